@@ -1,0 +1,58 @@
+cmake_minimum_required(VERSION 3.24...4.0)
+project(smsm VERSION 0.1.0 LANGUAGES CXX)
+
+option(SMSM_OPENMP "Use OpenMP threads if the compiler has them" ON)
+option(SMSM_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+function(smsm_compile_options target)
+  if(MSVC)
+    target_compile_options(${target} PRIVATE /W3 /utf-8 /permissive-)
+  else()
+    # Without contraction every instruction set rounds alike. Without trapping math, a loop that
+    # chooses between two values can be vectorized; no result changes.
+    target_compile_options(${target} PRIVATE
+      -Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off -fno-trapping-math -fno-math-errno)
+  endif()
+  set_target_properties(${target} PROPERTIES COMPILE_WARNING_AS_ERROR ${SMSM_WERROR})
+endfunction()
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+add_library(smsm STATIC ${core_sources})
+add_library(smsm::smsm ALIAS smsm)
+target_compile_features(smsm PUBLIC cxx_std_17)
+target_include_directories(smsm
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> $<INSTALL_INTERFACE:include>
+  PRIVATE cpp/src)
+set_target_properties(smsm PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+smsm_compile_options(smsm)
+
+find_package(Threads REQUIRED)
+target_link_libraries(smsm PRIVATE Threads::Threads)
+if(SMSM_OPENMP)
+  find_package(OpenMP COMPONENTS CXX)
+  if(OpenMP_CXX_FOUND)
+    target_link_libraries(smsm PRIVATE OpenMP::OpenMP_CXX)
+  endif()
+endif()
+
+if(SKBUILD)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  target_link_libraries(_core PRIVATE smsm)
+  # As one unit, pybind11's templates are compiled once instead of once for each file.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  smsm_compile_options(_core)
+  if(NOT MSVC)
+    # The bindings hold no hot loop, and most of the build's time goes into them.
+    target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
+  install(TARGETS _core DESTINATION smsm)
+endif()

@@ -1,0 +1,140 @@
+#include "bindings.hpp"
+
+// Python functions as objectives and distributions. The core calls them only on the calling thread,
+// and the package has wrapped each so that it returns a checked float64 array.
+
+namespace smsm::bindings {
+namespace {
+
+Array<double> checked_result(const py::object& result, std::size_t size) {
+  auto array = py::cast<Array<double>>(result);
+  if (static_cast<std::size_t>(array.size()) != size) throw py::value_error("a callback gave the wrong shape");
+  return array;
+}
+
+class PythonObjective final : public Objective {
+ public:
+  PythonObjective(py::handle function, Index size, bool vectorized, std::size_t batch_size)
+      : function_(function), size_(size), vectorized_(vectorized), batch_size_(batch_size) {}
+
+  Index size() const override { return size_; }
+  Work gain_work() const override { return (vectorized_ ? 1000 : 20'000) + 10 * Work{size_}; }
+  std::size_t batch_size() const override { return batch_size_; }
+
+  double value(Span<const double> outcomes) const override {
+    double result = 0;
+    call(0, 1, [&](std::size_t, double* row) { std::copy(outcomes.begin(), outcomes.end(), row); }, &result);
+    return result;
+  }
+
+  // Under a time limit, batches start small and grow only while they are quick.
+  void values(std::size_t count, const RowWriter& write, double* out, Control& control) const override {
+    const std::size_t bytes = batch_size_ > 1 ? kSpreadBytes : kBatchBytes;
+    const std::size_t most = std::clamp<std::size_t>(bytes / (8 * (static_cast<std::size_t>(size_) + 1)), 1,
+                                                     vectorized_ || batch_size_ > 1 ? count : 256);
+    std::size_t size = control.time_limit() < kInfinity ? std::min(batch_size_, most) : most;
+    for (std::size_t done = 0; done < count;) {
+      const double began = control.elapsed();
+      const std::size_t rows = std::min(size, count - done);
+      call(done, rows, write, out);
+      done += rows;
+      if (control.elapsed() - began < 0.01) size = std::min(4 * size, most);
+      control.spend(static_cast<Work>(rows) * gain_work());
+      control.poll();
+    }
+  }
+
+ private:
+  // A batch that stays in the cache is the quickest to fill and to read.
+  static constexpr std::size_t kBatchBytes = 1 << 19;
+  static constexpr std::size_t kSpreadBytes = 1 << 25;
+
+  // The rows are a new array each time, since the function may keep or change them.
+  void call(std::size_t first, std::size_t count, const RowWriter& write, double* out) const {
+    const WithGil held;
+    Array<double> rows({static_cast<py::ssize_t>(count), py::ssize_t{size_}});
+    double* row = rows.mutable_data();
+    for (std::size_t k = 0; k < count; ++k, row += size_) {
+      std::fill_n(row, size_, 0);
+      write(first + k, row);
+    }
+    std::copy_n(checked_result(call_python(function_, rows), count).data(), count, out + first);
+  }
+
+  py::handle function_;
+  Index size_;
+  bool vectorized_;
+  std::size_t batch_size_;
+};
+
+struct StoredDraws final : Draws {
+  double at(Index sample, Index item, Index copy) const override {
+    return outcomes[(static_cast<std::size_t>(copy) * samples + sample) * items + item];
+  }
+
+  std::size_t samples = 0;
+  std::size_t items = 0;
+  std::vector<double> outcomes;
+};
+
+// `highest`, `means` and, for gamma distributions, `gamma_shapes` are empty if unknown,
+// else have one entry or one for each item.
+class PythonDistribution final : public Distribution {
+ public:
+  PythonDistribution(py::handle sampler, Index size, std::vector<double> highest, std::vector<double> means, std::vector<double> gamma_shapes)
+      : sampler_(sampler), size_(size), highest_(std::move(highest)), means_(std::move(means)), gamma_shapes_(std::move(gamma_shapes)) {}
+
+  Index size() const override { return size_; }
+  bool stores_draws() const override { return true; }
+  double ceiling(Index item, double /*tail*/) const override {
+    return highest_.empty() ? kInfinity : highest_[size_ == kAnySize ? 0 : item];
+  }
+  bool has_means(Index repeats) const override { return repeats == 1 && !means_.empty(); }
+  double mean_of_best(Index item, double seen, double draws) const override {
+    return std::min(seen + draws * means_[size_ == kAnySize ? 0 : item], std::max(seen, ceiling(item, 0)));
+  }
+
+  bool has_laplace(Index repeats) const override { return repeats == 1 && !gamma_shapes_.empty(); }
+  // Several draws count as their sum, which is never below their best.
+  double saturation_of_best(Index item, double seen, double draws, double rate) const override {
+    const std::size_t own = size_ == kAnySize ? 0 : item;
+    const double shape = gamma_shapes_[own];
+    return -std::expm1(-rate * seen - draws * shape * std::log1p(rate * means_[own] / shape));
+  }
+
+  std::unique_ptr<Draws> sample(Stream stream, Index n_items, Index count, Index copies) const override {
+    auto draws = std::make_unique<StoredDraws>();
+    draws->samples = count;
+    draws->items = n_items;
+    draws->outcomes.reserve(draws->samples * draws->items * copies);
+    const WithGil held;
+    for (Index copy = 0; copy < copies; ++copy) {
+      const Array<double> batch =
+          checked_result(call_python(sampler_, stream.bits(copy), count, n_items), draws->samples * draws->items);
+      draws->outcomes.insert(draws->outcomes.end(), batch.data(), batch.data() + batch.size());
+    }
+    return draws;
+  }
+
+ private:
+  py::handle sampler_;
+  Index size_;
+  std::vector<double> highest_;
+  std::vector<double> means_;
+  std::vector<double> gamma_shapes_;
+};
+
+}  // namespace
+
+void bind_callbacks(py::module_& module) {
+  module.def("custom_objective",
+             [](py::handle function, Index size, bool vectorized, std::size_t batch_size) -> std::shared_ptr<Objective> {
+               return std::make_shared<PythonObjective>(function, size, vectorized, batch_size);
+             });
+  module.def("custom_distribution",
+             [](py::handle sampler, Index size, Numbers highest, Numbers means, Numbers gamma_shapes) -> std::shared_ptr<Distribution> {
+               return std::make_shared<PythonDistribution>(sampler, size, to_vector(highest), to_vector(means), to_vector(gamma_shapes));
+             });
+}
+
+}  // namespace smsm::bindings

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <memory>
+
+#include "smsm/support/control.hpp"
+#include "smsm/support/types.hpp"
+
+namespace smsm {
+
+/// A feasible set that grows and shrinks. An item that is added twice counts twice.
+class Tracker {
+ public:
+  virtual ~Tracker() = default;
+
+  virtual bool can_add(Index item) = 0;
+  /// Trusts that the item can be added.
+  virtual void add(Index item) = 0;
+  /// Trusts that the item is held.
+  virtual void remove(Index item) = 0;
+  /// True only if nothing more fits. It saves asking about every item.
+  virtual bool full() const { return false; }
+};
+
+/// Capacities on sets that form a tree. Set 0 holds every item, and parents come before children.
+struct NestedLimits {
+  Items parent;
+  Items capacity;
+  Items smallest_set;  ///< For each item. Items past its end are in set 0 alone.
+
+  Index set_of(Index item) const {
+    return static_cast<std::size_t>(item) < smallest_set.size() ? smallest_set[item] : 0;
+  }
+};
+
+/// Which sets may be picked. It is immutable, and every subset of a feasible set is feasible.
+///
+/// A constraint is a matroid, a budget, or an intersection of those.
+class Constraint {
+ public:
+  virtual ~Constraint() = default;
+
+  /// The number of items, or `kAnySize`.
+  virtual Index size() const = 0;
+  /// Throws unless it can limit this many items.
+  virtual void require_size(Index n_items) const;
+
+  /// A tracker of the empty set, which must not outlive the constraint.
+  virtual std::unique_ptr<Tracker> tracker() const = 0;
+
+  /// No feasible set is larger. It need not be tight.
+  virtual Index most_draws() const { return kMaxIndex; }
+  /// The cost of one `can_add`.
+  virtual Work query_work() const { return 10; }
+  /// False if it runs user code, which then stays on the calling thread and is open to `check`.
+  virtual bool native() const { return false; }
+
+  /// The tree, if this is a laminar matroid.
+  virtual const NestedLimits* nested_limits() const { return nullptr; }
+  /// The share of the limit that each item takes, if this is a budget.
+  virtual Span<const double> budget_shares() const { return {}; }
+  /// The matroids and budgets, if this is an intersection.
+  virtual Span<const std::shared_ptr<const Constraint>> parts() const { return {}; }
+
+  bool is_matroid() const { return parts().empty() && budget_shares().empty(); }
+};
+
+/// The sets that both allow. Limits that nest become one matroid, as do a matroid and a total.
+std::shared_ptr<const Constraint> intersect(const std::shared_ptr<const Constraint>& first,
+                                            const std::shared_ptr<const Constraint>& second);
+
+}  // namespace smsm

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "smsm/objectives/objective.hpp"
+#include "smsm/support/matrix.hpp"
+
+namespace smsm {
+
+/// Each target takes the best that it is offered: sum_t w_t max_j b_jt x_j.
+class FacilityLocation final : public NativeObjective {
+ public:
+  /// No `weights` means ones.
+  explicit FacilityLocation(Matrix benefits, std::vector<double> weights = {});
+
+  /// The benefit is what a cost saves against `unserved`, given once or for each target. An
+  /// infinite cost and an absent sparse entry are out of reach.
+  static FacilityLocation from_costs(const Matrix& costs, std::vector<double> unserved,
+                                     std::vector<double> weights = {});
+
+  const Matrix& matrix() const { return benefits_; }
+  const std::vector<double>& weights() const { return weights_; }
+
+  /// For each target, the first of `items` with the highest benefit, or -1 if none has any.
+  Items assignment(const Items& items) const;
+
+  Index size() const override { return benefits_.rows(); }
+  Work gain_work() const override { return 10 + static_cast<Work>(benefits_.mean_row_size()); }
+  double base_cost() const override { return base_cost_; }
+  std::unique_ptr<Realization> realization() const override;
+  double realization_bytes(Index /*picks*/) const override { return 8.0 * benefits_.columns(); }
+  bool has_closed_form(const Drawing& drawing) const override { return drawing.outcomes.finite(); }
+  std::unique_ptr<Evaluator> closed_form(const Drawing& drawing) const override;
+  std::unique_ptr<Relaxation> relaxation(const Drawing& drawing, Rival rival) const override;
+
+ private:
+  FacilityLocation(Matrix benefits, std::vector<double> weights, double base_cost);
+
+  Matrix benefits_;
+  std::vector<double> weights_;
+  double base_cost_;
+};
+
+}  // namespace smsm

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <memory>
+
+#include "smsm/constraints/constraint.hpp"
+#include "smsm/distributions/distribution.hpp"
+#include "smsm/objectives/objective.hpp"
+
+namespace smsm {
+
+/// What every plan must and must not hold.
+struct Rules {
+  Items include;
+  Items exclude;
+  Index repeats = 1;  ///< How often one item may be drawn. Its best draw counts.
+};
+
+/// An objective, its items' outcomes and a constraint, checked against one another.
+///
+/// It is immutable, and any number of threads may solve it at once.
+class Problem {
+ public:
+  static constexpr Index kMaxRepeats = 1'000'000;
+
+  /// Null `outcomes` makes every outcome 1, and a null `constraint` allows everything.
+  explicit Problem(std::shared_ptr<const Objective> objective,
+                   std::shared_ptr<const Distribution> outcomes = nullptr,
+                   std::shared_ptr<const Constraint> constraint = nullptr, Rules rules = {});
+
+  /// The same problem with another objective over the same items.
+  Problem with_objective(std::shared_ptr<const Objective> objective) const;
+
+  /// The same problem with these outcomes, one for each item, for certain.
+  Problem with_sure_outcomes(const std::vector<double>& outcomes) const;
+
+  Index size() const { return objective_->size(); }
+  const Objective& objective() const { return *objective_; }
+  const Distribution& outcomes() const { return *outcomes_; }
+  const Constraint& constraint() const { return *constraint_; }
+  const Items& include() const { return include_; }
+
+  /// How often the item may be drawn: 0 if it is excluded.
+  Index limit(Index item) const { return excluded_[item] != 0 ? 0 : repeats_; }
+  Drawing drawing() const { return {*outcomes_, repeats_, most_draws_}; }
+
+  /// Whether every item has just one possible outcome.
+  bool sure() const { return sure_; }
+  bool has_closed_form() const { return objective_->has_closed_form(drawing()); }
+
+  /// Throws unless `items`, called `name` in the message, obey `repeats`, `exclude` and the constraint.
+  void require_feasible(const std::string& name, Span<const Index> items) const;
+
+ private:
+  std::shared_ptr<const Objective> objective_;
+  std::shared_ptr<const Distribution> outcomes_;
+  std::shared_ptr<const Constraint> constraint_;
+  Items include_;
+  std::vector<char> excluded_;
+  Index repeats_;
+  Index most_draws_ = 0;
+  bool sure_ = false;
+};
+
+}  // namespace smsm

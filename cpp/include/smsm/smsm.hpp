@@ -1,0 +1,28 @@
+#pragma once
+
+// The whole public C++ interface.
+
+#include "smsm/algorithms/adaptive.hpp"
+#include "smsm/algorithms/check.hpp"
+#include "smsm/algorithms/continuous.hpp"
+#include "smsm/algorithms/evaluate.hpp"
+#include "smsm/algorithms/solve.hpp"
+#include "smsm/constraints/budget.hpp"
+#include "smsm/constraints/custom_matroid.hpp"
+#include "smsm/constraints/graphic.hpp"
+#include "smsm/constraints/laminar.hpp"
+#include "smsm/constraints/linear_matroid.hpp"
+#include "smsm/constraints/transversal.hpp"
+#include "smsm/distributions/continuous.hpp"
+#include "smsm/distributions/discrete.hpp"
+#include "smsm/distributions/per_item.hpp"
+#include "smsm/distributions/remapped.hpp"
+#include "smsm/distributions/scenarios.hpp"
+#include "smsm/objectives/concave_utility.hpp"
+#include "smsm/objectives/coverage.hpp"
+#include "smsm/objectives/facility_location.hpp"
+#include "smsm/objectives/influence.hpp"
+#include "smsm/objectives/information_gain.hpp"
+#include "smsm/objectives/linear.hpp"
+#include "smsm/objectives/sum.hpp"
+#include "smsm/problem.hpp"

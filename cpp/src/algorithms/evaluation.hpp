@@ -1,0 +1,12 @@
+#pragma once
+
+#include "smsm/algorithms/results.hpp"
+#include "smsm/problem.hpp"
+
+namespace smsm {
+
+/// The expected value in some states: exact if it can be, else from samples that chose nothing.
+Estimate estimate(const Problem& problem, Span<const Move> states, const Options& options,
+                  Control& control, Purpose purpose = Purpose::kValue);
+
+}  // namespace smsm

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "smsm/problem.hpp"
+
+// Exact answers by listing. They assume nothing about the objective, not even monotonicity.
+
+namespace smsm {
+
+/// Throws, with their number, unless `what` can list all pairs of a feasible set and its outcomes.
+void require_listable(const Problem& problem, const char* what, Control& control);
+
+struct ListedPlan {
+  Items items;
+  double value;
+};
+
+/// The best feasible set; of equally good ones, the largest.
+ListedPlan best_listed_plan(const Problem& problem, Control& control);
+
+/// What each item adds to those before it.
+std::vector<double> listed_gains(const Problem& problem, const Items& items, Control& control);
+
+}  // namespace smsm

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "algorithms/lazy_queue.hpp"
+#include "smsm/algorithms/results.hpp"
+
+namespace smsm {
+
+/// The prices that a policy divides gains by: none, unless fixed greedy does better with them.
+std::vector<double> policy_prices(const Problem& problem, const Options& options, Control& control);
+
+/// One run of the adaptive greedy policy: fixed greedy with "observe" in place of "pick".
+/// It trusts its input, and is of no use after a call has thrown.
+class PolicyRun {
+ public:
+  PolicyRun(const Problem& problem, Span<const double> prices, const Options& options, Control& control);
+
+  std::optional<Index> ask(Control& control);
+
+  bool can_take(Index item, Control& control);
+  /// Counts a draw against the limits, and returns how many of that item came before it.
+  Index take(Index item, Control& control);
+  void observe(Index item, double outcome, Control& control);
+  /// For a draw whose outcome is still unknown.
+  void expect(Index item, Control& control);
+  void skip(Index item);
+
+  /// Those of `items` that fit, in turn, beside the draws taken.
+  Items fitting(const Items& items, Control& control);
+
+  /// Whether some included draw of the item is still to be taken.
+  bool owes(Index item) const { return std::find(owed_.begin(), owed_.end(), item) != owed_.end(); }
+
+  /// Goes back to the start, with the gains that `start` knows there.
+  void restart(const PolicyRun& start, Control& control);
+  /// Takes over what a run with the same observations knows of the gains.
+  void learn_gains(const PolicyRun& other);
+  /// Computes every gain, so that runs restarted from this one need not.
+  void warm_up(Control& control);
+
+  /// The best outcome of each item taken.
+  std::vector<Outcome> outcomes() const;
+
+  Evaluator& evaluator() { return *evaluator_; }
+
+ private:
+  const Problem& problem_;
+  std::unique_ptr<Evaluator> evaluator_;
+  Selection selection_;  // Holds the included items from the start, so that none is crowded out.
+  LazyQueue queue_;
+  Items owed_;  // The included draws still to take, last first.
+};
+
+}  // namespace smsm

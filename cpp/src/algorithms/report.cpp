@@ -1,0 +1,51 @@
+#include "algorithms/report.hpp"
+
+#include <numeric>
+
+#include "algorithms/evaluation.hpp"
+#include "algorithms/sampling.hpp"
+#include "algorithms/selection.hpp"
+
+namespace smsm {
+namespace {
+
+// After a deadline: the gains in the order given, on the least sample that there is.
+void add_missing_gains(const Problem& search, GreedyPlan& picks, const Options& options,
+                       Control& control) {
+  const Control::Overtime needed(control);
+  const auto evaluator = search_evaluator(search, Use::kWholePlans, {options.seed, 2});
+  picks.gains.clear();
+  for (const Index item : picks.items) {
+    picks.gains.push_back(evaluator->gain(item, 1, control));
+    evaluator->add_draws(item, 1, control);
+  }
+  picks.value = evaluator->value(control);
+}
+
+}  // namespace
+
+Plan report_plan(const Problem& problem, const Problem& search, GreedyPlan picks,
+                 const Options& options, Control& control) {
+  Plan plan;
+  const Options inner = search_options(problem, options);
+  bool exact = !problem.objective().simulated() && search_is_exact(search, inner);
+  if (picks.cut_short || !picks.complete()) plan.stop_reason = StopReason::kTimeLimit;
+  if (!picks.complete()) {
+    add_missing_gains(search, picks, inner, control);
+    exact = exact && problem.outcomes().independent();
+  }
+  plan.items = std::move(picks.items);
+  plan.gains = std::move(picks.gains);
+  plan.worth = {picks.value, 0};
+  if (exact) return plan;
+
+  // Valuing every prefix afresh would cost as many calls again as there are items, so the search
+  // sample's gains are scaled to add up to the fresh value.
+  plan.worth = estimate(problem, as_states(plan.items), options, control);
+  const double total = std::accumulate(plan.gains.begin(), plan.gains.end(), 0.0);
+  const double scale = total > 0 ? (plan.worth.value - (picks.value - total)) / total : 1;
+  for (double& gain : plan.gains) gain *= scale;
+  return plan;
+}
+
+}  // namespace smsm

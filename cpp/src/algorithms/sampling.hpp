@@ -1,0 +1,62 @@
+#pragma once
+
+#include "distributions/sample.hpp"
+#include "smsm/algorithms/results.hpp"
+#include "smsm/problem.hpp"
+#include "support/statistics.hpp"
+
+// How expectations are taken: by a closed form, by listing every case, or on a sample.
+
+namespace smsm {
+
+/// Throws if the options are out of range.
+void require_valid(const Options& options);
+
+/// How an evaluator will be used, which decides how large a sample it can afford.
+enum class Use : std::uint8_t { kWholePlans, kFractions, kPolicy };
+
+/// The closed form if there is one, else the objective on the search sample.
+std::unique_ptr<Evaluator> search_evaluator(const Problem& problem, Use use, const Options& options);
+
+/// Whether a search evaluator values whole plans without sampling error.
+bool search_is_exact(const Problem& problem, const Options& options);
+
+/// How many fresh samples value a plan.
+std::int64_t value_samples(const Problem& problem, const Options& options);
+
+/// How many fresh samples bound every item's gain.
+std::int64_t bound_samples(const Problem& problem, const Options& options);
+
+struct Measurement {
+  bool exact = false;
+  Moments value;
+  std::vector<Moments> gains;
+};
+
+struct Request {
+  Span<const Move> states;  ///< Each item once. The others are absent.
+  Span<const Index> items;  ///< Whose gains are wanted, for one more draw.
+  Stream stream;
+  std::int64_t samples;
+  bool may_list = true;  ///< Whether to list every case, if there are no more than `samples`.
+};
+
+/// The expected value in some states, and gains from there, in batches of bounded memory.
+/// At the deadline it returns the batches done; if gains are wanted and none is done, it throws.
+Measurement measure(const Problem& problem, const Request& request, Control& control);
+
+/// An outcome for each item that a sample of this size is unlikely to pass. It is the item's highest
+/// outcome if it has one; else a far quantile, or the most seen in another sample.
+std::vector<double> outcome_ceilings(const Problem& problem, std::int64_t samples, Stream stream,
+                                     Control& control);
+
+/// Draws with a check that the objective is defined at each.
+std::unique_ptr<Draws> checked_sample(const Problem& problem, Stream stream, Index count,
+                                      Index copies);
+
+Sample random_sample(const Problem& problem, Stream stream, Index count, Index copies);
+
+/// How many samples with this many copies fit in a batch of draws.
+Index draws_per_batch(const Problem& problem, Index copies);
+
+}  // namespace smsm

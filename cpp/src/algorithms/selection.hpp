@@ -1,0 +1,110 @@
+#pragma once
+
+#include <algorithm>
+
+#include "smsm/problem.hpp"
+
+namespace smsm {
+
+/// A feasible set of draws under all of a problem's rules. It starts empty.
+class Selection {
+ public:
+  Selection(const Problem& problem, Control& control)
+      : problem_(problem),
+        control_(&control),
+        tracker_(problem.constraint().tracker()),
+        query_work_(problem.constraint().query_work()),
+        room_(problem.size()) {
+    for (Index item = 0; item < problem.size(); ++item) room_[item] = problem.limit(item);
+  }
+
+  /// For a selection that outlives the call that made it.
+  void charge(Control& control) { control_ = &control; }
+
+  bool can_add(Index item) {
+    if (room_[item] <= 0) return false;
+    control_->spend(query_work_);
+    return tracker_->can_add(item);
+  }
+  bool full() const { return tracker_->full(); }
+
+  void add(Index item) {
+    tracker_->add(item);
+    --room_[item];
+    items_.push_back(item);
+  }
+  void add(Span<const Index> items) {
+    for (const Index item : items) add(item);
+  }
+  bool try_add(Index item) {
+    if (!can_add(item)) return false;
+    add(item);
+    return true;
+  }
+
+  /// Quickest for an item that was added lately.
+  void remove(Index item) {
+    tracker_->remove(item);
+    ++room_[item];
+    *std::find(items_.rbegin(), items_.rend(), item) = items_.back();
+    items_.pop_back();
+  }
+  void clear() {
+    while (!items_.empty()) remove(items_.back());
+  }
+
+  /// Adds whatever fits, from the lowest index up.
+  void fill() {
+    for (Index item = 0; item < problem_.size() && !full();) item += try_add(item) ? 0 : 1;
+  }
+
+  /// Allows at most `draws` more of the item.
+  void restrict(Index item, Index draws) { room_[item] = std::min(room_[item], draws); }
+
+  /// How many more draws of the item its own limit allows.
+  Index room(Index item) const { return room_[item]; }
+
+  /// In the order of adding, unless some were removed.
+  const Items& items() const { return items_; }
+
+ private:
+  const Problem& problem_;
+  Control* control_;
+  std::unique_ptr<Tracker> tracker_;
+  Work query_work_;
+  Items room_;
+  Items items_;
+};
+
+/// Each item of a list once, in rising order, in the state of having that many draws.
+inline std::vector<Move> as_states(Items items) {
+  std::sort(items.begin(), items.end());
+  std::vector<Move> states;
+  for (const Index item : items) {
+    if (states.empty() || states.back().item != item) states.push_back({item, {}});
+    ++states.back().to.draws;
+  }
+  return states;
+}
+
+/// The draws of `first` that `second` lacks, in rising order.
+inline Items difference(Items first, Items second) {
+  std::sort(first.begin(), first.end());
+  std::sort(second.begin(), second.end());
+  Items rest;
+  std::set_difference(first.begin(), first.end(), second.begin(), second.end(),
+                      std::back_inserter(rest));
+  return rest;
+}
+
+/// Takes an evaluator from one plan to another, changing only what differs.
+inline void change_plan(Evaluator& evaluator, const Items& from, const Items& to, Control& control) {
+  for (const auto& [item, more] : as_states(difference(to, from))) {
+    evaluator.add_draws(item, more.draws, control);
+  }
+  for (const auto& [item, fewer] : as_states(difference(from, to))) {
+    evaluator.add_draws(item, -fewer.draws, control);
+  }
+}
+
+}  // namespace smsm

@@ -1,0 +1,121 @@
+#include "algorithms/policy_run.hpp"
+#include "algorithms/report.hpp"
+#include "algorithms/sampling.hpp"
+#include "algorithms/stand_ins.hpp"
+#include "smsm/algorithms/adaptive.hpp"
+#include "support/checks.hpp"
+#include "support/memory.hpp"
+#include "support/parallel.hpp"
+
+namespace smsm {
+namespace {
+
+class Simulator {
+ public:
+  Simulator(const Problem& problem, const Options& options, Control& control)
+      : search_(search_problem(problem, options, control)),
+        options_(search_options(problem, options)),
+        prices_(policy_prices(search_.problem, options_, control)),
+        start_(search_.problem, prices_, options_, control),
+        threaded_(search_.problem.objective().native() && problem.constraint().native()) {
+    const Work before = control.work();
+    start_.warm_up(control);
+    run_work_ = 1000 + 3 * (control.work() - before);
+    for (int worker = 0; worker < (threaded_ ? control.threads() : 1); ++worker) {
+      runs_.push_back(std::make_unique<PolicyRun>(search_.problem, prices_, options_, control));
+      judges_.push_back(problem.objective().simulation());
+    }
+  }
+
+  // Runs `first` to `first + count`, which all read the batch `draws` from its sample `offset` on.
+  void run(const Draws& draws, Index offset, std::int64_t first, Index count, double* values,
+           Control& control) {
+    const auto run_range = [&](std::size_t begin, std::size_t end, int worker, Control& own) {
+      for (auto k = static_cast<Index>(begin); k < static_cast<Index>(end); ++k) {
+        values[k] = run_one(worker, draws, offset + k, first + k, own);
+      }
+    };
+    if (!threaded_ || count == 1) {
+      run_range(0, count, 0, control);
+      return;
+    }
+    parallel_for(control, count, run_work_ * count, [&](std::size_t begin, std::size_t end, int worker) {
+      Control own = Control::for_task(control);
+      run_range(begin, end, worker, own);
+    });
+  }
+
+ private:
+  double run_one(int worker, const Draws& draws, Index sample, std::int64_t number, Control& control) {
+    PolicyRun& run = *runs_[worker];
+    run.restart(start_, control);
+    while (const std::optional<Index> item = run.ask(control)) {
+      run.observe(*item, draws.at(sample, *item, run.take(*item, control)), control);
+    }
+    if (!judges_[worker]) return run.evaluator().value(control);
+    return judges_[worker]->run(run.outcomes(), Stream(options_.seed, Purpose::kValue).fork(number), control);
+  }
+
+  SearchProblem search_;
+  Options options_;
+  std::vector<double> prices_;
+  PolicyRun start_;
+  bool threaded_;
+  Work run_work_ = 0;
+  std::vector<std::unique_ptr<PolicyRun>> runs_;
+  // The stand-in that a policy chose on would flatter it, so a simulation values each run.
+  std::vector<std::unique_ptr<Simulation>> judges_;
+};
+
+}  // namespace
+
+std::vector<double> simulate_runs(const Problem& problem, std::int64_t first, std::int64_t count,
+                                  const Options& options, Control& control) {
+  require_valid(options);
+  if (count < 1 || count > kMaxRuns) refuse("runs is ", count, "; it must be from 1 to ", kMaxRuns);
+  if (first < 0 || first > kMaxRuns) refuse("first is ", first, "; it must be from 0 to ", kMaxRuns);
+  require_memory(text(count, " runs"), 16 * static_cast<double>(count));
+  Simulator simulator(problem, options, control);
+  const Index copies = std::max(std::min(problem.drawing().repeats, problem.drawing().most_draws), 1);
+  const Index batch = draws_per_batch(problem, copies);
+  const Stream stream(options.seed, Purpose::kSimulation);
+  const bool all_alike = problem.sure() && !problem.objective().simulated();
+  const std::int64_t needed = all_alike ? 1 : count;
+  std::vector<double> values;
+  for (std::int64_t done = 0; done < needed; done = static_cast<std::int64_t>(values.size())) {
+    control.report("simulation", static_cast<double>(done), static_cast<double>(needed));
+    const auto offset = static_cast<Index>((first + done) % batch);
+    const auto size = static_cast<Index>(std::min<std::int64_t>(batch - offset, needed - done));
+    const std::unique_ptr<Draws> draws = checked_sample(problem, stream.fork((first + done) / batch), batch, copies);
+    values.resize(done + size);
+    simulator.run(*draws, offset, first + done, size, values.data() + done, control);
+  }
+  values.resize(count, double{values.front()});
+  return values;
+}
+
+Estimate summarize_runs(const Problem& problem, Span<const double> values) {
+  Moments all;
+  for (const double value : values) all.add(value, 1);
+  if (problem.sure() && !problem.objective().simulated()) return {all.mean, 0};
+  return {all.mean, values.size() < 2 ? kInfinity : all.standard_error()};
+}
+
+// The normal margin, widened for few runs and for a bad outcome that no run met. Such an outcome
+// can lose at most the whole mean, and its chance is at most ln(1 / risk) / runs.
+double least_mean_of_runs(const Problem& problem, Span<const double> values, double risk) {
+  const Estimate mean = summarize_runs(problem, values);
+  if (problem.sure() && !problem.objective().simulated()) return mean.value;
+  const auto runs = static_cast<double>(values.size());
+  const double z = normal_tail_quantile(risk / 2);
+  const double student = z * (1 + (z * z + 1) / (3 * runs));
+  return mean.value - student * mean.standard_error - std::abs(mean.value) * std::log(2 / risk) / runs;
+}
+
+Estimate simulate(const Problem& problem, std::int64_t runs, const Options& options,
+                  Control& control) {
+  const std::vector<double> values = simulate_runs(problem, 0, runs, options, control);
+  return summarize_runs(problem, values);
+}
+
+}  // namespace smsm

@@ -1,0 +1,46 @@
+#include "smsm/constraints/budget.hpp"
+
+#include <algorithm>
+
+#include "support/checks.hpp"
+
+namespace smsm {
+namespace {
+
+// Counts in whole parts of the limit, so that what fits never depends on the order of changes.
+class BudgetTracker final : public Tracker {
+ public:
+  explicit BudgetTracker(Span<const double> shares) : shares_(shares) {}
+
+  bool can_add(Index item) override { return parts(shares_[item]) <= left_; }
+  void add(Index item) override { left_ -= parts(shares_[item]); }
+  void remove(Index item) override { left_ += parts(shares_[item]); }
+
+ private:
+  static std::int64_t parts(double share) { return static_cast<std::int64_t>(share * 0x1p60); }
+
+  Span<const double> shares_;
+  std::int64_t left_ = parts(1);
+};
+
+}  // namespace
+
+Budget::Budget(const std::vector<double>& costs, double limit) {
+  checked_size("items", costs.size());
+  require_non_negative("costs", costs);
+  require_non_negative("limit", {&limit, 1});
+  // Any share above 1 is as unaffordable as 2.
+  for (const double cost : costs) {
+    shares_.push_back(cost == 0 ? 0 : std::min(cost / limit * (1 - 5e-13), 2.0));
+  }
+}
+
+Index Budget::most_draws() const {
+  if (shares_.empty()) return 0;
+  const double affordable = 1 / *std::min_element(shares_.begin(), shares_.end()) * (1 + 1e-9);
+  return affordable < kMaxIndex ? static_cast<Index>(affordable) : kMaxIndex;
+}
+
+std::unique_ptr<Tracker> Budget::tracker() const { return std::make_unique<BudgetTracker>(shares_); }
+
+}  // namespace smsm

@@ -1,0 +1,99 @@
+#include "smsm/distributions/discrete.hpp"
+
+#include "distributions/native.hpp"
+
+namespace smsm {
+
+Discrete::Discrete(const Matrix& values, const Matrix& probabilities)
+    : size_(common_size("values", values.rows(), "probabilities", probabilities.rows())) {
+  if (values.columns() != probabilities.columns()) {
+    refuse("values has ", values.columns(), " atoms but probabilities has ",
+           probabilities.columns());
+  }
+  values.require_within("values", 0, kLargest, "finite and at least 0");
+  probabilities.require_within("probabilities", 0, 1, "from 0 to 1");
+  std::vector<double> chances(values.columns());
+  std::vector<Atom> law;
+  for (Index item = 0; item < (size_ == kAnySize ? 1 : size_); ++item) {
+    const bool shared = probabilities.rows() == 1;
+    law.clear();
+    for (std::size_t k = 0; k < chances.size(); ++k) {
+      chances[k] = probabilities.at(shared ? 0 : item, k);
+      law.push_back({values.at(values.rows() == 1 ? 0 : item, k), chances[k]});
+    }
+    const double total =
+        require_total_of_one(shared ? "probabilities" : text("probabilities[", item, "]"), chances);
+    for (Atom& atom : law) atom.probability /= total;
+    append(law);
+  }
+}
+
+Discrete Discrete::bernoulli(const std::vector<double>& p, const std::vector<double>& value) {
+  require_probabilities("p", p);
+  require_non_negative("value", value);
+  Discrete result(common_size("p", p.size(), "value", value.size()));
+  std::vector<Atom> law;
+  for (Index item = 0; item < (result.size_ == kAnySize ? 1 : result.size_); ++item) {
+    const double success = p[p.size() == 1 ? 0 : item];
+    law = {{0, 1 - success}, {value[value.size() == 1 ? 0 : item], success}};
+    result.append(law);
+  }
+  return result;
+}
+
+Discrete Discrete::empirical(const Matrix& samples) {
+  if (samples.rows() == 0) refuse("samples has no rows; it must be samples x items");
+  samples.require_within("samples", 0, kLargest, "finite and at least 0");
+  Discrete result(samples.columns());
+  std::vector<Atom> law(samples.rows());
+  for (Index item = 0; item < samples.columns(); ++item) {
+    for (Index k = 0; k < samples.rows(); ++k) law[k] = {samples.at(k, item), 1.0 / samples.rows()};
+    result.append(law);
+  }
+  return result;
+}
+
+// Sorts the atoms, joins equal ones and drops impossible ones.
+void Discrete::append(std::vector<Atom>& law) {
+  std::sort(law.begin(), law.end(), [](const Atom& a, const Atom& b) {
+    return a.value != b.value ? a.value < b.value : a.probability < b.probability;
+  });
+  double below = 0;
+  double mean = 0;
+  for (const Atom& atom : law) {
+    if (atom.probability == 0) continue;
+    if (atoms_.size() == starts_.back() || atoms_.back().value != atom.value) {
+      atoms_.push_back({atom.value, 0});
+      cumulative_.push_back(0);
+    }
+    atoms_.back().probability += atom.probability;
+    cumulative_.back() = below += atom.probability;
+    mean += atom.probability * atom.value;
+  }
+  cumulative_.back() = 1;
+  means_.push_back(std::min(mean, atoms_.back().value));
+  starts_.push_back(atoms_.size());
+}
+
+Span<const Atom> Discrete::atoms(Index item) const {
+  return {atoms_.data() + starts_[row(item)], starts_[row(item) + 1] - starts_[row(item)]};
+}
+
+double Discrete::mean_of_best(Index item, double seen, double draws) const {
+  if (seen == 0 && draws == 1) return means_[row(item)];
+  return Distribution::mean_of_best(item, seen, draws);
+}
+
+double Discrete::draw(Index item, Stream stream) const {
+  const double* first = cumulative_.data();
+  const double* found = std::upper_bound(first + starts_[row(item)],
+                                         first + starts_[row(item) + 1] - 1, stream.uniform(0));
+  return atoms_[found - first].value;
+}
+
+std::unique_ptr<Draws> Discrete::sample(Stream stream, Index /*n_items*/, Index /*count*/,
+                                        Index /*copies*/) const {
+  return std::make_unique<ComputedDraws<Discrete>>(*this, stream);
+}
+
+}  // namespace smsm

@@ -1,0 +1,92 @@
+#pragma once
+
+#include "distributions/sample.hpp"
+#include "smsm/objectives/objective.hpp"
+#include "support/statistics.hpp"
+
+namespace smsm {
+
+/// Lifts any objective to expected values, on one fixed sample (common random numbers).
+///
+/// It spares the objective in two ways. Samples that agree on every picked item form one *world* and
+/// are evaluated once. And where an item has few atoms, a new draw of it is averaged over those
+/// exactly, so that only the other items are sampled.
+class SampledEvaluator final : public Evaluator {
+ public:
+  /// Items with at most this many atoms always get the exact average.
+  static constexpr std::size_t kFewAtoms = 4;
+
+  /// `origin` is the objective's realization, or null if it has none.
+  SampledEvaluator(const Objective& objective, std::unique_ptr<Realization> origin, const Distribution& outcomes, Sample sample,
+                   std::size_t most_atoms = kFewAtoms);
+
+  /// With correlated outcomes, keeps the samples nearest to all that was observed.
+  void observe(Index item, double outcome, Control& control) override;
+
+  std::size_t batch_size() const override;
+
+  Moments value_moments(Control& control);
+  void gain_moments(Span<const Move> moves, Moments* out, Control& control);
+
+ private:
+  struct World {
+    Items samples;
+    double weight = 0;
+    std::unique_ptr<Realization> realization;
+    double value = 0;
+    bool stale = true;
+  };
+  /// One item's outcome in every sample.
+  struct Column {
+    Index item;
+    std::vector<double> outcomes;
+  };
+  /// One outcome changed in one world. Consecutive probes make up the gain of some samples, each
+  /// with its `share`, and the last carries those samples' `weight`.
+  struct Probe {
+    Index world;
+    Index item;
+    double from;
+    double to;
+    double share;
+    double weight;
+  };
+
+  void update(Index item, ItemState from, Control& control) override;
+  void clear() override;
+  double compute_value(Control& control) override { return value_moments(control).mean; }
+  void compute_gains(Span<const Move> moves, double* out, Control& control) override;
+
+  double outcome_in(const World& world, Index item) const;
+  void weigh(World& world) const;
+  void split(std::size_t world, const std::vector<double>& outcomes);
+  std::unique_ptr<Realization> replay(const World& world, Index item, double outcome) const;
+  void write_row(const World& world, double* row) const;
+  void refresh(Control& control);
+  void add_probes(const Move& move, Index world);
+  void run_probes(Control& control);
+  void run_probes_in_batch(Control& control);
+  void watch_probes(Control& control);
+  Work change_work(const World& world, bool replayed) const;
+  template <class Task>
+  void run(Control& control, std::size_t count, Work work, const Task& task) const;
+
+  const Objective& objective_;
+  const Distribution& outcomes_;
+  Sample sample_;
+  std::size_t most_atoms_;
+  std::unique_ptr<Realization> origin_;
+
+  std::vector<double> weights_;
+  std::vector<double> distances_;  ///< Of each sample from the observations.
+  std::vector<World> worlds_;
+  std::vector<Column> columns_;
+  Items column_of_;
+  double largest_value_ = 0;
+
+  std::vector<Probe> probes_;
+  std::vector<double> changes_;
+  std::vector<Atom> targets_;
+};
+
+}  // namespace smsm

@@ -1,0 +1,94 @@
+#include "smsm/problem.hpp"
+
+#include "smsm/constraints/laminar.hpp"
+#include "smsm/distributions/discrete.hpp"
+#include "support/checks.hpp"
+
+namespace smsm {
+namespace {
+
+void require_fit(const Objective& objective, const Distribution& outcomes, Index distinct_laws) {
+  if (objective.max_outcome() == kInfinity) return;
+  for (Index item = 0; item < distinct_laws; ++item) {
+    const double highest = outcomes.ceiling(item, 0);
+    // Samplers of unknown range are checked as they draw.
+    const bool unknown = outcomes.ceiling(item, 0.5) == kInfinity && !outcomes.has_means(1);
+    if (highest <= objective.max_outcome() || unknown) continue;
+    refuse("outcomes can be ", highest, distinct_laws > 1 ? text(" for item ", item) : "",
+           "; this objective needs outcomes from 0 to ", objective.max_outcome());
+  }
+}
+
+}  // namespace
+
+Problem::Problem(std::shared_ptr<const Objective> objective,
+                 std::shared_ptr<const Distribution> outcomes,
+                 std::shared_ptr<const Constraint> constraint, Rules rules)
+    : objective_(std::move(objective)),
+      outcomes_(std::move(outcomes)),
+      constraint_(std::move(constraint)),
+      include_(std::move(rules.include)),
+      repeats_(rules.repeats) {
+  if (!objective_) refuse("objective is null");
+  if (!outcomes_) outcomes_ = std::make_shared<Discrete>(Discrete::bernoulli({1}));
+  if (!constraint_) constraint_ = std::make_shared<Laminar>(Laminar::cardinality(kMaxIndex));
+  if (size() < 0) refuse("the objective has ", size(), " items; it must have at least 0");
+  if (outcomes_->size() != kAnySize && outcomes_->size() != size()) {
+    refuse("outcomes describes ", outcomes_->size(), " items but the objective has ", size());
+  }
+  constraint_->require_size(size());
+  if (repeats_ < 1 || repeats_ > kMaxRepeats) {
+    refuse("repeats is ", repeats_, "; it must be from 1 to ", kMaxRepeats);
+  }
+  if (repeats_ > 1 && !outcomes_->independent()) {
+    refuse("repeats is ", repeats_, ", but a scenario holds one outcome for each item; give each ",
+           "draw an item of its own, or use independent outcomes");
+  }
+
+  const Index distinct_laws = outcomes_->size() == kAnySize ? std::min(size(), 1) : size();
+  require_fit(*objective_, *outcomes_, distinct_laws);
+  sure_ = outcomes_->finite();
+  for (Index item = 0; item < distinct_laws && sure_; ++item) {
+    sure_ = outcomes_->atoms(item).size() == 1;
+  }
+
+  require_items("exclude", rules.exclude, size());
+  excluded_.resize(size());
+  for (const Index item : rules.exclude) excluded_[item] = 1;
+  most_draws_ = static_cast<Index>(
+      std::min<std::int64_t>(constraint_->most_draws(), std::int64_t{size()} * repeats_));
+  require_feasible("include", include_);
+}
+
+Problem Problem::with_objective(std::shared_ptr<const Objective> objective) const {
+  if (!objective || objective->size() != size()) refuse("objective must have ", size(), " items");
+  Problem result = *this;
+  result.objective_ = std::move(objective);
+  return result;
+}
+
+Problem Problem::with_sure_outcomes(const std::vector<double>& outcomes) const {
+  if (outcomes.size() != static_cast<std::size_t>(size())) refuse("outcomes must have ", size(), " entries");
+  Problem result = *this;
+  result.outcomes_ = std::make_shared<Discrete>(Discrete::bernoulli({1}, outcomes));
+  result.sure_ = true;
+  require_fit(*objective_, *result.outcomes_, size());
+  return result;
+}
+
+void Problem::require_feasible(const std::string& name, Span<const Index> items) const {
+  if (items.empty()) return;
+  require_items(name, items, size());
+  const std::unique_ptr<Tracker> tracker = constraint_->tracker();
+  Items counts(size());
+  for (std::size_t k = 0; k < items.size(); ++k) {
+    const Index item = items[k];
+    const auto reject = [&](const auto&... why) { refuse(name, "[", k, "] is ", item, why...); };
+    if (excluded_[item] != 0) reject(", which is in exclude");
+    if (++counts[item] > repeats_) reject(", listed more often than repeats=", repeats_, " allows");
+    if (!tracker->can_add(item)) reject(", which breaks the constraint with the items before it");
+    tracker->add(item);
+  }
+}
+
+}  // namespace smsm

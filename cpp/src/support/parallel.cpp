@@ -1,0 +1,96 @@
+#include "support/parallel.hpp"
+
+#include <algorithm>
+#include <exception>
+#include <mutex>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+#if defined(_OPENMP) && defined(__GNUC__) && !defined(__clang__) && !defined(_WIN32)
+#include <pthread.h>
+#define SMSM_GNU_OPENMP
+#endif
+
+#include "support/checks.hpp"
+
+namespace smsm {
+namespace {
+
+constexpr int kMaxThreads = 1024;
+constexpr Work kMostChunkWork = 200'000;
+
+#ifdef SMSM_GNU_OPENMP
+// GNU OpenMP's threads do not survive a fork, and the child would wait for them for ever. Ending
+// them first lets both processes start new ones.
+[[maybe_unused]] const int kForkHandler =
+    pthread_atfork([] { omp_pause_resource_all(omp_pause_hard); }, nullptr, nullptr);
+#endif
+
+#ifdef _OPENMP
+void run_on_threads(Control& control, int threads, std::size_t count, std::size_t chunk,
+                    const RangeTask& task) {
+  std::atomic<std::size_t> next = 0;
+  std::atomic<int> finished = 0;
+  std::exception_ptr failure;
+  std::mutex failure_lock;
+  const auto guarded = [&](const auto& step) {
+    try {
+      step();
+    } catch (...) {
+      const std::lock_guard<std::mutex> hold(failure_lock);
+      next = count;
+      // A cancellation may be the mere echo of a failure on the calling thread.
+      if (!failure || omp_get_thread_num() == 0) failure = std::current_exception();
+    }
+  };
+#pragma omp parallel num_threads(threads)
+  {
+    const int worker = omp_get_thread_num();
+    guarded([&] {
+      for (std::size_t begin = 0; (begin = next.fetch_add(chunk)) < count;) {
+        task(begin, std::min(begin + chunk, count), worker);
+        if (worker == 0) control.poll();
+      }
+      // Only the calling thread can hear Ctrl-C, so it listens until the others are done.
+      while (worker == 0 && finished < omp_get_num_threads() - 1) {
+        control.poll();
+        std::this_thread::yield();
+      }
+    });
+    ++finished;
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+#endif
+
+}  // namespace
+
+int usable_threads(int requested) {
+  if (requested < 0 || requested > kMaxThreads) {
+    refuse("threads is ", requested, "; it must be from 1 to ", kMaxThreads);
+  }
+#ifdef _OPENMP
+  // More threads than processors only wait for each other.
+  return std::min(requested > 0 ? requested : omp_get_max_threads(), omp_get_num_procs());
+#else
+  return 1;
+#endif
+}
+
+void run_in_chunks(Control& control, std::size_t count, Work work, const RangeTask& task) {
+  const Work chunks = std::max(work / kMostChunkWork, Work{4} * control.threads());
+  const std::size_t chunk = std::max<std::size_t>(count / static_cast<std::size_t>(chunks), 1);
+#ifdef _OPENMP
+  if (control.threads() > 1 && count > 1) {
+    run_on_threads(control, control.threads(), count, chunk, task);
+    return;
+  }
+#endif
+  for (std::size_t begin = 0; begin < count; begin += chunk) {
+    task(begin, std::min(begin + chunk, count), 0);
+    control.poll();
+  }
+}
+
+}  // namespace smsm

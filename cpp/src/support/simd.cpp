@@ -1,0 +1,18 @@
+#include "support/simd.hpp"
+
+#include <cstdlib>
+#include <string_view>
+
+namespace smsm {
+
+bool avx2_usable() {
+#if defined(__GNUC__) && defined(__x86_64__)
+  const char* choice = std::getenv("SMSM_KERNELS");
+  if (choice != nullptr && std::string_view(choice) == "portable") return false;
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+#else
+  return false;
+#endif
+}
+
+}  // namespace smsm

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+// A kernel is a plain loop in a lambda. `vectorized` compiles it once for each instruction set and
+// picks at run time, so one binary runs everywhere. Every version adds in the same order.
+
+namespace smsm {
+
+/// Whether the processor has AVX2 and FMA, and SMSM_KERNELS=portable is not set.
+bool avx2_usable();
+
+#if defined(__GNUC__) && defined(__x86_64__)
+template <class Kernel>
+__attribute__((target("avx2,fma"), flatten)) auto run_with_avx2(const Kernel& kernel) {
+  return kernel();
+}
+
+template <class Kernel>
+auto vectorized(const Kernel& kernel) {
+  static const bool avx2 = avx2_usable();
+  return avx2 ? run_with_avx2(kernel) : kernel();
+}
+#else
+template <class Kernel>
+auto vectorized(const Kernel& kernel) {
+  return kernel();
+}
+#endif
+
+inline constexpr std::size_t kLanes = 8;
+using Lanes = std::array<double, kLanes>;
+
+inline double total(const Lanes& sums) {
+  return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+}
+
+/// Adds up `term(k)` for k below `count`. Term k goes to lane k mod `kLanes`.
+template <class Term>
+double lane_sum(std::size_t count, const Term& term) {
+  Lanes sums{};
+  std::size_t k = 0;
+  for (; k + kLanes <= count; k += kLanes) {
+#ifdef __GNUC__
+#pragma GCC unroll 1  // Left as a loop, it becomes vector instructions; unrolled, it often does not.
+#endif
+    for (std::size_t lane = 0; lane < kLanes; ++lane) sums[lane] += term(k + lane);
+  }
+  for (std::size_t lane = 0; k < count; ++k, ++lane) sums[lane] += term(k);
+  return total(sums);
+}
+
+/// Adds up `term(target, value)` over a matrix row.
+template <class Row, class Term>
+double row_sum(const Row& row, const Term& term) {
+  const auto entry = [row, term](std::size_t k) { return term(row.target(k), row.value(k)); };
+  if constexpr (Row::kDense) {
+    return vectorized([=] { return lane_sum(row.size, entry); });
+  } else {
+    // Scattered reads set the pace, and vector gathers are no faster than these four chains.
+    std::array<double, 4> sums{};
+    std::size_t k = 0;
+    for (; k + 4 <= row.size; k += 4) {
+      sums[0] += entry(k);
+      sums[1] += entry(k + 1);
+      sums[2] += entry(k + 2);
+      sums[3] += entry(k + 3);
+    }
+    for (; k < row.size; ++k) sums[0] += entry(k);
+    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+  }
+}
+
+inline double positive_part(double number) { return number > 0 ? number : 0; }
+
+}  // namespace smsm

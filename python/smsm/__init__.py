@@ -1,0 +1,99 @@
+"""Stochastic monotone submodular maximization.
+
+Pick a limited set of items whose outcomes are uncertain and whose returns diminish, all at once or
+one at a time, with a proof of how near the best the choice is.
+
+>>> import smsm
+>>> reach = [[1, 1, 0], [0, 1, 1], [0, 0, 1]]
+>>> problem = smsm.Problem(smsm.Coverage(reach), smsm.Bernoulli(0.5), constraint=2)
+>>> plan = smsm.solve(problem)
+>>> plan.labels, plan.value
+([0, 1], 1.75)
+"""
+
+from ._constraints import (
+    Budget,
+    Cardinality,
+    Constraint,
+    CustomMatroid,
+    Graphic,
+    Laminar,
+    LinearMatroid,
+    Partition,
+    Transversal,
+)
+from ._continuous import continuous_greedy, pipage_round
+from ._custom_objective import CustomObjective
+from ._distributions import (
+    Bernoulli,
+    CustomDistribution,
+    Discrete,
+    Distribution,
+    Empirical,
+    Exponential,
+    LogNormal,
+    Scenarios,
+    Uniform,
+)
+from ._errors import AssumptionError, AssumptionWarning
+from ._evaluate import check, evaluate, multilinear
+from ._influence import Influence
+from ._information_gain import InformationGain
+from ._objective import Objective
+from ._objectives import ConcaveUtility, Coverage, FacilityLocation, Linear
+from ._policy import AdaptivePolicy
+from ._problem import Problem
+from ._results import AdaptivityGap, Estimate, Fractional, Plan
+from ._simulate import adaptivity_gap, optimal_adaptive_value, simulate
+from ._solve import certify, solve
+from ._welfare import welfare
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AdaptivePolicy",
+    "AdaptivityGap",
+    "AssumptionError",
+    "AssumptionWarning",
+    "Bernoulli",
+    "Budget",
+    "Cardinality",
+    "ConcaveUtility",
+    "Constraint",
+    "Coverage",
+    "CustomDistribution",
+    "CustomMatroid",
+    "CustomObjective",
+    "Discrete",
+    "Distribution",
+    "Empirical",
+    "Estimate",
+    "Exponential",
+    "FacilityLocation",
+    "Fractional",
+    "Graphic",
+    "Influence",
+    "InformationGain",
+    "Laminar",
+    "Linear",
+    "LinearMatroid",
+    "LogNormal",
+    "Objective",
+    "Partition",
+    "Plan",
+    "Problem",
+    "Scenarios",
+    "Transversal",
+    "Uniform",
+    "adaptivity_gap",
+    "certify",
+    "check",
+    "continuous_greedy",
+    "evaluate",
+    "multilinear",
+    "optimal_adaptive_value",
+    "pipage_round",
+    "simulate",
+    "solve",
+    "welfare",
+]
