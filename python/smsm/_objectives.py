@@ -1,7 +1,7 @@
 """The objectives that have a row for each item and a column for each target."""
 
 from collections.abc import Iterable
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,9 +13,12 @@ from ._labels import Labels, aligned, column_labels, row_labels
 from ._matrix import Matrix, as_matrix
 from ._objective import Objective
 from ._outcomes import as_distribution
+from ._tables import Pairs, require_one_measure
 
 # In the order of the core's enumeration.
 _UTILITIES = ("sqrt", "log", "exponential", "capped")
+
+_O = TypeVar("_O", bound="_OverTargets")
 
 
 class _OverTargets(Objective):
@@ -28,6 +31,10 @@ class _OverTargets(Objective):
         self._labels = row_labels(value)
         self._targets = column_labels(value) or range(matrix.shape[1])
         return matrix
+
+    def _named_after(self: _O, pairs: Pairs) -> _O:
+        self._labels, self._targets = pairs.items, pairs.targets
+        return self
 
     def _read_weights(self, weights: ArrayLike | None) -> Floats | None:
         return None if weights is None else self._for_targets("weights", weights)
@@ -67,6 +74,35 @@ class Coverage(_OverTargets):
 
     def __init__(self, a: Any, weights: ArrayLike | None = None) -> None:
         self._set_up(a=self._read_matrix("a", a), weights=self._read_weights(weights))
+
+    @classmethod
+    def from_table(
+        cls,
+        table: Any,
+        *,
+        item: str,
+        target: str,
+        value: str | None = None,
+        distance: str | None = None,
+        radius: float | None = None,
+        weight: Any = None,
+    ) -> "Coverage":
+        """From a pandas or polars frame with a row for each pair of an `item` and a `target`.
+
+        A pair is covered if its `distance` is at most `radius`, or with the probability in `value`.
+        With neither, every pair listed is covered. `weight` names a column, or is a Series or a
+        mapping by target. `labels` and `targets` are in order of first appearance.
+
+        >>> import polars as pl
+        >>> table = pl.DataFrame({"site": list("aab"), "town": list("xyy"), "km": [9, 2, 7]})
+        >>> f = smsm.Coverage.from_table(table, item="site", target="town", distance="km", radius=5)
+        >>> f.labels, f.targets, f([1, 1])
+        (('a', 'b'), ('x', 'y'), 1.0)
+        """
+        require_one_measure(value, distance, radius=radius)
+        pairs = Pairs(table, item, target)
+        a = pairs.values(value, most=1) if distance is None else pairs.within(distance, radius)
+        return cls(a, pairs.for_targets("weight", weight))._named_after(pairs)
 
     def chances(self, items: Iterable[int], outcomes: Any) -> Floats:
         """Each target's chance of being covered by `items`, whose `outcomes` are as in `Problem`.
@@ -118,6 +154,42 @@ class FacilityLocation(_OverTargets):
             weights=self._read_weights(weights),
         )
         return self
+
+    @classmethod
+    def from_table(
+        cls,
+        table: Any,
+        *,
+        item: str,
+        target: str,
+        value: str | None = None,
+        distance: str | None = None,
+        unserved: Any = None,
+        weight: Any = None,
+    ) -> "FacilityLocation":
+        """From a pandas or polars frame with a row for each pair of an `item` and a `target`.
+
+        `value` names a column of benefits. `distance` names one of costs, as in `from_costs`: a
+        pair that is not listed is out of reach, and `unserved` is by default the largest distance.
+        `weight` and `unserved` name a column, or are a number, or a Series or a mapping by target.
+
+        >>> import polars as pl
+        >>> table = pl.DataFrame({"site": list("aab"), "town": list("xyy"), "km": [0, 2, 7]})
+        >>> f = smsm.FacilityLocation.from_table(table, item="site", target="town", distance="km")
+        >>> plan = smsm.solve(smsm.Problem(f, constraint=1))
+        >>> plan.labels, plan.cost
+        (['a'], 2.0)
+        """
+        require_one_measure(value, distance, unserved=unserved)
+        if value is None and distance is None:
+            raise ValueError("name a column of benefits as value, or one of costs as distance")
+        pairs = Pairs(table, item, target)
+        weights = pairs.for_targets("weight", weight)
+        if distance is None:
+            return cls(pairs.values(value), weights)._named_after(pairs)
+        c = pairs.distances(distance)
+        unserved = pairs.largest(c) if unserved is None else pairs.for_targets("unserved", unserved)
+        return cls.from_costs(c, unserved, weights)._named_after(pairs)
 
     def assignment(self, items: Iterable[int]) -> NDArray[np.intp]:
         """For each target, which of `items` serves it when all give the same outcome.
@@ -172,6 +244,33 @@ class ConcaveUtility(_OverTargets):
             scale=self._for_targets("scale", scale),
             weights=self._read_weights(weights),
         )
+
+    @classmethod
+    def from_table(
+        cls,
+        table: Any,
+        utility: Literal["sqrt", "log", "exponential", "capped"],
+        *,
+        item: str,
+        target: str,
+        value: str | None = None,
+        scale: Any = 1.0,
+        weight: Any = None,
+    ) -> "ConcaveUtility":
+        """From a pandas or polars frame with a row for each pair of an `item` and a `target`.
+
+        `value` names the column of amounts; without it each pair counts 1. `scale` and `weight`
+        name a column, or are a number, or a Series or a mapping by target.
+
+        >>> import polars as pl
+        >>> table = pl.DataFrame({"text": list("aab"), "word": list("xyx"), "n": [9, 4, 16]})
+        >>> f = smsm.ConcaveUtility.from_table(table, "sqrt", item="text", target="word", value="n")
+        >>> f([1, 1])
+        7.0
+        """
+        pairs = Pairs(table, item, target)
+        scales, weights = pairs.for_targets("scale", scale), pairs.for_targets("weight", weight)
+        return cls(pairs.values(value), utility, scale=scales, weights=weights)._named_after(pairs)
 
     def _build(self) -> None:
         amounts, utility, scale, _ = self._arguments.values()

@@ -1,0 +1,45 @@
+"""The `smsm` command."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from ._messages import printable
+from ._options import UsageError, parse
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    """Runs the command and returns its exit status."""
+    try:
+        options = parse(sys.argv[1:] if words is None else words)
+        from ._run import run  # Help and usage errors need not wait for polars to load.
+
+        # Notes wait for success, so that a failure is one line.
+        with warnings.catch_warnings(record=True) as notes:
+            warnings.simplefilter("always", UserWarning)
+            text = run(options)
+        for note in dict.fromkeys(str(note.message) for note in notes):
+            print(f"smsm: note: {printable(note)}", file=sys.stderr)
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except UsageError as error:
+        return _fail(str(error), 2)
+    except BrokenPipeError:
+        # Python flushes again at exit, and would complain a second time.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except (ValueError, OverflowError) as error:
+        return _fail(str(error))
+    except MemoryError:
+        return _fail("there is not enough memory for this problem")
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    return 0
+
+
+def _fail(message: str, status: int = 1) -> int:
+    print(f"smsm: error: {printable(message)}", file=sys.stderr)
+    return status

@@ -1,0 +1,202 @@
+"""Edge lists, with or without a header and probabilities."""
+
+import re
+from argparse import Namespace
+
+import numpy as np
+
+from .._influence import Influence, arc_matrix
+from .._inputs import Floats
+from .._part import rebuild
+from .._tables._pairs import distinct_rows
+from .._tables._table import Codes, plain_name
+from ._file_table import FileTable, find_header
+from ._grids import Grid, read_grids
+from ._messages import counted, note
+
+_SOURCES = r"source|src|from|tail|sender|start|origin|u|(node|id|user|vertex) ?[1a]"
+_TARGETS = (
+    r"target|dst|dest|destination|to|head|receiver|recipient|end|v|(node|id|user|vertex) ?[2b]"
+)
+_ENDS = [re.compile(rf"({names})( ?node)?( ?id)?") for names in (_SOURCES, _TARGETS)]
+_CHANCES = re.compile(r"probability|prob|p|chance|weight|w|value")
+_NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)? ?%?")
+_UNNAMED = ["source", "target", "probability"]
+
+
+def read_influence(options: Namespace) -> tuple[Influence, list[str]]:
+    """The objective, and sentences that say how the file was read."""
+    table, source, target, column = _read_edges(options)
+    sources, targets, nodes = table.nodes(source, target)
+    chances: Floats | None = None
+    if column is not None:
+        try:
+            chances = table.numbers(column, most=1)
+        except ValueError as error:
+            raise ValueError(f"{error}. To ignore the column, use --probability") from None
+        origin = f"is in the column {column!r}"
+    elif isinstance(options.probability, float):
+        chances, origin = np.full(table.n_rows, options.probability), f"is {options.probability:g}"
+    else:
+        origin = "is 1 / the number of arcs into its target"
+
+    values = np.zeros(table.n_rows) if chances is None else chances
+    ends = (sources, targets)
+    repeats = table.n_rows - len(distinct_rows(table, ends, (nodes, nodes), column, values))
+    if repeats:
+        note(f"{table.source} repeats an edge in {counted(repeats, 'row')}; each row counts")
+    if options.undirected:
+        ends = np.minimum(sources, targets), np.maximum(sources, targets)
+        distinct_rows(table, ends, (nodes, nodes), column, values)
+        sources, targets, rows = _both_ways(sources, targets, len(nodes))
+        chances = None if chances is None else chances[rows]
+
+    graph = arc_matrix(sources, targets, chances, len(nodes), options.model)
+    arguments = {"graph": graph, "model": options.model, "probability": None}
+    try:
+        objective = rebuild(Influence, arguments, {"_labels": nodes})
+    except ValueError as error:
+        cause = re.sub(
+            r"^graph's(.*node )(\d+)", lambda m: f"the{m[1]}{nodes[int(m[2])]!r}", str(error)
+        )
+        raise ValueError(f"{table.source}: {cause}") from None
+    model, measure = {
+        "ic": ("independent cascade", "probability"),
+        "lt": ("linear threshold", "weight"),
+    }[options.model]
+    way = "both ways" if options.undirected else f"from {source!r} to {target!r}"
+    return objective, [
+        f"Influence spreads {way} along {counted(table.n_rows, 'edge')}, by the {model} model.",
+        f"An arc's {measure} {origin}.",
+    ]
+
+
+def _both_ways(sources: Codes, targets: Codes, n_nodes: int) -> tuple[Codes, Codes, Codes]:
+    """Adds each arc's reverse, unless it is listed already. Also gives each arc's row."""
+    forward = sources.astype(np.int64) * n_nodes + targets
+    lone = np.flatnonzero(~np.isin(targets.astype(np.int64) * n_nodes + sources, forward))
+    rows = np.r_[np.arange(len(sources)), lone]
+    return np.r_[sources, targets[lone]], np.r_[targets, sources[lone]], rows
+
+
+def _read_edges(options: Namespace) -> tuple[FileTable, str, str, str | None]:
+    """The table, and its columns of sources, of targets and of probabilities."""
+    named = [name for name in (options.source, options.target, options.value) if name]
+    grids = read_grids(options.file, options, named, options.sheet)
+    if named:
+        grid, row = find_header(grids, named)
+        has_header = True
+    else:
+        grid = _splitting(grids)
+        row, has_header = _first_row(grid, options.header)
+    header = grid.top[row]
+    if not has_header:
+        width = max(
+            len(cells) for cells in _content(grid).values() if len(cells) <= len(header) + 1
+        )
+        header = [*_UNNAMED, *(f"column {k + 1}" for k in range(3, width))][:width]
+    elif not all(header[:2]) and not any(map(_known_end, header)):
+        header = [name or f"column {k + 1}" for k, name in enumerate(header)]
+
+    source = options.source or _named_like(_ENDS[0], header)
+    target = options.target or _named_like(_ENDS[1], header)
+    column = options.value or _named_like(_CHANCES, header)
+    others = [name for name in header if name and name not in (source, target, column)]
+    if len(others) < (source is None) + (target is None):
+        raise ValueError(f"{grid.source}, row {row + 1}: an edge needs a source and a target")
+    source, target = source or others.pop(0), target or others.pop(0)
+    if options.probability is not None:
+        column = None
+    elif column is None and others:
+        column = _column_of_chances(grid, row, header, others)
+    numbers = [column] if column else []
+    wanted = [source, target, *numbers]
+    # Without a header, any line that starts with a comment sign is one. With one, it may be a tag.
+    table = FileTable(
+        grid, row + has_header, header, wanted, numbers, options.decimal, comments=not has_header
+    )
+    if table.position(source) == table.position(target):
+        raise ValueError(f"the sources and the targets are both the column {source!r}")
+    return table, source, target, column
+
+
+def _named_like(pattern: re.Pattern[str], header: list[str]) -> str | None:
+    return next((name for name in header if pattern.fullmatch(plain_name(name))), None)
+
+
+def _known_end(name: str) -> bool:
+    return any(pattern.fullmatch(plain_name(name)) for pattern in _ENDS)
+
+
+def _column_of_chances(grid: Grid, row: int, header: list[str], others: list[str]) -> str | None:
+    """The one column left over, if it starts with a number from 0 to 1."""
+    position = header.index(others[0])
+    below = [cells[position] for cells in grid.top[row + 1 :] if len(cells) > position]
+    if (
+        len(others) == 1
+        and below
+        and re.fullmatch(r"0?[.,]\d+|[01]([.,]0*)?|.*(%|e-\d+)", below[0])
+    ):
+        return others[0]
+    note(
+        f"{grid.source}: {others[0]!r} is not used; if it holds probabilities, name it with --value"
+    )
+    return None
+
+
+def _content(grid: Grid) -> dict[int, list[str]]:
+    """The top rows that are neither blank nor comments, by position."""
+    return {k: row for k, row in enumerate(grid.top) if row and not row[0].startswith(("#", "%"))}
+
+
+def _splitting(grids: list[Grid]) -> Grid:
+    """The first grid in which most rows have at least two cells."""
+    fitting = []
+    for grid in grids:
+        rows = list(_content(grid).values())
+        # In "1 2 0,5" the comma is a decimal one.
+        spaced = grid.separator == "," and all(re.fullmatch(r"\S+ +\S+ +[01]", r[0]) for r in rows)
+        if rows and not spaced and 2 * sum(len(row) > 1 for row in rows) >= len(rows):
+            fitting.append(grid)
+    if not fitting:
+        raise ValueError(f"{grids[0].source} has no edges; each row needs a source and a target")
+    if len(fitting) > 1 and fitting[0].separator is None:
+        raise ValueError(f"{fitting[0].source} is one of several with data; choose with --sheet")
+    return fitting[0]
+
+
+def _first_row(grid: Grid, has_header: bool | None) -> tuple[int, bool]:
+    """Where the table starts, and whether it starts with a header."""
+    rows = {k: row for k, row in _content(grid).items() if len(row) > 1}
+    if has_header is not False:
+        for position, row in list(rows.items())[:10]:
+            if all(_named_like(pattern, row) for pattern in _ENDS):
+                return position, True
+    widths = [len(row) for row in rows.values()]
+    usual = max(sorted(set(widths), reverse=True), key=widths.count)
+    (position, first), *rest = rows.items()
+    if rest and len(first) == 2 < usual and _counts_edges(grid, first, rest[0][0]):
+        (position, first), *rest = rest
+    # A title is text of another width than the table's.
+    while rest and len(first) != usual and grid.separator == " " and not _NUMBER.match(first[0]):
+        (position, first), *rest = rest
+    if has_header is not None or not rest:
+        return position, bool(has_header)
+
+    below = [row for _, row in rest]
+    if {*first[:2]} & {name for row in below for name in row[:2]}:
+        return position, False
+    numeric = [bool(_NUMBER.fullmatch(cell)) for cell in first]
+    if any(numeric):
+        return position, False
+    if any(_NUMBER.fullmatch(cell) for cell in below[0][: len(first)]):
+        return position, True
+    raise ValueError(
+        f"{grid.source}, row {position + 1}: {first[0]!r}, {first[1]!r} may be a header or an "
+        "edge; say which with --header or --no-header"
+    )
+
+
+def _counts_edges(grid: Grid, row: list[str], first_edge: int) -> bool:
+    """Some published graphs open with the number of nodes and the number of edges."""
+    return row[1] == str(grid.rows_from(first_edge, 2).drop_nulls().height)

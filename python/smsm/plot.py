@@ -1,0 +1,288 @@
+"""Pictures of plans. Each function draws on a matplotlib `ax`, or on a new one, and returns it."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._calls import Progress
+from ._inputs import Floats, as_numbers, require_type
+from ._labels import Labels, aligned, positions
+from ._objectives import Coverage, FacilityLocation
+from ._part import rebuild
+from ._problem import Problem, require_problem
+from ._results import AdaptivityGap, Plan, number, percent
+from ._simulate import simulate
+from ._tables._running import in_own_terms, running_totals
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["coverage_map", "outcomes", "value_curve"]
+
+# These stay distinct to readers with any common colour blindness.
+_BLUE, _ORANGE, _RED, _GREY = "#0072b2", "#e69f00", "#d55e00", "#c4c4c4"
+_MOST_NAMED = 20
+_NAME_LENGTH = 24
+
+
+def value_curve(plan: Plan, ax: "Axes | None" = None) -> "Axes":
+    """The value, or the cost, after each pick, with the plan's bounds. Up to 20 picks are named.
+
+    >>> plan = smsm.solve(smsm.Problem(smsm.Linear([1, 3, 2]), constraint=2))
+    >>> smsm.plot.value_curve(plan).lines[0].get_ydata().tolist()
+    [0.0, 3.0, 5.0]
+    """
+    from matplotlib.ticker import MaxNLocator
+
+    require_type("plan", plan, Plan, "a plan from smsm.solve")
+    ax, running, count = _axes(ax), running_totals(plan), len(plan.items)
+    marker = "o" if count <= 50 else None
+    ax.plot(
+        running,
+        marker=marker,
+        color=_BLUE,
+        label=f"This plan: {number(running[-1])}",
+        zorder=3,
+        clip_on=False,
+    )
+    beyond = "exceeds" if plan.cost is None else "gets below"
+    for bound, who, colour, dashes in (
+        (plan.bound, "fixed plan", "0.2", "--"),
+        (plan.adaptive_bound, "adaptive policy", _RED, ":"),
+    ):
+        if bound is not None and math.isfinite(bound):
+            level = max(in_own_terms(plan, bound), 0)
+            ax.axhline(level, color=colour, ls=dashes, label=f"No {who} {beyond} {number(level)}")
+    if count <= _MOST_NAMED:
+        names = [f"{rank}. {_short(label)}" for rank, label in enumerate(plan.labels, 1)]
+        ax.set_xticks(range(count + 1), ["0", *names], parse_math=False)
+        if sum(map(len, names)) > 55 or max(map(len, names), default=0) * count > 65:
+            for text in ax.get_xticklabels():
+                text.set(rotation=35, ha="right", rotation_mode="anchor")
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    title = f"{count:,} pick{'s' * (count != 1)}"
+    if plan.gap is not None:
+        gap = percent(plan.gap)
+        title += ", the best possible" if gap == "0%" else f", within {gap} of the best"
+    ax.set(title=title, xlabel="Number of picks", ylabel=f"Expected {_measure(plan)}")
+    ax.set_ylim(bottom=min(running.min(), 0))
+    _finish(ax, ax.yaxis, "lower right" if plan.cost is None else "upper right")
+    return ax
+
+
+def outcomes(
+    problem: Problem,
+    gap: AdaptivityGap,
+    ax: "Axes | None" = None,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> "Axes":
+    """How the fixed plan and the adaptive policy of `adaptivity_gap(problem)` turn out.
+
+    The fixed plan is simulated as often as the policy was. The options are those of `solve`.
+
+    >>> problem = smsm.Problem(smsm.Coverage([[1, 0], [1, 0], [0, 1]]), smsm.Bernoulli(0.5), 2)
+    >>> smsm.plot.outcomes(problem, smsm.adaptivity_gap(problem)).get_ylabel()
+    'Share of 1,000 runs'
+    """
+    from matplotlib.ticker import PercentFormatter
+
+    require_type("gap", gap, AdaptivityGap, "the result of smsm.adaptivity_gap(problem)")
+    plan, adaptive = _plan_of(problem, gap.plan), np.asarray(gap.adaptive.runs)
+    # A policy that must take the plan's items, and may take no other, is the fixed plan.
+    others = np.setdiff1d(np.arange(problem.n_items), plan.items)
+    rules = {"include": plan.items.astype(np.int32), "exclude": others.astype(np.int32)}
+    forced = rebuild(Problem, {**problem._arguments, **rules}, {"_labels": problem.labels})
+    options: dict[str, Any] = {"seed": seed, "threads": threads, "progress": progress}
+    fixed = np.asarray(simulate(forced, runs=len(adaptive), **options).runs)
+
+    ax = _axes(ax)
+    edges = np.histogram_bin_edges(in_own_terms(plan, np.r_[fixed, adaptive]), 40)
+    for name, runs, mean, colour in (
+        ("Fixed plan", fixed, plan.value, _BLUE),
+        ("Adaptive", adaptive, gap.adaptive.value, _ORANGE),
+    ):
+        shares = np.histogram(in_own_terms(plan, runs), edges)[0] / len(runs)
+        label = f"{name}: {number(in_own_terms(plan, mean))} on average"
+        ax.stairs(shares, edges, fill=True, color=colour, alpha=0.55, label=label)
+        ax.axvline(in_own_terms(plan, mean), ymax=0.8, color=colour, ls="--")
+    ax.set_ylim(top=1.25 * ax.get_ylim()[1])
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.locator_params("x", nbins=5)
+    ax.set(xlabel=_measure(plan).capitalize(), ylabel=f"Share of {len(fixed):,} runs")
+    ax.set_title("Picking all at once, or one at a time")
+    _finish(ax, ax.xaxis, "upper left")
+    return ax
+
+
+def coverage_map(
+    problem: Problem,
+    plan: Plan,
+    item_xy: Any,
+    target_xy: Any = None,
+    ax: "Axes | None" = None,
+    *,
+    geographic: bool = False,
+) -> "Axes":
+    """The picks, and the targets as dots whose areas grow with their weights.
+
+    With `Coverage`, a target's colour is its chance of being covered. With `FacilityLocation`, a
+    line joins it to the pick that serves it when all succeed. Up to 20 picks are named.
+
+    Args:
+        problem: What was solved.
+        plan: Its plan.
+        item_xy: Each item's x and y. A pandas DataFrame is matched by label.
+        target_xy: The same for the targets. By default they are at the items.
+        ax: Where to draw.
+        geographic: Whether x and y are longitude and latitude, in degrees.
+
+    >>> problem = smsm.Problem(smsm.Coverage([[1, 1], [0, 1]]), constraint=1)
+    >>> smsm.plot.coverage_map(problem, smsm.solve(problem), [[0, 0], [3, 4]]).get_title()
+    '1 pick, 100% covered'
+    """
+    plan, objective = _plan_of(problem, plan), problem.objective
+    if not isinstance(objective, Coverage | FacilityLocation):
+        kind = type(objective).__name__
+        raise TypeError(f"the objective is {kind}; a map needs Coverage or FacilityLocation")
+    if target_xy is None and len(objective._targets) != problem.n_items:
+        raise ValueError("target_xy is needed, since the targets are not the items")
+    sites = _places("item_xy", item_xy, problem._keys, "items")
+    if target_xy is None and set(objective._targets) != set(problem._keys):
+        targets = sites
+    elif target_xy is None:  # A table may list the same places in two orders.
+        targets = sites[positions("item_xy", problem._keys, objective._targets, "targets")]
+    else:
+        targets = _places("target_xy", target_xy, objective._targets, "targets")
+    latitudes = np.r_[sites[:, 1], targets[:, 1]]
+    if geographic and np.abs(latitudes).max() > 90:
+        raise ValueError("a latitude is beyond 90 degrees; x is longitude and y is latitude")
+
+    ax = _axes(ax)
+    weights = objective._weights if objective._weights.any() else np.ones(len(targets))
+    areas = np.clip(9000 / len(weights), 4, 45) * (0.35 + 0.65 * weights / weights.mean())
+    areas = np.minimum(areas, 350)
+    picks = np.array(list(dict.fromkeys(plan.items.tolist())), np.intp)
+    title = f"{len(plan.items):,} pick{'s' * (len(plan.items) != 1)}"
+    if isinstance(objective, Coverage):
+        chances = objective.chances(plan.items, problem.outcomes)
+        _draw_chances(ax, targets, areas, chances)
+        missed, word = chances == 0, "covered"
+        share = weights @ chances / weights.sum()
+    else:
+        server = objective.assignment(picks)
+        missed, word = server < 0, "served"
+        _draw_service(ax, targets[~missed], areas[~missed], sites, server[~missed])
+        share = weights @ ~missed / weights.sum()
+    if missed.any():
+        x, y = targets[missed].T
+        ax.scatter(x, y, areas[missed], _GREY, lw=0, zorder=1, label=f"Not {word}")
+    _draw_picks(ax, sites[picks], [problem.labels[pick] for pick in picks])
+    ax.set_title(f"{title}, {math.floor(1000 * share + 1e-6) / 10:g}% {word}")
+    middle = math.radians(latitudes.min() + latitudes.max()) / 2
+    ax.set_aspect(1 / max(math.cos(middle), 0.1) if geographic else 1)
+    if geographic:
+        ax.set(xlabel="Longitude", ylabel="Latitude")
+    ax.ticklabel_format(useOffset=False)
+    ax.locator_params(nbins=6)
+    ax.spines[["top", "right"]].set_visible(False)
+    legend: Any = ax.legend(loc="best" if len(targets) < 20_000 else "lower left", fontsize="small")
+    for handle in legend.legend_handles:
+        handle.set_sizes([40])
+    return ax
+
+
+def _draw_chances(ax: "Axes", targets: Floats, areas: Floats, chances: Floats) -> None:
+    from matplotlib import colormaps
+    from matplotlib.colors import ListedColormap
+    from matplotlib.ticker import PercentFormatter
+
+    order = np.argsort(-areas)  # Small dots go on top of large ones.
+    order = order[chances[order] > 0]
+    x, y = targets[order].T
+    style: dict[str, Any] = {"s": areas[order], "edgecolors": "white", "lw": 0.2, "zorder": 2}
+    if (chances[order] == 1).all():
+        ax.scatter(x, y, color=_BLUE, label="Covered", **style)
+        return
+    colours = ListedColormap(colormaps["viridis_r"](np.linspace(0, 0.85, 128)))
+    dots = ax.scatter(x, y, c=chances[order], cmap=colours, vmin=0, vmax=1, **style)
+    bar = ax.inset_axes((1.02, 0.1, 0.025, 0.8))
+    ax.figure.colorbar(dots, bar, format=PercentFormatter(1), label="Chance of being covered")
+
+
+def _draw_service(ax: "Axes", targets: Floats, areas: Floats, sites: Floats, server: Any) -> None:
+    from matplotlib import colormaps
+    from matplotlib.collections import LineCollection
+
+    palette = np.delete(colormaps["tab10"](range(10)), 7, axis=0)  # Grey means unserved.
+    colours = palette[np.unique(server, return_inverse=True)[1] % len(palette)]
+    lines: Any = np.stack([targets, sites[server]], axis=1)
+    ax.add_collection(LineCollection(lines, colors=colours, lw=0.5, alpha=0.35, zorder=1))
+    ax.scatter(targets[:, 0], targets[:, 1], areas, colours, edgecolors="white", lw=0.2, zorder=2)
+
+
+def _draw_picks(ax: "Axes", places: Floats, labels: list[Any]) -> None:
+    from matplotlib.patheffects import withStroke
+
+    named = len(labels) <= _MOST_NAMED
+    area, edge = (90, 0.9) if named else (20, 0.4)
+    x, y = places.T
+    ax.scatter(x, y, area, _RED, marker="^", edgecolors="black", lw=edge, zorder=3, label="Pick")
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    for label, place in zip(labels * named, places, strict=False):
+        ax.annotate(
+            _short(label), place, (6, 5), textcoords="offset points", size="small",
+            path_effects=halo, parse_math=False,
+        )  # fmt: skip
+
+
+def _places(name: str, value: Any, labels: Labels, what: str) -> Floats:
+    places = as_numbers(name, aligned(name, value, labels, what)).astype(np.float64)
+    if places.shape != (len(labels), 2):
+        raise ValueError(
+            f"{name} has the shape {places.shape}; it must be ({len(labels)}, 2), "
+            f"an x and a y for each of the {what}"
+        )
+    if not np.isfinite(places).all():
+        row = int(np.isfinite(places).all(axis=1).argmin())
+        raise ValueError(f"{name}[{row}] is {places[row].tolist()}; coordinates must be finite")
+    return places
+
+
+def _plan_of(problem: Problem, plan: Plan) -> Plan:
+    require_problem(problem)
+    require_type("plan", plan, Plan, "a plan from smsm.solve")
+    if plan.items.max(initial=-1) >= problem.n_items:
+        raise ValueError(f"the plan has item {plan.items.max()}, so it is for another problem")
+    return plan
+
+
+def _measure(plan: Plan) -> str:
+    return "value" if plan.cost is None else "cost"
+
+
+def _short(label: object) -> str:
+    text = " ".join(str(label).split())
+    return text if len(text) <= _NAME_LENGTH else text[: _NAME_LENGTH - 1] + "…"
+
+
+def _axes(ax: "Axes | None") -> "Axes":
+    from matplotlib.axes import Axes
+
+    if ax is not None:
+        return require_type("ax", ax, Axes, "a matplotlib Axes")
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=(8, 5), layout="constrained")[1]
+
+
+def _finish(ax: "Axes", value_axis: Any, legend: Any) -> None:
+    value_axis.set_major_formatter(lambda value, _: number(round(value, 12) + 0.0))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(axis="y", color="0.9")
+    ax.set_axisbelow(True)
+    ax.legend(loc=legend)
