@@ -22,18 +22,24 @@ py::tuple to_python(const Fractional& point) {
 
 // Runs an algorithm that takes the problem, its own arguments, the options and the control.
 template <class Algorithm, class... Arguments>
-py::tuple run(const Algorithm& algorithm, const Problem& problem, Call& call, const Arguments&... arguments) {
-  return to_python(call.run([&](Control& control) { return algorithm(problem, arguments..., call.options, control); }));
+py::tuple run(const Algorithm& algorithm, const Problem& problem, Call& call,
+              const Arguments&... arguments) {
+  return to_python(call.run(
+      [&](Control& control) { return algorithm(problem, arguments..., call.options, control); }));
 }
 
-Problem make_problem(const std::shared_ptr<Objective>& objective, const std::shared_ptr<Distribution>& outcomes,
-                     const std::shared_ptr<Constraint>& constraint, Indices include, Indices exclude, Index repeats) {
-  return Problem(objective, outcomes, constraint, {to_vector(include), to_vector(exclude), repeats});
+Problem make_problem(const std::shared_ptr<Objective>& objective,
+                     const std::shared_ptr<Distribution>& outcomes,
+                     const std::shared_ptr<Constraint>& constraint, Indices include,
+                     Indices exclude, Index repeats) {
+  return Problem(objective, outcomes, constraint,
+                 {to_vector(include), to_vector(exclude), repeats});
 }
 
 double highest_outcome(const Problem& problem) {
   double highest = 0;
-  for (Index item = 0; item < problem.size(); ++item) highest = std::max(highest, problem.outcomes().ceiling(item, 0));
+  for (Index item = 0; item < problem.size(); ++item)
+    highest = std::max(highest, problem.outcomes().ceiling(item, 0));
   return highest;
 }
 
@@ -43,7 +49,8 @@ py::tuple solve_by(const Problem& problem, int method, Call& call) {
   }));
 }
 
-py::tuple round_point(const Problem& problem, Numbers y, const std::vector<Array<Index>>& sets, Numbers weights, Call& call) {
+py::tuple round_point(const Problem& problem, Numbers y, const std::vector<Array<Index>>& sets,
+                      Numbers weights, Call& call) {
   Fractional point{to_vector(y), {}, to_vector(weights), {}};
   for (const Array<Index>& set : sets) point.sets.push_back(to_vector(set));
   return run(pipage_round, problem, call, point);
@@ -55,36 +62,44 @@ void bind_algorithms(py::module_& module) {
   py::class_<Problem>(module, "Problem")
       .def(py::init(&make_problem))
       .def("solve", &solve_by)
-      .def("certify", [](const Problem& problem, Indices items, Call& call) {
-        return run(certify, problem, call, to_vector(items));
-      })
-      .def("evaluate", [](const Problem& problem, Indices items, Call& call) {
-        return run(evaluate, problem, call, to_vector(items));
-      })
-      .def("evaluate_within", [](const Problem& problem, Indices items, double tolerance, double confidence, Call& call) {
-        return run(evaluate_within, problem, call, to_vector(items), tolerance, confidence);
-      })
-      .def("multilinear", [](const Problem& problem, Numbers y, Call& call) {
-        return run(multilinear, problem, call, to_vector(y));
-      })
-      .def("continuous_greedy", [](const Problem& problem, std::int64_t steps, double epsilon, Call& call) {
-        return run(continuous_greedy, problem, call, Schedule{steps, epsilon});
-      })
+      .def("certify", [](const Problem& problem, Indices items,
+                         Call& call) { return run(certify, problem, call, to_vector(items)); })
+      .def("evaluate", [](const Problem& problem, Indices items,
+                          Call& call) { return run(evaluate, problem, call, to_vector(items)); })
+      .def("evaluate_within",
+           [](const Problem& problem, Indices items, double tolerance, double confidence,
+              Call& call) {
+             return run(evaluate_within, problem, call, to_vector(items), tolerance, confidence);
+           })
+      .def("multilinear", [](const Problem& problem, Numbers y,
+                             Call& call) { return run(multilinear, problem, call, to_vector(y)); })
+      .def("continuous_greedy",
+           [](const Problem& problem, std::int64_t steps, double epsilon, Call& call) {
+             return run(continuous_greedy, problem, call, Schedule{steps, epsilon});
+           })
       .def("pipage_round", &round_point)
-      .def("simulate_runs", [](const Problem& problem, std::int64_t first, std::int64_t count, Call& call) {
-        return to_array(call.run([&](Control& control) { return simulate_runs(problem, first, count, call.options, control); }));
-      })
-      .def("summarize_runs", [](const Problem& problem, Numbers values) {
-        return to_python(summarize_runs(problem, as_span(values)));
-      })
-      .def("least_mean_of_runs", [](const Problem& problem, Numbers values, double risk) {
-        return least_mean_of_runs(problem, as_span(values), risk);
-      })
+      .def("simulate_runs",
+           [](const Problem& problem, std::int64_t first, std::int64_t count, Call& call) {
+             return to_array(call.run([&](Control& control) {
+               return simulate_runs(problem, first, count, call.options, control);
+             }));
+           })
+      .def("summarize_runs",
+           [](const Problem& problem, Numbers values) {
+             return to_python(summarize_runs(problem, as_span(values)));
+           })
+      .def("least_mean_of_runs",
+           [](const Problem& problem, Numbers values, double risk) {
+             return least_mean_of_runs(problem, as_span(values), risk);
+           })
       .def("is_matroid", [](const Problem& problem) { return problem.constraint().is_matroid(); })
+      .def("has_closed_form", &Problem::has_closed_form)
       .def("highest_outcome", &highest_outcome)
-      .def("optimal_adaptive_value", [](const Problem& problem, Call& call) {
-        return call.run([&](Control& control) { return optimal_adaptive_value(problem, control); });
-      })
+      .def("optimal_adaptive_value",
+           [](const Problem& problem, Call& call) {
+             return call.run(
+                 [&](Control& control) { return optimal_adaptive_value(problem, control); });
+           })
       .def("check", [](const Problem& problem, Call& call) {
         call.run([&](Control& control) {
           check(problem, call.options, control);

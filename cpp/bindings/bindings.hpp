@@ -97,6 +97,13 @@ py::object call_python(py::handle function, Arguments&&... arguments) {
   return py::reinterpret_steal<py::object>(result);
 }
 
+inline Array<double> checked_result(const py::object& result, std::size_t size) {
+  auto array = py::cast<Array<double>>(result);
+  if (static_cast<std::size_t>(array.size()) != size)
+    throw py::value_error("a callback gave the wrong shape");
+  return array;
+}
+
 /// The settings of one call from Python, and what it noticed.
 struct Call {
   Options options;
@@ -121,6 +128,7 @@ void bind_support(py::module_& module);
 void bind_distributions(py::module_& module);
 void bind_objectives(py::module_& module);
 void bind_callbacks(py::module_& module);
+void bind_remote(py::module_& module);
 void bind_constraints(py::module_& module);
 void bind_algorithms(py::module_& module);
 void bind_policy(py::module_& module);

@@ -6,12 +6,6 @@
 namespace smsm::bindings {
 namespace {
 
-Array<double> checked_result(const py::object& result, std::size_t size) {
-  auto array = py::cast<Array<double>>(result);
-  if (static_cast<std::size_t>(array.size()) != size) throw py::value_error("a callback gave the wrong shape");
-  return array;
-}
-
 class PythonObjective final : public Objective {
  public:
   PythonObjective(py::handle function, Index size, bool vectorized, std::size_t batch_size)
@@ -23,15 +17,19 @@ class PythonObjective final : public Objective {
 
   double value(Span<const double> outcomes) const override {
     double result = 0;
-    call(0, 1, [&](std::size_t, double* row) { std::copy(outcomes.begin(), outcomes.end(), row); }, &result);
+    call(
+        0, 1, [&](std::size_t, double* row) { std::copy(outcomes.begin(), outcomes.end(), row); },
+        &result);
     return result;
   }
 
   // Under a time limit, batches start small and grow only while they are quick.
-  void values(std::size_t count, const RowWriter& write, double* out, Control& control) const override {
+  void values(std::size_t count, const RowWriter& write, double* out,
+              Control& control) const override {
     const std::size_t bytes = batch_size_ > 1 ? kSpreadBytes : kBatchBytes;
-    const std::size_t most = std::clamp<std::size_t>(bytes / (8 * (static_cast<std::size_t>(size_) + 1)), 1,
-                                                     vectorized_ || batch_size_ > 1 ? count : 256);
+    const std::size_t most =
+        std::clamp<std::size_t>(bytes / (8 * (static_cast<std::size_t>(size_) + 1)), 1,
+                                vectorized_ || batch_size_ > 1 ? count : 256);
     std::size_t size = control.time_limit() < kInfinity ? std::min(batch_size_, most) : most;
     for (std::size_t done = 0; done < count;) {
       const double began = control.elapsed();
@@ -81,8 +79,13 @@ struct StoredDraws final : Draws {
 // else have one entry or one for each item.
 class PythonDistribution final : public Distribution {
  public:
-  PythonDistribution(py::handle sampler, Index size, std::vector<double> highest, std::vector<double> means, std::vector<double> gamma_shapes)
-      : sampler_(sampler), size_(size), highest_(std::move(highest)), means_(std::move(means)), gamma_shapes_(std::move(gamma_shapes)) {}
+  PythonDistribution(py::handle sampler, Index size, std::vector<double> highest,
+                     std::vector<double> means, std::vector<double> gamma_shapes)
+      : sampler_(sampler),
+        size_(size),
+        highest_(std::move(highest)),
+        means_(std::move(means)),
+        gamma_shapes_(std::move(gamma_shapes)) {}
 
   Index size() const override { return size_; }
   bool stores_draws() const override { return true; }
@@ -91,7 +94,8 @@ class PythonDistribution final : public Distribution {
   }
   bool has_means(Index repeats) const override { return repeats == 1 && !means_.empty(); }
   double mean_of_best(Index item, double seen, double draws) const override {
-    return std::min(seen + draws * means_[size_ == kAnySize ? 0 : item], std::max(seen, ceiling(item, 0)));
+    return std::min(seen + draws * means_[size_ == kAnySize ? 0 : item],
+                    std::max(seen, ceiling(item, 0)));
   }
 
   bool has_laplace(Index repeats) const override { return repeats == 1 && !gamma_shapes_.empty(); }
@@ -102,15 +106,16 @@ class PythonDistribution final : public Distribution {
     return -std::expm1(-rate * seen - draws * shape * std::log1p(rate * means_[own] / shape));
   }
 
-  std::unique_ptr<Draws> sample(Stream stream, Index n_items, Index count, Index copies) const override {
+  std::unique_ptr<Draws> sample(Stream stream, Index n_items, Index count,
+                                Index copies) const override {
     auto draws = std::make_unique<StoredDraws>();
     draws->samples = count;
     draws->items = n_items;
     draws->outcomes.reserve(draws->samples * draws->items * copies);
     const WithGil held;
     for (Index copy = 0; copy < copies; ++copy) {
-      const Array<double> batch =
-          checked_result(call_python(sampler_, stream.bits(copy), count, n_items), draws->samples * draws->items);
+      const Array<double> batch = checked_result(
+          call_python(sampler_, stream.bits(copy), count, n_items), draws->samples * draws->items);
       draws->outcomes.insert(draws->outcomes.end(), batch.data(), batch.data() + batch.size());
     }
     return draws;
@@ -128,12 +133,15 @@ class PythonDistribution final : public Distribution {
 
 void bind_callbacks(py::module_& module) {
   module.def("custom_objective",
-             [](py::handle function, Index size, bool vectorized, std::size_t batch_size) -> std::shared_ptr<Objective> {
+             [](py::handle function, Index size, bool vectorized,
+                std::size_t batch_size) -> std::shared_ptr<Objective> {
                return std::make_shared<PythonObjective>(function, size, vectorized, batch_size);
              });
   module.def("custom_distribution",
-             [](py::handle sampler, Index size, Numbers highest, Numbers means, Numbers gamma_shapes) -> std::shared_ptr<Distribution> {
-               return std::make_shared<PythonDistribution>(sampler, size, to_vector(highest), to_vector(means), to_vector(gamma_shapes));
+             [](py::handle sampler, Index size, Numbers highest, Numbers means,
+                Numbers gamma_shapes) -> std::shared_ptr<Distribution> {
+               return std::make_shared<PythonDistribution>(
+                   sampler, size, to_vector(highest), to_vector(means), to_vector(gamma_shapes));
              });
 }
 

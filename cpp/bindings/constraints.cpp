@@ -11,14 +11,16 @@ Laminar make_laminar(const std::vector<Array<Index>>& sets, Indices capacities) 
 
 Graphic make_graphic(Indices ends) {
   std::vector<Graphic::Edge> edges;
-  for (py::ssize_t k = 0; k + 1 < ends.size(); k += 2) edges.push_back({ends.data()[k], ends.data()[k + 1]});
+  for (py::ssize_t k = 0; k + 1 < ends.size(); k += 2)
+    edges.push_back({ends.data()[k], ends.data()[k + 1]});
   return Graphic(std::move(edges));
 }
 
 CustomMatroid make_custom_matroid(py::handle test) {
   return CustomMatroid([test](Span<const Index> items) {
     const WithGil held;
-    return call_python(test, to_array(std::vector<py::ssize_t>(items.begin(), items.end()))).cast<bool>();
+    return call_python(test, to_array(std::vector<py::ssize_t>(items.begin(), items.end())))
+        .cast<bool>();
   });
 }
 
@@ -41,12 +43,16 @@ void bind_constraints(py::module_& module) {
     return make([&] { return make_laminar(sets, capacities); });
   });
   module.def("graphic", [](Indices ends) { return make([&] { return make_graphic(ends); }); });
-  module.def("transversal", [](const Matrix& adjacency) { return make([&] { return Transversal(adjacency); }); });
+  module.def("transversal",
+             [](const Matrix& adjacency) { return make([&] { return Transversal(adjacency); }); });
   module.def("linear_matroid", [](const Matrix& vectors, double tolerance) {
     return make([&] { return LinearMatroid(vectors, tolerance); });
   });
-  module.def("custom_matroid", [](py::handle test) { return make([&] { return make_custom_matroid(test); }); });
-  module.def("budget", [](Numbers costs, double limit) { return make([&] { return Budget(to_vector(costs), limit); }); });
+  module.def("custom_matroid",
+             [](py::handle test) { return make([&] { return make_custom_matroid(test); }); });
+  module.def("budget", [](Numbers costs, double limit) {
+    return make([&] { return Budget(to_vector(costs), limit); });
+  });
 }
 
 }  // namespace smsm::bindings

@@ -9,4 +9,5 @@ PYBIND11_MODULE(_core, module) {
   smsm::bindings::bind_constraints(module);
   smsm::bindings::bind_algorithms(module);
   smsm::bindings::bind_policy(module);
+  smsm::bindings::bind_remote(module);
 }

@@ -9,29 +9,46 @@ void bind_objectives(py::module_& module) {
   py::class_<Objective, Shared>(module, "Objective")
       .def_property_readonly("size", &Objective::size)
       .def_property_readonly("base_cost", &Objective::base_cost)
+      .def_property_readonly("max_outcome", &Objective::max_outcome)
+      .def_property_readonly("simulated", &Objective::simulated)
       .def("value", [](const Objective& objective, Numbers x, Call& call) {
-        return call.run([&](Control& control) { return evaluate_at(objective, as_span(x), call.options, control); });
+        return call.run([&](Control& control) {
+          return evaluate_at(objective, as_span(x), call.options, control);
+        });
       });
 
   module.def("coverage", [](const Matrix& reach, Numbers weights) {
     return make([&] { return Coverage(reach, to_vector(weights)); });
   });
-  module.def("coverage_chances", [](const Objective& coverage, Indices items, const Distribution& outcomes) {
-    return to_array(without_gil([&] { return dynamic_cast<const Coverage&>(coverage).chances(to_vector(items), outcomes); }));
-  });
+  module.def("coverage_chances",
+             [](const Objective& coverage, Indices items, const Distribution& outcomes) {
+               return to_array(without_gil([&] {
+                 return dynamic_cast<const Coverage&>(coverage).chances(to_vector(items), outcomes);
+               }));
+             });
   module.def("facility_location", [](const Matrix& benefits, Numbers weights) {
     return make([&] { return FacilityLocation(benefits, to_vector(weights)); });
   });
-  module.def("facility_location_from_costs", [](const Matrix& costs, Numbers unserved, Numbers weights) {
-    return make([&] { return FacilityLocation::from_costs(costs, to_vector(unserved), to_vector(weights)); });
-  });
+  module.def(
+      "facility_location_from_costs", [](const Matrix& costs, Numbers unserved, Numbers weights) {
+        return make([&] {
+          return FacilityLocation::from_costs(costs, to_vector(unserved), to_vector(weights));
+        });
+      });
   module.def("facility_assignment", [](const Objective& facility, Indices items) {
-    return to_array(without_gil([&] { return dynamic_cast<const FacilityLocation&>(facility).assignment(to_vector(items)); }));
+    return to_array(without_gil([&] {
+      return dynamic_cast<const FacilityLocation&>(facility).assignment(to_vector(items));
+    }));
   });
-  module.def("linear", [](Numbers values) { return make([&] { return Linear(to_vector(values)); }); });
-  module.def("concave_utility", [](const Matrix& amounts, int utility, Numbers scales, Numbers weights) {
-    return make([&] { return ConcaveUtility(amounts, static_cast<Utility>(utility), to_vector(scales), to_vector(weights)); });
-  });
+  module.def("linear",
+             [](Numbers values) { return make([&] { return Linear(to_vector(values)); }); });
+  module.def("concave_utility",
+             [](const Matrix& amounts, int utility, Numbers scales, Numbers weights) {
+               return make([&] {
+                 return ConcaveUtility(amounts, static_cast<Utility>(utility), to_vector(scales),
+                                       to_vector(weights));
+               });
+             });
   module.def("information_gain", [](const Matrix& covariance, double noise) {
     return make([&] { return InformationGain(covariance, noise); });
   });
@@ -39,11 +56,14 @@ void bind_objectives(py::module_& module) {
     const ArcChances chances{static_cast<ArcChances::Source>(source), constant};
     return make([&] { return Influence(graph, static_cast<Cascade>(model), chances); });
   });
-  module.def("weighted_sum", [](const std::vector<std::pair<Shared, double>>& parts, bool side_by_side) {
-    std::vector<Sum::Term> terms;
-    for (const auto& [objective, scale] : parts) terms.push_back({objective, scale});
-    return make([&] { return Sum(terms, side_by_side ? Sum::Layout::kSideBySide : Sum::Layout::kShared); });
-  });
+  module.def("weighted_sum",
+             [](const std::vector<std::pair<Shared, double>>& parts, bool side_by_side) {
+               std::vector<Sum::Term> terms;
+               for (const auto& [objective, scale] : parts) terms.push_back({objective, scale});
+               return make([&] {
+                 return Sum(terms, side_by_side ? Sum::Layout::kSideBySide : Sum::Layout::kShared);
+               });
+             });
 }
 
 }  // namespace smsm::bindings

@@ -68,7 +68,8 @@ Problem Problem::with_objective(std::shared_ptr<const Objective> objective) cons
 }
 
 Problem Problem::with_sure_outcomes(const std::vector<double>& outcomes) const {
-  if (outcomes.size() != static_cast<std::size_t>(size())) refuse("outcomes must have ", size(), " entries");
+  if (outcomes.size() != static_cast<std::size_t>(size()))
+    refuse("outcomes must have ", size(), " entries");
   Problem result = *this;
   result.outcomes_ = std::make_shared<Discrete>(Discrete::bernoulli({1}, outcomes));
   result.sure_ = true;

@@ -11,6 +11,9 @@ one at a time, with a proof of how near the best the choice is.
 ([0, 1], 1.75)
 """
 
+from importlib import import_module as _import_module
+from types import ModuleType as _ModuleType
+
 from ._constraints import (
     Budget,
     Cardinality,
@@ -97,3 +100,10 @@ __all__ = [
     "solve",
     "welfare",
 ]
+
+
+def __getattr__(name: str) -> _ModuleType:
+    # These two need libraries that are slow to import, so they wait until they are used.
+    if name in ("dask", "plot"):
+        return _import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -45,14 +45,19 @@ class Call:
             )
         self._callback = progress if callable(progress) else None
         self._bar = _Bar(bool(progress)) if progress is None or progress is True else None
-        self.listener = self._bar if self._callback is None else self._callback
+        self._listener = self._bar if self._callback is None else self._callback
         self._native = _core.Call(
             as_seed(seed),
             as_samples(samples),
             0 if threads is None else as_int("threads", threads, 1, 1024),
             math.inf if time_limit is None else as_float("time_limit", time_limit),
-            self.listener,
+            self._listener,
         )
+
+    def report(self, stage: str, done: float, total: float) -> None:
+        """For progress that is made outside the core."""
+        if self._listener is not None:
+            self._listener(stage, done, total)
 
     def __enter__(self) -> _core.Call:
         return self._native

@@ -1,5 +1,7 @@
 """Continuous greedy and its rounding."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,6 +12,9 @@ from ._problem import Problem, require_problem
 from ._results import Fractional, Plan
 from ._solve import as_plan
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
 MAX_STEPS = 10**6
 
 
@@ -18,6 +23,7 @@ def continuous_greedy(
     *,
     steps: int | None = None,
     epsilon: float | None = None,
+    executor: "Executor | None" = None,
     seed: int = 0,
     samples: int | None = None,
     threads: int | None = None,
@@ -33,7 +39,7 @@ def continuous_greedy(
     >>> smsm.continuous_greedy(problem).y.tolist()
     [1.0, 0.0, 1.0]
     """
-    require_problem(problem)
+    problem = require_problem(problem)._spread_over(executor)
     count = 0 if steps is None else as_int("steps", steps, 1, MAX_STEPS)
     precision = 0.0 if epsilon is None else as_float("epsilon", epsilon)
     if epsilon is not None and not 0 < precision <= 1:

@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _core
+from ._executor import gather, worker_count
 from ._inputs import MAX_INDEX, Floats, as_int, require_callable, require_type, shown
 from ._objective import Objective
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 class CustomObjective(Objective):
@@ -38,6 +42,21 @@ class CustomObjective(Objective):
         function, n_items, vectorized = self._arguments.values()
         self._evaluate = partial(evaluate_rows, function, vectorized)
         self._native = _core.custom_objective(self._evaluate, n_items, vectorized, 1)
+
+    def _spread_over(self, executor: "Executor") -> Objective:
+        workers = worker_count(executor)
+        vectorized = self._arguments["vectorized"]
+        task = self._evaluate
+
+        def evaluate(rows: Floats) -> Floats:
+            # Spare pieces even out the workers' loads, as long as each is still worth a task.
+            pieces = min(len(rows), workers * (1 if vectorized or len(rows) < 32 * workers else 4))
+            return gather(executor, task, ((piece,) for piece in np.array_split(rows, pieces)))
+
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _evaluate=evaluate)
+        twin._native = _core.custom_objective(evaluate, self.n_items, vectorized, max(workers, 2))
+        return twin
 
 
 def evaluate_rows(function: Callable[[Floats], Any], vectorized: bool, rows: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """The worth of given items, and tests of user code."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
@@ -10,6 +11,9 @@ from ._labels import aligned
 from ._problem import Problem, require_problem
 from ._results import Estimate, as_confidence
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
 
 def evaluate(
     problem: Problem,
@@ -17,6 +21,7 @@ def evaluate(
     *,
     tolerance: float | None = None,
     confidence: float = 0.95,
+    executor: "Executor | None" = None,
     seed: int = 0,
     samples: int | None = None,
     threads: int | None = None,
@@ -31,7 +36,8 @@ def evaluate(
     >>> smsm.evaluate(smsm.Problem(smsm.Coverage([[1], [1]]), smsm.Bernoulli(0.5)), [0, 1])
     Estimate(value=0.75, stderr=0.0)
     """
-    chosen, level = require_problem(problem)._items("items", items), as_confidence(confidence)
+    problem = require_problem(problem)._spread_over(executor)
+    chosen, level = problem._items("items", items), as_confidence(confidence)
     with Call(seed=seed, samples=samples, threads=threads, progress=progress) as call:
         if tolerance is None:
             return Estimate(*problem._native.evaluate(chosen, call))

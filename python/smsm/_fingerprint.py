@@ -24,38 +24,36 @@ def fingerprint(problem: Problem) -> dict[str, str]:
             np.unique(arguments["exclude"]),
             arguments["repeats"],
         ]
-        known = vars(problem)["_fingerprint"] = {
-            name: _digest(part) for name, part in parts.items()
-        }
+        known = vars(problem)["_fingerprint"] = {name: digest(part) for name, part in parts.items()}
     return known
 
 
-def _digest(value: object) -> str:
-    digest = hashlib.sha256()
-    _feed(digest, value)
-    return digest.hexdigest()[:16]
+def digest(value: object) -> str:
+    hasher = hashlib.sha256()
+    _feed(hasher, value)
+    return hasher.hexdigest()[:16]
 
 
-def _feed(digest: Any, value: Any) -> None:
+def _feed(hasher: Any, value: Any) -> None:
     if isinstance(value, Part):
-        digest.update(f"<{_kind(value)}>".encode())
-        _feed(digest, value._identity())
+        hasher.update(f"<{_kind(value)}>".encode())
+        _feed(hasher, value._identity())
     elif isinstance(value, dict):
         given = {name: entry for name, entry in sorted(value.items()) if entry is not None}
-        _feed(digest, [[name, entry] for name, entry in given.items()])
+        _feed(hasher, [[name, entry] for name, entry in given.items()])
     elif isinstance(value, list | tuple):
-        digest.update(f"[{len(value)}]".encode())
+        hasher.update(f"[{len(value)}]".encode())
         for entry in value:
-            _feed(digest, entry)
+            _feed(hasher, entry)
     elif isinstance(value, str) or value is None:
-        digest.update(f"'{value}'".encode())
+        hasher.update(f"'{value}'".encode())
     elif isinstance(value, Matrix):
-        _feed(digest, [np.array(value.shape), value.digests(absent=0)])
+        _feed(hasher, [np.array(value.shape), value.digests(absent=0)])
     elif callable(value):
-        digest.update(b"function")
+        hasher.update(b"function")
     else:
         numbers = np.asarray(value, "<f8") + 0.0  # Adding zero turns -0.0 into 0.0.
-        digest.update(f"{numbers.shape}".encode() + numbers.astype("<f8").tobytes())
+        hasher.update(f"{numbers.shape}".encode() + numbers.astype("<f8").tobytes())
 
 
 def _kind(part: Part) -> str:

@@ -1,15 +1,20 @@
 """The base class of objectives, and their sums."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
 from numbers import Real
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._calls import Call
+from ._distributions import Distribution
 from ._inputs import as_float, as_vector, shown
 from ._labels import Labels, aligned
 from ._part import Part, rebuild
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 class Objective(Part):
@@ -64,6 +69,14 @@ class Objective(Part):
     def _terms(self) -> "list[tuple[Objective, float]]":
         return [(self, 1.0)]
 
+    def _for_drawing(self, outcomes: Distribution | None, repeats: int) -> "Objective":
+        """A twin for one problem, if evaluators are made elsewhere and must be told its outcomes."""
+        return self
+
+    def _spread_over(self, executor: "Executor") -> "Objective":
+        """A twin whose Python functions run on an executor."""
+        return self
+
 
 class Sum(Objective):
     def _build(self) -> None:
@@ -74,6 +87,20 @@ class Sum(Objective):
     def _terms(self) -> list[tuple[Objective, float]]:
         parts, scales, side_by_side = self._arguments.values()
         return super()._terms() if side_by_side else list(zip(parts, scales, strict=True))
+
+    def _with_parts(self, change: Callable[[Objective], Objective]) -> Objective:
+        parts = [change(part) for part in self._arguments["parts"]]
+        if parts == self._arguments["parts"]:
+            return self
+        return rebuild(Sum, {**self._arguments, "parts": parts}, {"_labels": self._labels})
+
+    def _for_drawing(self, outcomes: Distribution | None, repeats: int) -> Objective:
+        if self._arguments["side_by_side"]:  # Each part sees only a slice of these outcomes.
+            return self
+        return self._with_parts(lambda part: part._for_drawing(outcomes, repeats))
+
+    def _spread_over(self, executor: "Executor") -> Objective:
+        return self._with_parts(lambda part: part._spread_over(executor))
 
     def __repr__(self) -> str:
         if self._arguments["side_by_side"]:
@@ -86,12 +113,12 @@ class Sum(Objective):
 def _weighted_sum(terms: list[tuple[Objective, float]]) -> Sum:
     parts, scales = map(list, zip(*terms, strict=True))
     arguments = {"parts": parts, "scales": scales, "side_by_side": False}
-    return rebuild(Sum, arguments, {"_labels": common_labels(parts)})
+    return rebuild(Sum, arguments, {"_labels": common_labels(part._labels for part in parts)})
 
 
-def common_labels(parts: Sequence[Objective]) -> Labels | None:
+def common_labels(candidates: Iterable[Labels | None]) -> Labels | None:
     """The labels of those objectives that have any, which must agree."""
-    labelled = [part._labels for part in parts if part._labels is not None]
+    labelled = [labels for labels in candidates if labels is not None]
     for labels in labelled[1:]:
         for position, (first, other) in enumerate(zip(labelled[0], labels, strict=False)):
             if first != other:

@@ -1,18 +1,22 @@
 """A whole instance."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _core
 from ._constraints import Constraint, as_constraint
 from ._distributions import Distribution
+from ._executor import worker_count
 from ._inputs import Indices, as_indices, as_int, as_list, require_type
 from ._labels import Labels, aligned, row_labels
 from ._objective import Objective
 from ._outcomes import as_distribution
 from ._part import Part, rebuild
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 class Problem(Part):
@@ -74,7 +78,10 @@ class Problem(Part):
     def _build(self) -> None:
         objective, outcomes, constraint, *rules = self._arguments.values()
         parts = (None if part is None else part._native for part in (outcomes, constraint))
-        self._native = _core.Problem(objective._native, next(parts), next(parts), *rules)
+        self._objective_in_use = objective._for_drawing(outcomes, self._arguments["repeats"])
+        self._native = _core.Problem(
+            self._objective_in_use._native, next(parts), next(parts), *rules
+        )
 
     def _items(self, name: str, value: Any) -> Indices:
         """Indices from a list of them, or from a mask."""
@@ -82,7 +89,12 @@ class Problem(Part):
             value = aligned(name, value, self._keys, "items")
         return as_indices(name, () if value is None else value, len(self._keys))
 
-    def _with_objective(self, objective: Objective) -> "Problem":
+    def _spread_over(self, executor: "Executor | None") -> "Problem":
+        """The same problem, with its Python objectives running on an executor."""
+        if executor is None:
+            return self
+        worker_count(executor)
+        objective = self.objective._spread_over(executor)
         state = {"_labels": self._labels, "_keys": self._keys}
         return rebuild(Problem, {**self._arguments, "objective": objective}, state)
 

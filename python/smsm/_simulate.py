@@ -1,14 +1,20 @@
 """What deciding one item at a time is worth."""
 
 import math
+from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ._calls import Call, Progress
-from ._inputs import as_int
+from ._executor import gather, worker_count
+from ._inputs import Floats, as_int
 from ._problem import Problem, require_problem
 from ._results import AdaptivityGap, Estimate
 from ._solve import solve
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 MAX_RUNS = 10**8
 
@@ -17,12 +23,15 @@ def simulate(
     problem: Problem,
     *,
     runs: int = 1000,
+    executor: "Executor | None" = None,
     seed: int = 0,
     samples: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
 ) -> Estimate:
-    """The value of `AdaptivePolicy`, from independent runs. The options are those of `solve`.
+    """The value of `AdaptivePolicy`, from independent runs.
+
+    An `executor` gets ranges of runs, and changes no result. The options are those of `solve`.
 
     >>> either = smsm.Coverage([[1, 0], [1, 0], [0, 1], [0, 1]])
     >>> estimate = smsm.simulate(smsm.Problem(either, smsm.Bernoulli(0.5), 3), runs=20_000)
@@ -31,9 +40,28 @@ def simulate(
     """
     require_problem(problem)
     runs = as_int("runs", runs, 1, MAX_RUNS)
-    with Call(seed=seed, samples=samples, threads=threads, progress=progress) as call:
-        values = problem._native.simulate_runs(0, runs, call)
+    settings = Call(seed=seed, samples=samples, threads=threads, progress=progress)
+    with settings as call:
+        if executor is None:
+            values = problem._native.simulate_runs(0, runs, call)
+        else:
+            pieces = min(runs, 4 * worker_count(executor))
+            ends = pairwise(runs * piece // pieces for piece in range(pieces + 1))
+            tasks = ((problem, first, last, seed, samples, threads or 1) for first, last in ends)
+            values = gather(
+                executor,
+                _run_range,
+                tasks,
+                lambda done: settings.report("simulation", done, pieces),
+            )
     return Estimate(*problem._native.summarize_runs(values), values)
+
+
+def _run_range(
+    problem: Problem, first: int, last: int, seed: int, samples: int | None, threads: int
+) -> Floats:
+    with Call(seed=seed, samples=samples, threads=threads, progress=False) as call:
+        return problem._native.simulate_runs(first, last - first, call)
 
 
 def optimal_adaptive_value(
@@ -57,6 +85,7 @@ def adaptivity_gap(
     *,
     runs: int = 1000,
     time_limit: float | None = None,
+    executor: "Executor | None" = None,
     seed: int = 0,
     samples: int | None = None,
     threads: int | None = None,
@@ -77,13 +106,20 @@ def adaptivity_gap(
     plan = solve(
         problem,
         time_limit=time_limit,
+        executor=executor,
         seed=seed,
         samples=samples,
         threads=threads,
         progress=progress,
     )
     adaptive = simulate(
-        problem, runs=runs, seed=seed, samples=samples, threads=threads, progress=progress
+        problem,
+        runs=runs,
+        executor=executor,
+        seed=seed,
+        samples=samples,
+        threads=threads,
+        progress=progress,
     )
     least_policy = problem._native.least_mean_of_runs(np.asarray(adaptive.runs), 0.001)
     least_plan = Estimate(plan.value, plan.stderr).interval(0.998)[0]

@@ -12,6 +12,8 @@ from ._problem import Problem, require_problem
 from ._results import Plan
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from ._core import _Plan
 
 Method = Literal["auto", "greedy", "continuous", "exact"]
@@ -25,6 +27,7 @@ def solve(
     method: Method = "auto",
     *,
     time_limit: float | None = None,
+    executor: "Executor | None" = None,
     seed: int = 0,
     samples: int | None = None,
     threads: int | None = None,
@@ -38,6 +41,8 @@ def solve(
             takes the highest expected gain again and again. `"continuous"` is continuous greedy
             with pipage rounding, and needs one matroid. `"exact"` is a proven optimum.
         time_limit: Seconds after which the best plan so far is returned.
+        executor: A `concurrent.futures.Executor` for the calls of a `CustomObjective`. It changes
+            no result.
         seed: The same seed gives the same bits at any number of threads.
         samples: The size of each sample, where there is no closed form.
         threads: By default, OpenMP's current setting.
@@ -50,7 +55,7 @@ def solve(
     >>> plan.labels, plan.value, plan.gap
     ([0], 2.0, 0.0)
     """
-    require_problem(problem)
+    problem = require_problem(problem)._spread_over(executor)
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(f"method is {shown(method)}; it must be one of {METHODS}")
     with Call(
@@ -64,6 +69,7 @@ def certify(
     items: Iterable[int],
     *,
     time_limit: float | None = None,
+    executor: "Executor | None" = None,
     seed: int = 0,
     samples: int | None = None,
     threads: int | None = None,
@@ -76,7 +82,8 @@ def certify(
     >>> smsm.certify(smsm.Problem(smsm.Linear([3, 4]), constraint=1), [0]).gap
     0.25
     """
-    chosen = require_problem(problem)._items("items", items)
+    problem = require_problem(problem)._spread_over(executor)
+    chosen = problem._items("items", items)
     with Call(
         seed=seed, samples=samples, threads=threads, time_limit=time_limit, progress=progress
     ) as call:

@@ -45,7 +45,7 @@ def welfare(
         require_type(f"utilities[{k!r}]", f, Objective, "an objective")
         for k, f in utilities.items()
     ]
-    goods = common_labels(parts) or range(parts[0].n_items)
+    goods = common_labels(part._labels for part in parts) or range(parts[0].n_items)
     total = rebuild(Sum, {"parts": parts, "scales": [1.0] * len(parts), "side_by_side": True}, {})
     if outcomes is not None:
         base = as_distribution(outcomes, goods)

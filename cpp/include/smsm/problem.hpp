@@ -47,7 +47,8 @@ class Problem {
   bool sure() const { return sure_; }
   bool has_closed_form() const { return objective_->has_closed_form(drawing()); }
 
-  /// Throws unless `items`, called `name` in the message, obey `repeats`, `exclude` and the constraint.
+  /// Throws unless `items`, called `name` in the message, obey `repeats`, `exclude` and the
+  /// constraint.
   void require_feasible(const std::string& name, Span<const Index> items) const;
 
  private:

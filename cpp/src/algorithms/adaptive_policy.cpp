@@ -63,7 +63,8 @@ Items AdaptivePolicy::ask(std::size_t count, Control& control) {
     ahead->learn_gains(run);
     Items batch;
     while (batch.size() < count) {
-      const auto item = batch.size() < pending_.size() ? pending_[batch.size()] : ahead->ask(control);
+      const auto item =
+          batch.size() < pending_.size() ? pending_[batch.size()] : ahead->ask(control);
       if (!item) break;
       ahead->take(*item, control);
       ahead->expect(*item, control);
@@ -83,7 +84,8 @@ void AdaptivePolicy::tell(Index item, double outcome, Control& control) {
     const auto told = std::count_if(observations_.begin(), observations_.end(),
                                     [item](const Outcome& seen) { return seen.item == item; });
     if (problem_->limit(item) == 0) refuse("item ", item, " is in exclude");
-    if (told >= problem_->limit(item)) refuse("item ", item, " has been told as often as it may be drawn");
+    if (told >= problem_->limit(item))
+      refuse("item ", item, " has been told as often as it may be drawn");
     if (skips_.count(item) > 0) refuse("item ", item, " was skipped");
     refuse("item ", item, " breaks the constraint with the items told or included");
   }

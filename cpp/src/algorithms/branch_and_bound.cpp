@@ -2,24 +2,26 @@
 
 #include "algorithms/lazy_queue.hpp"
 #include "algorithms/sampling.hpp"
-#include "algorithms/tune.hpp"
 
 namespace smsm {
 namespace {
 
 constexpr double kMostHeapBytes = 32e6;
+constexpr int kStepsPerNode = 40;
+constexpr int kNodesPerPolish = 4;
 
 constexpr auto kLowerBound = [](const auto& a, const auto& b) { return a.bound < b.bound; };
 
 }  // namespace
 
 double BranchAndBound::Node::bytes() const {
-  return static_cast<double>(200 + 4 * region.forced.size() + 8 * region.open.size() + 4 * multipliers->size());
+  return static_cast<double>(200 + 4 * region.forced.size() + 8 * region.open.size() +
+                             4 * multipliers->size());
 }
 
-BranchAndBound::BranchAndBound(const Problem& problem, Relaxation* relaxation, std::vector<double> multipliers,
-                               double bound, Incumbent& incumbent, Polish polish, const Options& options,
-                               Control& control)
+BranchAndBound::BranchAndBound(const Problem& problem, Relaxation* relaxation,
+                               std::vector<double> multipliers, double bound, Incumbent& incumbent,
+                               Polish polish, const Options& options, Control& control)
     : problem_(problem),
       relaxation_(relaxation),
       incumbent_(incumbent),
@@ -27,7 +29,8 @@ BranchAndBound::BranchAndBound(const Problem& problem, Relaxation* relaxation, s
       control_(control),
       polytope_(problem),
       evaluator_(search_evaluator(problem, Use::kWholePlans, options)) {
-  push({bound, Region::whole(problem, control), std::make_shared<std::vector<double>>(std::move(multipliers))});
+  push({bound, Region::whole(problem, control),
+        std::make_shared<std::vector<double>>(std::move(multipliers))});
 }
 
 double BranchAndBound::bound() const {
@@ -69,7 +72,6 @@ void BranchAndBound::run(Work work_limit) {
     if (!close(node.bound)) process(std::move(node));
     active_bound_ = -kInfinity;
   }
-  TRACE("  nodes %ld\n", processed_);
 }
 
 bool BranchAndBound::close(double bound) {
@@ -89,29 +91,30 @@ double BranchAndBound::evaluate(const Items& plan) {
   return evaluator_->value(control_);
 }
 
-void BranchAndBound::offer(const std::vector<Share>& picks, const Items& forced) {
-  Items wishes;
-  for (const auto& [item, draws] : picks) wishes.insert(wishes.end(), std::lround(draws), item);
+void BranchAndBound::offer(const Items& wishes, const Items& forced) {
   Selection selection(problem_, control_);
   selection.add(forced);
   for (const Index item : difference(wishes, forced)) selection.try_add(item);
   const double value = evaluate(selection.items());
   const bool better = value > incumbent_.value();
   incumbent_.offer(selection.items(), value);
-  if (better || processed_ % static_cast<int>(TUNE("POLISH", 4)) == 0) polish_(selection.items());
+  if (better || processed_ % kNodesPerPolish == 0) polish_(selection.items());
 }
 
 // Tightens the node's bound, closes the slots that the bound rules out, and names the item about
 // which the relaxation is least sure.
 std::optional<Index> BranchAndBound::relax(Node& node) {
-  Lagrangian dual(*relaxation_, polytope_, node.region, problem_.size(), *node.multipliers, control_);
-  for (int step = 0; step < TUNE("NODESTEPS", 40) && !dual.stalled() && !incumbent_.meets(dual.bound()); ++step) {
-    dual.step(incumbent_.value() - TUNE("UNDER", 0.5) * (dual.bound() - incumbent_.value()), control_);
+  Lagrangian dual(*relaxation_, polytope_, node.region, problem_.size(), *node.multipliers,
+                  control_);
+  for (int step = 0; step < kStepsPerNode && !dual.stalled() && !incumbent_.meets(dual.bound());
+       ++step) {
+    // Aiming past the incumbent keeps the steps from dwindling as the bound nears it.
+    dual.step(incumbent_.value() - (dual.bound() - incumbent_.value()) / 2, control_);
   }
   node.bound = std::min(node.bound, dual.bound());
   if (incumbent_.meets(node.bound)) return std::nullopt;
   node.multipliers = std::make_shared<std::vector<double>>(dual.multipliers());
-  offer(dual.top().picks, node.region.forced);
+  offer(dual.top().items(), node.region.forced);
 
   std::optional<Index> least_sure;
   double most_doubt = 0.01;
@@ -150,14 +153,20 @@ void BranchAndBound::process(Node node) {
   for (std::size_t k = 0; k < items.size(); ++k) weights[items[k]] = gains[k];
   double forced_weight = 0;
   for (const Index forced : region.forced) forced_weight += weights[forced];
-  node.bound = std::min(node.bound, value + (polytope_.top(region, weights, control_).value - forced_weight));
+  node.bound = std::min(node.bound,
+                        value + (polytope_.top(region, weights, control_).value - forced_weight));
   if (close(node.bound) || items.empty()) return;
 
   // An item that adds nothing here adds nothing to any larger plan.
-  if (!item || weights[*item] <= 0) item = items[std::max_element(gains.begin(), gains.end()) - gains.begin()];
-  const auto useless = [&](const Region::Slot& slot) { return weights[slot.item] <= 0 && slot.item != *item; };
-  region.open.erase(std::remove_if(region.open.begin(), region.open.end(), useless), region.open.end());
-  const auto slot = std::find_if(region.open.begin(), region.open.end(), [&](const Region::Slot& s) { return s.item == *item; });
+  if (!item || weights[*item] <= 0)
+    item = items[std::max_element(gains.begin(), gains.end()) - gains.begin()];
+  const auto useless = [&](const Region::Slot& slot) {
+    return weights[slot.item] <= 0 && slot.item != *item;
+  };
+  region.open.erase(std::remove_if(region.open.begin(), region.open.end(), useless),
+                    region.open.end());
+  const auto slot = std::find_if(region.open.begin(), region.open.end(),
+                                 [&](const Region::Slot& s) { return s.item == *item; });
   Node without = node;
   without.region.open[slot - region.open.begin()].room = 0;
   --slot->room;

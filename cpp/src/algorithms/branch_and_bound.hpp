@@ -18,7 +18,8 @@ class BranchAndBound {
 
   /// `relaxation` may be null. `multipliers` are its best for all plans, and `bound` is theirs.
   BranchAndBound(const Problem& problem, Relaxation* relaxation, std::vector<double> multipliers,
-                 double bound, Incumbent& incumbent, Polish polish, const Options& options, Control& control);
+                 double bound, Incumbent& incumbent, Polish polish, const Options& options,
+                 Control& control);
 
   /// Goes on until it is done or the control has counted `work_limit`.
   void run(Work work_limit);
@@ -40,7 +41,7 @@ class BranchAndBound {
 
   void process(Node node);
   bool close(double bound);
-  void offer(const std::vector<Share>& picks, const Items& forced);
+  void offer(const Items& wishes, const Items& forced);
   double evaluate(const Items& plan);
   std::optional<Index> relax(Node& node);
   void push(Node node);

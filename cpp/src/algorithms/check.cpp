@@ -12,9 +12,10 @@ void check(const Problem& problem, const Options& options, Control& control) {
   const Objective& objective = problem.objective();
   objective.verify(control);
   if (!objective.native()) {
-    const Problem tested = objective.simulated()
-                               ? problem.with_objective(objective.stand_in(stream, 1024, control).objective)
-                               : problem;
+    const Problem tested =
+        objective.simulated()
+            ? problem.with_objective(objective.stand_in(stream, 1024, control).objective)
+            : problem;
     raise(objective_witness(tested, 4000, stream.fork(0), control));
   }
   const auto check_matroid = [&](const Constraint& part) {

@@ -23,13 +23,15 @@ Index rank_of(const Problem& problem, Control& control) {
 // The steps taken so far. Counting them keeps y exact at whole numbers.
 class Path {
  public:
-  Path(const Problem& problem, std::int64_t steps) : steps_(static_cast<double>(steps)), visits_(problem.size()) {}
+  Path(const Problem& problem, std::int64_t steps)
+      : steps_(static_cast<double>(steps)), visits_(problem.size()) {}
 
   double y(Index item) const { return visits_[item] / steps_; }
 
   void step(Items basis) {
     if (sets_.empty()) {
-      require_memory(text(steps_, " steps"), steps_ * (40 + 16 * static_cast<double>(basis.size())));
+      require_memory(text(steps_, " steps"),
+                     steps_ * (40 + 16 * static_cast<double>(basis.size())));
     }
     std::sort(basis.begin(), basis.end());
     for (const Index item : basis) ++visits_[item];
@@ -38,7 +40,8 @@ class Path {
 
   Fractional finish() {
     Fractional point{{}, std::move(sets_), {}, {}};
-    for (Index item = 0; item < static_cast<Index>(visits_.size()); ++item) point.y.push_back(y(item));
+    for (Index item = 0; item < static_cast<Index>(visits_.size()); ++item)
+      point.y.push_back(y(item));
     point.weights.assign(point.sets.size(), 1 / steps_);
     return point;
   }
@@ -88,10 +91,11 @@ Ascent ascend_by_sampling(const Problem& problem, std::int64_t steps, const Opti
   const auto count = static_cast<double>(steps);
   const double n = std::max(problem.size(), 1);
   const double samples = std::ceil(4 * count * count * (1 + std::log(n) + std::log(count) / 2));
-  const double limit = std::min(1e9, std::floor(kMostScheduleWork / static_cast<double>(problem.objective().gain_work())));
+  const double limit = std::min(
+      1e9, std::floor(kMostScheduleWork / static_cast<double>(problem.objective().gain_work())));
   if (count * samples * n > limit) {
-    refuse("this epsilon takes ", steps, " steps of ", samples, " samples, or ", count * samples * n,
-           " evaluations, and the limit for this objective is ", limit,
+    refuse("this epsilon takes ", steps, " steps of ", samples, " samples, or ",
+           count * samples * n, " evaluations, and the limit for this objective is ", limit,
            "; use a larger epsilon, or steps and samples instead");
   }
   Items items;
@@ -105,9 +109,11 @@ Ascent ascend_by_sampling(const Problem& problem, std::int64_t steps, const Opti
     }
     const Stream stream = Stream(options.seed, Purpose::kSearch).fork(step);
     const std::vector<Moments> weights =
-        measure(problem, {states, items, stream, static_cast<std::int64_t>(samples)}, control).gains;
+        measure(problem, {states, items, stream, static_cast<std::int64_t>(samples)}, control)
+            .gains;
     Items order = items;
-    std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return weights[a].mean > weights[b].mean; });
+    std::stable_sort(order.begin(), order.end(),
+                     [&](Index a, Index b) { return weights[a].mean > weights[b].mean; });
     basis.add(problem.include());
     for (const Index item : order) {
       while (basis.try_add(item)) {
@@ -125,14 +131,17 @@ Ascent ascend_as_in_paper(const Problem& problem, double epsilon, const Options&
     refuse("epsilon's schedule draws an item again, which needs independent outcomes; use steps");
   }
   // The slack keeps 3 * 1 / 0.1 at 30 steps, whichever way it rounds.
-  const double steps = std::max(std::ceil(3.0 * rank_of(problem, control) / epsilon * (1 - 1e-14)), 1.0);
-  if (steps > kMaxSteps) refuse("epsilon is ", epsilon, ", which takes ", steps, " steps; the limit is ", kMaxSteps);
+  const double steps =
+      std::max(std::ceil(3.0 * rank_of(problem, control) / epsilon * (1 - 1e-14)), 1.0);
+  if (steps > kMaxSteps)
+    refuse("epsilon is ", epsilon, ", which takes ", steps, " steps; the limit is ", kMaxSteps);
   const auto count = static_cast<std::int64_t>(steps);
   if (!problem.has_closed_form()) return ascend_by_sampling(problem, count, options, control);
   const double gains = steps * problem.size();
   if (gains * static_cast<double>(problem.objective().gain_work()) > kMostScheduleWork) {
     refuse("epsilon is ", epsilon, ", which takes ", count, " steps and up to ", gains,
-           " exact gains; the limit is 1e12 matrix entries read. Use a larger epsilon, or steps instead");
+           " exact gains; the limit is 1e12 matrix entries read. Use a larger epsilon, or steps "
+           "instead");
   }
   return ascend_lazily(problem, count, LazyQueue::Weight::kNextDraw, options, control);
 }
@@ -141,7 +150,8 @@ Ascent ascend_as_in_paper(const Problem& problem, double epsilon, const Options&
 
 void require_matroid(const Problem& problem, const char* method) {
   if (problem.constraint().is_matroid()) return;
-  refuse(method, " needs a constraint that is one matroid, but this one has a budget or limits that ",
+  refuse(method,
+         " needs a constraint that is one matroid, but this one has a budget or limits that ",
          R"(cross; "greedy", "auto", "exact" and the adaptive policy take any constraint)");
 }
 

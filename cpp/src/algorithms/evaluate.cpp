@@ -29,14 +29,17 @@ std::vector<Move> checked_states(const Problem& problem, const Items& items) {
   std::vector<Move> states = as_states(items);
   for (const auto& [item, state] : states) {
     if (state.draws <= problem.drawing().repeats) continue;
-    refuse("items lists item ", item, " more often than repeats=", problem.drawing().repeats, " allows");
+    refuse("items lists item ", item, " more often than repeats=", problem.drawing().repeats,
+           " allows");
   }
   return states;
 }
 
 Measurement measure_value(const Problem& problem, const Request& request, Control& control) {
   if (!problem.objective().simulated()) return measure(problem, request, control);
-  return {false, simulate_value(problem, request.states, request.stream, request.samples, 0, control), {}};
+  return {false,
+          simulate_value(problem, request.states, request.stream, request.samples, 0, control),
+          {}};
 }
 
 }  // namespace
@@ -48,9 +51,11 @@ Estimate estimate(const Problem& problem, Span<const Move> states, const Options
   const std::int64_t samples = value_samples(problem, options);
   Measurement result;
   if (problem.objective().simulated() && options.samples == 0) {
-    result.value = simulate_value(problem, states, stream.fork(0), kMostCascades, kCascadeError, control);
+    result.value =
+        simulate_value(problem, states, stream.fork(0), kMostCascades, kCascadeError, control);
   } else {
-    result = measure_value(problem, {states, {}, stream.fork(0), samples, options.samples == 0}, control);
+    result = measure_value(problem, {states, {}, stream.fork(0), samples, options.samples == 0},
+                           control);
   }
   if (result.exact) return {result.value.mean, 0};
   if (result.value.squares > 0) return {result.value.mean, result.value.standard_error()};
@@ -60,12 +65,15 @@ Estimate estimate(const Problem& problem, Span<const Move> states, const Options
   return {result.value.mean, range / result.value.weight};
 }
 
-double evaluate_at(const Objective& objective, Span<const double> outcomes, const Options& options, Control& control) {
+double evaluate_at(const Objective& objective, Span<const double> outcomes, const Options& options,
+                   Control& control) {
   if (outcomes.size() != static_cast<std::size_t>(objective.size())) {
-    refuse("x has ", outcomes.size(), " entries but the objective has ", objective.size(), " items");
+    refuse("x has ", outcomes.size(), " entries but the objective has ", objective.size(),
+           " items");
   }
   require_non_negative("x", outcomes);
-  require_within("x", outcomes, 0, objective.max_outcome(), text("at most ", objective.max_outcome(), " for this objective"));
+  require_within("x", outcomes, 0, objective.max_outcome(),
+                 text("at most ", objective.max_outcome(), " for this objective"));
   if (!objective.simulated()) return objective.value(outcomes);
   std::vector<Move> states;
   for (Index item = 0; item < objective.size(); ++item) {
@@ -93,7 +101,8 @@ Estimate evaluate_within(const Problem& problem, const Items& items, double tole
   std::int64_t samples = std::max<std::int64_t>(options.samples, 1024);
   // Round r looks at the sample with 1 / (r (r + 1)) of the risk, and those shares add up to 1.
   for (int round = 1;; ++round) {
-    const Measurement more = measure_value(problem, {states, {}, stream.fork(round).fork(0), samples}, control);
+    const Measurement more =
+        measure_value(problem, {states, {}, stream.fork(round).fork(0), samples}, control);
     if (more.exact) return {more.value.mean, 0};
     total.merge(more.value);
     const auto taken = static_cast<std::int64_t>(std::llround(total.weight));
@@ -102,9 +111,11 @@ Estimate evaluate_within(const Problem& problem, const Items& items, double tole
     if (bernstein_margin(total, range, risk) <= tolerance) {
       return {total.mean, total.squares > 0 ? total.standard_error() : range / total.weight};
     }
-    const double needed = std::log(2 / risk) * (2 * total.variance() / tolerance + 7 * range / 3) / tolerance;
+    const double needed =
+        std::log(2 / risk) * (2 * total.variance() / tolerance + 7 * range / 3) / tolerance;
     if (needed > kMaxSamples) {
-      refuse("tolerance is ", tolerance, ", which would take about ", std::ceil(needed), " samples; the limit is ", kMaxSamples);
+      refuse("tolerance is ", tolerance, ", which would take about ", std::ceil(needed),
+             " samples; the limit is ", kMaxSamples);
     }
     samples = taken / 2;
   }

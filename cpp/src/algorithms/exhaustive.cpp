@@ -23,7 +23,8 @@ Seen with_draw(Seen seen, Index item, double outcome) {
   for (auto& [other, best] : seen) {
     if (other == item) outcome = best = std::max(best, outcome);
   }
-  seen.insert(std::upper_bound(seen.begin(), seen.end(), std::pair(item, outcome)), {item, outcome});
+  seen.insert(std::upper_bound(seen.begin(), seen.end(), std::pair(item, outcome)),
+              {item, outcome});
   return seen;
 }
 
@@ -125,7 +126,10 @@ class PlanLister {
 class PolicyLister {
  public:
   PolicyLister(const Problem& problem, Control& control)
-      : problem_(problem), control_(control), selection_(problem, control), known_(problem, control) {}
+      : problem_(problem),
+        control_(control),
+        selection_(problem, control),
+        known_(problem, control) {}
 
   double run() {
     const Span<const double> chances = problem_.outcomes().scenario_probabilities();
@@ -142,7 +146,8 @@ class PolicyLister {
     control_.spend(500);
     if (const auto known = worths_.find(seen); known != worths_.end()) return known->second;
     const Items& include = problem_.include();
-    if (seen.size() < include.size()) return worths_[seen] = worth_of_trying(include[seen.size()], seen, scenarios);
+    if (seen.size() < include.size())
+      return worths_[seen] = worth_of_trying(include[seen.size()], seen, scenarios);
     double best = known_.at(seen);
     for (Index item = 0; item < problem_.size() && !selection_.full(); ++item) {
       if (selection_.can_add(item)) best = std::max(best, worth_of_trying(item, seen, scenarios));
@@ -158,7 +163,8 @@ class PolicyLister {
       sum += atom.probability * worth(with_draw(seen, item, atom.value), {});
     }
     std::map<double, Items> matching;
-    for (const Index scenario : scenarios) matching[outcomes.scenario_outcome(scenario, item)].push_back(scenario);
+    for (const Index scenario : scenarios)
+      matching[outcomes.scenario_outcome(scenario, item)].push_back(scenario);
     for (const auto& [outcome, group] : matching) {
       sum += chance_of(group) / chance_of(scenarios) * worth(with_draw(seen, item, outcome), group);
     }
@@ -168,7 +174,8 @@ class PolicyLister {
 
   double chance_of(const Items& scenarios) const {
     double sum = 0;
-    for (const Index scenario : scenarios) sum += problem_.outcomes().scenario_probabilities()[scenario];
+    for (const Index scenario : scenarios)
+      sum += problem_.outcomes().scenario_probabilities()[scenario];
     return sum;
   }
 
@@ -188,9 +195,12 @@ Index largest_plan(const Problem& problem, Control& control) {
   }
   // In an intersection of k matroids, no feasible set is over k times as large as a maximal one.
   const auto parts = std::max<std::size_t>(problem.constraint().parts().size(), 1);
-  const bool matroids = std::all_of(problem.constraint().parts().begin(), problem.constraint().parts().end(),
-                                    [](const auto& part) { return part->is_matroid(); });
-  return matroids ? static_cast<Index>(std::min<std::size_t>(selection.items().size() * parts, most)) : most;
+  const bool matroids =
+      std::all_of(problem.constraint().parts().begin(), problem.constraint().parts().end(),
+                  [](const auto& part) { return part->is_matroid(); });
+  return matroids
+             ? static_cast<Index>(std::min<std::size_t>(selection.items().size() * parts, most))
+             : most;
 }
 
 // An upper bound, from the size of the largest plan. It is infinite if outcomes are not finite.
@@ -210,7 +220,8 @@ double count_cases(const Problem& problem, Control& control) {
     }
     control.spend(largest);
   }
-  const auto scenarios = static_cast<double>(std::max<std::size_t>(outcomes.scenario_probabilities().size(), 1));
+  const auto scenarios =
+      static_cast<double>(std::max<std::size_t>(outcomes.scenario_probabilities().size(), 1));
   const double cases = scenarios * std::accumulate(of_size.begin(), of_size.end(), 0.0);
   return std::min(largest > kMostListedDraws ? std::max(cases, 2 * kMostCases) : cases, kLargest);
 }
@@ -219,16 +230,20 @@ double count_cases(const Problem& problem, Control& control) {
 
 void require_listable(const Problem& problem, const char* what, Control& control) {
   if (problem.objective().simulated()) {
-    refuse(what, R"( needs exact values, but this objective can only be simulated; "auto" gives a plan with bounds)");
+    refuse(
+        what,
+        R"( needs exact values, but this objective can only be simulated; "auto" gives a plan with bounds)");
   }
   const double cases = count_cases(problem, control);
   if (cases == kInfinity) {
-    refuse(what, R"( needs outcomes that take finitely many values here; "auto" gives a plan with bounds)");
+    refuse(
+        what,
+        R"( needs outcomes that take finitely many values here; "auto" gives a plan with bounds)");
   }
   if (cases <= kMostCases) return;
-  refuse("this instance is too large for ", what, ": its ", problem.size(), " items make up to ", cases,
-         " cases of a set and its outcomes, and the limit is ", static_cast<std::int64_t>(kMostCases),
-         R"(; "auto" gives a plan with bounds)");
+  refuse("this instance is too large for ", what, ": its ", problem.size(), " items make up to ",
+         cases, " cases of a set and its outcomes, and the limit is ",
+         static_cast<std::int64_t>(kMostCases), R"(; "auto" gives a plan with bounds)");
 }
 
 ListedPlan best_listed_plan(const Problem& problem, Control& control) {

@@ -42,7 +42,8 @@ double best_mix(const std::vector<LinearBound>& bounds, const Region& region, Po
     std::fill(weights.begin(), weights.end(), 0);
     for (std::size_t k = 0; k < bounds.size(); ++k) {
       constant += (shares[k] /= total) * bounds[k].constant;
-      for (std::size_t j = 0; j < weights.size(); ++j) weights[j] += shares[k] * bounds[k].weights[j];
+      for (std::size_t j = 0; j < weights.size(); ++j)
+        weights[j] += shares[k] * bounds[k].weights[j];
     }
     const Polytope::Top top = polytope.top(region, weights, control);
     least = std::min(least, constant + top.value);
@@ -56,7 +57,8 @@ double best_mix(const std::vector<LinearBound>& bounds, const Region& region, Po
   return least;
 }
 
-Bounds combine(const Problem& problem, std::vector<LinearBound> bounds, const Region& region, Control& control) {
+Bounds combine(const Problem& problem, std::vector<LinearBound> bounds, const Region& region,
+               Control& control) {
   Polytope polytope(problem);
   Bounds result;
   if (problem.outcomes().independent() && !problem.sure()) {
@@ -70,7 +72,8 @@ Bounds combine(const Problem& problem, std::vector<LinearBound> bounds, const Re
 }
 
 double upper_limit(const Measurement& measured, const Moments& moments, double range, double risk) {
-  return moments.mean + (measured.exact ? 0 : bernstein_margin(moments, std::max(range, 0.0), risk));
+  return moments.mean +
+         (measured.exact ? 0 : bernstein_margin(moments, std::max(range, 0.0), risk));
 }
 
 }  // namespace
@@ -87,11 +90,13 @@ Bounds exact_bounds(const Problem& problem, const Items& plan, int prefixes, con
   for (int k = 0; k < prefixes; ++k) {
     const std::size_t length = prefixes == 1 ? plan.size() : plan.size() * k / (prefixes - 1);
     if (k > 0 && length == prefix.size()) continue;
-    while (prefix.size() < length) evaluator->add_draws(prefix.emplace_back(plan[prefix.size()]), 1, control);
+    while (prefix.size() < length)
+      evaluator->add_draws(prefix.emplace_back(plan[prefix.size()]), 1, control);
     // Only a closed form can draw an item once more than a plan may, and only policies need that.
     Items asked;
     for (const Index item : items) {
-      if (problem.has_closed_form() || evaluator->state(item).draws < problem.limit(item)) asked.push_back(item);
+      if (problem.has_closed_form() || evaluator->state(item).draws < problem.limit(item))
+        asked.push_back(item);
     }
     LazyQueue::weigh(*evaluator, LazyQueue::Weight::kNextDraw, asked, moves, gains, control);
     bounds.push_back(at_set(problem, evaluator->value(control), asked, gains, as_states(prefix)));
@@ -99,7 +104,8 @@ Bounds exact_bounds(const Problem& problem, const Items& plan, int prefixes, con
   return combine(problem, std::move(bounds), region, control);
 }
 
-Bounds sampled_bounds(const Problem& problem, const Items& plan, const Options& options, Control& control) {
+Bounds sampled_bounds(const Problem& problem, const Items& plan, const Options& options,
+                      Control& control) {
   const Region region = Region::whole(problem, control);
   const Items items = region.items();
   const Stream stream(options.seed, Purpose::kBound);
@@ -111,7 +117,8 @@ Bounds sampled_bounds(const Problem& problem, const Items& plan, const Options& 
   const Problem deterministic = problem.with_sure_outcomes(ceilings);
   const Measurement most = measure(deterministic, {{}, items, stream, 1}, control);
   const std::vector<Move> states = as_states(plan);
-  const double value_range = measure(deterministic, {states, {}, stream, 1}, control).value.mean - most.value.mean;
+  const double value_range =
+      measure(deterministic, {states, {}, stream, 1}, control).value.mean - most.value.mean;
 
   const Measurement alone = measure(problem, {{}, items, stream.fork(1), samples}, control);
   std::vector<double> ranges(items.size());
@@ -120,7 +127,8 @@ Bounds sampled_bounds(const Problem& problem, const Items& plan, const Options& 
     const std::size_t atoms = problem.outcomes().atoms(items[k]).size();
     const bool averaged = atoms > 0 && atoms <= SampledEvaluator::kFewAtoms;
     ranges[k] = averaged ? alone.gains[k].mean : most.gains[k].mean;
-    first_gains[k] = averaged ? alone.gains[k].mean : upper_limit(alone, alone.gains[k], ranges[k], risk);
+    first_gains[k] =
+        averaged ? alone.gains[k].mean : upper_limit(alone, alone.gains[k], ranges[k], risk);
   }
   std::vector<LinearBound> bounds{at_set(problem, most.value.mean, items, first_gains, {})};
   bool exact = alone.exact;
@@ -130,7 +138,8 @@ Bounds sampled_bounds(const Problem& problem, const Items& plan, const Options& 
     for (std::size_t k = 0; k < items.size(); ++k) {
       gains[k] = std::min(upper_limit(after, after.gains[k], ranges[k], risk), first_gains[k]);
     }
-    bounds.push_back(at_set(problem, upper_limit(after, after.value, value_range, risk), items, gains, states));
+    bounds.push_back(
+        at_set(problem, upper_limit(after, after.value, value_range, risk), items, gains, states));
     exact = exact && after.exact;
   } catch (const TimeIsUp&) {
     control.report("bounds", 1, 1);  // The bound at the empty set stands alone.

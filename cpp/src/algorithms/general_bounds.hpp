@@ -29,7 +29,8 @@ Bounds exact_bounds(const Problem& problem, const Items& plan, int prefixes, con
 
 /// From a fresh sample at `plan` and at the empty set. Each expectation gets an empirical Bernstein
 /// margin, and the risk is shared among all of them, so the maximum may look at every one.
-Bounds sampled_bounds(const Problem& problem, const Items& plan, const Options& options, Control& control);
+Bounds sampled_bounds(const Problem& problem, const Items& plan, const Options& options,
+                      Control& control);
 
 /// The objective with every item at its highest outcome, which costs one call.
 Bounds trivial_bounds(const Problem& problem, Control& control);

@@ -14,8 +14,9 @@ GreedyPlan pick(const Problem& problem, Selection& selection, Span<const double>
   LazyQueue queue(problem.size(), LazyQueue::Weight::kNextDraw, prices);
   selection.add(problem.include());
   try {
-    const std::unique_ptr<Evaluator> evaluator = search_evaluator(problem, Use::kWholePlans, options);
-    plan.value = evaluator->value(control);
+    const std::unique_ptr<Evaluator> evaluator =
+        search_evaluator(problem, Use::kWholePlans, options);
+    plan.value = plan.empty_value = evaluator->value(control);
     const auto record = [&](Index item, double gain) {
       evaluator->add_draws(item, 1, control);
       plan.gains.push_back(gain);
@@ -27,7 +28,8 @@ GreedyPlan pick(const Problem& problem, Selection& selection, Span<const double>
     while (const auto best = queue.best(*evaluator, selection, control)) {
       selection.add(best->item);
       record(best->item, prices.empty() ? best->priority : evaluator->gain(best->item, 1, control));
-      control.report("greedy", static_cast<double>(plan.gains.size()), problem.drawing().most_draws);
+      control.report("greedy", static_cast<double>(plan.gains.size()),
+                     problem.drawing().most_draws);
     }
     plan.value = evaluator->value(control);
   } catch (const TimeIsUp&) {

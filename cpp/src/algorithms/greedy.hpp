@@ -9,8 +9,9 @@ namespace smsm {
 struct GreedyPlan {
   Items items;
   std::vector<double> gains;  ///< Fewer than the items if time ran out.
+  double empty_value = 0;
   double value = 0;
-  bool by_price = false;  ///< Whether it went by gain for the price.
+  bool by_price = false;   ///< Whether it went by gain for the price.
   bool cut_short = false;  ///< Whether it stands in for a plan that there was no time for.
 
   bool complete() const { return gains.size() == items.size(); }

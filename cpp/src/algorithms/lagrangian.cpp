@@ -2,10 +2,24 @@
 
 #include <algorithm>
 
-#include "algorithms/tune.hpp"
 #include "support/checks.hpp"
 
 namespace smsm {
+namespace {
+
+// The stride is a share of the step that would reach the target if the bound were linear.
+constexpr double kFirstStride = 0.3;
+constexpr double kGrowth = 1.15;
+constexpr double kShrinkage = 0.9;
+
+// The weight of the latest subgradient in the average, once the first steps are over.
+constexpr double kFreshness = 0.1;
+
+// It has stalled when this many steps close less than this share of the distance to the target.
+constexpr int kWindow = 30;
+constexpr double kLeastProgress = 0.02;
+
+}  // namespace
 
 Lagrangian::Lagrangian(Relaxation& relaxation, Polytope& polytope, const Region& region,
                        Index n_items, std::vector<double> multipliers, Control& control)
@@ -18,7 +32,8 @@ Lagrangian::Lagrangian(Relaxation& relaxation, Polytope& polytope, const Region&
       derivatives_(trial_.size()),
       mobilities_(trial_.size()),
       usage_(n_items),
-      stride_(TUNE("STRIDE", 0.1)) {
+      stride_(kFirstStride),
+      stalled_(trial_.empty()) {
   move_center(evaluate(control));
   direction_ = derivatives_;
   for (const auto& [item, draws] : top_.picks) usage_[item] += draws;
@@ -44,8 +59,6 @@ void Lagrangian::move_center(double bound) {
   relaxation_.mobilities(mobilities_.data());
 }
 
-bool Lagrangian::stalled() const { return center_.empty() || stride_ < TUNE("MINSTRIDE", 1e-3); }
-
 void Lagrangian::step(double target, Control& control) {
   const std::vector<double>& ceilings = relaxation_.ceilings();
   const std::size_t size = center_.size();
@@ -55,26 +68,20 @@ void Lagrangian::step(double target, Control& control) {
     return blocked ? 0 : mobilities_[k] * derivative;
   };
   double length = 0;
-  for (std::size_t k = 0; k < size; ++k) length += (trial_[k] = free_move(k, direction_[k])) * direction_[k];
+  for (std::size_t k = 0; k < size; ++k)
+    length += (trial_[k] = free_move(k, direction_[k])) * direction_[k];
   const double step = stride_ * (bound_ - target) / length;
   if (!(step > 0 && step < kInfinity)) {
-    stride_ = 0;
+    stalled_ = true;
     return;
   }
-  for (std::size_t k = 0; k < size; ++k) trial_[k] = std::clamp(center_[k] - step * trial_[k], 0.0, ceilings[k]);
+  for (std::size_t k = 0; k < size; ++k)
+    trial_[k] = std::clamp(center_[k] - step * trial_[k], 0.0, ceilings[k]);
   const double bound = evaluate(control);
 
-  // The share of the new subgradient that makes the average shortest, within limits.
-  double across = 0;
-  double own = 0;
-  for (std::size_t k = 0; k < size; ++k) {
-    const double move = free_move(k, derivatives_[k]);
-    across += move * direction_[k];
-    own += move * derivatives_[k];
-  }
-  const double most = std::max(TUNE("ALPHA", 0.1), TUNE("EARLY", 1.0) / (++steps_ + 1));
-  const double shortest = (length - across) / (own - 2 * across + length);
-  const double share = shortest > most / TUNE("ALO", 10) ? std::min(shortest, most) : most / TUNE("ALO", 10);
+  double agreement = 0;
+  for (std::size_t k = 0; k < size; ++k) agreement += free_move(k, derivatives_[k]) * direction_[k];
+  const double share = std::max(kFreshness, 3.0 / (++steps_ + 3));
   for (std::size_t k = 0; k < size; ++k) direction_[k] += share * (derivatives_[k] - direction_[k]);
   for (const Index item : items_) usage_[item] *= 1 - share;
   for (const auto& [item, draws] : top_.picks) usage_[item] += share * draws;
@@ -82,12 +89,13 @@ void Lagrangian::step(double target, Control& control) {
 
   if (bound < bound_) {
     move_center(bound);
-    failures_ = 0;
-    if (across >= 0 || TUNE("YELLOW", 0)) stride_ = std::min(stride_ * TUNE("GROW", 1.1), 2.0);
-  } else if (++failures_ >= TUNE("REDS", 10)) {
-    failures_ = 0;
-    stride_ *= TUNE("SHRINK", 0.66);
+    if (agreement >= 0) stride_ = std::min(stride_ * kGrowth, 2.0);
+  } else {
+    stride_ *= kShrinkage;
   }
+  if (steps_ % kWindow != 0) return;
+  stalled_ = steps_ > kWindow && earlier_bound_ - bound_ < kLeastProgress * (bound_ - target);
+  earlier_bound_ = bound_;
 }
 
 }  // namespace smsm

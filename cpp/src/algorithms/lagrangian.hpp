@@ -18,15 +18,15 @@ class Lagrangian {
   void step(double target, Control& control);
 
   double bound() const { return bound_; }
-  /// Whether the steps have become too short to matter.
-  bool stalled() const;
+  /// Whether recent steps have closed too little of the distance to the target to go on.
+  bool stalled() const { return stalled_; }
 
   const std::vector<double>& multipliers() const { return center_; }
   /// The weights and the best choice at the multipliers of the bound.
   const std::vector<double>& weights() const { return center_weights_; }
   const Polytope::Top& top() const { return center_top_; }
   /// The best choice at the latest multipliers.
-  const std::vector<Share>& latest_picks() const { return top_.picks; }
+  const Polytope::Top& latest_top() const { return top_; }
   /// Each item's average draws in recent choices, which approaches the relaxation's own optimum.
   const std::vector<double>& usage() const { return usage_; }
 
@@ -53,8 +53,9 @@ class Lagrangian {
   std::vector<double> direction_;
   std::vector<double> usage_;
   double stride_;
-  int failures_ = 0;
+  bool stalled_;
   int steps_ = 0;
+  double earlier_bound_ = kInfinity;
 };
 
 }  // namespace smsm

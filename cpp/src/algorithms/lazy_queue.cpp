@@ -1,5 +1,7 @@
 #include "algorithms/lazy_queue.hpp"
 
+#include <cstring>
+
 namespace smsm {
 namespace {
 
@@ -7,15 +9,30 @@ using Candidate = LazyQueue::Candidate;
 
 struct RanksBelow {
   bool operator()(const Candidate& a, const Candidate& b) const {
-    return a.priority != b.priority ? a.priority < b.priority : a.item > b.item;
+    return static_cast<bool>(
+        static_cast<unsigned>(a.priority < b.priority) |
+        (static_cast<unsigned>(a.priority == b.priority) & static_cast<unsigned>(a.item > b.item)));
   }
 };
 
-constexpr std::size_t kScoredAtOnce = 1 << 14;
+constexpr std::size_t kScoredAtOnce = 1 << 12;
+
+// Bands are an eighth of an octave wide, and the last takes whatever lies below 32 octaves.
+constexpr std::int64_t kBands = 256;
+constexpr unsigned kBitsWithinBand = 49;
+
+// Gains up to this cost are cheaper to compute in bulk than to keep in order.
+constexpr Work kCheapGain = 600;
+
+// Positive floats are ordered like their bits.
+std::int64_t magnitude(double priority) {
+  std::uint64_t bits = 0;
+  if (priority > 0) std::memcpy(&bits, &priority, sizeof bits);
+  return static_cast<std::int64_t>(bits >> kBitsWithinBand);
+}
 
 }  // namespace
 
-// Equal priorities in rising order of index are a heap already.
 LazyQueue::LazyQueue(Index n_items, Weight weight, Span<const double> prices)
     : weight_(weight), prices_(prices), heap_(n_items) {
   for (Index item = 0; item < n_items; ++item) heap_[item] = {0, item, 0};
@@ -27,7 +44,7 @@ void LazyQueue::weigh(Evaluator& evaluator, Weight weight, Span<const Index> ite
   out.resize(items.size());
   for (std::size_t k = 0; k < items.size(); ++k) {
     moves[k] = {items[k], evaluator.state(items[k]).plus(1)};
-    if (weight == Weight::kSlope) moves[k].to.draws = std::floor(moves[k].to.draws);
+    if (weight == Weight::kSlope) moves[k].to.draws = static_cast<Index>(moves[k].to.draws);
   }
   evaluator.gains(moves, out.data(), control);
   if (weight != Weight::kSlope) return;
@@ -38,9 +55,10 @@ void LazyQueue::weigh(Evaluator& evaluator, Weight weight, Span<const Index> ite
 
 void LazyQueue::score(std::vector<Candidate>& candidates, Evaluator& evaluator, Control& control) {
   for (std::size_t first = 0; first < candidates.size(); first += kScoredAtOnce) {
-    const Span<Candidate> part(&candidates[first], std::min(kScoredAtOnce, candidates.size() - first));
-    items_.clear();
-    for (const Candidate& candidate : part) items_.push_back(candidate.item);
+    const Span<Candidate> part(&candidates[first],
+                               std::min(kScoredAtOnce, candidates.size() - first));
+    items_.resize(part.size());
+    for (std::size_t k = 0; k < part.size(); ++k) items_[k] = part[k].item;
     weigh(evaluator, weight_, items_, moves_, weights_, control);
     for (std::size_t k = 0; k < part.size(); ++k) {
       part[k].priority = prices_.empty() ? weights_[k] : weights_[k] / prices_[items_[k]];
@@ -49,80 +67,146 @@ void LazyQueue::score(std::vector<Candidate>& candidates, Evaluator& evaluator, 
   }
 }
 
-void LazyQueue::push(const Candidate& candidate) {
+std::size_t LazyQueue::band_of(const Candidate& candidate) const {
+  return static_cast<std::size_t>(
+      std::clamp<std::int64_t>(top_magnitude_ - magnitude(candidate.priority), 0, kBands - 1));
+}
+
+void LazyQueue::file(const Candidate& candidate) {
+  if (const std::size_t band = band_of(candidate); band >= open_bands_ && !bands_.empty()) {
+    bands_[band].push_back(candidate);
+    return;
+  }
   heap_.push_back(candidate);
   std::push_heap(heap_.begin(), heap_.end(), RanksBelow{});
 }
 
+void LazyQueue::file_batch() {
+  for (const Candidate& candidate : batch_) file(candidate);
+  batch_.clear();
+}
+
+// The hole goes all the way down before the last entry rises into it, which needs no branch.
 Candidate LazyQueue::pop() {
   const Candidate top = heap_.front();
-  const Candidate last = heap_.back();
+  const std::size_t last = heap_.size() - 1;
+  std::size_t hole = 0;
+  for (std::size_t child = 1; child < last; child = 2 * hole + 1) {
+    child += RanksBelow{}(heap_[child], heap_[child + 1]) ? 1 : 0;
+    heap_[std::exchange(hole, child)] = heap_[child];
+  }
+  heap_[hole] = heap_[last];
+  if (hole < last)
+    std::push_heap(heap_.begin(), heap_.begin() + static_cast<std::ptrdiff_t>(hole) + 1,
+                   RanksBelow{});
   heap_.pop_back();
-  if (!heap_.empty()) sink(last);
   return top;
 }
 
-// Replaces the top.
-void LazyQueue::sink(Candidate candidate) {
-  std::size_t hole = 0;
-  for (std::size_t child = 1; child < heap_.size(); child = 2 * hole + 1) {
-    if (child + 1 < heap_.size()) child += RanksBelow{}(heap_[child], heap_[child + 1]) ? 1 : 0;
-    if (!RanksBelow{}(candidate, heap_[child])) break;
-    heap_[std::exchange(hole, child)] = heap_[child];
-  }
-  heap_[hole] = candidate;
+void LazyQueue::gather() {
+  batch_.insert(batch_.end(), heap_.begin(), heap_.end());
+  heap_.clear();
+  open_bands_ = 0;
 }
 
 void LazyQueue::reopen() {
-  for (const Candidate& candidate : set_aside_) push(candidate);
-  set_aside_.clear();
+  batch_.swap(set_aside_);
+  gather();
+  file_batch();
+}
+
+void LazyQueue::keep_fitting(Selection& selection, bool as_unscored) {
+  std::size_t kept = 0;
+  for (const Candidate& candidate : batch_) {
+    if (selection.can_add(candidate.item)) {
+      batch_[kept++] = candidate;
+    } else {
+      set_aside_.push_back(as_unscored ? Candidate{kInfinity, candidate.item, 0} : candidate);
+    }
+  }
+  batch_.resize(kept);
+}
+
+void LazyQueue::score_all(Evaluator& evaluator, Selection& selection, Control& control) {
+  gather();
+  for (std::vector<Candidate>& band : bands_) {
+    batch_.insert(batch_.end(), band.begin(), band.end());
+    band.clear();
+  }
+  keep_fitting(selection, true);
+  const Work before = control.work();
+  score(batch_, evaluator, control);
+  cheap_ =
+      evaluator.exact() && control.work() - before <= kCheapGain * static_cast<Work>(batch_.size());
+  top_magnitude_ = 0;
+  for (const Candidate& candidate : batch_)
+    top_magnitude_ = std::max(top_magnitude_, magnitude(candidate.priority));
+  // Few or costly gains need no bands, and batches of them should not end where a band does.
+  if (cheap_ && batch_.size() > kBands) bands_.resize(kBands);
+  file_batch();
+  batch_.shrink_to_fit();
+  scored_ = true;
+}
+
+// Keeps only the gains that asking for one at a time would have reached, so that the size of a
+// batch cannot change a result even where sampled gains rise.
+void LazyQueue::score_as_if_in_turn(Evaluator& evaluator, Control& control) {
+  std::vector<Candidate> fresh = batch_;
+  score(fresh, evaluator, control);
+  Candidate best = fresh[0];
+  for (std::size_t k = 0; k < batch_.size() && (k == 0 || RanksBelow{}(best, batch_[k])); ++k) {
+    best = std::max(best, batch_[k] = fresh[k], RanksBelow{});
+  }
+}
+
+bool LazyQueue::take_next_band() {
+  while (open_bands_ < bands_.size() && bands_[open_bands_].empty()) ++open_bands_;
+  if (open_bands_ == bands_.size()) return false;
+  batch_.swap(bands_[open_bands_++]);
+  return true;
 }
 
 std::optional<Candidate> LazyQueue::best(Evaluator& evaluator, Selection& selection,
                                          Control& control) {
   if (selection.full()) return std::nullopt;
-  if (!scored_) {
-    std::size_t kept = 0;
-    for (const Candidate& candidate : heap_) {
-      if (selection.can_add(candidate.item)) {
-        heap_[kept++] = candidate;
-      } else {
-        set_aside_.push_back({kInfinity, candidate.item, 0});
-      }
-    }
-    heap_.resize(kept);
-    score(heap_, evaluator, control);
-    std::make_heap(heap_.begin(), heap_.end(), RanksBelow{});
-    scored_ = true;
-  }
+  if (!scored_) score_all(evaluator, selection, control);
 
   // A long search asks for ever larger batches, so it wastes at most half of its gains.
   const std::size_t first_size = evaluator.batch_size();
-  for (std::size_t size = first_size;; size = std::min(2 * size, 8 * first_size)) {
+  const std::size_t most = cheap_                                ? 64 * first_size
+                           : first_size > 1 && evaluator.exact() ? 8 * first_size
+                                                                 : first_size;
+  for (std::size_t size = first_size;;) {
     while (!heap_.empty() && !selection.can_add(heap_.front().item)) set_aside_.push_back(pop());
-    if (heap_.empty()) return std::nullopt;
-    if (heap_.front().round == round_) return heap_.front();
-    batch_.assign(1, heap_.front());
-    if (first_size == 1) {
+    if (heap_.empty()) {
+      if (!take_next_band()) return std::nullopt;
+      keep_fitting(selection, false);
+    } else if (heap_.front().round == round_) {
+      return heap_.front();
+    } else {
+      batch_.push_back(pop());
+      while (batch_.size() < size && !heap_.empty() && heap_.front().round != round_) {
+        (selection.can_add(heap_.front().item) ? batch_ : set_aside_).push_back(heap_.front());
+        pop();
+      }
+      size = std::min(2 * size, most);
+    }
+    if (evaluator.exact() || batch_.size() == 1) {
       score(batch_, evaluator, control);
-      sink(batch_[0]);
-      continue;
+    } else {
+      score_as_if_in_turn(evaluator, control);
     }
-    pop();
-    while (batch_.size() < size && !heap_.empty() && heap_.front().round != round_) {
-      (selection.can_add(heap_.front().item) ? batch_ : set_aside_).push_back(heap_.front());
-      pop();
-    }
-    score(batch_, evaluator, control);
-    for (const Candidate& candidate : std::exchange(batch_, {})) push(candidate);
+    file_batch();
   }
 }
 
 std::optional<Index> LazyQueue::best_guess(Selection& selection) {
-  if (!scored_) std::make_heap(heap_.begin(), heap_.end(), RanksBelow{});
-  scored_ = true;
-  for (const Candidate& candidate : std::exchange(batch_, {})) push(candidate);
-  while (!selection.full() && !heap_.empty()) {
+  file_batch();
+  while (!selection.full()) {
+    if (heap_.empty()) {
+      if (!take_next_band()) break;
+      file_batch();
+    }
     if (selection.can_add(heap_.front().item)) return heap_.front().item;
     pop();
   }

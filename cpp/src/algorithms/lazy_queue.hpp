@@ -46,16 +46,30 @@ class LazyQueue {
 
  private:
   void score(std::vector<Candidate>& candidates, Evaluator& evaluator, Control& control);
-  void push(const Candidate& candidate);
+  void score_all(Evaluator& evaluator, Selection& selection, Control& control);
+  void score_as_if_in_turn(Evaluator& evaluator, Control& control);
+  void keep_fitting(Selection& selection, bool as_unscored);
+  std::size_t band_of(const Candidate& candidate) const;
+  void file(const Candidate& candidate);
+  void file_batch();
+  void gather();
+  bool take_next_band();
   Candidate pop();
-  void sink(Candidate candidate);
 
   Weight weight_;
   Span<const double> prices_;
-  std::vector<Candidate> heap_;
-  std::vector<Candidate> set_aside_;
   bool scored_ = false;
+  bool cheap_ = false;
   std::uint32_t round_ = 1;
+
+  // Where gains are cheap, one large heap would cost more than they do. Items then wait unordered
+  // in bands of similar gain. A band is refreshed in bulk when the heap runs dry, and only the
+  // items that stay in it enter the heap.
+  std::vector<Candidate> heap_;
+  std::vector<std::vector<Candidate>> bands_;
+  std::size_t open_bands_ = 0;
+  std::int64_t top_magnitude_ = 0;
+  std::vector<Candidate> set_aside_;
 
   std::vector<Candidate> batch_;
   Items items_;

@@ -20,7 +20,8 @@ Items shuffled(Items items, Stream stream) {
   return items;
 }
 
-// A tracker of user code only passes its set on, so it can be asked about any set but the empty one.
+// A tracker of user code only passes its set on, so it can be asked about any set but the empty
+// one.
 bool independent(const Constraint& matroid, const Items& items, Control& control) {
   if (items.empty()) return true;
   const std::unique_ptr<Tracker> tracker = matroid.tracker();
@@ -42,7 +43,8 @@ Items maximal_set(const Constraint& matroid, const Items& order, Control& contro
 }
 
 std::string not_hereditary(const Items& set, const Items& subset) {
-  return text("the constraint is not a matroid: it allows ", sorted(set), " but not its subset ", sorted(subset));
+  return text("the constraint is not a matroid: it allows ", sorted(set), " but not its subset ",
+              sorted(subset));
 }
 
 std::string no_exchange(const Items& smaller, const Items& larger) {
@@ -50,8 +52,8 @@ std::string no_exchange(const Items& smaller, const Items& larger) {
               sorted(larger), ", but no item of the second can be added to the first");
 }
 
-std::optional<std::string> list_subsets(const Constraint& matroid, const Items& base, const Items& few,
-                                        Control& control) {
+std::optional<std::string> list_subsets(const Constraint& matroid, const Items& base,
+                                        const Items& few, Control& control) {
   const auto members = [&](unsigned mask) {
     Items items = base;
     for (std::size_t k = 0; k < few.size(); ++k) {
@@ -66,7 +68,8 @@ std::optional<std::string> list_subsets(const Constraint& matroid, const Items& 
     allowed[mask] = static_cast<char>(independent(matroid, members(mask), control));
     if (allowed[mask] != 0) sets.push_back(mask);
   }
-  std::stable_sort(sets.begin(), sets.end(), [&](unsigned a, unsigned b) { return size(a) < size(b); });
+  std::stable_sort(sets.begin(), sets.end(),
+                   [&](unsigned a, unsigned b) { return size(a) < size(b); });
   for (const unsigned set : sets) {
     unsigned addable = 0;
     for (unsigned bit = 1; bit < allowed.size(); bit *= 2) {
@@ -74,7 +77,8 @@ std::optional<std::string> list_subsets(const Constraint& matroid, const Items& 
       if ((set & bit) == 0 && allowed[set | bit] != 0) addable |= bit;
     }
     for (const unsigned larger : sets) {
-      if (size(larger) == size(set) + 1 && (larger & addable) == 0) return no_exchange(members(set), members(larger));
+      if (size(larger) == size(set) + 1 && (larger & addable) == 0)
+        return no_exchange(members(set), members(larger));
     }
   }
   return std::nullopt;
@@ -92,7 +96,8 @@ std::optional<std::string> matroid_witness(const Constraint& matroid, Index n_it
     // Early trials use few items, so that the first witness is a small one.
     Items some = shuffled(all, own.fork(0));
     const double share = std::pow((trial + 1.0) / trials, 2);
-    some.resize(kListedItems + static_cast<std::size_t>(share * static_cast<double>(all.size() - kListedItems)));
+    some.resize(kListedItems +
+                static_cast<std::size_t>(share * static_cast<double>(all.size() - kListedItems)));
     const Items few(some.end() - kListedItems, some.end());
     Items base = maximal_set(matroid, {some.begin(), some.end() - kListedItems}, control);
     base.resize(base.size() - std::min(base.size(), own.below(5, 0)));
@@ -101,9 +106,11 @@ std::optional<std::string> matroid_witness(const Constraint& matroid, Index n_it
     const Items one = maximal_set(matroid, some, control);
     const Items other = maximal_set(matroid, shuffled(some, own.fork(1)), control);
     if (one.size() == other.size()) continue;
-    const auto& [smaller, larger] = std::minmax(one, other, [](const Items& a, const Items& b) { return a.size() < b.size(); });
-    return text("the constraint is not a matroid: among the same items, taking whatever fits ends at ",
-                sorted(smaller), " in one order and at the larger ", sorted(larger), " in another");
+    const auto& [smaller, larger] =
+        std::minmax(one, other, [](const Items& a, const Items& b) { return a.size() < b.size(); });
+    return text(
+        "the constraint is not a matroid: among the same items, taking whatever fits ends at ",
+        sorted(smaller), " in one order and at the larger ", sorted(larger), " in another");
   }
   return std::nullopt;
 }

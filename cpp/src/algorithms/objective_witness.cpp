@@ -36,7 +36,8 @@ using Corners = std::array<double, 4>;
 bool falls(const Corners& f, double slack) { return f[1] < f[0] - slack; }
 bool steepens(const Corners& f, double slack) { return f[3] - f[2] > f[1] - f[0] + 2 * slack; }
 
-std::vector<Corners> evaluate(const Problem& problem, Span<const Square> squares, Control& control) {
+std::vector<Corners> evaluate(const Problem& problem, Span<const Square> squares,
+                              Control& control) {
   std::vector<double> values(4 * squares.size());
   const auto write = [&](std::size_t k, double* row) { squares[k / 4].write(k % 4, row); };
   problem.objective().values(values.size(), write, values.data(), control);
@@ -50,7 +51,8 @@ Square random_square(const Problem& problem, const Draws& draws, Index samples, 
   std::uint64_t counter = 0;
   const auto outcome = [&](Index item) {
     const Span<const Atom> atoms = problem.outcomes().atoms(item);
-    if (atoms.empty()) return draws.at(static_cast<Index>(stream.below(samples, counter++)), item, 0);
+    if (atoms.empty())
+      return draws.at(static_cast<Index>(stream.below(samples, counter++)), item, 0);
     const std::size_t zero = atoms.size() > 1 && atoms[0].value == 0 ? 1 : 0;
     return atoms[zero + stream.below(atoms.size() - zero, counter++)].value;
   };
@@ -58,30 +60,35 @@ Square random_square(const Problem& problem, const Draws& draws, Index samples, 
   const auto rise = [&](Index item) {
     const double one = outcome(item);
     const double other = stream.uniform(counter++) < 0.7 ? 0 : outcome(item);
-    return one == other ? Rise{item, 0, one} : Rise{item, std::min(one, other), std::max(one, other)};
+    return one == other ? Rise{item, 0, one}
+                        : Rise{item, std::min(one, other), std::max(one, other)};
   };
   Square square{rise(any_item()), {}, {}};
   Index second = any_item();
   if (second == square.first.item) second = (second + 1) % problem.size();
   square.second = rise(second);
   const double reach = 2.0 * std::min(problem.size(), std::max(problem.drawing().most_draws, 8));
-  for (auto left = static_cast<Index>(reach * std::pow(stream.uniform(counter++), 2)); left > 0; --left) {
+  for (auto left = static_cast<Index>(reach * std::pow(stream.uniform(counter++), 2)); left > 0;
+       --left) {
     const Index item = any_item();
-    if (item != square.first.item && item != second) square.rest.push_back({item, {outcome(item), 0}});
+    if (item != square.first.item && item != second)
+      square.rest.push_back({item, {outcome(item), 0}});
   }
   return square;
 }
 
-std::string describe(const Problem& problem, const Square& square, const Corners& f, bool monotone) {
+std::string describe(const Problem& problem, const Square& square, const Corners& f,
+                     bool monotone) {
   std::vector<double> row(problem.size());
   square.write(0, row.data());
   std::string start;
   for (Index item = 0; item < problem.size(); ++item) {
     if (row[item] > 0) start += text(start.empty() ? "" : ", ", "x[", item, "] = ", row[item]);
   }
-  const std::string step = text("at ", start.empty() ? "x = 0" : start + " and 0 elsewhere", ", raising x[",
-                                square.first.item, "] to ", square.first.to);
-  if (!monotone) return text("the objective is not monotone: ", step, " lowers it from ", f[0], " to ", f[1]);
+  const std::string step = text("at ", start.empty() ? "x = 0" : start + " and 0 elsewhere",
+                                ", raising x[", square.first.item, "] to ", square.first.to);
+  if (!monotone)
+    return text("the objective is not monotone: ", step, " lowers it from ", f[0], " to ", f[1]);
   return text("the objective is not submodular: ", step, " gains ", f[1] - f[0], ", but it gains ",
               f[3] - f[2], " once x[", square.second.item, "] is ", square.second.to);
 }
@@ -114,7 +121,8 @@ std::optional<std::string> objective_witness(const Problem& problem, int trials,
       trial.rest.erase(trial.rest.begin() + static_cast<std::ptrdiff_t>(k));
       if (broken(evaluate(problem, {&trial, 1}, control)[0], slack)) smallest = trial;
     }
-    return describe(problem, *smallest, evaluate(problem, {&*smallest, 1}, control)[0], broken != falls);
+    return describe(problem, *smallest, evaluate(problem, {&*smallest, 1}, control)[0],
+                    broken != falls);
   }
   return std::nullopt;
 }

@@ -18,7 +18,8 @@ double snapped(double draws) {
 // F is convex along e_i - e_j, so the better end of any such move loses nothing.
 class Pipe {
  public:
-  Pipe(const Problem& problem, const std::vector<double>& y, const Options& options, Control& control)
+  Pipe(const Problem& problem, const std::vector<double>& y, const Options& options,
+       Control& control)
       : evaluator_(search_evaluator(problem, Use::kFractions, options)), control_(control) {
     for (Index item = 0; item < problem.size(); ++item) {
       set(item, std::clamp<double>(y[item], 0, problem.limit(item)));
@@ -27,7 +28,9 @@ class Pipe {
 
   double y(Index item) const { return evaluator_->state(item).draws; }
   double fraction(Index item) const { return y(item) - std::floor(y(item)); }
-  void set(Index item, double draws) { evaluator_->set(item, {0, std::max(snapped(draws), 0.0)}, control_); }
+  void set(Index item, double draws) {
+    evaluator_->set(item, {0, std::max(snapped(draws), 0.0)}, control_);
+  }
 
   // Moves `forth` from j to i, or `back` from i to j. Returns whether it went forth.
   bool shift(Index i, Index j, double forth, double back) {
@@ -107,10 +110,12 @@ void round_nested(const Problem& problem, Pipe& pipe, Control& control) {
 // Two bases, and the exchanges between them.
 class BasisPair {
  public:
-  BasisPair(const Problem& problem, Control& control) : first_(problem, control), second_(problem, control) {}
+  BasisPair(const Problem& problem, Control& control)
+      : first_(problem, control), second_(problem, control) {}
 
   void load(const Items& first, const Items& second) {
-    for (const auto& [selection, items] : {std::pair(&first_, &first), std::pair(&second_, &second)}) {
+    for (const auto& [selection, items] :
+         {std::pair(&first_, &first), std::pair(&second_, &second)}) {
       const Items missing = difference(*items, selection->items());
       for (const Index item : difference(selection->items(), *items)) selection->remove(item);
       selection->add(missing);
@@ -168,7 +173,8 @@ void balance(const Problem& problem, std::vector<Items>& bases, const std::vecto
         const std::size_t rich = most - counts.begin();
         const std::size_t poor = least - counts.begin();
         if (weights[rich] != weights[poor]) {
-          refuse("point's sets differ by several draws of item ", i, ", so their weights must be equal");
+          refuse("point's sets differ by several draws of item ", i,
+                 ", so their weights must be equal");
         }
         pair.load(bases[rich], bases[poor]);
         Items others = difference(bases[poor], bases[rich]);
@@ -194,8 +200,8 @@ Items round_bases(const Problem& problem, const Fractional& point, const Options
     filled.add(point.sets[k]);
     if (k == 0 || point.sets[k].size() != bases[0].size()) filled.fill();
     if (k > 0 && filled.items().size() != bases[0].size()) {
-      throw AssumptionError(text("the constraint is not a matroid: nothing can be added to ", bases[0],
-                                 " or to ", filled.items(), ", yet their sizes differ"));
+      throw AssumptionError(text("the constraint is not a matroid: nothing can be added to ",
+                                 bases[0], " or to ", filled.items(), ", yet their sizes differ"));
     }
     for (const Index item : bases.emplace_back(filled.items())) y[item] += point.weights[k];
   }
@@ -250,8 +256,9 @@ void require_valid_vector(const Problem& problem, std::vector<double>& y) {
   std::vector<double> load(limits->parent.size());
   for (Index item = 0; item < problem.size(); ++item) {
     if (!(y[item] >= least[item] - kSlack && y[item] <= problem.limit(item) + kSlack)) {
-      refuse("point[", item, "] is ", y[item], "; given include, exclude and repeats it must be from ",
-             least[item], " to ", problem.limit(item));
+      refuse("point[", item, "] is ", y[item],
+             "; given include, exclude and repeats it must be from ", least[item], " to ",
+             problem.limit(item));
     }
     y[item] = std::max<double>(y[item], least[item]);
     load[limits->set_of(item)] += y[item];
@@ -268,7 +275,8 @@ void require_valid_vector(const Problem& problem, std::vector<double>& y) {
 
 Items round_point(const Problem& problem, const Fractional& point, const Options& options,
                   Control& control) {
-  if (problem.constraint().nested_limits() == nullptr) return round_bases(problem, point, options, control);
+  if (problem.constraint().nested_limits() == nullptr)
+    return round_bases(problem, point, options, control);
   Pipe pipe(problem, point.y, options, control);
   round_nested(problem, pipe, control);
   return pipe.finish(problem);

@@ -5,7 +5,8 @@
 
 namespace smsm {
 
-std::vector<double> policy_prices(const Problem& problem, const Options& options, Control& control) {
+std::vector<double> policy_prices(const Problem& problem, const Options& options,
+                                  Control& control) {
   std::vector<double> prices = budget_prices(problem);
   if (!prices.empty() && !greedy(problem, options, control).by_price) prices.clear();
   return prices;
@@ -87,7 +88,8 @@ Items PolicyRun::fitting(const Items& items, Control& control) {
 
 std::vector<Outcome> PolicyRun::outcomes() const {
   std::vector<Outcome> seen;
-  for (const Move& taken : as_states(selection_.items())) seen.push_back({taken.item, evaluator_->state(taken.item).seen});
+  for (const Move& taken : as_states(selection_.items()))
+    seen.push_back({taken.item, evaluator_->state(taken.item).seen});
   return seen;
 }
 

@@ -12,7 +12,8 @@ std::vector<double> policy_prices(const Problem& problem, const Options& options
 /// It trusts its input, and is of no use after a call has thrown.
 class PolicyRun {
  public:
-  PolicyRun(const Problem& problem, Span<const double> prices, const Options& options, Control& control);
+  PolicyRun(const Problem& problem, Span<const double> prices, const Options& options,
+            Control& control);
 
   std::optional<Index> ask(Control& control);
 

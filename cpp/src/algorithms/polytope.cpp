@@ -18,7 +18,8 @@ double total_of(const std::vector<Share>& picks, Span<const double> numbers) {
 
 Region Region::whole(const Problem& problem, Control& control) {
   Region region{problem.include(), {}};
-  for (Index item = 0; item < problem.size(); ++item) region.open.push_back({item, problem.limit(item)});
+  for (Index item = 0; item < problem.size(); ++item)
+    region.open.push_back({item, problem.limit(item)});
   for (const Index item : problem.include()) --region.open[item].room;
   region.tighten(problem, control);
   return region;
@@ -27,7 +28,9 @@ Region Region::whole(const Problem& problem, Control& control) {
 void Region::tighten(const Problem& problem, Control& control) {
   Selection selection(problem, control);
   selection.add(forced);
-  const auto closed = [&](const Slot& slot) { return slot.room <= 0 || !selection.can_add(slot.item); };
+  const auto closed = [&](const Slot& slot) {
+    return slot.room <= 0 || !selection.can_add(slot.item);
+  };
   open.erase(std::remove_if(open.begin(), open.end(), closed), open.end());
 }
 
@@ -41,6 +44,12 @@ Items Region::items() const {
   std::inplace_merge(all.begin(), middle, all.end());
   all.erase(std::unique(all.begin(), all.end()), all.end());
   return all;
+}
+
+Items Polytope::Top::items() const {
+  Items whole;
+  for (const auto& [item, draws] : picks) whole.insert(whole.end(), std::lround(draws), item);
+  return whole;
 }
 
 Polytope::Polytope(const Problem& problem) : most_draws_(problem.drawing().most_draws) {
@@ -79,7 +88,8 @@ Polytope::Top Polytope::heaviest(const Constraint* matroid, const Region& region
   double lightest = 0;
   auto first = entries_.begin();
   auto last = entries_.end();
-  for (std::ptrdiff_t batch = std::ptrdiff_t{most_draws_} + 16; first != last && !full(); batch *= 2) {
+  for (std::ptrdiff_t batch = std::ptrdiff_t{most_draws_} + 16; first != last && !full();
+       batch *= 2) {
     const auto middle = first + std::min(batch, last - first);
     std::nth_element(first, middle, last, heavier);
     std::sort(first, middle, heavier);
@@ -90,7 +100,8 @@ Polytope::Top Polytope::heaviest(const Constraint* matroid, const Region& region
       top.picks.push_back({first->item, static_cast<double>(draws)});
       lightest = first->weight;
     }
-    if (!full()) last = std::remove_if(first, last, [&](const Entry& entry) { return !fits(entry.item); });
+    if (!full())
+      last = std::remove_if(first, last, [&](const Entry& entry) { return !fits(entry.item); });
   }
   top.value = total_of(top.picks, weights);
   top.threshold = full() ? lightest : 0;
@@ -115,7 +126,8 @@ Polytope::Top Polytope::within_budget(const Constraint* matroid, Span<const doub
     const double extra = total_of(over.picks, shares) - 1 + left;
     const double rate = std::max(over.value - under.value, 0.0) / extra;
     mix = left / extra;
-    for (const Region::Slot& slot : region.open) charged_[slot.item] = weights[slot.item] - rate * shares[slot.item];
+    for (const Region::Slot& slot : region.open)
+      charged_[slot.item] = weights[slot.item] - rate * shares[slot.item];
     Top choice = heaviest(matroid, region, charged_, control);
     choice.value = total_of(choice.picks, weights);
     const double unspent = 1 - total_of(choice.picks, shares);
@@ -129,14 +141,16 @@ Polytope::Top Polytope::within_budget(const Constraint* matroid, Span<const doub
   return {bound, std::move(under.picks), 0};
 }
 
-Polytope::Top Polytope::top(const Region& region, const std::vector<double>& weights, Control& control) {
+Polytope::Top Polytope::top(const Region& region, const std::vector<double>& weights,
+                            Control& control) {
   std::optional<Top> least;
   const auto offer = [&](Top top) {
     if (!least || top.value < least->value) least = std::move(top);
   };
   for (const Constraint* matroid : matroids_) {
     if (budgets_.empty()) offer(heaviest(matroid, region, weights, control));
-    for (const auto& shares : budgets_) offer(within_budget(matroid, shares, region, weights, control));
+    for (const auto& shares : budgets_)
+      offer(within_budget(matroid, shares, region, weights, control));
   }
   return std::move(*least);
 }

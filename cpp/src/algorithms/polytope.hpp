@@ -37,6 +37,9 @@ class Polytope {
     std::vector<Share> picks;  ///< The forced draws, then the others from the heaviest down.
     /// Any other item takes the place of at least this much weight.
     double threshold = 0;
+
+    /// The picks as whole draws, which need not be feasible together.
+    Items items() const;
   };
 
   /// `weights` has an entry for each item of the problem.

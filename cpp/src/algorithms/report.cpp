@@ -15,6 +15,7 @@ void add_missing_gains(const Problem& search, GreedyPlan& picks, const Options& 
   const Control::Overtime needed(control);
   const auto evaluator = search_evaluator(search, Use::kWholePlans, {options.seed, 2});
   picks.gains.clear();
+  picks.empty_value = evaluator->value(control);
   for (const Index item : picks.items) {
     picks.gains.push_back(evaluator->gain(item, 1, control));
     evaluator->add_draws(item, 1, control);
@@ -43,7 +44,7 @@ Plan report_plan(const Problem& problem, const Problem& search, GreedyPlan picks
   // sample's gains are scaled to add up to the fresh value.
   plan.worth = estimate(problem, as_states(plan.items), options, control);
   const double total = std::accumulate(plan.gains.begin(), plan.gains.end(), 0.0);
-  const double scale = total > 0 ? (plan.worth.value - (picks.value - total)) / total : 1;
+  const double scale = total > 0 ? (plan.worth.value - picks.empty_value) / total : 1;
   for (double& gain : plan.gains) gain *= scale;
   return plan;
 }

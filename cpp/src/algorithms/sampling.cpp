@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "objectives/checked_evaluator.hpp"
 #include "objectives/sampled_evaluator.hpp"
 #include "support/checks.hpp"
 #include "support/memory.hpp"
@@ -36,7 +37,8 @@ Sample scenario_sample(const Distribution& outcomes, Index first, Index count, I
                        Stream coins) {
   const double* chances = outcomes.scenario_probabilities().data() + first;
   std::vector<double> weights;
-  for (Index round = 0; round < rounds; ++round) weights.insert(weights.end(), chances, chances + count);
+  for (Index round = 0; round < rounds; ++round)
+    weights.insert(weights.end(), chances, chances + count);
   return {std::make_unique<ScenarioRange>(outcomes, first, count), std::move(weights), coins};
 }
 
@@ -49,7 +51,8 @@ class Cases final : public Draws {
       law_of(outcomes.atoms(item), state, digit.law);
       count_ *= static_cast<double>(digit.law.size());
     }
-    std::sort(digits_.begin(), digits_.end(), [](const Digit& a, const Digit& b) { return a.item < b.item; });
+    std::sort(digits_.begin(), digits_.end(),
+              [](const Digit& a, const Digit& b) { return a.item < b.item; });
   }
 
   double count() const { return count_; }
@@ -90,7 +93,8 @@ double stored_bytes(const Problem& problem, Index copies) {
 }
 
 double sample_bytes(const Problem& problem, Index picks, Index copies) {
-  return 200 + 8.0 * picks + problem.objective().realization_bytes(picks) + stored_bytes(problem, copies);
+  return 200 + 8.0 * picks + problem.objective().realization_bytes(picks) +
+         stored_bytes(problem, copies);
 }
 
 Index affordable_samples(const Problem& problem, Use use) {
@@ -116,6 +120,26 @@ bool uses_every_scenario(const Problem& problem, Use use, const Options& options
   return count <= (options.samples > 0 ? options.samples : affordable_samples(problem, use));
 }
 
+std::unique_ptr<Evaluator> unchecked_evaluator(const Problem& problem, Use use,
+                                               const Options& options) {
+  if (problem.has_closed_form()) return problem.objective().closed_form(problem.drawing());
+  const Stream stream(options.seed, Purpose::kSearch);
+  const bool one_case = problem.sure() && use != Use::kFractions;
+  const Index count = one_case ? 1 : search_samples(problem, use, options);
+  const Index copies = copies_needed(problem);
+  const Index picks = use == Use::kPolicy ? 0 : problem.drawing().most_draws;
+  require_memory(text(count, " samples"),
+                 count * (use == Use::kPolicy ? 100 : sample_bytes(problem, picks, copies)));
+  const auto scenarios = static_cast<Index>(problem.outcomes().scenario_probabilities().size());
+  Sample sample =
+      uses_every_scenario(problem, use, options)
+          ? scenario_sample(problem.outcomes(), 0, scenarios,
+                            use == Use::kFractions ? std::max(count / scenarios, 1) : 1, stream)
+          : random_sample(problem, stream, count, copies);
+  return std::make_unique<SampledEvaluator>(problem.objective(), problem.objective().realization(),
+                                            problem.outcomes(), std::move(sample));
+}
+
 void add_batch(Evaluator& evaluator, Span<const Move> states, Span<const Index> items,
                std::vector<Move>& moves, Control& control) {
   for (const auto& [item, state] : states) evaluator.set(item, state, control);
@@ -123,13 +147,15 @@ void add_batch(Evaluator& evaluator, Span<const Move> states, Span<const Index> 
   for (const Index item : items) moves.push_back({item, evaluator.state(item).plus(1)});
 }
 
-void add_sample(const Problem& problem, Sample sample, std::size_t most_atoms, Span<const Move> states,
-                Span<const Index> items, Measurement& total, Control& control) {
+void add_sample(const Problem& problem, Sample sample, std::size_t most_atoms,
+                Span<const Move> states, Span<const Index> items, Measurement& total,
+                Control& control) {
   Items scope(items.begin(), items.end());
   for (const Move& move : states) scope.push_back(move.item);
   std::sort(scope.begin(), scope.end());
   scope.erase(std::unique(scope.begin(), scope.end()), scope.end());
-  SampledEvaluator evaluator(problem.objective(), problem.objective().realization_on(scope), problem.outcomes(), std::move(sample), most_atoms);
+  SampledEvaluator evaluator(problem.objective(), problem.objective().realization_on(scope),
+                             problem.outcomes(), std::move(sample), most_atoms);
   std::vector<Move> moves;
   add_batch(evaluator, states, items, moves, control);
   const Moments value = evaluator.value_moments(control);
@@ -165,7 +191,8 @@ Index count_cases(const Problem& problem, const Request& request) {
   std::size_t atoms = SampledEvaluator::kFewAtoms;
   for (const Index item : request.items) atoms = std::max(atoms, outcomes.atoms(item).size());
   const double cost = count * static_cast<double>(atoms) / SampledEvaluator::kFewAtoms;
-  const bool listed = count == 1 || (request.may_list && cost <= static_cast<double>(request.samples));
+  const bool listed =
+      count == 1 || (request.may_list && cost <= static_cast<double>(request.samples));
   return listed ? static_cast<Index>(count) : 0;
 }
 
@@ -207,9 +234,11 @@ std::unique_ptr<Draws> checked_sample(const Problem& problem, Stream stream, Ind
   for (Index item = 0; most < kInfinity && item < problem.size(); ++item) {
     if (problem.outcomes().ceiling(item, 0) <= most) continue;
     for (std::int64_t k = 0; k < std::int64_t{count} * copies; ++k) {
-      const double outcome = draws->at(static_cast<Index>(k % count), item, static_cast<Index>(k / count));
+      const double outcome =
+          draws->at(static_cast<Index>(k % count), item, static_cast<Index>(k / count));
       if (outcome <= most) continue;
-      refuse("outcomes drew ", outcome, " for item ", item, "; this objective needs outcomes from 0 to ", most);
+      refuse("outcomes drew ", outcome, " for item ", item,
+             "; this objective needs outcomes from 0 to ", most);
     }
   }
   return draws;
@@ -221,29 +250,36 @@ Sample random_sample(const Problem& problem, Stream stream, Index count, Index c
 }
 
 Index draws_per_batch(const Problem& problem, Index copies) {
-  return static_cast<Index>(std::clamp(kBatchBytes / (1 + stored_bytes(problem, copies)), 1.0, 1024.0));
+  return static_cast<Index>(
+      std::clamp(kBatchBytes / (1 + stored_bytes(problem, copies)), 1.0, 1024.0));
 }
 
-std::unique_ptr<Evaluator> search_evaluator(const Problem& problem, Use use, const Options& options) {
-  if (problem.has_closed_form()) return problem.objective().closed_form(problem.drawing());
-  const Stream stream(options.seed, Purpose::kSearch);
-  const bool one_case = problem.sure() && use != Use::kFractions;
-  const Index count = one_case ? 1 : search_samples(problem, use, options);
-  const Index copies = copies_needed(problem);
-  const Index picks = use == Use::kPolicy ? 0 : problem.drawing().most_draws;
-  require_memory(text(count, " samples"),
-                 count * (use == Use::kPolicy ? 100 : sample_bytes(problem, picks, copies)));
-  const auto scenarios = static_cast<Index>(problem.outcomes().scenario_probabilities().size());
-  Sample sample = uses_every_scenario(problem, use, options)
-                      ? scenario_sample(problem.outcomes(), 0, scenarios,
-                                        use == Use::kFractions ? std::max(count / scenarios, 1) : 1, stream)
-                      : random_sample(problem, stream, count, copies);
-  return std::make_unique<SampledEvaluator>(problem.objective(), problem.objective().realization(), problem.outcomes(), std::move(sample));
+std::unique_ptr<Evaluator> search_evaluator(const Problem& problem, Use use,
+                                            const Options& options) {
+#ifdef SMSM_SELF_CHECK
+  // Checking user code would change how often it is called.
+  if (problem.objective().native()) {
+    return checked_evaluator(problem.size(), [&problem, use, options] {
+      return unchecked_evaluator(problem, use, options);
+    });
+  }
+#endif
+  return unchecked_evaluator(problem, use, options);
 }
 
 bool search_is_exact(const Problem& problem, const Options& options) {
   return problem.has_closed_form() || problem.sure() ||
          uses_every_scenario(problem, Use::kWholePlans, options);
+}
+
+double pass_work(const Problem& problem, const Options& options, Use use) {
+  double samples = search_samples(problem, use, options);
+  if (uses_every_scenario(problem, use, options)) {
+    const auto scenarios = static_cast<double>(problem.outcomes().scenario_probabilities().size());
+    samples = use == Use::kFractions ? std::max(samples, scenarios) : scenarios;
+  }
+  if (problem.has_closed_form() || (problem.sure() && use != Use::kFractions)) samples = 1;
+  return samples * static_cast<double>(problem.objective().gain_work() + 20) * (problem.size() + 1);
 }
 
 std::int64_t value_samples(const Problem& problem, const Options& options) {
@@ -262,14 +298,16 @@ Measurement measure(const Problem& problem, const Request& request, Control& con
   if (problem.has_closed_form()) return measure_closed_form(problem, request, control);
   Index copies = 1;
   for (const Move& move : request.states) {
-    copies = std::max(copies, static_cast<Index>(std::ceil(move.to.draws)) + (request.items.empty() ? 0 : 1));
+    copies = std::max(
+        copies, static_cast<Index>(std::ceil(move.to.draws)) + (request.items.empty() ? 0 : 1));
   }
   const double bytes = sample_bytes(problem, static_cast<Index>(request.states.size()), copies);
   const auto batch = static_cast<Index>(std::clamp<double>(kBatchBytes / bytes, 2, kLargestBatch));
 
   if (const Index cases = count_cases(problem, request); cases > 0) {
     try {
-      const Control::Overtime rest(control, cases == 1 && request.items.empty() ? kInfinity : control.time_limit());
+      const Control::Overtime rest(
+          control, cases == 1 && request.items.empty() ? kInfinity : control.time_limit());
       return list_cases(problem, request, cases, batch, control);
     } catch (const TimeIsUp&) {
       if (!request.items.empty()) throw;
@@ -281,8 +319,10 @@ Measurement measure(const Problem& problem, const Request& request, Control& con
   std::int64_t done = 0;
   try {
     for (std::uint64_t number = 0; done < request.samples; ++number) {
-      const auto size = static_cast<Index>(std::min({8 + 3 * done, std::int64_t{batch}, request.samples - done}));
-      const Control::Overtime first(control, done == 0 && request.items.empty() ? kInfinity : control.time_limit());
+      const auto size =
+          static_cast<Index>(std::min({8 + 3 * done, std::int64_t{batch}, request.samples - done}));
+      const Control::Overtime first(
+          control, done == 0 && request.items.empty() ? kInfinity : control.time_limit());
       control.report("sampling", static_cast<double>(done), static_cast<double>(request.samples));
       add_sample(problem, random_sample(problem, request.stream.fork(number), size, copies),
                  SampledEvaluator::kFewAtoms, request.states, request.items, total, control);
@@ -301,7 +341,8 @@ std::vector<double> outcome_ceilings(const Problem& problem, std::int64_t sample
   Items unknown;
   for (Index item = 0; item < problem.size(); ++item) {
     double ceiling = outcomes.ceiling(item, 0);
-    if (ceiling == kInfinity) ceiling = outcomes.ceiling(item, 1 / (16 * static_cast<double>(samples)));
+    if (ceiling == kInfinity)
+      ceiling = outcomes.ceiling(item, 1 / (16 * static_cast<double>(samples)));
     ceiling = std::min(ceiling, problem.objective().max_outcome());
     if (ceiling == kInfinity) unknown.push_back(item);
     ceilings[item] = ceiling == kInfinity ? 0 : ceiling;
@@ -311,7 +352,8 @@ std::vector<double> outcome_ceilings(const Problem& problem, std::int64_t sample
   for (std::int64_t done = 0; done < pilot; done += batch) {
     const std::unique_ptr<Draws> draws = checked_sample(problem, stream.fork(done), batch, 1);
     for (Index sample = 0; sample < batch; ++sample) {
-      for (const Index item : unknown) ceilings[item] = std::max(ceilings[item], draws->at(sample, item, 0));
+      for (const Index item : unknown)
+        ceilings[item] = std::max(ceilings[item], draws->at(sample, item, 0));
     }
     control.spend(Work{10} * batch * problem.size());
   }

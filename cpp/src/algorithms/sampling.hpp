@@ -16,10 +16,14 @@ void require_valid(const Options& options);
 enum class Use : std::uint8_t { kWholePlans, kFractions, kPolicy };
 
 /// The closed form if there is one, else the objective on the search sample.
-std::unique_ptr<Evaluator> search_evaluator(const Problem& problem, Use use, const Options& options);
+std::unique_ptr<Evaluator> search_evaluator(const Problem& problem, Use use,
+                                            const Options& options);
 
 /// Whether a search evaluator values whole plans without sampling error.
 bool search_is_exact(const Problem& problem, const Options& options);
+
+/// About the work of computing every item's gain with a search evaluator.
+double pass_work(const Problem& problem, const Options& options, Use use = Use::kWholePlans);
 
 /// How many fresh samples value a plan.
 std::int64_t value_samples(const Problem& problem, const Options& options);
@@ -45,8 +49,8 @@ struct Request {
 /// At the deadline it returns the batches done; if gains are wanted and none is done, it throws.
 Measurement measure(const Problem& problem, const Request& request, Control& control);
 
-/// An outcome for each item that a sample of this size is unlikely to pass. It is the item's highest
-/// outcome if it has one; else a far quantile, or the most seen in another sample.
+/// An outcome for each item that a sample of this size is unlikely to pass. It is the item's
+/// highest outcome if it has one; else a far quantile, or the most seen in another sample.
 std::vector<double> outcome_ceilings(const Problem& problem, std::int64_t samples, Stream stream,
                                      Control& control);
 

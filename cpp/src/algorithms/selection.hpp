@@ -98,7 +98,8 @@ inline Items difference(Items first, Items second) {
 }
 
 /// Takes an evaluator from one plan to another, changing only what differs.
-inline void change_plan(Evaluator& evaluator, const Items& from, const Items& to, Control& control) {
+inline void change_plan(Evaluator& evaluator, const Items& from, const Items& to,
+                        Control& control) {
   for (const auto& [item, more] : as_states(difference(to, from))) {
     evaluator.add_draws(item, more.draws, control);
   }

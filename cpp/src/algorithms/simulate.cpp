@@ -39,21 +39,24 @@ class Simulator {
       run_range(0, count, 0, control);
       return;
     }
-    parallel_for(control, count, run_work_ * count, [&](std::size_t begin, std::size_t end, int worker) {
-      Control own = Control::for_task(control);
-      run_range(begin, end, worker, own);
-    });
+    parallel_for(control, count, run_work_ * count,
+                 [&](std::size_t begin, std::size_t end, int worker) {
+                   Control own = Control::for_task(control);
+                   run_range(begin, end, worker, own);
+                 });
   }
 
  private:
-  double run_one(int worker, const Draws& draws, Index sample, std::int64_t number, Control& control) {
+  double run_one(int worker, const Draws& draws, Index sample, std::int64_t number,
+                 Control& control) {
     PolicyRun& run = *runs_[worker];
     run.restart(start_, control);
     while (const std::optional<Index> item = run.ask(control)) {
       run.observe(*item, draws.at(sample, *item, run.take(*item, control)), control);
     }
     if (!judges_[worker]) return run.evaluator().value(control);
-    return judges_[worker]->run(run.outcomes(), Stream(options_.seed, Purpose::kValue).fork(number), control);
+    return judges_[worker]->run(run.outcomes(), Stream(options_.seed, Purpose::kValue).fork(number),
+                                control);
   }
 
   SearchProblem search_;
@@ -73,10 +76,12 @@ std::vector<double> simulate_runs(const Problem& problem, std::int64_t first, st
                                   const Options& options, Control& control) {
   require_valid(options);
   if (count < 1 || count > kMaxRuns) refuse("runs is ", count, "; it must be from 1 to ", kMaxRuns);
-  if (first < 0 || first > kMaxRuns) refuse("first is ", first, "; it must be from 0 to ", kMaxRuns);
+  if (first < 0 || first > kMaxRuns)
+    refuse("first is ", first, "; it must be from 0 to ", kMaxRuns);
   require_memory(text(count, " runs"), 16 * static_cast<double>(count));
   Simulator simulator(problem, options, control);
-  const Index copies = std::max(std::min(problem.drawing().repeats, problem.drawing().most_draws), 1);
+  const Index copies =
+      std::max(std::min(problem.drawing().repeats, problem.drawing().most_draws), 1);
   const Index batch = draws_per_batch(problem, copies);
   const Stream stream(options.seed, Purpose::kSimulation);
   const bool all_alike = problem.sure() && !problem.objective().simulated();
@@ -86,7 +91,8 @@ std::vector<double> simulate_runs(const Problem& problem, std::int64_t first, st
     control.report("simulation", static_cast<double>(done), static_cast<double>(needed));
     const auto offset = static_cast<Index>((first + done) % batch);
     const auto size = static_cast<Index>(std::min<std::int64_t>(batch - offset, needed - done));
-    const std::unique_ptr<Draws> draws = checked_sample(problem, stream.fork((first + done) / batch), batch, copies);
+    const std::unique_ptr<Draws> draws =
+        checked_sample(problem, stream.fork((first + done) / batch), batch, copies);
     values.resize(done + size);
     simulator.run(*draws, offset, first + done, size, values.data() + done, control);
   }
@@ -109,7 +115,8 @@ double least_mean_of_runs(const Problem& problem, Span<const double> values, dou
   const auto runs = static_cast<double>(values.size());
   const double z = normal_tail_quantile(risk / 2);
   const double student = z * (1 + (z * z + 1) / (3 * runs));
-  return mean.value - student * mean.standard_error - std::abs(mean.value) * std::log(2 / risk) / runs;
+  return mean.value - student * mean.standard_error -
+         std::abs(mean.value) * std::log(2 / risk) / runs;
 }
 
 Estimate simulate(const Problem& problem, std::int64_t runs, const Options& options,

@@ -15,16 +15,21 @@ namespace smsm {
 namespace {
 
 // A plan with bounds on a simulated objective, whose stand-in for bounds is not the one that chose.
-Bounds simulated_bounds(const Problem& problem, Index size, const Options& options, Control& control) {
+Bounds simulated_bounds(const Problem& problem, Index size, const Options& options,
+                        Control& control) {
   StandIn fresh;
   try {
     fresh = problem.objective().stand_in(Stream(options.seed, Purpose::kBound), size, control);
   } catch (const TimeIsUp&) {
     const Control::Overtime small(control);
-    fresh = problem.objective().stand_in(Stream(options.seed, Purpose::kBound), std::min(size, 32), control);
+    fresh = problem.objective().stand_in(Stream(options.seed, Purpose::kBound), std::min(size, 32),
+                                         control);
   }
-  Bounds bounds = search(problem.with_objective(fresh.objective), Goal::kBounds, search_options(problem, options), control).bounds;
-  // The best plan and the best policy are fixed before the sample is drawn, so each needs only one margin.
+  Bounds bounds = search(problem.with_objective(fresh.objective), Goal::kBounds,
+                         search_options(problem, options), control)
+                      .bounds;
+  // The best plan and the best policy are fixed before the sample is drawn, so each needs only one
+  // margin.
   const double risk = (1 - kConfidence) / 2;
   bounds.fixed = mean_at_most(bounds.fixed, fresh.unit, risk);
   bounds.adaptive = mean_at_most(bounds.adaptive, fresh.unit, risk);
@@ -33,12 +38,13 @@ Bounds simulated_bounds(const Problem& problem, Index size, const Options& optio
 }
 
 // Bounds rest on assumptions that user code may break, so it gets a brief test first.
-void attach_bounds(const Problem& problem, const Problem& searched, const Bounds& bounds, const Options& options,
-                   Plan& plan, Control& control) {
+void attach_bounds(const Problem& problem, const Problem& searched, const Bounds& bounds,
+                   const Options& options, Plan& plan, Control& control) {
   try {
     if (!searched.objective().native() && control.doubt().empty()) {
       const Stream stream(options.seed, Purpose::kCheck);
-      if (const auto witness = objective_witness(searched, 16, stream, control)) control.doubt(*witness);
+      if (const auto witness = objective_witness(searched, 16, stream, control))
+        control.doubt(*witness);
     }
   } catch (const TimeIsUp&) {
     plan.stop_reason = StopReason::kTimeLimit;
@@ -53,12 +59,14 @@ void attach_bounds(const Problem& problem, const Problem& searched, const Bounds
     return;
   }
   plan.bound = std::max(bounds.fixed, plan.worth.value);
-  if (problem.outcomes().independent()) plan.adaptive_bound = std::max(bounds.adaptive, *plan.bound);
+  if (problem.outcomes().independent())
+    plan.adaptive_bound = std::max(bounds.adaptive, *plan.bound);
   plan.confidence = bounds.confidence;
 }
 
 // The search for a plan and its bounds. `given` replaces the plan found.
-Plan solve_with_bounds(const Problem& problem, Goal goal, const Items* given, const Options& options, Control& control) {
+Plan solve_with_bounds(const Problem& problem, Goal goal, const Items* given,
+                       const Options& options, Control& control) {
   const Options inner = search_options(problem, options);
   const double limit = control.time_limit();
   const double wrap_up = wrap_up_limit(control);
@@ -71,17 +79,21 @@ Plan solve_with_bounds(const Problem& problem, Goal goal, const Items* given, co
   if (simulated) {
     phase.emplace(control, limit);
     result.bounds = simulated_bounds(problem, searched.size, options, control);
-    result.stop_reason = control.out_of_time() || result.stop_reason == StopReason::kTimeLimit ? StopReason::kTimeLimit : StopReason::kDone;
+    result.stop_reason = control.out_of_time() || result.stop_reason == StopReason::kTimeLimit
+                             ? StopReason::kTimeLimit
+                             : StopReason::kDone;
   }
   phase.emplace(control, std::max(wrap_up, control.elapsed() + (wrap_up - limit) / 2));
   if (given != nullptr) {
     const double best = result.plan.value;
     result.plan = best_first(searched.problem, *given, inner, control);
     const bool as_good = result.plan.value >= best - 4e-15 * std::abs(best);
-    if (result.stop_reason == StopReason::kOptimal && !as_good) result.stop_reason = StopReason::kDone;
+    if (result.stop_reason == StopReason::kOptimal && !as_good)
+      result.stop_reason = StopReason::kDone;
   }
   Plan plan = report_plan(problem, searched.problem, std::move(result.plan), options, control);
-  if (plan.stop_reason == StopReason::kDone || result.stop_reason == StopReason::kOptimal) plan.stop_reason = result.stop_reason;
+  if (plan.stop_reason == StopReason::kDone || result.stop_reason == StopReason::kOptimal)
+    plan.stop_reason = result.stop_reason;
   attach_bounds(problem, searched.problem, result.bounds, options, plan, control);
   return plan;
 }
@@ -111,7 +123,9 @@ Plan solve_by_listing(const Problem& problem, const Options& options, Control& c
   }
   if (!problem.outcomes().independent()) return plan;
   try {
-    plan.adaptive_bound = problem.sure() ? best->value : std::max(optimal_adaptive_value(problem, control), best->value);
+    plan.adaptive_bound = problem.sure()
+                              ? best->value
+                              : std::max(optimal_adaptive_value(problem, control), best->value);
   } catch (const TimeIsUp&) {
     plan.adaptive_bound = kInfinity;
   }
@@ -122,7 +136,8 @@ GreedyPlan round_continuous(const Problem& problem, const Options& options, Cont
   try {
     // The rest of the time is kept for a greedy plan, in case this one does not finish.
     const Control::Overtime most(control, 0.8 * control.time_limit());
-    const Items items = round_point(problem, ascend(problem, {}, options, control).point, options, control);
+    const Items items =
+        round_point(problem, ascend(problem, {}, options, control).point, options, control);
     const Control::Overtime rest(control, control.time_limit() / 0.8);
     return best_first(problem, items, options, control);
   } catch (const TimeIsUp&) {
@@ -136,10 +151,12 @@ GreedyPlan round_continuous(const Problem& problem, const Options& options, Cont
 
 Plan solve(const Problem& problem, Method method, const Options& options, Control& control) {
   require_valid(options);
-  if (method == Method::kAuto) return solve_with_bounds(problem, Goal::kGoodPlan, nullptr, options, control);
+  if (method == Method::kAuto)
+    return solve_with_bounds(problem, Goal::kGoodPlan, nullptr, options, control);
   if (method == Method::kExact) {
     const Objective& objective = problem.objective();
-    const bool trusted = objective.native() && !objective.simulated() && search_is_exact(problem, options);
+    const bool trusted =
+        objective.native() && !objective.simulated() && search_is_exact(problem, options);
     return trusted ? solve_with_bounds(problem, Goal::kProof, nullptr, options, control)
                    : solve_by_listing(problem, options, control);
   }
@@ -149,7 +166,8 @@ Plan solve(const Problem& problem, Method method, const Options& options, Contro
     return search_problem(problem, options, control).problem;
   }();
   const Options inner = search_options(problem, options);
-  GreedyPlan picks = method == Method::kGreedy ? greedy(searched, inner, control) : round_continuous(searched, inner, control);
+  GreedyPlan picks = method == Method::kGreedy ? greedy(searched, inner, control)
+                                               : round_continuous(searched, inner, control);
   const Control::Overtime wrap_up(control, wrap_up_limit(control));
   return report_plan(problem, searched, std::move(picks), options, control);
 }

@@ -5,7 +5,8 @@
 
 namespace smsm {
 
-SwapSearch::SwapSearch(const Problem& problem, Evaluator& evaluator, Items candidates, Control& control)
+SwapSearch::SwapSearch(const Problem& problem, Evaluator& evaluator, Items candidates,
+                       Control& control)
     : problem_(problem),
       evaluator_(evaluator),
       control_(control),
@@ -19,8 +20,17 @@ SwapSearch::SwapSearch(const Problem& problem, Evaluator& evaluator, Items candi
       rises_(candidates_.size()),
       losses_(candidates_.size()),
       awake_(candidates_.size()) {
-  for (std::size_t p = 0; p < candidates_.size(); ++p) position_[candidates_[p]] = static_cast<Index>(p);
+  for (std::size_t p = 0; p < candidates_.size(); ++p)
+    position_[candidates_[p]] = static_cast<Index>(p);
   for (const Index item : problem.include()) ++included_[item];
+}
+
+double SwapSearch::least_loss() const {
+  double least = kInfinity;
+  for (const Index item : items()) {
+    if (droppable(item)) least = std::min(least, losses_[position_[item]]);
+  }
+  return least < kInfinity ? std::max(least, 0.0) : 0;
 }
 
 // Rises do not cover items that are present, which matters only if they can be drawn again.
@@ -86,11 +96,13 @@ void SwapSearch::drop(Index item) {
   wake_neighbours();
 }
 
-Index SwapSearch::best_candidate(const std::vector<double>& gains, Index other_than, double above, bool by_price) {
+Index SwapSearch::best_candidate(const std::vector<double>& gains, Index other_than, double above,
+                                 bool by_price) {
   Index best = kNone;
   for (std::size_t p = 0; p < gains.size(); ++p) {
     const double score = by_price ? gains[p] / prices_[candidates_[p]] : gains[p];
-    if (score <= above || candidates_[p] == other_than || !selection_.can_add(candidates_[p])) continue;
+    if (score <= above || candidates_[p] == other_than || !selection_.can_add(candidates_[p]))
+      continue;
     best = candidates_[p];
     above = score;
   }
@@ -134,7 +146,8 @@ void SwapSearch::try_trade(Index item) {
     find_rises(item);
     trial_gains_.resize(gains_.size());
     for (std::size_t p = 0; p < gains_.size(); ++p) trial_gains_[p] = gains_[p] + rises_[p];
-    if (problem_.drawing().repeats == 1) best = best_candidate(trial_gains_, item, lost + tolerance_, false);
+    if (problem_.drawing().repeats == 1)
+      best = best_candidate(trial_gains_, item, lost + tolerance_, false);
   }
   if (best != kNone || !incremental_ || problem_.drawing().repeats > 1) {
     evaluator_.add_draws(item, -1, control_);
@@ -209,7 +222,7 @@ bool SwapSearch::make_room(Index item) {
   return fits;
 }
 
-bool SwapSearch::kick(Index item, Work work_limit) {
+bool SwapSearch::kick(Index item, double allowed_loss, Work work_limit) {
   if (selection_.room(item) <= 0) return false;
   const std::vector<double> saved_gains = gains_;
   const std::vector<double> saved_losses = losses_;
@@ -224,7 +237,7 @@ bool SwapSearch::kick(Index item, Work work_limit) {
     wake(item);
     settle(work_limit);
   }
-  if (change_ >= 0) return change_ > tolerance_;
+  if (change_ >= -allowed_loss) return change_ > tolerance_;
   for (auto entry = history_.rbegin(); entry != history_.rend(); ++entry) {
     evaluator_.add_draws(entry->item, -entry->draws, control_);
     if (entry->draws > 0) {

@@ -24,13 +24,15 @@ class SwapSearch {
   /// Trades until no trade gains, or until the control has counted `work_limit`.
   void descend(Work work_limit);
 
-  /// Forces an item into the plan, repairs the plan around it, and goes back if that lost.
-  /// Returns whether it gained.
-  bool kick(Index item, Work work_limit);
+  /// Forces an item into the plan, repairs the plan around it, and goes back if that lost more than
+  /// is allowed. Returns whether it gained.
+  bool kick(Index item, double allowed_loss, Work work_limit);
 
   const Items& candidates() const { return candidates_; }
   bool incremental() const { return incremental_; }
   const Items& items() const { return selection_.items(); }
+  /// What the least useful pick adds, as last computed.
+  double least_loss() const;
   double value() { return evaluator_.value(control_); }
 
  private:
@@ -45,7 +47,8 @@ class SwapSearch {
   void wake(Index item);
   void add(Index item);
   void drop(Index item);
-  Index best_candidate(const std::vector<double>& gains, Index other_than, double above, bool by_price);
+  Index best_candidate(const std::vector<double>& gains, Index other_than, double above,
+                       bool by_price);
   void fill();
   void try_trade(Index item);
   void settle(Work work_limit);

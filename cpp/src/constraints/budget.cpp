@@ -41,6 +41,8 @@ Index Budget::most_draws() const {
   return affordable < kMaxIndex ? static_cast<Index>(affordable) : kMaxIndex;
 }
 
-std::unique_ptr<Tracker> Budget::tracker() const { return std::make_unique<BudgetTracker>(shares_); }
+std::unique_ptr<Tracker> Budget::tracker() const {
+  return std::make_unique<BudgetTracker>(shares_);
+}
 
 }  // namespace smsm

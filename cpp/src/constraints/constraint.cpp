@@ -61,7 +61,8 @@ class Intersection : public Constraint {
   }
   Work query_work() const override { return parts_.back()->query_work(); }
   bool native() const override {
-    return std::all_of(parts_.begin(), parts_.end(), [](const auto& part) { return part->native(); });
+    return std::all_of(parts_.begin(), parts_.end(),
+                       [](const auto& part) { return part->native(); });
   }
   Span<const std::shared_ptr<const Constraint>> parts() const override { return parts_; }
 

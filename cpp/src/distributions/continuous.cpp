@@ -86,7 +86,8 @@ double Uniform::saturation_of_best(Index item, double seen, double draws, double
   if (seen >= second(item) || width == 0) return -std::expm1(-rate * std::max(seen, low));
   const double passed = std::max(seen - low, 0.0);
   const double raised = -std::expm1(-rate * passed) - uniform_saturation(draws, rate * passed);
-  const double above_low = uniform_saturation(draws, rate * width) + std::pow(passed / width, draws) * raised;
+  const double above_low =
+      uniform_saturation(draws, rate * width) + std::pow(passed / width, draws) * raised;
   return -std::expm1(-rate * low) + std::exp(-rate * low) * above_low;
 }
 
@@ -124,7 +125,8 @@ double Exponential::saturation_of_best(Index item, double seen, double draws, do
   for (Index k = 1; k <= draws; ++k) {
     saturated += (1 - saturated) / (1 + k / (rate * first(item)));
     log_choices += std::log((draws - k + 1) / k);
-    beyond += saturated * std::exp(log_choices + k * log_passes + (k < draws ? (draws - k) * log_fails : 0));
+    beyond += saturated *
+              std::exp(log_choices + k * log_passes + (k < draws ? (draws - k) * log_fails : 0));
   }
   return at_seen + (1 - at_seen) * beyond;
 }

@@ -8,7 +8,7 @@ namespace {
 // `of_best(draws)` is an expectation for a whole number of draws.
 template <class OfBest>
 double mixed(ItemState state, const OfBest& of_best) {
-  const double whole = std::floor(state.draws);
+  const auto whole = static_cast<double>(static_cast<std::int64_t>(state.draws));
   const double without = of_best(whole);
   if (whole == state.draws) return without;
   return without + (state.draws - whole) * (of_best(whole + 1) - without);
@@ -22,14 +22,17 @@ double expectation(Span<const Atom> atoms, ItemState state, const Function& func
     atoms = law;
   }
   double total = 0;
-  for (const Atom& atom : atoms) total += atom.value > 0 ? atom.probability * function(atom.value) : 0;
+  for (const Atom& atom : atoms)
+    total += atom.value > 0 ? atom.probability * function(atom.value) : 0;
   return total;
 }
 
 }  // namespace
 
 double Distribution::mean(Index item, ItemState state) const {
-  return mixed(state, [&](double draws) { return draws == 0 ? state.seen : mean_of_best(item, state.seen, draws); });
+  return mixed(state, [&](double draws) {
+    return draws == 0 ? state.seen : mean_of_best(item, state.seen, draws);
+  });
 }
 
 double Distribution::saturation(Index item, ItemState state, double rate) const {
@@ -41,12 +44,14 @@ double Distribution::saturation(Index item, ItemState state, double rate) const 
 }
 
 double Distribution::mean_of_best(Index item, double seen, double draws) const {
-  const double mean = expectation(atoms(item), {seen, draws}, [](double outcome) { return outcome; });
+  const double mean =
+      expectation(atoms(item), {seen, draws}, [](double outcome) { return outcome; });
   return std::min(mean, std::max(seen, atoms(item).back().value));
 }
 
 double Distribution::saturation_of_best(Index item, double seen, double draws, double rate) const {
-  return expectation(atoms(item), {seen, draws}, [rate](double outcome) { return -std::expm1(-rate * outcome); });
+  return expectation(atoms(item), {seen, draws},
+                     [rate](double outcome) { return -std::expm1(-rate * outcome); });
 }
 
 void law_of(Span<const Atom> atoms, ItemState state, std::vector<Atom>& law) {

@@ -19,7 +19,8 @@ PerItem::PerItem(std::vector<std::shared_ptr<const Distribution>> parts)
     : parts_(std::move(parts)) {
   for (Index item = 0; item < checked_size("items", parts_.size()); ++item) {
     const Distribution* part = parts_[item].get();
-    if (part == nullptr || !part->independent() || (part->size() != kAnySize && part->size() != 1)) {
+    if (part == nullptr || !part->independent() ||
+        (part->size() != kAnySize && part->size() != 1)) {
       refuse("outcomes[", item, "] must be the distribution of one independent item");
     }
     finite_ = finite_ && part->finite();

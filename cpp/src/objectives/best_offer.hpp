@@ -17,8 +17,8 @@ class BestOffer {
 
   /// Changes take effect at the next `refresh`.
   void add(double value, double chance, Index item) {
-    const auto below = std::partition_point(offers_.begin(), offers_.end(),
-                                            [&](const Offer& offer) { return offer.value >= value; });
+    const auto below = std::partition_point(
+        offers_.begin(), offers_.end(), [&](const Offer& offer) { return offer.value >= value; });
     offers_.insert(below, {value, chance, 0, 0, item});
   }
   void remove(Index item) {
@@ -64,6 +64,15 @@ class BestOffer {
   /// The best offer is surely at least this.
   double assured() const {
     return live_ > 0 && offers_[live_ - 1].unmet == 0 ? offers_[live_ - 1].value : 0;
+  }
+
+  /// Calls `body(value, chance)` for each value that the best offer can have, and last for 0.
+  template <class Body>
+  void for_each_outcome(const Body& body) const {
+    double unmet = 1;
+    for (std::size_t k = 0; k < live_; unmet = offers_[k++].unmet)
+      body(offers_[k].value, unmet * offers_[k].chance);
+    body(0.0, unmet);
   }
 
   std::size_t live() const { return live_; }

@@ -6,8 +6,8 @@ namespace smsm {
 namespace {
 
 // Each target's multiplier names a tangent of g. Let h follow the tangent's slope up to where it
-// touches, and g from there on. h is concave and h(0) = 0, so g(total) is at most the intercept plus
-// h of each item's own amount. That holds for every outcome, and therefore for policies too.
+// touches, and g from there on. h is concave and h(0) = 0, so g(total) is at most the intercept
+// plus h of each item's own amount. That holds for every outcome, and therefore for policies too.
 template <class G>
 class ConcaveRelaxation final : public Relaxation {
  public:
@@ -21,7 +21,8 @@ class ConcaveRelaxation final : public Relaxation {
     for (Index item = 0; item < amounts_.rows(); ++item) {
       add_mean_amounts(item, drawing.repeats, ceilings_.data());
     }
-    for (double& ceiling : ceilings_) ceiling = std::is_same_v<G, CappedUtility> ? 1 : G::at(ceiling);
+    for (double& ceiling : ceilings_)
+      ceiling = std::is_same_v<G, CappedUtility> ? 1 : G::at(ceiling);
   }
 
   const std::vector<double>& ceilings() const override { return ceilings_; }
@@ -51,7 +52,8 @@ class ConcaveRelaxation final : public Relaxation {
       double sum = 0;
       for_each_amount(items[k], [&](std::size_t t, double amount, double chance) {
         const Tangent& line = tangents_[t];
-        const double height = amount < line.touch ? line.slope * amount : G::at(amount) - line.intercept;
+        const double height =
+            amount < line.touch ? line.slope * amount : G::at(amount) - line.intercept;
         sum += chance * objective_.weights()[t] * height;
       });
       weights[items[k]] += sum;
@@ -62,7 +64,8 @@ class ConcaveRelaxation final : public Relaxation {
     std::fill_n(out, tangents_.size(), 1);
     for (const Share& pick : picks) {
       for_each_amount(pick.item, [&](std::size_t t, double amount, double chance) {
-        out[t] -= pick.draws * chance * (amount < tangents_[t].touch ? amount / tangents_[t].touch : 1);
+        out[t] -=
+            pick.draws * chance * (amount < tangents_[t].touch ? amount / tangents_[t].touch : 1);
       });
       control.spend(kEntryWork * row_work(amounts_, pick.item));
     }
@@ -73,7 +76,9 @@ class ConcaveRelaxation final : public Relaxation {
     for (std::size_t t = 0; t < tangents_.size(); ++t) {
       const double size = levels_[t] + 0.02 * ceilings_[t];
       const double room = std::is_same_v<G, ExponentialUtility> ? 1.01 - levels_[t] : size;
-      out[t] = sensitivity(t) > 0 ? (std::is_same_v<G, CappedUtility> ? 1 : std::min(size, room)) / sensitivity(t) : 0;
+      out[t] = sensitivity(t) > 0
+                   ? (std::is_same_v<G, CappedUtility> ? 1 : std::min(size, room)) / sensitivity(t)
+                   : 0;
     }
   }
 
@@ -82,12 +87,14 @@ class ConcaveRelaxation final : public Relaxation {
 
   // The floor lets a multiplier leave 0, where the true derivative vanishes.
   double sensitivity(std::size_t t) const {
-    return objective_.weights()[t] * std::max(tangents_[t].intercept_rate, 0.02 * std::min(ceilings_[t], 1.0));
+    return objective_.weights()[t] *
+           std::max(tangents_[t].intercept_rate, 0.02 * std::min(ceilings_[t], 1.0));
   }
 
   void add_mean_amounts(Index item, double draws, double* totals) const {
     const double mean = draws * outcomes_.mean(item, {0, 1});
-    amounts_.for_each_in_row(item, [&](std::size_t t, double a) { totals[t] += a * objective_.rates()[t] * mean; });
+    amounts_.for_each_in_row(
+        item, [&](std::size_t t, double a) { totals[t] += a * objective_.rates()[t] * mean; });
   }
 
   // Calls `body(target, amount, chance)`. Without atoms the mean stands in, which overstates h.
@@ -95,7 +102,8 @@ class ConcaveRelaxation final : public Relaxation {
   void for_each_amount(Index item, const Body& body) const {
     const Span<const Atom> atoms = outcomes_.atoms(item);
     const Atom mean{outcomes_.mean(item, {0, 1}), 1};
-    for (const Atom& atom : atoms.empty() || atoms.size() > 16 ? Span<const Atom>(&mean, 1) : atoms) {
+    for (const Atom& atom :
+         atoms.empty() || atoms.size() > 16 ? Span<const Atom>(&mean, 1) : atoms) {
       if (atom.value == 0) continue;
       amounts_.for_each_in_row(item, [&](std::size_t t, double a) {
         const double amount = a * objective_.rates()[t] * atom.value;
@@ -114,7 +122,8 @@ class ConcaveRelaxation final : public Relaxation {
 
 }  // namespace
 
-std::unique_ptr<Relaxation> ConcaveUtility::relaxation(const Drawing& drawing, Rival /*rival*/) const {
+std::unique_ptr<Relaxation> ConcaveUtility::relaxation(const Drawing& drawing,
+                                                       Rival /*rival*/) const {
   if (!drawing.outcomes.has_means(1)) return nullptr;
   return visit_utility(utility_, [&](auto g) -> std::unique_ptr<Relaxation> {
     return std::make_unique<ConcaveRelaxation<decltype(g)>>(*this, drawing);

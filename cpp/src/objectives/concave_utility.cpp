@@ -18,7 +18,9 @@ class ConcaveRealization final : public Realization {
         utilities_(totals_.size()),
         givers_(totals_.size()) {}
 
-  std::unique_ptr<Realization> clone() const override { return std::make_unique<ConcaveRealization>(*this); }
+  std::unique_ptr<Realization> clone() const override {
+    return std::make_unique<ConcaveRealization>(*this);
+  }
   double value() const override { return value_.value(); }
   bool can_lower() const override { return true; }
 
@@ -50,7 +52,8 @@ class ConcaveRealization final : public Realization {
   }
 
  private:
-  // When the last giver leaves, the total is exactly 0: a square root would magnify what rounding left.
+  // When the last giver leaves, the total is exactly 0: a square root would magnify what rounding
+  // left.
   double total_after(std::size_t t, double a, double from, double to) const {
     const double amount = a * objective_.rates()[t];
     if (from > 0 && to < from && givers_[t] == 1) return amount * to;
@@ -68,7 +71,10 @@ class ConcaveRealization final : public Realization {
 class ExponentialEvaluator final : public Evaluator {
  public:
   ExponentialEvaluator(const ConcaveUtility& objective, const Distribution& outcomes)
-      : Evaluator(objective.size()), objective_(objective), outcomes_(outcomes), misses_(objective.weights().size()) {}
+      : Evaluator(objective.size()),
+        objective_(objective),
+        outcomes_(outcomes),
+        misses_(objective.weights().size()) {}
 
   std::size_t batch_size() const override { return objective_.gain_work() >= 1000 ? 8 : 1; }
 
@@ -82,15 +88,17 @@ class ExponentialEvaluator final : public Evaluator {
       if (!(a > 0)) return;
       const double before = outcomes_.saturation(item, from, a * objective_.rates()[t]);
       const double after = outcomes_.saturation(item, to, a * objective_.rates()[t]);
-      body(t, before, after, objective_.weights()[t] * misses_[t].without(1 - before) * (after - before));
+      body(t, before, after,
+           objective_.weights()[t] * misses_[t].without(1 - before) * (after - before));
     });
   }
 
   void update(Index item, ItemState from, Control& control) override {
-    for_each_change(item, from, state(item), [&](std::size_t t, double before, double after, double gain) {
-      value_.add(gain);
-      misses_[t].replace(1 - before, 1 - after);
-    });
+    for_each_change(item, from, state(item),
+                    [&](std::size_t t, double before, double after, double gain) {
+                      value_.add(gain);
+                      misses_[t].replace(1 - before, 1 - after);
+                    });
     control.spend(kEntryWork * row_work(objective_.matrix(), item));
   }
 
@@ -120,13 +128,18 @@ class ExponentialEvaluator final : public Evaluator {
 
 ConcaveUtility::ConcaveUtility(Matrix amounts, Utility utility, const std::vector<double>& scales,
                                std::vector<double> weights)
-    : amounts_(std::move(amounts)), utility_(utility), weights_(target_weights(std::move(weights), amounts_.columns())) {
+    : amounts_(std::move(amounts)),
+      utility_(utility),
+      weights_(target_weights(std::move(weights), amounts_.columns())) {
   amounts_.require_within("amounts", 0, kLargest, "finite and at least 0");
-  require_within("scale", scales, std::numeric_limits<double>::min(), kLargest, "finite and above 0");
+  require_within("scale", scales, std::numeric_limits<double>::min(), kLargest,
+                 "finite and above 0");
   if (scales.size() != 1 && scales.size() != weights_.size()) {
-    refuse("scale has ", scales.size(), " entries but the matrix has ", weights_.size(), " columns (targets)");
+    refuse("scale has ", scales.size(), " entries but the matrix has ", weights_.size(),
+           " columns (targets)");
   }
-  for (std::size_t t = 0; t < weights_.size(); ++t) rates_.push_back(1 / scales[scales.size() == 1 ? 0 : t]);
+  for (std::size_t t = 0; t < weights_.size(); ++t)
+    rates_.push_back(1 / scales[scales.size() == 1 ? 0 : t]);
 }
 
 Work ConcaveUtility::gain_work() const {

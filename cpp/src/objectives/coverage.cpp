@@ -38,7 +38,10 @@ class CoverageEvaluator final : public Evaluator {
     const double after = outcomes_.mean(item, state(item).plus(-1));
     Work work = row_work(reach_, item) + static_cast<Work>(sums_.size() / 4);
     reach_.for_each_in_row(item, [&](std::size_t t, double a) {
-      const double reopened = a * (now - after) * weights_[t] * misses_[t].without(1 - a * now);
+      double reopened = a * (now - after) * weights_[t] * misses_[t].without(1 - a * now);
+      // One other item is sure to cover this target, and would become the only one. A trace marks
+      // it.
+      if (a * now >= 1 && misses_[t].zeros() == 2) reopened = 1e-18 * weights_[t];
       if (reopened == 0) return;
       columns_->for_each_in_row(static_cast<Index>(t), [&](std::size_t position, double reach) {
         sums_[position] += reach * reopened;
@@ -145,12 +148,14 @@ class CoverageRealization final : public Realization {
 };
 
 // The mean best draw of each item that has any, with a standard error of at most 0.002.
-std::vector<double> sampled_means(const Distribution& outcomes, Index n_items, const std::map<Index, Index>& draws, Index copies) {
+std::vector<double> sampled_means(const Distribution& outcomes, Index n_items,
+                                  const std::map<Index, Index>& draws, Index copies) {
   constexpr Index kBatches = 256;
   constexpr Index kBatch = 256;
   std::vector<double> means(n_items);
   for (Index batch = 0; batch < kBatches; ++batch) {
-    const auto sample = outcomes.sample(Stream(0, Purpose::kValue).fork(batch), n_items, kBatch, copies);
+    const auto sample =
+        outcomes.sample(Stream(0, Purpose::kValue).fork(batch), n_items, kBatch, copies);
     for (const auto& [item, count] : draws) {
       for (Index k = 0; k < kBatch; ++k) {
         double best = 0;
@@ -180,18 +185,23 @@ std::vector<double> Coverage::chances(const Items& items, const Distribution& ou
   const Span<const double> scenarios = outcomes.scenario_probabilities();
   std::vector<double> result(weights_.size());
   std::vector<double> covered;
-  for (std::size_t scenario = 0; scenario < std::max<std::size_t>(scenarios.size(), 1); ++scenario) {
+  for (std::size_t scenario = 0; scenario < std::max<std::size_t>(scenarios.size(), 1);
+       ++scenario) {
     covered.assign(weights_.size(), 0);
     std::vector<double> means;
-    if (scenarios.empty() && !outcomes.has_means(most)) means = sampled_means(outcomes, size(), draws, most);
+    if (scenarios.empty() && !outcomes.has_means(most))
+      means = sampled_means(outcomes, size(), draws, most);
     for (const auto& [item, count] : draws) {
       double mean = means.empty() ? 0 : means[item];
       if (!scenarios.empty()) mean = outcomes.scenario_outcome(static_cast<Index>(scenario), item);
       if (outcomes.has_means(most)) mean = outcomes.mean(item, {0, static_cast<double>(count)});
-      if (mean > 1) refuse("outcomes can be above 1 for item ", item, "; coverage needs outcomes from 0 to 1");
-      reach_.for_each_in_row(item, [&](std::size_t t, double a) { covered[t] += (1 - covered[t]) * a * mean; });
+      if (mean > 1)
+        refuse("outcomes can be above 1 for item ", item, "; coverage needs outcomes from 0 to 1");
+      reach_.for_each_in_row(
+          item, [&](std::size_t t, double a) { covered[t] += (1 - covered[t]) * a * mean; });
     }
-    for (std::size_t t = 0; t < result.size(); ++t) result[t] += (scenarios.empty() ? 1 : scenarios[scenario]) * covered[t];
+    for (std::size_t t = 0; t < result.size(); ++t)
+      result[t] += (scenarios.empty() ? 1 : scenarios[scenario]) * covered[t];
   }
   return result;
 }

@@ -53,13 +53,18 @@ class CoverageRelaxation final : public Relaxation {
 
   void fit(Span<const Index> plan, double* multipliers, Control& control) override {
     std::vector<double> hazards(weights_.size());
+    // With no cuts between the two ends, a mix of them is as near as a smooth curve suggests.
+    const bool mixed = hazard_per_chance_ == kInfinity;
     for (const Index item : plan) {
-      for_each_event(item, [&](std::size_t t, double, double hazard) { hazards[t] += hazard; });
+      for_each_event(item, [&](std::size_t t, double chance, double hazard) {
+        hazards[t] += mixed ? chance : hazard;
+      });
       control.spend(row_work(reach_, item));
     }
     for (std::size_t t = 0; t < hazards.size(); ++t) {
       const auto passed = [&](const Cut& cut) { return cut.tight_from <= hazards[t] * (1 + 1e-9); };
-      multipliers[t] = (std::partition_point(ladder_.begin() + 1, ladder_.end(), passed) - 1)->intercept;
+      const auto tightest = std::partition_point(ladder_.begin() + 1, ladder_.end(), passed) - 1;
+      multipliers[t] = mixed ? -std::expm1(-hazards[t]) : tightest->intercept;
     }
   }
 
@@ -71,7 +76,8 @@ class CoverageRelaxation final : public Relaxation {
       for (std::size_t left = ladder_.size() - 1; left > 1; left -= left / 2) {
         lower += lower[left / 2].intercept <= intercept ? left / 2 : 0;
       }
-      const double tilt = (lower[0].slope - lower[1].slope) / (lower[1].intercept - lower[0].intercept);
+      const double tilt =
+          (lower[0].slope - lower[1].slope) / (lower[1].intercept - lower[0].intercept);
       tilts_[t] = weights_[t] * tilt;
       steep_[t] = weights_[t] * (lower[1].slope + tilt * (lower[1].intercept - intercept));
       capped_[t] = weights_[t] * (1 - intercept);
@@ -161,7 +167,8 @@ class CoverageRelaxation final : public Relaxation {
       return mean * reach_.constant() * sum_over_row(reach_, item, term);
     }
     if (proportional()) {
-      return mean * sum_over_row(reach_, item, [=](std::size_t t, double a) { return a * steep[t]; });
+      return mean *
+             sum_over_row(reach_, item, [=](std::size_t t, double a) { return a * steep[t]; });
     }
     // Written so that the NaN of a flat cut and a sure event selects the cap.
     const auto coefficient = [=](std::size_t t, double chance, double hazard) {

@@ -2,7 +2,9 @@
 #include <optional>
 
 #include "objectives/best_offer.hpp"
+#include "objectives/offer_table.hpp"
 #include "objectives/rows.hpp"
+#include "objectives/shortlist.hpp"
 #include "smsm/objectives/facility_location.hpp"
 #include "support/compensated_sum.hpp"
 
@@ -49,12 +51,16 @@ class FacilityEvaluator final : public Evaluator {
       : Evaluator(objective.size()),
         benefits_(objective.matrix()),
         weights_(objective.weights()),
+        totals_(objective.totals()),
         outcomes_(outcomes),
         offers_(weights_.size()),
         means_(weights_.size()),
         assured_(weights_.size()),
         floors_(weights_.size()),
-        is_stale_(weights_.size()) {}
+        is_stale_(weights_.size()),
+        table_(benefits_.is_dense() ? weights_.size() : 0) {
+    restart_shortlists();
+  }
 
   std::size_t batch_size() const override { return row_batch_size(benefits_); }
 
@@ -62,18 +68,20 @@ class FacilityEvaluator final : public Evaluator {
     columns_ = benefits_.transposed(candidates);
     candidate_atoms_.clear();
     for (const Index item : candidates) candidate_atoms_.push_back(outcomes_.atoms(item));
-    candidates_sure_ = std::all_of(candidate_atoms_.begin(), candidate_atoms_.end(), [](auto atoms) {
-      return atoms.size() == 1 && atoms[0].value == 1;
-    });
+    candidates_sure_ =
+        std::all_of(candidate_atoms_.begin(), candidate_atoms_.end(),
+                    [](auto atoms) { return atoms.size() == 1 && atoms[0].value == 1; });
     control.spend(4 * static_cast<Work>(columns_->entries()));
     return true;
   }
 
   void add_rises(Index item, double* rises, Control& control) override {
+    const auto offered = picked_.find(item);
+    if (offered == picked_.end()) return;
     refresh(control);
     Scratch& scratch = scratch_[0];
     const std::vector<Atom> remaining = offers_of(item, state(item).plus(-1));
-    const double highest = picked_.at(item).back().value;
+    const double highest = offered->second.back().value;
     Work work = row_work(benefits_, item);
     benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
       if (benefit == 0 || benefit * highest < assured_[t]) return;
@@ -86,17 +94,19 @@ class FacilityEvaluator final : public Evaluator {
       if (means_[t] - mean_after <= 1e-5 * (means_[t] - after.assured())) return;
       if (uncertain_ == 0 && candidates_sure_) {
         const double lost = means_[t] - mean_after;
-        columns_->for_each_in_row(target, [=](std::size_t position, double offered) {
-          rises[position] += weight * std::min(positive_part(offered - mean_after), lost);
+        const double second = mean_after * (1 - 1e-15);  // A trace of a rise marks its own item.
+        columns_->for_each_in_row(target, [=](std::size_t position, double rival) {
+          rises[position] += weight * std::min(positive_part(rival - second), lost);
         });
         work += 2 * row_work(*columns_, target);
         return;
       }
-      columns_->for_each_in_row(target, [&](std::size_t position, double offered) {
+      columns_->for_each_in_row(target, [&](std::size_t position, double rival) {
         for (const Atom& atom : candidate_atoms_[position]) {
-          const double value = offered * atom.value;
+          const double value = rival * atom.value;
           if (value <= after.assured()) continue;
-          rises[position] += weight * atom.probability * (after.excess(value) - offers_[t].excess(value));
+          rises[position] +=
+              weight * atom.probability * (after.excess(value) - offers_[t].excess(value));
         }
       });
       work += 2 * kSearchWork * row_work(*columns_, target);
@@ -128,7 +138,15 @@ class FacilityEvaluator final : public Evaluator {
     return offers.size() > 1 || offers[0].probability < 1;
   }
 
-  void update(Index item, ItemState /*from*/, Control& control) override {
+  void restart_shortlists() {
+    shortlists_.clear();
+    if (benefits_.is_dense() && weights_.size() >= Shortlist::kLeastTargets)
+      shortlists_.resize(benefits_.rows());
+  }
+
+  void update(Index item, ItemState from, Control& control) override {
+    has_shrunk_ = has_shrunk_ || state(item).seen < from.seen || state(item).draws < from.draws;
+    table_stale_ = true;
     double old_highest = 0;
     if (const auto old = picked_.find(item); old != picked_.end()) {
       old_highest = old->second.back().value;
@@ -210,11 +228,15 @@ class FacilityEvaluator final : public Evaluator {
 
   void clear() override {
     for (BestOffer& offers : offers_) offers.clear();
-    for (auto* numbers : {&means_, &assured_, &floors_}) std::fill(numbers->begin(), numbers->end(), 0);
+    for (auto* numbers : {&means_, &assured_, &floors_})
+      std::fill(numbers->begin(), numbers->end(), 0);
     std::fill(is_stale_.begin(), is_stale_.end(), 0);
     stale_.clear();
     picked_.clear();
     uncertain_ = 0;
+    table_stale_ = true;
+    has_shrunk_ = false;
+    restart_shortlists();
   }
 
   double compute_value(Control& control) override {
@@ -225,13 +247,34 @@ class FacilityEvaluator final : public Evaluator {
     return value.value();
   }
 
-  void compute_gains(Span<const Move> moves, double* out, Control& control) override {
-    refresh(control);
-    for_each_row(benefits_, moves, uncertain_ == 0 ? 1 : kSearchWork, control,
-                 [&](std::size_t k, int worker) { out[k] = move_gain(moves[k], scratch_[worker]); });
+  void fill_table(Control& control) {
+    table_stale_ = table_usable_ = false;
+    if (!benefits_.is_dense() || has_shrunk_) return;
+    std::atomic<bool> fits = true;
+    parallel_for(control, table_.blocks(), 40 * static_cast<Work>(weights_.size()),
+                 [&](std::size_t begin, std::size_t end, int) {
+                   for (std::size_t block = begin; block < end && fits; ++block) {
+                     if (!table_.fill(block, offers_, weights_)) fits = false;
+                   }
+                 });
+    table_usable_ = fits;
   }
 
-  double move_gain(const Move& move, Scratch& scratch) const {
+  void compute_gains(Span<const Move> moves, double* out, Control& control) override {
+    refresh(control);
+    // Equal rows must get equal bits, so one way serves all the gains of a state. Plans that only
+    // grow ask for many gains in each; those that also shrink ask for too few to repay a table.
+    if (table_stale_ && uncertain_ > 0) fill_table(control);
+    for_each_row(benefits_, moves,
+                 uncertain_ == 0 ? 1
+                 : table_usable_ ? kSearchWork
+                                 : 3 * kSearchWork,
+                 control, [&](std::size_t k, int worker) {
+                   out[k] = move_gain(moves[k], scratch_[worker]);
+                 });
+  }
+
+  double move_gain(const Move& move, Scratch& scratch) {
     law_of(outcomes_.atoms(move.item), state(move.item), scratch.now);
     law_of(outcomes_.atoms(move.item), move.to, scratch.then);
     if (!terms_with_item(scratch.now, scratch.then, scratch.terms)) {
@@ -242,13 +285,29 @@ class FacilityEvaluator final : public Evaluator {
     return gain;
   }
 
-  double excess(Index item, double outcome) const {
+  double certain_excess(Index item, double outcome) {
+    if (picked_.empty() && outcome == 1 && !totals_.empty()) return totals_[item];
+    const auto term = [outcome, weights = weights_.data(), best = means_.data()](std::size_t t,
+                                                                                 double benefit) {
+      return weights[t] * positive_part(benefit * outcome - best[t]);
+    };
+    const double highest = outcomes_.atoms(item).back().value;
+    // Only an absent item is sure to come just once in a batch, and so on just one thread.
+    const bool listed = !shortlists_.empty() && !has_shrunk_ && !picked_.empty() &&
+                        state(item).absent() && outcome <= highest;
+    if (listed && shortlists_[item].known()) return shortlists_[item].sum(term);
+    const double sum = sum_over_row(benefits_, item, term);
+    if (listed && picked_.size() > 2)
+      shortlists_[item].try_to_learn(benefits_, item, highest, means_.data());
+    return sum;
+  }
+
+  double excess(Index item, double outcome) {
+    if (uncertain_ == 0) return certain_excess(item, outcome);
+    if (table_usable_)
+      return benefits_.visit_row(item,
+                                 [&](const auto& row) { return table_.excess(row, outcome); });
     const double* weights = weights_.data();
-    if (uncertain_ == 0) {
-      return sum_over_row(benefits_, item, [=, best = means_.data()](std::size_t t, double benefit) {
-        return weights[t] * positive_part(benefit * outcome - best[t]);
-      });
-    }
     double sum = 0;
     benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
       if (benefit * outcome > assured_[t]) sum += weights[t] * offers_[t].excess(benefit * outcome);
@@ -276,6 +335,7 @@ class FacilityEvaluator final : public Evaluator {
 
   const Matrix& benefits_;
   const std::vector<double>& weights_;
+  const std::vector<double>& totals_;
   const Distribution& outcomes_;
   std::map<Index, std::vector<Atom>> picked_;
   Index uncertain_ = 0;
@@ -288,6 +348,12 @@ class FacilityEvaluator final : public Evaluator {
   std::vector<std::size_t> stale_;
   int unrefreshed_changes_ = 0;
   std::vector<Scratch> scratch_;
+
+  OfferTable table_;
+  bool table_stale_ = true;
+  bool table_usable_ = false;
+  std::vector<Shortlist> shortlists_;
+  bool has_shrunk_ = false;
 
   std::optional<Matrix> columns_;
   std::vector<Span<const Atom>> candidate_atoms_;

@@ -61,7 +61,22 @@ FacilityLocation::FacilityLocation(Matrix benefits, std::vector<double> weights,
 FacilityLocation::FacilityLocation(Matrix benefits, std::vector<double> weights)
     : FacilityLocation(std::move(benefits), std::move(weights),
                        std::numeric_limits<double>::quiet_NaN()) {
+  // One pass over a large matrix both checks it and gives the first gains.
+  const auto term = [w = weights_.data()](std::size_t t, double benefit) {
+    return w[t] * (benefit >= 0 ? benefit : std::numeric_limits<double>::quiet_NaN());
+  };
+  totals_.resize(size());
+  Control control;
+  parallel_for(control, totals_.size(), pass_work(benefits_, benefits_.entries()),
+               [&](std::size_t begin, std::size_t end, int) {
+                 for (std::size_t item = begin; item < end; ++item)
+                   totals_[item] = sum_over_row(benefits_, static_cast<Index>(item), term);
+               });
+  if (std::all_of(totals_.begin(), totals_.end(),
+                  [](double total) { return std::isfinite(total); }))
+    return;
   benefits_.require_within("benefits", 0, kLargest, "finite and at least 0");
+  refuse("benefits times weights overflow a float64; they need a smaller unit");
 }
 
 FacilityLocation FacilityLocation::from_costs(const Matrix& costs, std::vector<double> unserved,

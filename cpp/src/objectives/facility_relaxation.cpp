@@ -26,7 +26,8 @@ class FacilityRelaxation final : public Relaxation {
     for (Index item = 0; item < benefits_.rows(); ++item) {
       for_each_tail(item, [&](double, double chance) { range.include(chance); });
       const Span<const Atom> atoms = outcomes_.atoms(item);
-      whole_outcomes = whole_outcomes && atoms.size() == 1 && atoms[0].value == std::floor(atoms[0].value);
+      whole_outcomes =
+          whole_outcomes && atoms.size() == 1 && atoms[0].value == std::floor(atoms[0].value);
       const double top = atoms.empty() ? 20 * outcomes_.mean(item, {0, 1}) : atoms.back().value;
       benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
         highest_[t] = std::max(highest_[t], benefit * top);
@@ -53,19 +54,22 @@ class FacilityRelaxation final : public Relaxation {
       offers.clear();
       columns.for_each_in_row(static_cast<Index>(t), [&](std::size_t position, double benefit) {
         const Index item = plan[position];
-        if (outcomes_.atoms(item).empty()) offers.emplace_back(benefit * outcomes_.mean(item, {0, 1}), 1);
+        if (outcomes_.atoms(item).empty())
+          offers.emplace_back(benefit * outcomes_.mean(item, {0, 1}), 1);
         double above = 0;
         for_each_tail(item, [&](double outcome, double chance) {
           offers.emplace_back(benefit * outcome, hazard_of(chance) - above);
           above = std::min(hazard_of(chance), 1e3);
         });
       });
-      std::sort(offers.begin(), offers.end(), [](const auto& a, const auto& b) { return a.first > b.first; });
+      std::sort(offers.begin(), offers.end(),
+                [](const auto& a, const auto& b) { return a.first > b.first; });
       double hazard = 0;
       std::size_t step = 0;
       for (const auto& [value, more] : offers) {
         hazard += more * (1 + 1e-9);
-        for (; step < steps() && hazard >= (steps() == 1 ? 0.7 : ladder_[step + 1].tight_from); ++step) {
+        for (; step < steps() && hazard >= (steps() == 1 ? 0.7 : ladder_[step + 1].tight_from);
+             ++step) {
           multipliers[step * targets_ + t] = std::min(value, highest_[t]);
         }
       }
@@ -101,7 +105,8 @@ class FacilityRelaxation final : public Relaxation {
 
   void derivatives(Span<const Share> picks, double* out, Control& control) override {
     for (std::size_t step = 0; step < steps(); ++step) {
-      for (std::size_t t = 0; t < targets_; ++t) out[step * targets_ + t] = weights_[t] * rise(step);
+      for (std::size_t t = 0; t < targets_; ++t)
+        out[step * targets_ + t] = weights_[t] * rise(step);
     }
     for (const Share& pick : picks) {
       for_each_term(pick.item, [&](std::size_t step, double outcome, double factor) {
@@ -122,8 +127,12 @@ class FacilityRelaxation final : public Relaxation {
 
  private:
   std::size_t steps() const { return ladder_.size() - 1; }
-  double rise(std::size_t step) const { return ladder_[step + 1].intercept - ladder_[step].intercept; }
-  Work passes() const { return outcomes_.finite() ? most_atoms_ * static_cast<Work>(steps()) : 100; }
+  double rise(std::size_t step) const {
+    return ladder_[step + 1].intercept - ladder_[step].intercept;
+  }
+  Work passes() const {
+    return outcomes_.finite() ? most_atoms_ * static_cast<Work>(steps()) : 100;
+  }
 
   // Calls `body(outcome, P(X >= outcome))` for each positive atom, from the highest down.
   template <class Body>
@@ -166,8 +175,8 @@ class FacilityRelaxation final : public Relaxation {
       const double* thresholds = thresholds_.data() + step % steps() * targets_;
       const double counted = step < steps() ? 1 : 0;
       sum += factor * sum_over_row(benefits_, item, [=](std::size_t t, double benefit) {
-        return weights[t] * positive_part(benefit * outcome - counted * thresholds[t]);
-      });
+               return weights[t] * positive_part(benefit * outcome - counted * thresholds[t]);
+             });
     });
     if (!outcomes_.atoms(item).empty()) return sum;
     benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
@@ -176,7 +185,8 @@ class FacilityRelaxation final : public Relaxation {
     return sum;
   }
 
-  void subtract_passed(Index item, std::size_t step, double outcome, double factor, double* out) const {
+  void subtract_passed(Index item, std::size_t step, double outcome, double factor,
+                       double* out) const {
     const double* weights = weights_.data();
     const double* thresholds = thresholds_.data() + step * targets_;
     double* derivatives = out + step * targets_;
@@ -215,7 +225,8 @@ class FacilityRelaxation final : public Relaxation {
 
 }  // namespace
 
-std::unique_ptr<Relaxation> FacilityLocation::relaxation(const Drawing& drawing, Rival rival) const {
+std::unique_ptr<Relaxation> FacilityLocation::relaxation(const Drawing& drawing,
+                                                         Rival rival) const {
   // An excess over a threshold is the mean of an item that was seen once and is drawn again.
   if (!drawing.outcomes.has_means(2)) return nullptr;
   return std::make_unique<FacilityRelaxation>(*this, drawing, rival);

@@ -11,7 +11,8 @@ std::uint32_t random_word(Stream stream, std::uint64_t counter) {
 
 class ForwardCascade final : public Simulation {
  public:
-  explicit ForwardCascade(const Network& network) : network_(network), active_(network.nodes), touched_(0) {
+  explicit ForwardCascade(const Network& network)
+      : network_(network), active_(network.nodes), touched_(0) {
     if (network.model != Cascade::kLinearThreshold) return;
     touched_ = Reached(network.nodes);
     resistance_.resize(network.nodes);
@@ -42,7 +43,8 @@ class ForwardCascade final : public Simulation {
   }
 
   double most(Span<const Outcome> outcomes, Control& /*control*/) override {
-    return outcomes.empty() || network_.outgoing.arcs.empty() ? static_cast<double>(outcomes.size()) : network_.nodes;
+    return outcomes.empty() || network_.outgoing.arcs.empty() ? static_cast<double>(outcomes.size())
+                                                              : network_.nodes;
   }
 
  private:
@@ -53,7 +55,8 @@ class ForwardCascade final : public Simulation {
   Items queue_;
 };
 
-// Appends the nodes from which one random cascade would reach `root`, and returns the arcs looked at.
+// Appends the nodes from which one random cascade would reach `root`, and returns the arcs looked
+// at.
 Work walk_back(const Network& network, Index root, Stream stream, Reached& reached, Items& nodes) {
   reached.restart();
   reached.add(root);
@@ -67,12 +70,14 @@ Work walk_back(const Network& network, Index root, Stream stream, Reached& reach
     const Span<const Network::Arc> arcs = network.incoming.of(nodes[next]);
     if (network.model == Cascade::kLinearThreshold) {
       const std::uint32_t word = random_word(stream, counter++);
-      const auto* chosen = std::partition_point(arcs.begin(), arcs.end(), [word](const Network::Arc& arc) { return !arc.fires(word); });
+      const auto* chosen = std::partition_point(
+          arcs.begin(), arcs.end(), [word](const Network::Arc& arc) { return !arc.fires(word); });
       if (chosen != arcs.end()) reach(*chosen);
     } else if (const double scale = network.skip_scales[nodes[next]]; scale != 0) {
       // The gaps between equally likely arcs that fire are geometric.
       const auto gap = [&] { return std::floor(std::log(stream.uniform(counter++)) * scale); };
-      for (double k = gap(); k < static_cast<double>(arcs.size()); k += 1 + gap()) reach(arcs[static_cast<std::size_t>(k)]);
+      for (double k = gap(); k < static_cast<double>(arcs.size()); k += 1 + gap())
+        reach(arcs[static_cast<std::size_t>(k)]);
     } else {
       for (const Network::Arc& arc : arcs) {
         if (arc.fires(random_word(stream, counter++))) reach(arc);
@@ -90,12 +95,13 @@ struct Block {
 };
 
 // Roots go round the nodes for as many whole rounds as fit, which removes their share of the noise.
-void sample_block(const Network& network, Stream stream, Index first, Index last, Index size, Reached& reached,
-                  Block& block, Control& control) {
+void sample_block(const Network& network, Stream stream, Index first, Index last, Index size,
+                  Reached& reached, Block& block, Control& control) {
   for (Index number = first; number < last; ++number) {
     const Stream own = stream.fork(number);
     const bool in_turn = number < size - size % network.nodes;
-    const Index root = in_turn ? number % network.nodes : static_cast<Index>(own.below(network.nodes, 0));
+    const Index root =
+        in_turn ? number % network.nodes : static_cast<Index>(own.below(network.nodes, 0));
     const std::size_t begin = block.nodes.size();
     control.spend(20 + 5 * walk_back(network, root, own, reached, block.nodes));
     if (block.nodes.size() > begin + 1) {
@@ -115,7 +121,9 @@ Influence::Influence(const Matrix& graph, Cascade model, ArcChances chances)
 
 Index Influence::size() const { return network_->nodes; }
 
-std::unique_ptr<Simulation> Influence::simulation() const { return std::make_unique<ForwardCascade>(*network_); }
+std::unique_ptr<Simulation> Influence::simulation() const {
+  return std::make_unique<ForwardCascade>(*network_);
+}
 
 double Influence::value(Span<const double> outcomes) const {
   constexpr int kCascades = 1000;
@@ -126,7 +134,8 @@ double Influence::value(Span<const double> outcomes) const {
   ForwardCascade cascade(*network_);
   Control control(1);
   double total = 0;
-  for (int run = 0; run < kCascades; ++run) total += cascade.run(seeds, Stream(0, Purpose::kValue).fork(run), control);
+  for (int run = 0; run < kCascades; ++run)
+    total += cascade.run(seeds, Stream(0, Purpose::kValue).fork(run), control);
   return total / kCascades;
 }
 
@@ -137,17 +146,20 @@ StandIn Influence::stand_in(Stream stream, Index size, Control& control) const {
   const Index per_block = std::clamp(size / 16, 1, 4096);
   std::vector<Block> blocks(nodes > 0 ? (size - 1) / per_block + 1 : 0);
   std::vector<Reached> reached(control.threads(), Reached(nodes));
-  parallel_for(control, blocks.size(), Work{400} * size, [&](std::size_t begin, std::size_t end, int worker) {
-    Control own = Control::for_task(control);
-    Reached marks = std::move(reached[worker]);  // Off the cache line that the workers share.
-    for (std::size_t k = begin; k < end; ++k) {
-      const Index first = static_cast<Index>(k) * per_block;
-      Block block;
-      sample_block(*network_, stream, first, first + std::min(per_block, size - first), size, marks, block, own);
-      blocks[k] = std::move(block);
-    }
-    reached[worker] = std::move(marks);
-  });
+  parallel_for(control, blocks.size(), Work{400} * size,
+               [&](std::size_t begin, std::size_t end, int worker) {
+                 Control own = Control::for_task(control);
+                 Reached marks =
+                     std::move(reached[worker]);  // Off the cache line that the workers share.
+                 for (std::size_t k = begin; k < end; ++k) {
+                   const Index first = static_cast<Index>(k) * per_block;
+                   Block block;
+                   sample_block(*network_, stream, first, first + std::min(per_block, size - first),
+                                size, marks, block, own);
+                   blocks[k] = std::move(block);
+                 }
+                 reached[worker] = std::move(marks);
+               });
 
   const double unit = static_cast<double>(nodes) / size;
   Items lone_sets(nodes);

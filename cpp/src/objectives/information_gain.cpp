@@ -34,14 +34,18 @@ class Posterior final : public Realization {
   Posterior(const Matrix& covariance, double noise, Items sites) {
     auto field = std::make_shared<Field>(Field{covariance, noise, std::move(sites), {}});
     double largest = 0;
-    for (const Index site : field->sites) largest = std::max(largest, variances_.emplace_back(covariance.at(site, site)));
-    for (const double variance : variances_) field->floors.push_back(-kTolerance * (variance + 1e-7 * largest));
+    for (const Index site : field->sites)
+      largest = std::max(largest, variances_.emplace_back(covariance.at(site, site)));
+    for (const double variance : variances_)
+      field->floors.push_back(-kTolerance * (variance + 1e-7 * largest));
     field_ = std::move(field);
   }
 
   std::unique_ptr<Realization> clone() const override { return std::make_unique<Posterior>(*this); }
   double value() const override { return value_.value(); }
-  Work set_work() const override { return 100 + static_cast<Work>(variances_.size() * (rows_.size() + 8) / 2); }
+  Work set_work() const override {
+    return 100 + static_cast<Work>(variances_.size() * (rows_.size() + 8) / 2);
+  }
 
   double gain(Index item, double from, double to) const override {
     return std::log1p((to - from) * variances_[field_->position(item)] / field_->noise) / 2;
@@ -54,7 +58,8 @@ class Posterior final : public Realization {
     value_.add(gain(item, from, to));
     std::vector<double> row(size);
     if (field_->whole()) {
-      field_->covariance.for_each_in_row(item, [&](std::size_t site, double value) { row[site] = value; });
+      field_->covariance.for_each_in_row(
+          item, [&](std::size_t site, double value) { row[site] = value; });
     } else {
       for (std::size_t k = 0; k < size; ++k) row[k] = field_->covariance.at(item, field_->sites[k]);
     }
@@ -65,7 +70,8 @@ class Posterior final : public Realization {
     }
     // Below this a pivot is only rounding error, and dividing by it would magnify that.
     const double least_pivot = -1e-9 * field_->floors[own];
-    const double scale = 1 / std::sqrt(std::max(variances_[own] + field_->noise / (to - from), least_pivot));
+    const double scale =
+        1 / std::sqrt(std::max(variances_[own] + field_->noise / (to - from), least_pivot));
     for (std::size_t k = 0; k < size; ++k) {
       row[k] *= scale;
       const double variance = variances_[k] - row[k] * row[k];
@@ -77,8 +83,9 @@ class Posterior final : public Realization {
 
  private:
   [[noreturn]] static void refuse_indefinite(Index site, Index reading, double variance) {
-    throw AssumptionError(text("the covariance is indefinite, not positive semidefinite: after a reading of item ",
-                               reading, ", the variance of item ", site, " would be ", variance));
+    throw AssumptionError(
+        text("the covariance is indefinite, not positive semidefinite: after a reading of item ",
+             reading, ", the variance of item ", site, " would be ", variance));
   }
 
   std::shared_ptr<const Field> field_;
@@ -97,13 +104,14 @@ void require_symmetric(const Matrix& covariance) {
   std::vector<double> slack;
   for (Index site = 0; site < covariance.rows(); ++site) {
     const double variance = covariance.at(site, site);
-    if (variance < 0) refuse("covariance[", site, ", ", site, "] is ", variance, "; a variance must be at least 0");
+    if (variance < 0)
+      refuse("covariance[", site, ", ", site, "] is ", variance, "; a variance must be at least 0");
     slack.push_back(std::sqrt(kTolerance / 10 * variance));
   }
   const auto compare = [&](Index i, std::size_t j, double value, double mirrored) {
     if (std::abs(value - mirrored) <= slack[i] * slack[j]) return;
-    refuse("covariance[", i, ", ", j, "] is ", value, " but covariance[", j, ", ", i, "] is ", mirrored,
-           "; it must be symmetric");
+    refuse("covariance[", i, ", ", j, "] is ", value, " but covariance[", j, ", ", i, "] is ",
+           mirrored, "; it must be symmetric");
   };
   // A band of rows at a time, so that reading down their columns stays in the cache.
   constexpr Index kBand = 16;
@@ -124,19 +132,24 @@ void require_symmetric(const Matrix& covariance) {
     }
   };
   Control control;
-  parallel_for(control, (covariance.rows() + kBand - 1) / kBand, static_cast<Work>(covariance.entries()),
+  parallel_for(control, (covariance.rows() + kBand - 1) / kBand,
+               static_cast<Work>(covariance.entries()),
                [&](std::size_t begin, std::size_t end, int) {
-                 for (std::size_t band = begin; band < end; ++band) compare_band(static_cast<Index>(band) * kBand);
+                 for (std::size_t band = begin; band < end; ++band)
+                   compare_band(static_cast<Index>(band) * kBand);
                });
 }
 
 }  // namespace
 
-InformationGain::InformationGain(Matrix covariance, double noise) : covariance_(std::move(covariance)), noise_(noise) {
+InformationGain::InformationGain(Matrix covariance, double noise)
+    : covariance_(std::move(covariance)), noise_(noise) {
   if (covariance_.rows() != covariance_.columns()) {
-    refuse("covariance is ", covariance_.rows(), " x ", covariance_.columns(), "; it must be square");
+    refuse("covariance is ", covariance_.rows(), " x ", covariance_.columns(),
+           "; it must be square");
   }
-  require_within("noise", {&noise, 1}, std::numeric_limits<double>::min(), kLargest, "a finite variance above 0");
+  require_within("noise", {&noise, 1}, std::numeric_limits<double>::min(), kLargest,
+                 "a finite variance above 0");
   covariance_.require_within("covariance", -kLargest, kLargest, "finite");
   require_symmetric(covariance_);
 }
@@ -158,8 +171,9 @@ void InformationGain::verify(Control& control) const {
     const double variance = covariance_.at(site, site);
     covariance_.for_each_in_row(site, [&](std::size_t other, double value) {
       if (variance > 0 || value == 0) return;
-      throw AssumptionError(text("the covariance is indefinite, not positive semidefinite: item ", site,
-                                 " has no variance, but its covariance with item ", other, " is ", value));
+      throw AssumptionError(text("the covariance is indefinite, not positive semidefinite: item ",
+                                 site, " has no variance, but its covariance with item ", other,
+                                 " is ", value));
     });
     if (variance > 0) posterior.set(site, 0, 1 / (kTolerance * variance));
     control.spend(posterior.set_work());

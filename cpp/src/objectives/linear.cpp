@@ -58,8 +58,8 @@ class LinearRealization final : public Realization {
   CompensatedSum value_;
 };
 
-// Without repeats there are no multipliers: each weight is the item's expected worth. With them, the
-// best of an item's draws is at most a level plus each draw's excess over that level.
+// Without repeats there are no multipliers: each weight is the item's expected worth. With them,
+// the best of an item's draws is at most a level plus each draw's excess over that level.
 class LinearRelaxation final : public Relaxation {
  public:
   LinearRelaxation(const std::vector<double>& values, const Drawing& drawing)

@@ -9,6 +9,8 @@ namespace smsm {
 class MissChance {
  public:
   double value() const { return depth_ == 0 ? scaled_ : 0; }
+  /// How many factors are zero, unless the others underflow.
+  std::int64_t zeros() const { return depth_; }
 
   void replace(double old_factor, double new_factor) {
     if (old_factor <= 0) {

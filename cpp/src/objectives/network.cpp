@@ -24,10 +24,12 @@ void for_each_arc(const Matrix& graph, const Body& body) {
 }
 
 void require_valid(const Matrix& graph, Cascade model, ArcChances chances) {
-  if (graph.rows() != graph.columns()) refuse("graph is ", graph.rows(), " x ", graph.columns(), "; it must be square");
+  if (graph.rows() != graph.columns())
+    refuse("graph is ", graph.rows(), " x ", graph.columns(), "; it must be square");
   if (chances.source == ArcChances::Source::kEntries) {
     const double most = model == Cascade::kIndependent ? 1 + 1e-12 : 1 + kRoundingSlack;
-    graph.require_within("graph", 0, most, R"(from 0 to 1, unless probability is a constant or "in-degree")");
+    graph.require_within("graph", 0, most,
+                         R"(from 0 to 1, unless probability is a constant or "in-degree")");
   } else {
     graph.require_within("graph", 0, kLargest, "finite and at least 0");
   }
@@ -36,7 +38,8 @@ void require_valid(const Matrix& graph, Cascade model, ArcChances chances) {
 
 }  // namespace
 
-Network::Network(const Matrix& graph, Cascade cascade, ArcChances chances) : nodes(graph.rows()), model(cascade) {
+Network::Network(const Matrix& graph, Cascade cascade, ArcChances chances)
+    : nodes(graph.rows()), model(cascade) {
   require_valid(graph, model, chances);
   const auto size = static_cast<std::size_t>(nodes);
   outgoing.starts.resize(size + 1);
@@ -58,16 +61,19 @@ Network::Network(const Matrix& graph, Cascade cascade, ArcChances chances) : nod
     if (chances.source == ArcChances::Source::kConstant) return chances.constant;
     return 1 / static_cast<double>(incoming.of(outgoing.arcs[arc].node).size());
   };
-  for (Adjacency* side : {&outgoing, &incoming}) std::partial_sum(side->starts.begin(), side->starts.end(), side->starts.begin());
+  for (Adjacency* side : {&outgoing, &incoming})
+    std::partial_sum(side->starts.begin(), side->starts.end(), side->starts.begin());
   incoming.arcs.resize(outgoing.arcs.size());
 
   std::vector<double> totals(size);
-  for (std::size_t arc = 0; model == Cascade::kLinearThreshold && arc < outgoing.arcs.size(); ++arc) {
+  for (std::size_t arc = 0; model == Cascade::kLinearThreshold && arc < outgoing.arcs.size();
+       ++arc) {
     totals[outgoing.arcs[arc].node] += chance(arc);
   }
   for (Index node = 0; node < nodes; ++node) {
     if (totals[node] <= 1 + kRoundingSlack) continue;
-    refuse("graph's weights into node ", node, " add up to ", totals[node], "; in the threshold model they must add up to at most 1");
+    refuse("graph's weights into node ", node, " add up to ", totals[node],
+           "; in the threshold model they must add up to at most 1");
   }
 
   std::vector<std::size_t> next(incoming.starts);
@@ -77,13 +83,15 @@ Network::Network(const Matrix& graph, Cascade cascade, ArcChances chances) : nod
       const Index to = outgoing.arcs[arc].node;
       const double own = chance(arc) / std::max(totals[to], 1.0);
       outgoing.arcs[arc].chance = in_units(own);
-      incoming.arcs[next[to]++] = {from, in_units(model == Cascade::kIndependent ? own : running[to] += own)};
+      incoming.arcs[next[to]++] = {
+          from, in_units(model == Cascade::kIndependent ? own : running[to] += own)};
     }
   }
   for (Index node = 0; node < nodes && model == Cascade::kIndependent; ++node) {
     const Span<const Arc> arcs = incoming.of(node);
     const auto alike = [&](const Arc& arc) { return arc.chance == arcs[0].chance; };
-    if (arcs.size() < 16 || arcs[0].weight() > 0.1 || !std::all_of(arcs.begin(), arcs.end(), alike)) continue;
+    if (arcs.size() < 16 || arcs[0].weight() > 0.1 || !std::all_of(arcs.begin(), arcs.end(), alike))
+      continue;
     skip_scales[node] = static_cast<float>(1 / std::log1p(-arcs[0].weight()));
   }
 }

@@ -19,7 +19,9 @@ struct Network {
     std::vector<std::size_t> starts;
     std::vector<Arc> arcs;
 
-    Span<const Arc> of(Index node) const { return {arcs.data() + starts[node], starts[node + 1] - starts[node]}; }
+    Span<const Arc> of(Index node) const {
+      return {arcs.data() + starts[node], starts[node + 1] - starts[node]};
+    }
   };
 
   Network(const Matrix& graph, Cascade cascade, ArcChances chances);

@@ -34,9 +34,10 @@ void for_each_row(const Matrix& matrix, Span<const Entry> list, Work passes, Con
                   const Body& body) {
   Work work = 0;
   for (const Entry& entry : list) work += row_work(matrix, item_of(entry));
-  parallel_for(control, list.size(), work * passes, [&](std::size_t begin, std::size_t end, int worker) {
-    for (std::size_t k = begin; k < end; ++k) body(k, worker);
-  });
+  parallel_for(control, list.size(), work * passes,
+               [&](std::size_t begin, std::size_t end, int worker) {
+                 for (std::size_t k = begin; k < end; ++k) body(k, worker);
+               });
 }
 
 /// Enough rows to share among threads, if the rows are long enough for that to pay.

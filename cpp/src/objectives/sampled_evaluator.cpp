@@ -17,8 +17,9 @@ constexpr double kClearlyNegative = 1e-6;
 
 }  // namespace
 
-SampledEvaluator::SampledEvaluator(const Objective& objective, std::unique_ptr<Realization> origin, const Distribution& outcomes,
-                                   Sample sample, std::size_t most_atoms)
+SampledEvaluator::SampledEvaluator(const Objective& objective, std::unique_ptr<Realization> origin,
+                                   const Distribution& outcomes, Sample sample,
+                                   std::size_t most_atoms)
     : Evaluator(objective.size()),
       objective_(objective),
       outcomes_(outcomes),
@@ -43,7 +44,10 @@ void SampledEvaluator::clear() {
 }
 
 std::size_t SampledEvaluator::batch_size() const {
-  return std::max<std::size_t>(objective_.batch_size() / worlds_.size(), 1);
+  // Native gains in one world are long enough to share among threads only in company.
+  const std::size_t wanted =
+      objective_.native() && objective_.gain_work() >= 4000 ? 4 : objective_.batch_size();
+  return std::max<std::size_t>(wanted / worlds_.size(), 1);
 }
 
 double SampledEvaluator::outcome_in(const World& world, Index item) const {
@@ -81,7 +85,8 @@ void SampledEvaluator::split(std::size_t world, const std::vector<double>& outco
   std::stable_sort(samples.begin(), samples.end(),
                    [&](Index a, Index b) { return outcomes[a] < outcomes[b]; });
   for (auto first = samples.begin(); first != samples.end();) {
-    const auto last = std::find_if(first, samples.end(), [&](Index s) { return differ(s, *first); });
+    const auto last =
+        std::find_if(first, samples.end(), [&](Index s) { return differ(s, *first); });
     World& part = first == samples.begin() ? worlds_[world] : worlds_.emplace_back();
     part.samples.assign(first, last);
     part.value = worlds_[world].value;
@@ -114,7 +119,8 @@ void SampledEvaluator::run(Control& control, std::size_t count, Work work, const
 }
 
 Work SampledEvaluator::change_work(const World& world, bool replayed) const {
-  return (3 * objective_.gain_work() + world.realization->set_work()) * (replayed ? static_cast<Work>(columns_.size()) : 1);
+  return (3 * objective_.gain_work() + world.realization->set_work()) *
+         (replayed ? static_cast<Work>(columns_.size()) : 1);
 }
 
 void SampledEvaluator::update(Index item, ItemState /*from*/, Control& control) {
@@ -133,7 +139,8 @@ void SampledEvaluator::update(Index item, ItemState /*from*/, Control& control) 
     const double from = outcome_in(worlds_[k], item);
     const double to = outcomes[worlds_[k].samples[0]];
     worlds_[k].stale = worlds_[k].stale || to != from;
-    if (origin_ && to != from) work += change_work(worlds_[k % old_worlds], to < from && !origin_->can_lower());
+    if (origin_ && to != from)
+      work += change_work(worlds_[k % old_worlds], to < from && !origin_->can_lower());
   }
 
   const auto change = [&](World& world) {
@@ -208,9 +215,9 @@ void SampledEvaluator::add_probes(const Move& move, Index world) {
   const ItemState& now = state(item);
   const double from = outcome_in(worlds_[world], item);
   const Span<const Atom> atoms = outcomes_.atoms(item);
-  const bool averaged = !atoms.empty() && to.seen == now.seen &&
-                        atoms.size() <= (worlds_.size() == 1 ? std::max(weights_.size(), most_atoms_)
-                                                             : most_atoms_);
+  const bool averaged =
+      !atoms.empty() && to.seen == now.seen &&
+      atoms.size() <= (worlds_.size() == 1 ? std::max(weights_.size(), most_atoms_) : most_atoms_);
 
   double drawing_weight = 0;  // Of the samples that get one new draw, to be averaged over.
   targets_.clear();
@@ -219,7 +226,8 @@ void SampledEvaluator::add_probes(const Move& move, Index world) {
   } else {
     for (const Index sample : worlds_[world].samples) {
       if (weights_[sample] == 0) continue;
-      if (averaged && sample_.draws_taken(sample, item, to.draws) == sample_.draws_taken(sample, item, now.draws) + 1) {
+      if (averaged && sample_.draws_taken(sample, item, to.draws) ==
+                          sample_.draws_taken(sample, item, now.draws) + 1) {
         drawing_weight += weights_[sample];
       } else if (const double target = sample_.outcome(sample, item, to); target != from) {
         targets_.push_back({target, weights_[sample]});
@@ -229,7 +237,8 @@ void SampledEvaluator::add_probes(const Move& move, Index world) {
 
   if (drawing_weight > 0 && atoms.back().value > from) {
     for (const Atom& atom : atoms) {
-      if (atom.value > from) probes_.push_back({world, item, from, atom.value, atom.probability, 0});
+      if (atom.value > from)
+        probes_.push_back({world, item, from, atom.value, atom.probability, 0});
     }
     probes_.back().weight = drawing_weight;
   }
@@ -251,15 +260,19 @@ void SampledEvaluator::run_probes(Control& control) {
     run_probes_in_batch(control);
     return;
   }
-  const auto replayed = [&](const Probe& probe) { return probe.to < probe.from && !origin_->can_lower(); };
+  const auto replayed = [&](const Probe& probe) {
+    return probe.to < probe.from && !origin_->can_lower();
+  };
   Work work = objective_.gain_work() * static_cast<Work>(probes_.size());
-  for (const Probe& probe : probes_) work += replayed(probe) ? change_work(worlds_[probe.world], true) : 0;
+  for (const Probe& probe : probes_)
+    work += replayed(probe) ? change_work(worlds_[probe.world], true) : 0;
   run(control, probes_.size(), work, [&](std::size_t begin, std::size_t end, int) {
     for (std::size_t k = begin; k < end; ++k) {
       const Probe& probe = probes_[k];
       const World& world = worlds_[probe.world];
-      changes_[k] = replayed(probe) ? replay(world, probe.item, probe.to)->value() - world.realization->value()
-                                    : world.realization->gain(probe.item, probe.from, probe.to);
+      changes_[k] = replayed(probe)
+                        ? replay(world, probe.item, probe.to)->value() - world.realization->value()
+                        : world.realization->gain(probe.item, probe.from, probe.to);
     }
   });
 }
@@ -281,9 +294,9 @@ void SampledEvaluator::watch_probes(Control& control) {
     const Probe& probe = probes_[k];
     const double rise = probe.to > probe.from ? changes_[k] : -changes_[k];
     if (rise >= -kClearlyNegative * largest_value_ || !control.doubt().empty()) continue;
-    control.doubt(text("the objective is not monotone: it falls by ", -rise, " when the outcome of item ",
-                       probe.item, " rises from ", std::min(probe.from, probe.to), " to ",
-                       std::max(probe.from, probe.to)));
+    control.doubt(text("the objective is not monotone: it falls by ", -rise,
+                       " when the outcome of item ", probe.item, " rises from ",
+                       std::min(probe.from, probe.to), " to ", std::max(probe.from, probe.to)));
   }
 }
 
@@ -299,7 +312,8 @@ void SampledEvaluator::gain_moments(Span<const Move> moves, Moments* out, Contro
         add_probes(moves[next], world);
       }
       ends.push_back(probes_.size());
-      control.spend(30 * static_cast<Work>(std::max(worlds_.size(), outcomes_.finite() ? 1 : weights_.size())));
+      control.spend(30 * static_cast<Work>(
+                             std::max(worlds_.size(), outcomes_.finite() ? 1 : weights_.size())));
     }
     run_probes(control);
     if (!objective_.native()) watch_probes(control);

@@ -8,8 +8,8 @@ namespace smsm {
 
 /// Lifts any objective to expected values, on one fixed sample (common random numbers).
 ///
-/// It spares the objective in two ways. Samples that agree on every picked item form one *world* and
-/// are evaluated once. And where an item has few atoms, a new draw of it is averaged over those
+/// It spares the objective in two ways. Samples that agree on every picked item form one *world*
+/// and are evaluated once. And where an item has few atoms, a new draw of it is averaged over those
 /// exactly, so that only the other items are sampled.
 class SampledEvaluator final : public Evaluator {
  public:
@@ -17,13 +17,14 @@ class SampledEvaluator final : public Evaluator {
   static constexpr std::size_t kFewAtoms = 4;
 
   /// `origin` is the objective's realization, or null if it has none.
-  SampledEvaluator(const Objective& objective, std::unique_ptr<Realization> origin, const Distribution& outcomes, Sample sample,
-                   std::size_t most_atoms = kFewAtoms);
+  SampledEvaluator(const Objective& objective, std::unique_ptr<Realization> origin,
+                   const Distribution& outcomes, Sample sample, std::size_t most_atoms = kFewAtoms);
 
   /// With correlated outcomes, keeps the samples nearest to all that was observed.
   void observe(Index item, double outcome, Control& control) override;
 
   std::size_t batch_size() const override;
+  bool exact() const override { return false; }
 
   Moments value_moments(Control& control);
   void gain_moments(Span<const Move> moves, Moments* out, Control& control);

@@ -12,9 +12,12 @@ namespace {
 // A term that is only a function, among others side by side: a change then calls that term alone.
 class FunctionRealization final : public Realization {
  public:
-  explicit FunctionRealization(const Objective& objective) : objective_(objective), outcomes_(objective.size()) {}
+  explicit FunctionRealization(const Objective& objective)
+      : objective_(objective), outcomes_(objective.size()) {}
 
-  std::unique_ptr<Realization> clone() const override { return std::make_unique<FunctionRealization>(*this); }
+  std::unique_ptr<Realization> clone() const override {
+    return std::make_unique<FunctionRealization>(*this);
+  }
   double value() const override {
     if (!value_) value_ = objective_.value(outcomes_);
     return *value_;
@@ -43,7 +46,8 @@ class SumRealization final : public Realization {
   SumRealization(const Sum& sum, Parts parts)
       : sum_(sum),
         parts_(std::move(parts)),
-        can_lower_(std::all_of(parts_.begin(), parts_.end(), [](const auto& part) { return part->can_lower(); })) {}
+        can_lower_(std::all_of(parts_.begin(), parts_.end(),
+                               [](const auto& part) { return part->can_lower(); })) {}
 
   std::unique_ptr<Realization> clone() const override {
     Parts copies;
@@ -53,7 +57,8 @@ class SumRealization final : public Realization {
 
   double value() const override {
     CompensatedSum total;
-    for (std::size_t k = 0; k < parts_.size(); ++k) total.add(sum_.terms()[k].scale * parts_[k]->value());
+    for (std::size_t k = 0; k < parts_.size(); ++k)
+      total.add(sum_.terms()[k].scale * parts_[k]->value());
     return total.value();
   }
 
@@ -66,7 +71,8 @@ class SumRealization final : public Realization {
   }
 
   void set(Index item, double from, double to) override {
-    for (auto [k, end] = sum_.terms_of(item); k < end; ++k) parts_[k]->set(item - sum_.offset(k), from, to);
+    for (auto [k, end] = sum_.terms_of(item); k < end; ++k)
+      parts_[k]->set(item - sum_.offset(k), from, to);
   }
 
   bool can_lower() const override { return can_lower_; }
@@ -91,10 +97,12 @@ class SumSimulation final : public Simulation {
   }
 
   double run(Span<const Outcome> outcomes, Stream stream, Control& control) override {
-    return add_up(outcomes, control, [&](std::size_t k) { return parts_[k]->run(own_[k], stream.fork(k), control); });
+    return add_up(outcomes, control,
+                  [&](std::size_t k) { return parts_[k]->run(own_[k], stream.fork(k), control); });
   }
   double most(Span<const Outcome> outcomes, Control& control) override {
-    return add_up(outcomes, control, [&](std::size_t k) { return parts_[k]->most(own_[k], control); });
+    return add_up(outcomes, control,
+                  [&](std::size_t k) { return parts_[k]->most(own_[k], control); });
   }
 
  private:
@@ -102,7 +110,8 @@ class SumSimulation final : public Simulation {
   double add_up(Span<const Outcome> outcomes, Control& control, const Simulate& simulate) {
     for (auto& list : own_) list.clear();
     for (const auto& [item, value] : outcomes) {
-      for (auto [k, end] = sum_.terms_of(item); k < end; ++k) own_[k].push_back({item - sum_.offset(k), value});
+      for (auto [k, end] = sum_.terms_of(item); k < end; ++k)
+        own_[k].push_back({item - sum_.offset(k), value});
     }
     double total = 0;
     for (std::size_t k = 0; k < parts_.size(); ++k) {
@@ -138,10 +147,12 @@ Sum::Sum(std::vector<Term> terms, Layout layout) : terms_(std::move(terms)), lay
     if (part == nullptr) refuse("objective ", k, " of a sum is null");
     require_non_negative("an objective's multiple", {&terms_[k].scale, 1});
     if (k == 0) width_ = part->size();
-    if (part->size() != width_) refuse("objective ", k, " has ", part->size(), " items but objective 0 has ", width_);
+    if (part->size() != width_)
+      refuse("objective ", k, " has ", part->size(), " items but objective 0 has ", width_);
     native_ = native_ && part->native();
     simulated_ = simulated_ || part->simulated();
-    gain_work_ = shared() ? gain_work_ + part->gain_work() : std::max(gain_work_, part->gain_work());
+    gain_work_ =
+        shared() ? gain_work_ + part->gain_work() : std::max(gain_work_, part->gain_work());
   }
   if (!shared()) checked_size("items", terms_.size() * static_cast<std::size_t>(width_));
 }
@@ -149,7 +160,8 @@ Sum::Sum(std::vector<Term> terms, Layout layout) : terms_(std::move(terms)), lay
 double Sum::value(Span<const double> outcomes) const {
   CompensatedSum total;
   for (std::size_t k = 0; k < terms_.size(); ++k) {
-    total.add(terms_[k].scale * terms_[k].objective->value({outcomes.data() + offset(k), static_cast<std::size_t>(width_)}));
+    total.add(terms_[k].scale * terms_[k].objective->value({outcomes.data() + offset(k),
+                                                            static_cast<std::size_t>(width_)}));
   }
   return total.value();
 }
@@ -186,7 +198,8 @@ double Sum::base_cost() const {
 }
 
 std::unique_ptr<Realization> Sum::realization() const {
-  return realize(*this, shared(), [&](std::size_t k) { return terms_[k].objective->realization(); });
+  return realize(*this, shared(),
+                 [&](std::size_t k) { return terms_[k].objective->realization(); });
 }
 
 std::unique_ptr<Realization> Sum::realization_on(Span<const Index> items) const {
@@ -202,13 +215,15 @@ double Sum::realization_bytes(Index picks) const {
   const Index each = shared() ? picks : picks / static_cast<Index>(terms_.size()) + 1;
   double bytes = 0;
   for (const Term& term : terms_) {
-    bytes += 100 + term.objective->realization_bytes(each) + (term.objective->native() ? 0 : 8.0 * width_);
+    bytes += 100 + term.objective->realization_bytes(each) +
+             (term.objective->native() ? 0 : 8.0 * width_);
   }
   return bytes;
 }
 
 bool Sum::has_closed_form(const Drawing& drawing) const {
-  return std::all_of(terms_.begin(), terms_.end(), [&](const Term& term) { return term.objective->has_closed_form(drawing); });
+  return std::all_of(terms_.begin(), terms_.end(),
+                     [&](const Term& term) { return term.objective->has_closed_form(drawing); });
 }
 
 std::unique_ptr<Simulation> Sum::simulation() const {

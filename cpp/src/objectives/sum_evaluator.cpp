@@ -36,11 +36,13 @@ class SumEvaluator final : public Evaluator {
 
  private:
   void scatter(std::size_t term, const std::vector<std::size_t>& positions, double* out) const {
-    for (std::size_t p = 0; p < positions.size(); ++p) out[positions[p]] += sum_.terms()[term].scale * numbers_[p];
+    for (std::size_t p = 0; p < positions.size(); ++p)
+      out[positions[p]] += sum_.terms()[term].scale * numbers_[p];
   }
 
   void update(Index item, ItemState /*from*/, Control& control) override {
-    for (auto [k, end] = sum_.terms_of(item); k < end; ++k) parts_[k]->set(item - sum_.offset(k), state(item), control);
+    for (auto [k, end] = sum_.terms_of(item); k < end; ++k)
+      parts_[k]->set(item - sum_.offset(k), state(item), control);
   }
 
   void clear() override {
@@ -49,7 +51,8 @@ class SumEvaluator final : public Evaluator {
 
   double compute_value(Control& control) override {
     CompensatedSum total;
-    for (std::size_t k = 0; k < parts_.size(); ++k) total.add(sum_.terms()[k].scale * parts_[k]->value(control));
+    for (std::size_t k = 0; k < parts_.size(); ++k)
+      total.add(sum_.terms()[k].scale * parts_[k]->value(control));
     return total.value();
   }
 

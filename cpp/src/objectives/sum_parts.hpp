@@ -64,7 +64,8 @@ class TermDrawings {
   }
 
   Drawing operator[](std::size_t term) const {
-    return {views_.empty() ? drawing_.outcomes : views_[term], drawing_.repeats, drawing_.most_draws};
+    return {views_.empty() ? drawing_.outcomes : views_[term], drawing_.repeats,
+            drawing_.most_draws};
   }
 
  private:

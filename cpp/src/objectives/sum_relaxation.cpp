@@ -8,7 +8,11 @@ namespace {
 class SumRelaxation final : public Relaxation {
  public:
   SumRelaxation(const Sum& sum, const Drawing& drawing, Rival rival)
-      : sum_(sum), drawings_(sum, drawing), items_(sum), picks_(sum), weights_(sum.terms()[0].objective->size()) {
+      : sum_(sum),
+        drawings_(sum, drawing),
+        items_(sum),
+        picks_(sum),
+        weights_(sum.terms()[0].objective->size()) {
     for (std::size_t k = 0; k < sum.terms().size(); ++k) {
       std::unique_ptr<Relaxation> part = sum.terms()[k].objective->relaxation(drawings_[k], rival);
       if (!part) return;
@@ -23,12 +27,14 @@ class SumRelaxation final : public Relaxation {
 
   void fit(Span<const Index> plan, double* multipliers, Control& control) override {
     items_.deal(plan);
-    for (std::size_t k = 0; k < parts_.size(); ++k) parts_[k]->fit(items_[k].entries, multipliers + starts_[k], control);
+    for (std::size_t k = 0; k < parts_.size(); ++k)
+      parts_[k]->fit(items_[k].entries, multipliers + starts_[k], control);
   }
 
   double load(double* multipliers, Control& control) override {
     CompensatedSum constant;
-    for (std::size_t k = 0; k < parts_.size(); ++k) constant.add(scale(k) * parts_[k]->load(multipliers + starts_[k], control));
+    for (std::size_t k = 0; k < parts_.size(); ++k)
+      constant.add(scale(k) * parts_[k]->load(multipliers + starts_[k], control));
     return constant.value();
   }
 
@@ -36,7 +42,8 @@ class SumRelaxation final : public Relaxation {
     items_.deal(items);
     for (const std::size_t k : items_.holders()) {
       parts_[k]->add_weights(items_[k].entries, weights_.data(), control);
-      for (const Index item : items_[k].entries) weights[item + sum_.offset(k)] += scale(k) * std::exchange(weights_[item], 0);
+      for (const Index item : items_[k].entries)
+        weights[item + sum_.offset(k)] += scale(k) * std::exchange(weights_[item], 0);
     }
   }
 

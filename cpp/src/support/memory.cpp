@@ -30,7 +30,8 @@ double available_bytes() {
   double bytes = 1024 * (read_number("/proc/meminfo", "MemAvailable:", kInfinity) +
                          read_number("/proc/meminfo", "SwapFree:", 0));
   const double resident = 1024 * read_number("/proc/self/status", "RssAnon:", 0);
-  for (const char* path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
+  for (const char* path :
+       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
     bytes = std::min(bytes, read_number(path, "", kInfinity) - resident);
   }
   rlimit limit{};
@@ -50,7 +51,9 @@ void require_memory(const std::string& what, double bytes) {
   if (bytes < kSmallRequest) return;
   const double available = available_bytes();
   if (bytes <= available) return;
-  const auto megabytes = [](double count) { return static_cast<std::int64_t>(std::min(count / 1e6, 1e18)); };
+  const auto megabytes = [](double count) {
+    return static_cast<std::int64_t>(std::min(count / 1e6, 1e18));
+  };
   throw OutOfMemory(text(what, " would take ", megabytes(bytes), " MB of memory, but ",
                          megabytes(available), " MB are available"));
 }

@@ -32,6 +32,14 @@ auto vectorized(const Kernel& kernel) {
 inline constexpr std::size_t kLanes = 8;
 using Lanes = std::array<double, kLanes>;
 
+// Left as a loop, it becomes vector instructions; unrolled first, it often does not.
+#if defined(__GNUC__) && !defined(__clang__)
+#define SMSM_EACH_LANE(lane) \
+  _Pragma("GCC unroll 1") for (std::size_t lane = 0; (lane) < kLanes; ++(lane))
+#else
+#define SMSM_EACH_LANE(lane) for (std::size_t lane = 0; (lane) < kLanes; ++(lane))
+#endif
+
 inline double total(const Lanes& sums) {
   return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
 }
@@ -42,10 +50,7 @@ double lane_sum(std::size_t count, const Term& term) {
   Lanes sums{};
   std::size_t k = 0;
   for (; k + kLanes <= count; k += kLanes) {
-#ifdef __GNUC__
-#pragma GCC unroll 1  // Left as a loop, it becomes vector instructions; unrolled, it often does not.
-#endif
-    for (std::size_t lane = 0; lane < kLanes; ++lane) sums[lane] += term(k + lane);
+    SMSM_EACH_LANE (lane) sums[lane] += term(k + lane);
   }
   for (std::size_t lane = 0; k < count; ++k, ++lane) sums[lane] += term(k);
   return total(sums);

@@ -6,7 +6,8 @@
 namespace smsm {
 
 /// The objective at checked outcomes, one for each item. A simulated objective is estimated.
-double evaluate_at(const Objective& objective, Span<const double> outcomes, const Options& options, Control& control);
+double evaluate_at(const Objective& objective, Span<const double> outcomes, const Options& options,
+                   Control& control);
 
 /// The expected value of `items`, which need not be feasible.
 Estimate evaluate(const Problem& problem, const Items& items, const Options& options,

@@ -71,7 +71,8 @@ class Distribution {
   virtual double saturation_of_best(Index item, double seen, double draws, double rate) const;
 };
 
-/// Replaces `law` with the outcomes of an item in `state`, in rising order, when one draw has `atoms`.
+/// Replaces `law` with the outcomes of an item in `state`, in rising order, when one draw has
+/// `atoms`.
 void law_of(Span<const Atom> atoms, ItemState state, std::vector<Atom>& law);
 
 }  // namespace smsm

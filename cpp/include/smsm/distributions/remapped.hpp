@@ -12,15 +12,22 @@ class Remapped final : public Distribution {
  public:
   Remapped(std::shared_ptr<const Distribution> base, Index size, Index offset, Index period);
 
-  Index size() const override { return base_->size() == kAnySize && !stores_draws() ? kAnySize : size_; }
-  std::unique_ptr<Draws> sample(Stream stream, Index n_items, Index count, Index copies) const override;
+  Index size() const override {
+    return base_->size() == kAnySize && !stores_draws() ? kAnySize : size_;
+  }
+  std::unique_ptr<Draws> sample(Stream stream, Index n_items, Index count,
+                                Index copies) const override;
   bool stores_draws() const override { return base_->stores_draws(); }
-  double ceiling(Index item, double tail) const override { return base_->ceiling(source(item), tail); }
+  double ceiling(Index item, double tail) const override {
+    return base_->ceiling(source(item), tail);
+  }
   Span<const Atom> atoms(Index item) const override { return base_->atoms(source(item)); }
   bool finite() const override { return base_->finite(); }
   bool has_means(Index repeats) const override { return base_->has_means(repeats); }
   bool has_laplace(Index repeats) const override { return base_->has_laplace(repeats); }
-  Span<const double> scenario_probabilities() const override { return base_->scenario_probabilities(); }
+  Span<const double> scenario_probabilities() const override {
+    return base_->scenario_probabilities();
+  }
   double scenario_outcome(Index scenario, Index item) const override {
     return base_->scenario_outcome(scenario, source(item));
   }

@@ -36,6 +36,9 @@ class Evaluator {
   /// How many gains are worth asking for together, even if only the first may be needed.
   virtual std::size_t batch_size() const { return 1; }
 
+  /// Whether gains are exact, so that they never rise as a plan grows.
+  virtual bool exact() const { return true; }
+
   /// Prepares `add_rises` for these candidates, or returns false if this evaluator lacks it.
   virtual bool focus(Span<const Index> /*candidates*/, Control& /*control*/) { return false; }
 

@@ -18,6 +18,8 @@ class FacilityLocation final : public NativeObjective {
 
   const Matrix& matrix() const { return benefits_; }
   const std::vector<double>& weights() const { return weights_; }
+  /// What each item is worth alone, or nothing if that was not a by-product of checking the data.
+  const std::vector<double>& totals() const { return totals_; }
 
   /// For each target, the first of `items` with the highest benefit, or -1 if none has any.
   Items assignment(const Items& items) const;
@@ -36,6 +38,7 @@ class FacilityLocation final : public NativeObjective {
 
   Matrix benefits_;
   std::vector<double> weights_;
+  std::vector<double> totals_;
   double base_cost_;
 };
 

@@ -7,7 +7,8 @@ namespace smsm {
 
 enum class Cascade : std::uint8_t {
   kIndependent,      ///< Each arc gets one try, with its probability.
-  kLinearThreshold,  ///< A node follows once its active neighbours' weights pass a uniform threshold.
+  kLinearThreshold,  ///< A node follows once its active neighbours' weights pass a uniform
+                     ///< threshold.
 };
 
 /// Where the arcs' probabilities come from.
@@ -19,13 +20,15 @@ struct ArcChances {
 
 struct Network;
 
-/// The expected number of nodes that a cascade reaches when node j starts active with probability x_j.
+/// The expected number of nodes that a cascade reaches when node j starts active with probability
+/// x_j.
 ///
 /// Seeds are chosen on reverse-reachable sets, and valued by running cascades forward.
 class Influence final : public Objective {
  public:
   /// Each entry (u, v) of `graph` that is not zero is an arc from u to v. Self-loops are ignored.
-  explicit Influence(const Matrix& graph, Cascade model = Cascade::kIndependent, ArcChances chances = {});
+  explicit Influence(const Matrix& graph, Cascade model = Cascade::kIndependent,
+                     ArcChances chances = {});
 
   Index size() const override;
   /// The mean of a thousand cascades. `evaluate` also gives its error.

@@ -73,7 +73,9 @@ class Objective {
   /// f at zero, ready to change, or null.
   virtual std::unique_ptr<Realization> realization() const { return nullptr; }
   /// The same when only `items`, in rising order, will be asked about or changed.
-  virtual std::unique_ptr<Realization> realization_on(Span<const Index> /*items*/) const { return realization(); }
+  virtual std::unique_ptr<Realization> realization_on(Span<const Index> /*items*/) const {
+    return realization();
+  }
   /// The memory that a realization takes with this many items picked.
   virtual double realization_bytes(Index /*picks*/) const { return 0; }
 

@@ -31,7 +31,8 @@ class Sum final : public Objective {
 
   Index size() const override { return shared() ? width_ : offset(terms_.size()); }
   double value(Span<const double> outcomes) const override;
-  void values(std::size_t count, const RowWriter& write, double* out, Control& control) const override;
+  void values(std::size_t count, const RowWriter& write, double* out,
+              Control& control) const override;
   double max_outcome() const override;
   bool native() const override { return native_; }
   Work gain_work() const override { return gain_work_; }

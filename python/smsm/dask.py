@@ -1,0 +1,183 @@
+"""Objectives whose targets are spread over a Dask cluster. It needs `smsm[dask]`."""
+
+import math
+import time
+import uuid
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, NoReturn
+
+import numpy as np
+import scipy.sparse
+
+from . import _core, _shards
+from ._distributions import Distribution
+from ._fingerprint import digest
+from ._inputs import Floats, as_list, require_type
+from ._objective import Objective, common_labels
+
+try:
+    from distributed import Client, Future, wait
+except ImportError:
+    raise ImportError(
+        "smsm.dask needs the package distributed, from the extra smsm[dask]"
+    ) from None
+
+__all__ = ["ShardedObjective"]
+
+# Long enough for a supervisor to restart a worker.
+_SECONDS_WITHOUT_WORKERS = 15.0
+_ROWS_AT_ONCE = 64
+
+
+class ShardedObjective(Objective):
+    """The sum of objectives that stay on a cluster's workers, each with a slice of the targets.
+
+    `client` is a `distributed.Client`, and `shards` are its futures of objectives over the same
+    items. Only item indices and gains travel. If a worker dies, Dask recomputes its shards and
+    their state is replayed; a shard that was scattered cannot be recomputed, and the call fails.
+
+    >>> from distributed import Client
+    >>> with Client(processes=False, dashboard_address=None) as client:
+    ...     parts = [[[1, 0], [0, 3]], [[5], [1]]]
+    ...     shards = [client.submit(smsm.FacilityLocation, part) for part in parts]
+    ...     objective = smsm.dask.ShardedObjective(client, shards)
+    ...     smsm.solve(smsm.Problem(objective, constraint=1), "greedy").value
+    6.0
+    """
+
+    def __init__(self, client: Any, shards: Iterable[Any]) -> None:
+        require_type("client", client, Client, "a distributed.Client")
+        futures = as_list("shards", shards)
+        for position, future in enumerate(futures):
+            require_type(f"shards[{position}]", future, Future, "a future, as from client.submit")
+        if not futures:
+            raise ValueError("shards is empty; it needs at least one objective")
+        self._cluster = _Cluster(client, futures)
+        described = self._cluster.ask(_shards.describe)
+        for position, shard in enumerate(described):
+            if shard.n_items != described[0].n_items:
+                raise ValueError(
+                    f"shards[{position}] has {shard.n_items} items but shards[0] has "
+                    f"{described[0].n_items}. Rows are items: split the columns"
+                )
+        self._labels = common_labels(shard.labels for shard in described)
+        self._open_session: Callable[[], _Session] | None = None
+        self._set_up(
+            n_items=described[0].n_items,
+            max_outcome=min(shard.max_outcome for shard in described),
+            base_cost=math.fsum(shard.base_cost for shard in described),
+        )
+
+    def _build(self) -> None:
+        n_items, max_outcome, base_cost = self._arguments.values()
+        self._evaluate = self._cluster.values
+        function = _core.custom_objective(self._evaluate, n_items, True, _ROWS_AT_ONCE)
+        self._native = _core.remote_objective(function, self._open_session, max_outcome, base_cost)
+
+    def _for_drawing(self, outcomes: Distribution | None, repeats: int) -> Objective:
+        drawing = _shards.Drawing(outcomes, repeats)
+        if not all(self._cluster.ask(_shards.has_closed_form, drawing)):
+            return self
+        bound = object.__new__(type(self))
+        vars(bound).update(vars(self), _open_session=partial(_Session, self._cluster, drawing))
+        bound._build()
+        return bound
+
+    def _identity(self) -> dict[str, Any]:
+        return {"shards": self._cluster.ask(digest)}
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a ShardedObjective belongs to its client, and cannot be pickled")
+
+    def __repr__(self) -> str:
+        return f"ShardedObjective({len(self._cluster.shards)} shards, {self.n_items} items)"
+
+
+class _Cluster:
+    def __init__(self, client: Any, shards: list[Any]) -> None:
+        self.client = client
+        self.shards = shards
+
+    def ask(
+        self, task: Callable[..., Any], *arguments: Any, of: list[Any] | None = None
+    ) -> list[Any]:
+        """One round trip: `task(shard, *arguments)` beside each shard."""
+        shards = self.shards if of is None else of
+        # Inside a partial, the arguments are opaque to Dask, which would search them for keys.
+        call = partial(_call, task, arguments)
+        try:
+            futures = self.client.map(call, shards, pure=False, key=f"smsm-{uuid.uuid4().hex}")
+            self._wait(futures)
+            return list(self.client.gather(futures))
+        except _cancellations() as error:
+            raise RuntimeError(
+                "a shard was lost with its worker or scheduler, and Dask cannot recompute it; "
+                f"shards from client.submit survive a lost worker, scattered ones do not ({error})"
+            ) from error
+
+    def _wait(self, futures: list[Any]) -> None:
+        """Dask would wait for ever for a worker to appear."""
+        last_seen = time.monotonic()
+        while True:
+            try:
+                wait(futures, timeout=1)
+                return
+            except _timeouts():
+                if self.client.nthreads():
+                    last_seen = time.monotonic()
+            if time.monotonic() - last_seen > _SECONDS_WITHOUT_WORKERS:
+                self.client.cancel(futures)
+                raise RuntimeError(
+                    f"the cluster has had no workers for {_SECONDS_WITHOUT_WORKERS:g} seconds"
+                )
+
+    def values(self, rows: Floats) -> Floats:
+        total: Floats = np.sum(self.ask(_shards.values, scipy.sparse.csr_array(rows)), axis=0)
+        return total
+
+
+def _call(task: Callable[..., Any], arguments: tuple[Any, ...], shard: Objective) -> Any:
+    return task(shard, *arguments)
+
+
+def _cancellations() -> tuple[type[BaseException], ...]:
+    import asyncio
+    import concurrent.futures
+
+    return asyncio.CancelledError, concurrent.futures.CancelledError
+
+
+def _timeouts() -> tuple[type[BaseException], ...]:
+    import asyncio
+
+    return TimeoutError, asyncio.TimeoutError
+
+
+class _Session:
+    """One evaluator on every shard, and the log of changes from which any can be rebuilt."""
+
+    def __init__(self, cluster: _Cluster, drawing: _shards.Drawing) -> None:
+        self._cluster = cluster
+        self._drawing = drawing
+        self._name = uuid.uuid4().hex
+        self._log: list[Floats] = []
+        self._applied = 0
+
+    def __call__(self, changes: Floats, questions: Floats) -> Floats:
+        shards = self._cluster.shards
+        answers: list[Floats | None] = [None] * len(shards)
+        if self._log:
+            request = _shards.Request(self._name, self._applied, changes, questions, None)
+            answers = self._cluster.ask(_shards.answer, request)
+        self._log.append(changes)
+        self._applied += len(changes)
+        if lost := [position for position, answer in enumerate(answers) if answer is None]:
+            replay = _shards.Request(
+                self._name, 0, np.concatenate(self._log), questions, self._drawing
+            )
+            rebuilt = self._cluster.ask(_shards.answer, replay, of=[shards[k] for k in lost])
+            for position, answer in zip(lost, rebuilt, strict=True):
+                answers[position] = answer
+        total: Floats = np.sum(np.array(answers), axis=0)
+        return total
