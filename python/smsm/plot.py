@@ -101,15 +101,18 @@ def outcomes(
     fixed = np.asarray(simulate(forced, runs=len(adaptive), **options).runs)
 
     ax = _axes(ax)
-    edges = np.histogram_bin_edges(in_own_terms(plan, np.r_[fixed, adaptive]), 40)
-    for name, runs, mean, colour in (
-        ("Fixed plan", fixed, plan.value, _BLUE),
-        ("Adaptive", adaptive, gap.adaptive.value, _ORANGE),
+    edges = np.histogram_bin_edges(in_own_terms(plan, np.r_[fixed, adaptive]), 30)
+    width = 0.45 * (edges[1] - edges[0])
+    for name, runs, mean, colour, side in (
+        ("Fixed plan", fixed, plan.value, _BLUE, -1),
+        ("Adaptive", adaptive, gap.adaptive.value, _ORANGE, 1),
     ):
         shares = np.histogram(in_own_terms(plan, runs), edges)[0] / len(runs)
         label = f"{name}: {number(in_own_terms(plan, mean))} on average"
-        ax.stairs(shares, edges, fill=True, color=colour, alpha=0.55, label=label)
-        ax.axvline(in_own_terms(plan, mean), ymax=0.8, color=colour, ls="--")
+        ax.bar(
+            (edges[:-1] + edges[1:] + side * width) / 2, shares, width, color=colour, label=label
+        )
+        ax.axvline(in_own_terms(plan, mean), ymax=0.8, color=colour, ls="--", lw=1)
     ax.set_ylim(top=1.25 * ax.get_ylim()[1])
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.locator_params("x", nbins=5)
@@ -164,8 +167,8 @@ def coverage_map(
 
     ax = _axes(ax)
     weights = objective._weights if objective._weights.any() else np.ones(len(targets))
-    areas = np.clip(9000 / len(weights), 4, 45) * (0.35 + 0.65 * weights / weights.mean())
-    areas = np.minimum(areas, 350)
+    areas = np.clip(9000 / len(weights), 7, 45) * (0.6 + 0.4 * weights / weights.mean())
+    areas = np.minimum(areas, 250)
     picks = np.array(list(dict.fromkeys(plan.items.tolist())), np.intp)
     title = f"{len(plan.items):,} pick{'s' * (len(plan.items) != 1)}"
     if isinstance(objective, Coverage):
@@ -182,15 +185,18 @@ def coverage_map(
         x, y = targets[missed].T
         ax.scatter(x, y, areas[missed], _GREY, lw=0, zorder=1, label=f"Not {word}")
     _draw_picks(ax, sites[picks], [problem.labels[pick] for pick in picks])
-    ax.set_title(f"{title}, {math.floor(1000 * share + 1e-6) / 10:g}% {word}")
+    ax.set_title(f"{title}, {math.floor(1000 * share + 1e-6) / 10:g}% {word}", pad=24)
     middle = math.radians(latitudes.min() + latitudes.max()) / 2
-    ax.set_aspect(1 / max(math.cos(middle), 0.1) if geographic else 1)
+    ax.set_aspect(1 / max(math.cos(middle), 0.1) if geographic else 1, "datalim")
     if geographic:
         ax.set(xlabel="Longitude", ylabel="Latitude")
     ax.ticklabel_format(useOffset=False)
-    ax.locator_params(nbins=6)
+    ax.locator_params(nbins=7)
     ax.spines[["top", "right"]].set_visible(False)
-    legend: Any = ax.legend(loc="best" if len(targets) < 20_000 else "lower left", fontsize="small")
+    # Between the title and the map, a legend hides no target.
+    legend: Any = ax.legend(
+        loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=3, frameon=False, fontsize="small"
+    )
     for handle in legend.legend_handles:
         handle.set_sizes([40])
     return ax
@@ -199,19 +205,21 @@ def coverage_map(
 def _draw_chances(ax: "Axes", targets: Floats, areas: Floats, chances: Floats) -> None:
     from matplotlib import colormaps
     from matplotlib.colors import ListedColormap
-    from matplotlib.ticker import PercentFormatter
+    from matplotlib.ticker import MaxNLocator, PercentFormatter
 
     order = np.argsort(-areas)  # Small dots go on top of large ones.
     order = order[chances[order] > 0]
     x, y = targets[order].T
-    style: dict[str, Any] = {"s": areas[order], "edgecolors": "white", "lw": 0.2, "zorder": 2}
+    style: dict[str, Any] = {"s": areas[order], "lw": 0, "zorder": 2}
     if (chances[order] == 1).all():
         ax.scatter(x, y, color=_BLUE, label="Covered", **style)
         return
-    colours = ListedColormap(colormaps["viridis_r"](np.linspace(0, 0.85, 128)))
-    dots = ax.scatter(x, y, c=chances[order], cmap=colours, vmin=0, vmax=1, **style)
-    bar = ax.inset_axes((1.02, 0.1, 0.025, 0.8))
-    ax.figure.colorbar(dots, bar, format=PercentFormatter(1), label="Chance of being covered")
+    colours = ListedColormap(colormaps["viridis_r"](np.linspace(0.15, 0.8, 128)))
+    lowest = min(math.floor(10 * chances[order].min() + 1e-9) / 10, 0.9)
+    dots = ax.scatter(x, y, c=chances[order], cmap=colours, vmin=lowest, vmax=1, **style)
+    bar = ax.inset_axes((1.02, 0.15, 0.02, 0.7))
+    ticks, label = MaxNLocator(5, steps=[1, 2, 5, 10]), "Chance of being covered"
+    ax.figure.colorbar(dots, bar, ticks=ticks, format=PercentFormatter(1, 0), label=label)
 
 
 def _draw_service(ax: "Axes", targets: Floats, areas: Floats, sites: Floats, server: Any) -> None:
@@ -236,7 +244,7 @@ def _draw_picks(ax: "Axes", places: Floats, labels: list[Any]) -> None:
     for label, place in zip(labels * named, places, strict=False):
         ax.annotate(
             _short(label), place, (6, 5), textcoords="offset points", size="small",
-            path_effects=halo, parse_math=False,
+            path_effects=halo, parse_math=False, annotation_clip=False,
         )  # fmt: skip
 
 
@@ -266,7 +274,7 @@ def _measure(plan: Plan) -> str:
 
 
 def _short(label: object) -> str:
-    text = " ".join(str(label).split())
+    text = "".join(letter if letter.isprintable() else " " for letter in str(label))
     return text if len(text) <= _NAME_LENGTH else text[: _NAME_LENGTH - 1] + "…"
 
 

@@ -48,9 +48,7 @@ def _decode(data: bytes, source: str, encoding: str | None, columns: list[str]) 
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         before = data[: error.start].decode(encoding or "utf-8", "replace")
-    # Text in a code page is hardly ever valid UTF-8 for long, so this is a mixture of the two.
-    mixed = len(re.findall(r"[^\x00-\x7f]", before[:1_000_000])) > 3
-    if encoding is None and not mixed:
+    if encoding is None and not _is_mostly_utf8(data):
         for page in _likely_pages(data, columns):
             try:
                 text = data.decode(page)
@@ -67,6 +65,13 @@ def _decode(data: bytes, source: str, encoding: str | None, columns: list[str]) 
     )
 
 
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Then a code page would misread the rest, and one name could turn into two."""
+    text = data.decode(errors="replace")
+    invalid = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - invalid >= invalid
+
+
 def _likely_pages(data: bytes, columns: list[str]) -> list[str]:
     from charset_normalizer import from_bytes
 
@@ -81,8 +86,10 @@ def _likely_pages(data: bytes, columns: list[str]) -> list[str]:
     foreign = len(b"".join(re.findall(rb"[\x80-\xff]{3,}", sample)))
     if foreign > len(re.findall(rb"[\x80-\xff]", sample)) / 2:
         mess.update(cp1252=1.0, cp1250=1.0, cp1254=1.0, cp1257=1.0)
-    elif not re.search(rb"[\xa3\xa5\xb3\xb9\xbe\x8c\x8f\x9f][A-Za-z\xc0-\xff]", sample):
-        mess["cp1252"] = 0.0  # Unless it would put a sign such as a pound or a cube in a word.
+    else:
+        # Read as Western, Polish letters turn into signs such as a pound or a cube within words.
+        signs = re.search(rb"[\xa3\xa5\xb3\xb9\xbe\x8f\x9f][A-Za-z\xc0-\xff]", sample)
+        mess["cp1250" if signs else "cp1252"] = -1.0
 
     def misfit(page: str) -> tuple[int, float]:
         top = data[:_SAMPLE_BYTES].decode(page, "replace").casefold()

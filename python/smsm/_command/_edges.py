@@ -28,6 +28,7 @@ def read_influence(options: Namespace) -> tuple[Influence, list[str]]:
     """The objective, and sentences that say how the file was read."""
     table, source, target, column = _read_edges(options)
     sources, targets, nodes = table.nodes(source, target)
+    table.note_lookalikes(nodes)
     chances: Floats | None = None
     if column is not None:
         try:
@@ -199,4 +200,8 @@ def _first_row(grid: Grid, has_header: bool | None) -> tuple[int, bool]:
 
 def _counts_edges(grid: Grid, row: list[str], first_edge: int) -> bool:
     """Some published graphs open with the number of nodes and the number of edges."""
-    return row[1] == str(grid.rows_from(first_edge, 2).drop_nulls().height)
+    if not all(map(str.isdecimal, row)):
+        return False
+    edges = grid.rows_from(first_edge, 2).drop_nulls()
+    n_nodes = len(edges["0"].append(edges["1"]).unique())
+    return int(row[1]) == len(edges) and int(row[0]) >= n_nodes

@@ -13,9 +13,7 @@ from .._tables._frames import PolarsTable, factorize
 from .._tables._table import Codes, matches
 from . import _numbers
 from ._grids import Grid, read_grids
-
-# Cells past the header's last one are read too, to see that they are empty.
-_SPARE_COLUMNS = 3
+from ._messages import note
 
 
 def read_table(path: str, options: Namespace, names: list[str], numbers: list[str]) -> "FileTable":
@@ -41,15 +39,17 @@ def find_header(grids: list[Grid], wanted: Sequence[str]) -> tuple[Grid, int]:
             best.append((max(ranks), grid, ranks.index(max(ranks))))
     if not best:
         raise ValueError(f"{grids[0].source} is empty")
-    # Splitting at spaces finds words in any title, so it must make a table to count.
-    best = [entry for entry in best if entry[1].separator != " " or entry[0][1]]
+    # Splitting at spaces finds words in any title, so it counts only if nothing else fits.
+    if any(rank[1] for rank, grid, _ in best if grid.separator != " "):
+        best = [entry for entry in best if entry[1].separator != " "]
     complete = [grid for (found, _), grid, _ in best if found == len(wanted)]
     if len(complete) > 1 and complete[0].separator is None:
         raise ValueError(
             f"{complete[0].source} and {complete[1].source.rpartition(', ')[2]} both have "
             "these columns; choose one with --sheet, or save it as a file of its own"
         )
-    _, grid, row = max(best, key=lambda entry: entry[0])
+    # On a tie, the right separator is the one that cuts the header into the most cells.
+    _, grid, row = max(best, key=lambda entry: (entry[0], len(entry[1].top[entry[2]])))
     return grid, row
 
 
@@ -68,19 +68,19 @@ class FileTable(PolarsTable):
         comments: bool = False,
     ) -> None:
         self.source, self.header, self._header_row = grid.source, header, first
-        self._separator, self._decimal = grid.separator, decimal
+        self._grid, self._separator, self._decimal = grid, grid.separator, decimal
         used = [self.position(name) for name in wanted]
         self._numeric = [self.position(name) for name in numbers]
         self._marks: dict[int, str | None] = {}
 
         cells = pl.all().str.strip_chars()
-        frame = grid.rows_from(first, len(header) + _SPARE_COLUMNS)
+        frame = grid.rows_from(first, len(header) + 1)  # One more, to see that it is empty.
         frame = frame.select(pl.when(cells != "").then(cells).name.keep())
         empty = [pl.col(name).is_null() for name in frame.columns]
         comment = pl.col("0").str.contains("^#|^%") & (comments | pl.all_horizontal(empty[1:]))
         repeat = pl.all_horizontal(pl.col(str(k)) == header[k] for k in used)
         skipped = frame.select(pl.all_horizontal(empty) | comment | repeat).to_series()
-        kept = ~skipped.fill_null(False)
+        self._kept = kept = ~skipped.fill_null(False)
         self._row_numbers = kept.arg_true().to_numpy() + first + 1
         super().__init__(frame.filter(kept), grid.source, header)
         if self.n_rows == 0:
@@ -90,8 +90,7 @@ class FileTable(PolarsTable):
 
     def _refuse_spare_cells(self) -> None:
         """A separator within a cell shifts the cells after it, which would be misread."""
-        spare = self._frame.columns[len(self.header) :]
-        filled = self._frame.select(pl.any_horizontal(pl.col(spare).is_not_null())).to_series()
+        filled = self._column(len(self.header)).is_not_null()
         if filled.any():
             self.refuse(
                 filled.arg_true()[0],
@@ -108,6 +107,14 @@ class FileTable(PolarsTable):
     def _factorize(self, position: int) -> tuple[Codes, list[Any]]:
         return _merge_spellings(*factorize(self._column(position)))
 
+    def note_lookalikes(self, names: Sequence[str]) -> None:
+        """Names that differ only in case may be two things, so they are kept apart."""
+        spelled = pl.Series(list(names))
+        folded = spelled.str.to_lowercase()
+        if (twins := folded.is_duplicated()).any():
+            first, second = spelled.filter(folded == folded.filter(twins)[0]).head(2)
+            note(f"{self.source}: {first!r} and {second!r} count as two different names")
+
     def nodes(self, source: str, target: str) -> tuple[Codes, Codes, list[str]]:
         """Two columns that share their names, coded in the order in which they are read."""
         (sources, first), (targets, second) = self.names(source), self.names(target)
@@ -116,15 +123,22 @@ class FileTable(PolarsTable):
         return codes[0::2], codes[1::2], names
 
     def _floats(self, position: int) -> Floats:
-        cells = self._column(position)
-        values = _numbers.parse(cells, self._decimal_mark(position))
-        if self._separator is None:  # A workbook's own numbers have a point in every country.
-            values = _numbers.parse(cells, ".").zip_with(~cells.str.contains(","), values)
-        return np.asarray(values.to_numpy())
+        values = _numbers.parse(self._written(position), self._decimal_mark(position))
+        stored = self._stored(position)
+        return np.asarray((values if stored is None else stored.fill_null(values)).to_numpy())
+
+    def _stored(self, position: int) -> Any:
+        stored = self._grid.numbers_from(self._header_row, position)
+        return None if stored is None else stored.filter(self._kept)
+
+    def _written(self, position: int) -> Any:
+        """The cells that are text. A workbook's own numbers say nothing of the decimal mark."""
+        cells, stored = self._column(position), self._stored(position)
+        return cells if stored is None else cells.set(stored.is_not_null(), None)
 
     def _proven_mark(self, position: int) -> str | None:
         if position not in self._marks:
-            self._marks[position] = _numbers.proven_mark(self._column(position))
+            self._marks[position] = _numbers.proven_mark(self._written(position))
         return self._marks[position]
 
     def _decimal_mark(self, position: int) -> str:
@@ -136,7 +150,7 @@ class FileTable(PolarsTable):
         if len(others) == 1:
             return others.pop() or "."
         usual, other = ",." if self._separator == ";" else ".,"
-        row = _numbers.first_ambiguous(self._column(position), other)
+        row = _numbers.first_ambiguous(self._written(position), other)
         if row is not None:
             self.refuse(
                 row,

@@ -39,6 +39,10 @@ class Grid:
         """A polars frame of `width` text columns, with the blank rows, from row `first` on."""
         raise NotImplementedError
 
+    def numbers_from(self, first: int, column: int) -> Any:
+        """The cells that the file itself stores as numbers, or `None` if all it holds is text."""
+        return None
+
 
 def read_grids(path: str, options: Namespace, columns: list[str], sheet: str | None) -> list[Grid]:
     source = "standard input" if path == "-" else path
@@ -112,10 +116,10 @@ class _Text(Grid):
         body = self._spaced(self._data[skipped:])
         if not _is_quoted_by_the_book(body, self.separator):
             body = self._requoted(body, first)
-        header = self.separator.join(map(str, range(width))).encode()
+        body = self.separator.join(map(str, range(width))).encode() + b"\n" + body
         try:
             return pl.read_csv(
-                header + b"\n" + body,
+                body,
                 separator=self.separator,
                 infer_schema=False,
                 truncate_ragged_lines=True,
@@ -190,11 +194,20 @@ class _Sheet(Grid):
     def top(self) -> list[list[str]]:
         return [_trimmed(row) for row in self._cells.head(_TOP_ROWS).rows()]
 
-    def rows_from(self, first: int, width: int) -> Any:
-        columns = [
-            _with_all_digits(text, numbers)
-            for text, numbers in zip(self._cells, self._load("float"), strict=True)
+    @cached_property
+    def _numbers(self) -> list[Any]:
+        # As floats, text such as "1.200" is parsed too; as booleans, only true numbers are kept.
+        kinds = zip(self._cells, self._load("float"), self._load("boolean"), strict=True)
+        return [
+            floats.set(flags.is_null() | text.is_in(["true", "false"]).fill_null(False), None)
+            for text, floats, flags in kinds
         ]
+
+    def numbers_from(self, first: int, column: int) -> Any:
+        return self._numbers[column].slice(first)
+
+    def rows_from(self, first: int, width: int) -> Any:
+        columns = list(map(_with_all_digits, self._cells, self._numbers))
         empty = pl.repeat(None, self._cells.height, dtype=pl.String, eager=True)
         padded = itertools.chain(columns, itertools.repeat(empty))
         return pl.DataFrame(dict(zip(map(str, range(width)), padded, strict=False))).slice(first)
@@ -202,5 +215,4 @@ class _Sheet(Grid):
 
 def _with_all_digits(text: Any, numbers: Any) -> Any:
     """fastexcel prints nine decimals, so 1e-12 becomes 0 and 60750479.01 ends in .009999998."""
-    printed = text.str.contains(r"^-?(0|[1-9]\d*)(\.\d{0,8}[1-9])?$") & (numbers != numbers.floor())
-    return numbers.cast(pl.String).zip_with(printed.fill_null(False), text)
+    return numbers.cast(pl.String).zip_with((numbers != numbers.floor()).fill_null(False), text)

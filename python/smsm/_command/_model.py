@@ -6,6 +6,7 @@ from argparse import Namespace
 from dataclasses import dataclass, field
 from functools import reduce
 from operator import and_
+from typing import Any
 
 from .._constraints import Budget, Cardinality, Constraint, Partition
 from .._distributions import Bernoulli
@@ -31,23 +32,25 @@ class Goal:
     total: float | None = None
     """The weight of all targets, or the number of nodes."""
     unserved: float | None = None
+    by_chance: bool = False
+    """Whether the value is an expectation even if every pick succeeds."""
 
 
 def read_goal(options: Namespace) -> Goal:
     if options.objective == "influence":
         influence, assumptions = read_influence(options)
-        return Goal(influence, "nodes reached", assumptions, influence.n_items)
+        return Goal(influence, "nodes reached", assumptions, influence.n_items, by_chance=True)
     names = {name: getattr(options, name) for name in ("item", "target")}
     measures = {name: getattr(options, name) for name in ("value", "distance", "weight")}
-    if options.objective == "facility":
-        measures["unserved"] = options.unserved
+    own = "radius" if options.objective == "coverage" else "unserved"
+    measures[own] = getattr(options, own)
     numbers = [column for column in measures.values() if isinstance(column, str)]
     table = read_table(options.file, options, list(names.values()), numbers)
-    if options.objective == "coverage":
-        return _coverage(
-            options, Coverage.from_table(table, radius=options.radius, **names, **measures)
-        )
-    return _facility(options, FacilityLocation.from_table(table, **names, **measures))
+    kind: Any = Coverage if options.objective == "coverage" else FacilityLocation
+    objective = kind.from_table(table, **names, **measures)
+    table.note_lookalikes(objective.labels)
+    table.note_lookalikes(objective.targets)
+    return _coverage(options, objective) if kind is Coverage else _facility(options, objective)
 
 
 def _total_weight(objective: Coverage | FacilityLocation) -> float:
@@ -64,7 +67,7 @@ def _coverage(options: Namespace, objective: Coverage) -> Goal:
         if objective._arguments["a"].core.entries == 0:
             note(f"no pair is within {number(options.radius)}; is --radius in the table's unit?")
     measure = f"{options.weight or 'targets'} covered"
-    return Goal(objective, measure, [rule], _total_weight(objective))
+    return Goal(objective, measure, [rule], _total_weight(objective), by_chance=bool(options.value))
 
 
 def _facility(options: Namespace, objective: FacilityLocation) -> Goal:

@@ -78,7 +78,7 @@ def _worth(goal: Goal, items: Items, plan: Plan, random: bool) -> list[str]:
     if items.costs is not None:
         lines.append(f"The picks cost {number(items.costs[plan.items].sum())} in all.")
     if idle := int((plan.gains == 0).sum()):
-        lines.append(f"{counted(idle, 'pick')} of these add{'s' * (idle == 1)} nothing.")
+        lines.append(f"{idle:,} of the picks add{'s' * (idle == 1)} nothing.")
     return lines
 
 

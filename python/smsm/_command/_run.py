@@ -39,7 +39,7 @@ def run(options: Namespace) -> str:
     if options.json:
         text = as_json(goal, plan, gap)
     else:
-        text = report(goal, items, plan, gap, problem.outcomes is not None)
+        text = report(goal, items, plan, gap, goal.by_chance or problem.outcomes is not None)
     for path, data in files.items():
         write_atomically(path, data)
     return text

@@ -30,8 +30,11 @@ def distinct_rows(
 ) -> Codes:
     """One row for each pair, sorted by pair. A pair that repeats must repeat its value."""
     keys = ends[0].astype(np.int64) * len(names[1]) + ends[1]
-    order = np.argsort(keys, kind="stable")
+    order = np.argsort(keys)
     repeats = np.flatnonzero(np.diff(keys[order]) == 0)
+    if len(repeats) == 0:
+        return order
+    order = np.argsort(keys, kind="stable")  # Slower, but it finds the first of the rows at fault.
     conflicts = repeats[values[order[repeats]] != values[order[repeats + 1]]]
     if len(conflicts):
         earliest = conflicts[order[conflicts + 1].argmin()]
