@@ -1,0 +1,99 @@
+"""Exact bounds against brute force on thousands of small instances."""
+
+import math
+
+import pytest
+import smsm
+from constraint_cases import CONSTRAINTS
+from instances import Instance
+from objective_cases import CLOSED_FORMS, LISTABLE
+from outcome_cases import FINITE, INDEPENDENT
+from rounds import generators, pick
+
+# A bound may be short by rounding alone, and a proven optimum by the solver's tolerance.
+ROUNDING = 1e-12
+TOLERANCE = 1e-8
+
+
+def assert_bounds_hold(instance, plan):
+    assert plan.confidence == 1
+    assert plan.bound >= instance.best_plan * (1 - ROUNDING)
+    if instance.independent:
+        assert plan.adaptive_bound >= instance.best_policy * (1 - ROUNDING)
+        assert plan.adaptive_bound >= plan.bound
+    else:
+        assert plan.adaptive_bound is None
+    assert plan.stderr == 0
+    assert plan.value == pytest.approx(instance.worth(plan.items), rel=1e-10, abs=0)
+    if plan.stop_reason == "optimal":
+        assert plan.value >= instance.best_plan * (1 - TOLERANCE)
+        assert plan.bound <= instance.best_plan * (1 + TOLERANCE)
+    if instance.case.cost is not None:
+        assert_cost_bounds_hold(instance, plan)
+
+
+def assert_cost_bounds_hold(instance, plan):
+    least, cost = min(instance.costs.values()), instance.costs[instance.rules.counts(plan.items)]
+    rounding = 2e-14 * (abs(least) + instance.best_plan)
+    assert plan.cost == pytest.approx(cost, rel=1e-10, abs=rounding)
+    assert plan.cost_bound <= least + ROUNDING * abs(least) + rounding
+    if plan.stop_reason == "optimal":
+        assert cost <= least + TOLERANCE * abs(least) + rounding
+
+
+@pytest.mark.parametrize("constraint", CONSTRAINTS)
+@pytest.mark.parametrize("objective", CLOSED_FORMS)
+def test_no_plan_or_policy_beats_the_bounds_and_exact_finds_the_best(objective, constraint):
+    for rng in generators(20, objective, constraint):
+        instance = Instance(rng, [objective], INDEPENDENT, [constraint])
+        problem, given = instance.problem, instance.any_plan(rng)
+        auto, exact = smsm.solve(problem), smsm.solve(problem, "exact")
+        graded = smsm.certify(problem, given)
+        for plan in (auto, exact, graded):
+            assert_bounds_hold(instance, plan)
+        assert exact.stop_reason == "optimal"
+        assert sorted(graded.items) == sorted(given)
+        assert instance.is_full(auto.items)
+        assert instance.is_full(exact.items)
+        assert auto.value >= smsm.solve(problem, "greedy").value * (1 - ROUNDING)
+        if instance.is_matroid:
+            assert auto.value >= (1 - 1 / math.e - 0.01) * auto.adaptive_bound
+
+
+@pytest.mark.parametrize("objective", CLOSED_FORMS)
+def test_bounds_hold_with_scenarios_and_lists(objective):
+    for rng in generators(40, objective, "scenarios"):
+        instance = Instance(rng, [objective], ["scenarios", "scenarios", "finite_list"])
+        assert_bounds_hold(instance, smsm.solve(instance.problem))
+        assert_bounds_hold(instance, smsm.solve(instance.problem, "exact"))
+        assert_bounds_hold(instance, smsm.certify(instance.problem, instance.any_plan(rng)))
+
+
+@pytest.mark.parametrize("objective", LISTABLE)
+def test_bounds_without_a_closed_form_are_exact_when_outcomes_are_sure(objective):
+    for rng in generators(40, objective, "sure"):
+        instance = Instance(rng, [objective], ["sure", "sure_values"])
+        auto = smsm.solve(instance.problem)
+        assert_bounds_hold(instance, auto)
+        assert_bounds_hold(instance, smsm.certify(instance.problem, instance.any_plan(rng)))
+        assert auto.value >= smsm.solve(instance.problem, "greedy").value * (1 - ROUNDING)
+
+
+@pytest.mark.parametrize("objective", LISTABLE)
+def test_exact_finds_the_best_without_a_closed_form(objective):
+    for rng in generators(30, objective, "exact"):
+        instance = Instance(rng, [objective], FINITE)
+        plan = smsm.solve(instance.problem, "exact")
+        assert_bounds_hold(instance, plan)
+        assert plan.stop_reason == "optimal"
+
+
+@pytest.mark.parametrize("objective", CLOSED_FORMS)
+def test_bounds_hold_wherever_the_time_limit_falls(objective):
+    for rng in generators(60, objective, "time"):
+        instance = Instance(rng, [objective])
+        limit = pick(rng, [0, 10 ** rng.uniform(-5.5, -3)])
+        problem, given = instance.problem, instance.any_plan(rng)
+        assert_bounds_hold(instance, smsm.solve(problem, time_limit=limit))
+        assert_bounds_hold(instance, smsm.solve(problem, "exact", time_limit=limit))
+        assert_bounds_hold(instance, smsm.certify(problem, given, time_limit=limit))

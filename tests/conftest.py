@@ -1,0 +1,17 @@
+from hypothesis import HealthCheck, settings
+from rounds import rounds
+
+settings.register_profile(
+    "smsm",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=rounds(100),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("smsm")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "memory: measures memory or sets a cap on it")
+    config.addinivalue_line("markers", "process: starts a process or reads the clock")
