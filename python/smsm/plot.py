@@ -185,18 +185,18 @@ def coverage_map(
         x, y = targets[missed].T
         ax.scatter(x, y, areas[missed], _GREY, lw=0, zorder=1, label=f"Not {word}")
     _draw_picks(ax, sites[picks], [problem.labels[pick] for pick in picks])
-    ax.set_title(f"{title}, {math.floor(1000 * share + 1e-6) / 10:g}% {word}", pad=24)
+    ax.set_title(f"{title}, {math.floor(1000 * share + 1e-6) / 10:g}% {word}")
     middle = math.radians(latitudes.min() + latitudes.max()) / 2
-    ax.set_aspect(1 / max(math.cos(middle), 0.1) if geographic else 1, "datalim")
+    ax.set_aspect(1 / max(math.cos(middle), 0.1) if geographic else 1)
     if geographic:
         ax.set(xlabel="Longitude", ylabel="Latitude")
     ax.ticklabel_format(useOffset=False)
     ax.locator_params(nbins=7)
     ax.spines[["top", "right"]].set_visible(False)
-    # Between the title and the map, a legend hides no target.
-    legend: Any = ax.legend(
-        loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=3, frameon=False, fontsize="small"
-    )
+    box = ax.dataLim  # A strip above the targets keeps the legend from hiding any.
+    ax.update_datalim([(box.x0, box.y1 + 0.06 * max(box.height, box.width))])
+    ax.autoscale_view()
+    legend: Any = ax.legend(loc="upper center", ncols=3, borderaxespad=0.1, fontsize="small")
     for handle in legend.legend_handles:
         handle.set_sizes([40])
     return ax

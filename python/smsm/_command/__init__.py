@@ -19,7 +19,7 @@ def main(words: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(record=True) as notes:
             warnings.simplefilter("always", UserWarning)
             text = run(options)
-        for note in dict.fromkeys(str(note.message) for note in notes):
+        for note in dict.fromkeys(_worded(str(note.message)) for note in notes):
             print(f"smsm: note: {printable(note)}", file=sys.stderr)
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
@@ -38,6 +38,12 @@ def main(words: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail("interrupted", 130)
     return 0
+
+
+def _worded(warning: str) -> str:
+    if warning.startswith("Glyph "):  # matplotlib warns once for each letter.
+        return "the picture's font lacks some letters; choose a font.family in matplotlibrc"
+    return warning
 
 
 def _fail(message: str, status: int = 1) -> int:

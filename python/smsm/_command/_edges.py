@@ -96,8 +96,6 @@ def _read_edges(options: Namespace) -> tuple[FileTable, str, str, str | None]:
             len(cells) for cells in _content(grid).values() if len(cells) <= len(header) + 1
         )
         header = [*_UNNAMED, *(f"column {k + 1}" for k in range(3, width))][:width]
-    elif not all(header[:2]) and not any(map(_known_end, header)):
-        header = [name or f"column {k + 1}" for k, name in enumerate(header)]
 
     source = options.source or _named_like(_ENDS[0], header)
     target = options.target or _named_like(_ENDS[1], header)
@@ -112,10 +110,9 @@ def _read_edges(options: Namespace) -> tuple[FileTable, str, str, str | None]:
         column = _column_of_chances(grid, row, header, others)
     numbers = [column] if column else []
     wanted = [source, target, *numbers]
-    # Without a header, any line that starts with a comment sign is one. With one, it may be a tag.
-    table = FileTable(
-        grid, row + has_header, header, wanted, numbers, options.decimal, comments=not has_header
-    )
+    # Below a header, a name may be a hashtag.
+    comment = r"^[#%](\s|$)" if has_header else "^[#%]"
+    table = FileTable(grid, row + has_header, header, wanted, numbers, options.decimal, comment)
     if table.position(source) == table.position(target):
         raise ValueError(f"the sources and the targets are both the column {source!r}")
     return table, source, target, column
@@ -123,10 +120,6 @@ def _read_edges(options: Namespace) -> tuple[FileTable, str, str, str | None]:
 
 def _named_like(pattern: re.Pattern[str], header: list[str]) -> str | None:
     return next((name for name in header if pattern.fullmatch(plain_name(name))), None)
-
-
-def _known_end(name: str) -> bool:
-    return any(pattern.fullmatch(plain_name(name)) for pattern in _ENDS)
 
 
 def _column_of_chances(grid: Grid, row: int, header: list[str], others: list[str]) -> str | None:
@@ -169,26 +162,20 @@ def _splitting(grids: list[Grid]) -> Grid:
 def _first_row(grid: Grid, has_header: bool | None) -> tuple[int, bool]:
     """Where the table starts, and whether it starts with a header."""
     rows = {k: row for k, row in _content(grid).items() if len(row) > 1}
-    if has_header is not False:
-        for position, row in list(rows.items())[:10]:
-            if all(_named_like(pattern, row) for pattern in _ENDS):
-                return position, True
     widths = [len(row) for row in rows.values()]
     usual = max(sorted(set(widths), reverse=True), key=widths.count)
     (position, first), *rest = rows.items()
-    if rest and len(first) == 2 < usual and _counts_edges(grid, first, rest[0][0]):
+    while rest and len(first) != usual and _is_title(grid, position, rest[0][0]):
         (position, first), *rest = rest
-    # A title is text of another width than the table's.
-    while rest and len(first) != usual and grid.separator == " " and not _NUMBER.match(first[0]):
-        (position, first), *rest = rest
-    if has_header is not None or not rest:
-        return position, bool(has_header)
-
     below = [row for _, row in rest]
-    if {*first[:2]} & {name for row in below for name in row[:2]}:
-        return position, False
-    numeric = [bool(_NUMBER.fullmatch(cell)) for cell in first]
-    if any(numeric):
+    recurs = bool({*first[:2]} & {name for row in below for name in row[:2]})
+    if has_header is not None:
+        return position, has_header
+    if _names_both_ends(first) and (not recurs or first in below):
+        return position, True
+    if not first[0] and len(first) > 2:  # pandas saves its index under no name.
+        return position, True
+    if recurs or not below or any(map(_NUMBER.fullmatch, first)):
         return position, False
     if any(_NUMBER.fullmatch(cell) for cell in below[0][: len(first)]):
         return position, True
@@ -196,6 +183,19 @@ def _first_row(grid: Grid, has_header: bool | None) -> tuple[int, bool]:
         f"{grid.source}, row {position + 1}: {first[0]!r}, {first[1]!r} may be a header or an "
         "edge; say which with --header or --no-header"
     )
+
+
+def _names_both_ends(row: list[str]) -> bool:
+    return all(_named_like(pattern, row) for pattern in _ENDS)
+
+
+def _is_title(grid: Grid, position: int, following: int) -> bool:
+    """Whether a row of another width than the table's stands above it, or is a faulty edge."""
+    row = grid.top[position]
+    if _NUMBER.fullmatch(row[0]):
+        return len(row) == 2 and _counts_edges(grid, row, following)
+    set_apart = following > position + 1 or _names_both_ends(grid.top[following])
+    return not _names_both_ends(row) and (set_apart or bool(_NUMBER.match(grid.top[following][0])))
 
 
 def _counts_edges(grid: Grid, row: list[str], first_edge: int) -> bool:

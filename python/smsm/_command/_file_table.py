@@ -54,7 +54,10 @@ def find_header(grids: list[Grid], wanted: Sequence[str]) -> tuple[Grid, int]:
 
 
 class FileTable(PolarsTable):
-    """The rows of a grid from `first` on, less blank rows, comments and repeats of the header."""
+    """The rows of a grid from `first` on, less blank rows, comments and repeats of the header.
+
+    `comment` is a pattern for the first cell of comments that may have several cells.
+    """
 
     def __init__(
         self,
@@ -64,8 +67,7 @@ class FileTable(PolarsTable):
         wanted: list[str],
         numbers: list[str],
         decimal: str | None,
-        *,
-        comments: bool = False,
+        comment: str | None = None,
     ) -> None:
         self.source, self.header, self._header_row = grid.source, header, first
         self._grid, self._separator, self._decimal = grid, grid.separator, decimal
@@ -77,9 +79,11 @@ class FileTable(PolarsTable):
         frame = grid.rows_from(first, len(header) + 1)  # One more, to see that it is empty.
         frame = frame.select(pl.when(cells != "").then(cells).name.keep())
         empty = [pl.col(name).is_null() for name in frame.columns]
-        comment = pl.col("0").str.contains("^#|^%") & (comments | pl.all_horizontal(empty[1:]))
+        remark = pl.col("0").str.contains(r"^#(\D|$)") & pl.all_horizontal(empty[1:])
+        if comment is not None:
+            remark |= pl.col("0").str.contains(comment)
         repeat = pl.all_horizontal(pl.col(str(k)) == header[k] for k in used)
-        skipped = frame.select(pl.all_horizontal(empty) | comment | repeat).to_series()
+        skipped = frame.select(pl.all_horizontal(empty) | remark | repeat).to_series()
         self._kept = kept = ~skipped.fill_null(False)
         self._row_numbers = kept.arg_true().to_numpy() + first + 1
         super().__init__(frame.filter(kept), grid.source, header)

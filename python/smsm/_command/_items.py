@@ -63,6 +63,7 @@ def read_items(options: Namespace, labels: Labels) -> Items:
         items.costs = by_item(cost, table.numbers(cost))
     if by_group:
         group_codes, groups = table.names(group)
+        table.note_lookalikes(groups)
         items.groups = by_item(group, np.array(groups, object)[group_codes])
     return items
 

@@ -58,7 +58,7 @@ def _total_weight(objective: Coverage | FacilityLocation) -> float:
 
 
 def _coverage(options: Namespace, objective: Coverage) -> Goal:
-    targets = f"Each of the {counted(len(objective._targets), 'target')} is covered"
+    targets = f"Each target ({len(objective._targets):,} in all) is covered"
     rule = f"{targets} by any pick that is listed with it."
     if options.value is not None:
         rule = f"{targets} by a pick with the probability in {options.value!r}."
@@ -72,7 +72,7 @@ def _coverage(options: Namespace, objective: Coverage) -> Goal:
 
 def _facility(options: Namespace, objective: FacilityLocation) -> Goal:
     weighted = f" weighted by {options.weight}" * (options.weight is not None)
-    targets = f"Each of the {counted(len(objective._targets), 'target')}"
+    targets = f"Each target ({len(objective._targets):,} in all)"
     if options.value is not None:
         rule = f"{targets} gets the highest {options.value!r} that a pick offers it."
         return Goal(objective, f"total {options.value}{weighted}", [rule])

@@ -48,7 +48,8 @@ def _picks(items: Items, plan: Plan) -> list[str]:
         ("adds" if plan.cost is None else "saves", plan.gains),
         ("total", running),
     ):
-        columns[title] = [f"{value:,.{decimals}f}" for value in values[:_PICKS_SHOWN]]
+        style = f",.{decimals}f" if decimals <= 9 and scale < 1e15 else ".6g"
+        columns[title] = [format(value, style) for value in values[:_PICKS_SHOWN]]
 
     padded = []
     for title, column in columns.items():
@@ -115,7 +116,7 @@ def _adaptive(gap: AdaptivityGap) -> list[str]:
     error = f" (standard error {number(float(f'{adaptive.stderr:.2g}'))})" * (adaptive.stderr > 0)
     lines = [
         "Deciding one at a time (adaptive), after seeing whether each pick succeeded,",
-        f"gives {number(reached)}{error}: {change}.",
+        f"gives {number(reached)}{error} against {number(fixed)} for a fixed plan: {change}.",
     ]
     if plan.adaptive_bound is not None and math.isfinite(plan.adaptive_bound):
         best = min(plan.adaptive_bound, gap.upper * (plan.bound or math.inf))
