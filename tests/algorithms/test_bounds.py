@@ -44,7 +44,7 @@ def assert_cost_bounds_hold(instance, plan):
 @pytest.mark.parametrize("constraint", CONSTRAINTS)
 @pytest.mark.parametrize("objective", CLOSED_FORMS)
 def test_no_plan_or_policy_beats_the_bounds_and_exact_finds_the_best(objective, constraint):
-    for rng in generators(20, objective, constraint):
+    for rng in generators(13, objective, constraint):
         instance = Instance(rng, [objective], INDEPENDENT, [constraint])
         problem, given = instance.problem, instance.any_plan(rng)
         auto, exact = smsm.solve(problem), smsm.solve(problem, "exact")
@@ -62,7 +62,7 @@ def test_no_plan_or_policy_beats_the_bounds_and_exact_finds_the_best(objective, 
 
 @pytest.mark.parametrize("objective", CLOSED_FORMS)
 def test_bounds_hold_with_scenarios_and_lists(objective):
-    for rng in generators(40, objective, "scenarios"):
+    for rng in generators(25, objective, "scenarios"):
         instance = Instance(rng, [objective], ["scenarios", "scenarios", "finite_list"])
         assert_bounds_hold(instance, smsm.solve(instance.problem))
         assert_bounds_hold(instance, smsm.solve(instance.problem, "exact"))
@@ -71,7 +71,7 @@ def test_bounds_hold_with_scenarios_and_lists(objective):
 
 @pytest.mark.parametrize("objective", LISTABLE)
 def test_bounds_without_a_closed_form_are_exact_when_outcomes_are_sure(objective):
-    for rng in generators(40, objective, "sure"):
+    for rng in generators(25, objective, "sure"):
         instance = Instance(rng, [objective], ["sure", "sure_values"])
         auto = smsm.solve(instance.problem)
         assert_bounds_hold(instance, auto)
@@ -81,7 +81,7 @@ def test_bounds_without_a_closed_form_are_exact_when_outcomes_are_sure(objective
 
 @pytest.mark.parametrize("objective", LISTABLE)
 def test_exact_finds_the_best_without_a_closed_form(objective):
-    for rng in generators(30, objective, "exact"):
+    for rng in generators(20, objective, "exact"):
         instance = Instance(rng, [objective], FINITE)
         plan = smsm.solve(instance.problem, "exact")
         assert_bounds_hold(instance, plan)

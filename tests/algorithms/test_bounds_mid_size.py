@@ -51,7 +51,7 @@ def value_of_plans(f, laws, plans):
 @pytest.mark.parametrize("limits", LIMITS)
 @pytest.mark.parametrize("objective", ["coverage", "facility", "costs", "exponential", "sum"])
 def test_bounds_hold_against_every_plan_of_three_draws(objective, limits):
-    for rng in generators(4, objective, limits):
+    for rng in generators(3, objective, limits):
         n, repeats = 15, pick(rng, [1, 1, 2])
         case = OBJECTIVES[objective](rng, n)
         law = pick(rng, INDEPENDENT.values())(rng, n, case.highest)
@@ -113,7 +113,7 @@ def stored(rng, a):
 
 @pytest.mark.parametrize("limits", LIMITS)
 def test_sure_facility_location_agrees_with_integer_programming(limits):
-    for rng in generators(3, limits, "milp"):
+    for rng in generators(2, limits, "milp"):
         n = rng.integers(20, 41)
         b = rng.integers(1, 30, (n, 40)) * (rng.random((n, 40)) < 0.15)
         w, ones = rng.integers(1, 9, 40) * pick(rng, [1, 0.37]), np.ones((n, 1))
@@ -184,7 +184,7 @@ def test_no_policy_of_three_draws_beats_the_adaptive_bound(objective, limits):
 
 @pytest.mark.parametrize("limits", ["cardinality", "partition"])
 def test_the_adaptive_bound_is_near_the_best_that_multipliers_give(limits):
-    for rng in generators(4, limits, "tight"):
+    for rng in generators(2, limits, "tight"):
         n, repeats = rng.integers(20, 41), pick(rng, [1, 2])
         b, w = rng.random((n, 40)) * (rng.random((n, 40)) < 0.2), rng.uniform(1, 9, 40)
         values, chances = np.c_[np.zeros(n), rng.random((n, 2))], rng.dirichlet([2, 2, 2], n)

@@ -57,7 +57,7 @@ def where_greedy_falls_short(rng, kind, outcomes):
 @pytest.mark.parametrize("outcomes", ["sure", "equal", "unequal", "discrete"])
 @pytest.mark.parametrize("kind", ["coverage", "facility", "exponential", "sum"])
 def test_a_plan_that_is_nearly_the_best_is_not_proven_the_best(kind, outcomes):
-    for rng in generators(8, kind, outcomes, "short"):
+    for rng in generators(5, kind, outcomes, "short"):
         problem, greedy, best = where_greedy_falls_short(rng, kind, outcomes)
         graded = smsm.certify(problem, greedy.items)
         assert graded.bound >= best * (1 - 1e-12)

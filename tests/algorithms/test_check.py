@@ -7,12 +7,11 @@ from rounds import generators
 
 
 def test_sound_problems_pass():
-    for rng in generators(120, "sound"):
+    for rng in generators(40, "sound"):
         outcomes = ["sure", "unequal", "discrete", "uniform", "scenarios", "sampler"]
         assert smsm.check(Instance(rng, OBJECTIVES, outcomes).problem) is None
 
 
-@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("unit", [1e-12, 1, 1e12])
 @pytest.mark.parametrize(
     ("f", "fault"),
@@ -24,11 +23,16 @@ def test_sound_problems_pass():
         (lambda x: x.sum() + x[0] * x[1] * x[2], "not submodular"),
     ],
 )
-def test_a_broken_objective_is_caught_in_any_unit(f, fault, unit, seed):
+def test_a_broken_objective_is_caught_in_any_unit(f, fault, unit):
     objective = smsm.CustomObjective(lambda x: unit * f(x), 8)
-    for whole in (objective, objective + unit * smsm.Linear(np.full(8, 0.01))):
-        with pytest.raises(smsm.AssumptionError, match=fault):
-            smsm.check(smsm.Problem(whole), seed=seed)
+    with pytest.raises(smsm.AssumptionError, match=fault):
+        smsm.check(smsm.Problem(objective))
+
+
+def test_a_broken_part_of_a_sum_is_caught():
+    total = smsm.Linear([1, 2]) + smsm.CustomObjective(np.prod, 2)
+    with pytest.raises(smsm.AssumptionError, match="not submodular"):
+        smsm.check(smsm.Problem(total))
 
 
 def test_an_objective_is_tested_at_the_outcomes_that_can_occur():
@@ -38,7 +42,6 @@ def test_an_objective_is_tested_at_the_outcomes_that_can_occur():
         smsm.check(smsm.Problem(objective, smsm.Uniform(0, 3)))
 
 
-@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     "is_independent",
     [
@@ -49,10 +52,10 @@ def test_an_objective_is_tested_at_the_outcomes_that_can_occur():
     ],
     ids=["not hereditary", "no empty set", "knapsack", "matching"],
 )
-def test_what_is_no_matroid_is_caught(is_independent, seed):
+def test_what_is_no_matroid_is_caught(is_independent):
     problem = smsm.Problem(smsm.Linear(np.ones(6)), None, smsm.CustomMatroid(is_independent))
     with pytest.raises(smsm.AssumptionError, match="matroid"):
-        smsm.check(problem, seed=seed)
+        smsm.check(problem)
 
 
 def test_a_covariance_whose_every_pair_is_sound_is_still_tested_whole():

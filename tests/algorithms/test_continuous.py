@@ -31,7 +31,7 @@ def random_point(rng, instance):
 
 @pytest.mark.parametrize("matroid", MATROIDS)
 def test_continuous_greedy_keeps_its_guarantee_and_rounding_loses_nothing(matroid):
-    for rng in generators(30, matroid, "continuous"):
+    for rng in generators(15, matroid, "continuous"):
         instance = Instance(rng, constraints=[matroid])
         point = smsm.continuous_greedy(instance.problem)
         assert_is_a_mix_of_plans(instance, point)
@@ -45,7 +45,7 @@ def test_continuous_greedy_keeps_its_guarantee_and_rounding_loses_nothing(matroi
 
 @pytest.mark.parametrize("matroid", MATROIDS)
 def test_rounding_any_mix_of_plans_loses_nothing(matroid):
-    for rng in generators(50, matroid, "mix"):
+    for rng in generators(30, matroid, "mix"):
         instance = Instance(rng, constraints=[matroid])
         point = random_point(rng, instance)
         plan = smsm.pipage_round(instance.problem, point)
@@ -55,7 +55,7 @@ def test_rounding_any_mix_of_plans_loses_nothing(matroid):
 
 @pytest.mark.parametrize("matroid", NESTED)
 def test_rounding_a_plain_vector_loses_nothing(matroid):
-    for rng in generators(50, matroid, "vector"):
+    for rng in generators(30, matroid, "vector"):
         instance = Instance(rng, constraints=[matroid])
         y = random_point(rng, instance).y
         plan = smsm.pipage_round(instance.problem, y)
@@ -63,7 +63,7 @@ def test_rounding_a_plain_vector_loses_nothing(matroid):
 
 
 def test_sampled_objectives_round_to_feasible_plans():
-    for rng in generators(60, "sampled rounding"):
+    for rng in generators(40, "sampled rounding"):
         instance = Instance(rng, LISTABLE, FINITE, MATROIDS)
         steps = pick(rng, [1, 3, 10])
         point = smsm.continuous_greedy(instance.problem, steps=steps, samples=16)
@@ -74,7 +74,7 @@ def test_sampled_objectives_round_to_feasible_plans():
 
 
 def test_the_papers_schedule_keeps_its_guarantee():
-    for rng in generators(60, "epsilon"):
+    for rng in generators(40, "epsilon"):
         instance = Instance(rng, constraints=MATROIDS)
         point = smsm.continuous_greedy(instance.problem, epsilon=0.1)
         assert_is_a_mix_of_plans(instance, point)

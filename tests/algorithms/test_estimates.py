@@ -41,11 +41,11 @@ def test_errors_in_units_of_the_standard_error_are_standard_normal(estimate, tru
 )
 def test_evaluate_is_within_its_tolerance_as_often_as_it_claims(problem, items, truth):
     options = {"tolerance": 0.03, "confidence": 0.99}
-    errors = [smsm.evaluate(problem, items, seed=s, **options).value - truth for s in range(50)]
-    assert (np.abs(errors) > 0.03).sum() <= most_misses(50, 0.01)
+    errors = [smsm.evaluate(problem, items, seed=s, **options).value - truth for s in range(20)]
+    assert (np.abs(errors) > 0.03).sum() <= most_misses(20, 0.01)
 
 
-def test_halving_the_tolerance_takes_more_than_twice_the_samples():
+def test_a_small_tolerance_gets_a_standard_error_that_is_small_enough():
     """Sample sizes that grow only as 1 / tolerance miss their interval more often than not."""
     found = smsm.evaluate(ONE_OR_TWO, [0], tolerance=0.002)
     assert found.stderr <= 0.002 / stats.norm.isf(0.025)

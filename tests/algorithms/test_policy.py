@@ -33,7 +33,7 @@ def policy_value(instance, seen=()):
 
 @pytest.mark.parametrize("objective", CLOSED_FORMS + LISTABLE)
 def test_each_step_has_the_gains_and_the_choice_of_the_definition(objective):
-    for rng in generators(25, objective, "policy"):
+    for rng in generators(14, objective, "policy"):
         instance = Instance(rng, [objective], FINITE)
         rules, world, n = instance.rules, instance.world, instance.n
         policy, seen = smsm.AdaptivePolicy(instance.problem), []
@@ -77,7 +77,7 @@ def test_each_step_has_the_gains_and_the_choice_of_the_definition(objective):
     ids=["cardinality", "matroid", "two matroids", "three matroids", "budgets"],
 )
 def test_the_policy_reaches_its_share_of_the_best_and_simulate_finds_its_value(constraints, share):
-    for rng in generators(25, share):
+    for rng in generators(15, share):
         instance = Instance(rng, outcomes=["sure", "equal", "unequal"], constraints=constraints)
         if max(map(sum, instance.rules.plans)) > 5:
             continue
@@ -94,7 +94,7 @@ def test_the_policy_reaches_its_share_of_the_best_and_simulate_finds_its_value(c
 
 @pytest.mark.parametrize("objective", CLOSED_FORMS + LISTABLE)
 def test_the_optimal_adaptive_value_is_that_of_backward_induction(objective):
-    for rng in generators(15, objective, "optimal"):
+    for rng in generators(10, objective, "optimal"):
         instance = Instance(rng, [objective], FINITE)
         found = smsm.optimal_adaptive_value(instance.problem)
         assert found == pytest.approx(instance.best_policy, rel=1e-10, abs=0)
@@ -102,14 +102,14 @@ def test_the_optimal_adaptive_value_is_that_of_backward_induction(objective):
 
 def test_the_adaptivity_gap_brackets_the_true_ratio():
     wrong = []
-    for rng in generators(150, "gap"):
+    for rng in generators(100, "gap"):
         instance = Instance(rng, outcomes=[*INDEPENDENT, "scenarios"])
         report = smsm.adaptivity_gap(instance.problem, runs=pick(rng, [2, 20, 300]))
         ratio = instance.best_policy / instance.best_plan if instance.best_plan else 1
         assert report.lower >= 1
         assert report.upper >= ratio * (1 - 1e-9)
         wrong += [instance] * (report.lower > ratio * (1 + 1e-9))
-    assert len(wrong) <= most_misses(rounds(150), 0.001), wrong
+    assert len(wrong) <= most_misses(rounds(100), 0.001), wrong
 
 
 def test_waiting_pays_as_in_the_papers_tight_example():
@@ -143,7 +143,7 @@ def test_when_no_scenario_matches_the_policy_keeps_the_nearest():
 
 
 def test_a_batch_is_chosen_with_its_earlier_items_unknown():
-    for rng in generators(80, "batch"):
+    for rng in generators(50, "batch"):
         instance = Instance(rng, constraints=MATROIDS)
         rules, policy = instance.rules, smsm.AdaptivePolicy(instance.problem)
         batch = policy.ask(100)

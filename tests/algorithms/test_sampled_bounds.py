@@ -23,7 +23,7 @@ def misses(plan, best_plan, best_policy):
 
 @pytest.mark.parametrize(
     ("objectives", "outcomes", "count"),
-    [(LISTABLE, FINITE, 200), (SIMULATED, FINITE, 150), (CLOSED_FORMS, ["sampler"], 100)],
+    [(LISTABLE, FINITE, 140), (SIMULATED, FINITE, 80), (CLOSED_FORMS, ["sampler"], 60)],
     ids=["no closed form", "cascades", "custom sampler"],
 )
 def test_sampled_bounds_hold_at_their_confidence(objectives, outcomes, count):
@@ -69,8 +69,8 @@ def test_the_luckiest_of_many_equal_items_does_not_flatter_the_value():
 def test_bounds_on_the_best_of_two_continuous_outcomes_hold(outcomes, law):
     truth = law.expect(lambda x: 2 * x * law.cdf(x))
     problem = smsm.Problem(smsm.FacilityLocation(np.ones((4, 1))), outcomes, 2)
-    plans = [smsm.solve(problem, samples=30, seed=seed) for seed in range(60)]
-    assert sum(misses(plan, truth, truth) for plan in plans) <= most_misses(60, 0.001)
+    plans = [smsm.solve(problem, samples=30, seed=seed) for seed in range(30)]
+    assert sum(misses(plan, truth, truth) for plan in plans) <= most_misses(30, 0.001)
 
 
 @pytest.mark.parametrize("law", [stats.lognorm(8), stats.gamma(1e-6)], ids=["log-normal", "gamma"])

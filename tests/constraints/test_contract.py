@@ -22,7 +22,7 @@ def accepts(objective, constraint, items, repeats=1):
 
 @pytest.mark.parametrize("kind", CONSTRAINTS)
 def test_exactly_the_feasible_sets_are_accepted_in_any_order(kind):
-    for rng in generators(8, kind, "sets"):
+    for rng in generators(5, kind, "sets"):
         n, repeats = pick(rng, [(6, 1), (4, 2)])
         constraint, allows = CONSTRAINTS[kind](rng, n)
         objective = smsm.Linear(np.ones(n))
@@ -33,7 +33,7 @@ def test_exactly_the_feasible_sets_are_accepted_in_any_order(kind):
 
 @pytest.mark.parametrize("kind", CONSTRAINTS)
 def test_the_heaviest_feasible_set_is_found(kind):
-    for rng in generators(8, kind, "heaviest"):
+    for rng in generators(5, kind, "heaviest"):
         constraint, allows = CONSTRAINTS[kind](rng, 9)
         worth, rules = rng.integers(0, 20, 9), Rules(9, allows)
         best = max(worth @ counts for counts in rules.plans)

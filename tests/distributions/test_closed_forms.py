@@ -1,5 +1,7 @@
 """Means of best draws and Laplace transforms, against numerical integration."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 import smsm
@@ -19,14 +21,18 @@ LAWS = {
     "scipy beta": (stats.beta(2, 5),) * 2,
 }
 EXACT_TRANSFORMS = ("uniform", "narrow uniform", "exponential", "scipy gamma", "scipy chi2")
+SCORES = np.linspace(-9, 12, 8001)
+
+
+@cache
+def quantiles(law):
+    return np.where(SCORES < 0, law.ppf(stats.norm.cdf(SCORES)), law.isf(stats.norm.sf(SCORES)))
 
 
 def expect_best(g, law, draws):
     """E g(the best of `draws`), integrated over the normal score of the best's quantile."""
-    z = np.linspace(-9, 12, 8001)
-    x = np.where(z < 0, law.ppf(stats.norm.cdf(z)), law.isf(stats.norm.sf(z)))
-    density = draws * np.exp((draws - 1) * stats.norm.logcdf(z)) * stats.norm.pdf(z)
-    return integrate.simpson(g(x) * density, x=z)
+    density = draws * np.exp((draws - 1) * stats.norm.logcdf(SCORES)) * stats.norm.pdf(SCORES)
+    return integrate.simpson(g(quantiles(law)) * density, x=SCORES)
 
 
 @pytest.mark.parametrize("draws", [1, 2, 7])

@@ -98,21 +98,20 @@ def assert_refused_or_solved(use, value):
     assert plan.stderr >= 0
 
 
-@pytest.mark.parametrize("use", range(len(MATRIX_USES + OTHER_USES)))
-@settings(max_examples=rounds(20))
 @given(JUNK)
-def test_a_malformed_part_is_refused_or_solved(use, value):
-    assert_refused_or_solved((MATRIX_USES + OTHER_USES)[use], value)
+def test_a_malformed_part_is_refused_or_solved(value):
+    for use in MATRIX_USES + OTHER_USES:
+        assert_refused_or_solved(use, value)
 
 
-@settings(max_examples=rounds(200))
-@given(st.sampled_from(CALLS), JUNK)
-def test_a_malformed_argument_is_refused_or_answered(call, value):
-    try:
-        answer = call(value)
-    except (ValueError, TypeError):
-        return
-    assert 0 <= answer < np.inf
+@given(JUNK)
+def test_a_malformed_argument_is_refused_or_answered(value):
+    for call in CALLS:
+        try:
+            answer = call(value)
+        except (ValueError, TypeError):
+            continue
+        assert 0 <= answer < np.inf
 
 
 PARTS = {
@@ -125,6 +124,7 @@ PARTS = {
 
 
 @pytest.mark.parametrize("layout", PARTS)
+@settings(max_examples=rounds(50))
 @given(st.sampled_from(MATRIX_USES), st.data())
 def test_a_corrupt_sparse_matrix_is_refused_or_solved(layout, use, data):
     matrix = scipy.sparse.coo_array((np.eye(3) + 1) / 4).asformat(layout)

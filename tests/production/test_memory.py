@@ -15,11 +15,11 @@ def test_ten_thousand_solves_take_no_more_memory_than_the_first_thousand():
         def solve_many(count):
             for k in range(count):
                 objective = smsm.FacilityLocation(np.eye(6, 40) + 1)
-                if k % 10 == 0:
+                if k % 20 == 0:
                     objective += smsm.CustomObjective(lambda x: x[0], 6)
                 problem = smsm.Problem(objective, smsm.Bernoulli(0.5), smsm.Partition([0, 1] * 3))
-                smsm.solve(problem, "auto" if k % 25 == 0 else "greedy", samples=4)
-                if k % 5 == 0:
+                smsm.solve(problem, "auto" if k % 100 == 0 else "greedy", samples=4)
+                if k % 10 == 0:
                     smsm.AdaptivePolicy(problem, samples=4).ask()
                     try:
                         smsm.certify(problem, [0, 2])

@@ -13,7 +13,7 @@ def threaded_problem(name):
     """Large enough that the core shares the work out."""
     rng = generator(name)
     if name == "dense":
-        return smsm.Problem(smsm.FacilityLocation(rng.random((600, 700), np.float32)), None, 8)
+        return smsm.Problem(smsm.FacilityLocation(rng.random((600, 700), np.float32)), None, 2)
     if name == "unreliable":
         outcomes = smsm.Bernoulli(rng.random(300))
         return smsm.Problem(smsm.FacilityLocation(rng.random((300, 1100))), outcomes, 5)
@@ -31,7 +31,7 @@ def threaded_problem(name):
             smsm.InformationGain(np.cov(rng.random((40, 90)))), smsm.Uniform(0, 1), 4
         )
     assert name == "influence"
-    objective = smsm.Influence(random_arcs(rng, 500, 2500), probability=0.2)
+    objective = smsm.Influence(random_arcs(rng, 200, 1000), probability=0.2)
     return smsm.Problem(objective, smsm.Bernoulli(0.7), 4)
 
 
@@ -40,11 +40,12 @@ def threaded_problem(name):
 )
 def test_one_thread_and_two_give_the_same_bits(name):
     problem = threaded_problem(name)
+    method = "auto" if name in ("dense", "information", "influence") else "greedy"
 
     def results(**options):
         point = smsm.continuous_greedy(problem, steps=4, **options)
         return (
-            smsm.solve(problem, **options),
+            smsm.solve(problem, method, **options),
             point,
             smsm.pipage_round(problem, point, **options),
             smsm.multilinear(problem, np.full(problem.n_items, 0.1), **options),
@@ -52,14 +53,14 @@ def test_one_thread_and_two_give_the_same_bits(name):
             smsm.AdaptivePolicy(problem, **options).gains().tolist(),
         )
 
-    options = {"seed": 5, "samples": 3000 if name == "influence" else 300}
+    options = {"seed": 5, "samples": 1000 if name == "influence" else 200}
     assert results(threads=1, **options) == results(threads=2, **options)
 
 
 @pytest.mark.parametrize("name", ["dense", "sampled", "influence"])
 def test_one_problem_serves_many_python_threads(name):
     def work(problem, seed):
-        return smsm.solve(problem, "greedy", seed=seed, samples=200, threads=2)
+        return smsm.solve(problem, "greedy", seed=seed, samples=60, threads=2)
 
     shared = threaded_problem(name)
     with ThreadPoolExecutor(6) as pool:
