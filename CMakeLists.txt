@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.24...4.0)
 project(smsm VERSION 0.1.0 LANGUAGES CXX)
 
 option(SMSM_OPENMP "Use OpenMP threads if the compiler has them" ON)
+option(SMSM_SANITIZE "Add address and undefined-behaviour sanitizers, and evaluators' self-checks" OFF)
 option(SMSM_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -19,6 +20,12 @@ function(smsm_compile_options target)
     target_compile_options(${target} PRIVATE
       -Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off -fno-trapping-math -fno-math-errno)
   endif()
+  if(SMSM_SANITIZE)
+    set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+    target_compile_options(${target} PRIVATE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
+    target_link_options(${target} PUBLIC ${sanitizers})
+    target_compile_definitions(${target} PRIVATE SMSM_SELF_CHECK _GLIBCXX_ASSERTIONS)
+  endif()
   set_target_properties(${target} PROPERTIES COMPILE_WARNING_AS_ERROR ${SMSM_WERROR})
 endfunction()
 
@@ -31,6 +38,14 @@ target_include_directories(smsm
   PRIVATE cpp/src)
 set_target_properties(smsm PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 smsm_compile_options(smsm)
+
+# With CMAKE_UNITY_BUILD, each folder is one unit, which halves a full build.
+set_target_properties(smsm PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(source ${core_sources})
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME folder)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
 
 find_package(Threads REQUIRED)
 target_link_libraries(smsm PRIVATE Threads::Threads)
@@ -55,4 +70,16 @@ if(SKBUILD)
     target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
   endif()
   install(TARGETS _core DESTINATION smsm)
+else()
+  include(CMakePackageConfigHelpers)
+  include(GNUInstallDirs)
+  set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/smsm)
+  configure_package_config_file(cmake/smsmConfig.cmake.in smsmConfig.cmake
+    INSTALL_DESTINATION ${config_folder})
+  write_basic_package_version_file(smsmConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+  install(TARGETS smsm EXPORT smsmTargets)
+  install(EXPORT smsmTargets NAMESPACE smsm:: DESTINATION ${config_folder})
+  install(DIRECTORY cpp/include/ DESTINATION include)
+  install(FILES ${PROJECT_BINARY_DIR}/smsmConfig.cmake ${PROJECT_BINARY_DIR}/smsmConfigVersion.cmake
+    DESTINATION ${config_folder})
 endif()

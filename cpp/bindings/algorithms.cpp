@@ -85,8 +85,10 @@ void bind_algorithms(py::module_& module) {
              }));
            })
       .def("summarize_runs",
-           [](const Problem& problem, Numbers values) {
-             return to_python(summarize_runs(problem, as_span(values)));
+           [](const Problem& problem, Numbers values, Call& call) {
+             return to_python(call.run([&](Control& control) {
+               return summarize_runs(problem, as_span(values), control);
+             }));
            })
       .def("least_mean_of_runs",
            [](const Problem& problem, Numbers values, double risk) {

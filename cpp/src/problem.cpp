@@ -1,5 +1,7 @@
 #include "smsm/problem.hpp"
 
+#include <algorithm>
+
 #include "smsm/constraints/laminar.hpp"
 #include "smsm/distributions/discrete.hpp"
 #include "support/checks.hpp"
@@ -17,6 +19,33 @@ void require_fit(const Objective& objective, const Distribution& outcomes, Index
     refuse("outcomes can be ", highest, distinct_laws > 1 ? text(" for item ", item) : "",
            "; this objective needs outcomes from 0 to ", objective.max_outcome());
   }
+}
+
+// What the limits of each set, or the cheapest items of a budget, add up to.
+std::int64_t most_draws_in(const Constraint& constraint, const Problem& problem) {
+  std::int64_t most = constraint.most_draws();
+  for (const auto& part : constraint.parts()) most = std::min(most, most_draws_in(*part, problem));
+  if (const NestedLimits* limits = constraint.nested_limits()) {
+    std::vector<std::int64_t> draws(limits->parent.size());
+    for (Index item = 0; item < problem.size(); ++item)
+      draws[limits->set_of(item)] += problem.limit(item);
+    for (std::size_t set = draws.size(); set-- > 1;) {
+      draws[limits->parent[set]] += std::min<std::int64_t>(draws[set], limits->capacity[set]);
+    }
+    most = std::min(most, draws[0]);
+  }
+  if (constraint.budget_shares().empty()) return most;
+  std::vector<double> shares(constraint.budget_shares().begin(), constraint.budget_shares().end());
+  std::sort(shares.begin(), shares.end());
+  const double repeats = problem.drawing().repeats;
+  double left = 1 + 1e-6;
+  double affordable = 0;
+  for (const double share : shares) {
+    const double draws = share * repeats <= left ? repeats : std::floor(left / share);
+    affordable += draws;
+    left = std::max(left - draws * share, 0.0);
+  }
+  return std::min(most, static_cast<std::int64_t>(affordable));
 }
 
 }  // namespace
@@ -56,7 +85,7 @@ Problem::Problem(std::shared_ptr<const Objective> objective,
   excluded_.resize(size());
   for (const Index item : rules.exclude) excluded_[item] = 1;
   most_draws_ = static_cast<Index>(
-      std::min<std::int64_t>(constraint_->most_draws(), std::int64_t{size()} * repeats_));
+      std::min(most_draws_in(*constraint_, *this), std::int64_t{size()} * repeats_));
   require_feasible("include", include_);
 }
 

@@ -40,11 +40,18 @@ class Constraint(Part):
     def __rand__(self, other: int) -> "Constraint":
         return as_constraint(other) & self
 
+    def _rejects_the_empty_set(self) -> bool:
+        """The core never asks, since it starts from there."""
+        return False
+
     def __bool__(self) -> bool:
         raise TypeError("join constraints with &; `and` would keep only one of them")
 
 
 class Intersection(Constraint):
+    def _rejects_the_empty_set(self) -> bool:
+        return any(part._rejects_the_empty_set() for part in self._arguments.values())
+
     def _build(self) -> None:
         self._native = self._arguments["first"]._native.intersect(self._arguments["second"]._native)
 
@@ -220,6 +227,12 @@ class CustomMatroid(Constraint):
 
         self._test = test
         self._native = _core.custom_matroid(test)
+
+    def _rejects_the_empty_set(self) -> bool:
+        try:
+            return not self._test(np.zeros(0, np.intp))
+        except (ValueError, IndexError):  # Many a test takes the maximum of its items.
+            return False
 
 
 class Budget(Constraint):

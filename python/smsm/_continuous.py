@@ -35,7 +35,7 @@ def continuous_greedy(
     `epsilon` selects the weights, steps and samples of Asadpour and Nazerzadeh's Figure 2 instead,
     and refuses at once if those cost too much. The other options are those of `solve`.
 
-    >>> problem = smsm.Problem(smsm.Coverage([[1, 0], [1, 0], [0, 1]]), constraint=2)
+    >>> problem = smsm.Problem(smsm.Coverage([[1, 0], [0.5, 0], [0, 2 / 3]]), constraint=2)
     >>> smsm.continuous_greedy(problem).y.tolist()
     [1.0, 0.0, 1.0]
     """

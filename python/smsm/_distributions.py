@@ -170,7 +170,8 @@ class CustomDistribution(Distribution):
     """Outcomes from `sampler(rng, size)`, which returns a size x n_items array.
 
     `rng` is a seeded `numpy.random.Generator`. The columns must be independent; pass correlated
-    draws to `Scenarios` instead.
+    draws to `Scenarios` instead. Errors and bounds cannot allow for an outcome that is higher than
+    any in some 65,000 draws.
 
     >>> dice = smsm.CustomDistribution(lambda rng, size: rng.integers(1, 7, (size, 2)))
     >>> round(smsm.evaluate(smsm.Problem(smsm.Linear([1, 1]), dice), [0, 1]).value)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from ._calls import Call, Progress
+from ._errors import AssumptionError
 from ._inputs import as_float, as_vector
 from ._labels import aligned
 from ._problem import Problem, require_problem
@@ -82,3 +83,5 @@ def check(
     """
     with Call(seed=seed, threads=threads, progress=progress) as call:
         require_problem(problem)._native.check(call)
+    if problem.constraint is not None and problem.constraint._rejects_the_empty_set():
+        raise AssumptionError("the constraint is not a matroid: it does not allow the empty set []")

@@ -70,7 +70,7 @@ class Objective(Part):
         return [(self, 1.0)]
 
     def _for_drawing(self, outcomes: Distribution | None, repeats: int) -> "Objective":
-        """A twin for one problem, if evaluators are made elsewhere and must be told its outcomes."""
+        """A twin for one problem, if evaluators are made elsewhere and must know its outcomes."""
         return self
 
     def _spread_over(self, executor: "Executor") -> "Objective":

@@ -75,6 +75,7 @@ class AdaptivePolicy:
         With `count`, a list of up to that many items to try side by side, each chosen with the
         earlier ones still unknown. They stay `pending`, and head each later answer, until they are
         told or skipped. So `ask(5)` after two of five have come back gives three old and two new.
+        A call that adds to the batch replays the history, so it costs more than `ask()`.
 
         >>> smsm.AdaptivePolicy(smsm.Problem(smsm.Linear([1, 3, 2]), constraint=2)).ask(5)
         [1, 2]

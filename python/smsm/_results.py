@@ -100,7 +100,8 @@ class Plan(_Record):
         stop_reason: `"done"`, `"optimal"` or `"time_limit"`.
         bound: No fixed plan is worth more. Only `"auto"`, `"exact"` and `certify` give bounds.
         adaptive_bound: No policy is worth more. It is `None` with `Scenarios`.
-        confidence: The probability that both bounds hold; 1.0 unless they are sampled.
+        confidence: The probability that both bounds hold; 1.0 unless they are sampled. With a
+            `CustomDistribution` it assumes that outcomes too rare to be sampled add nothing.
         cost: With `from_costs`, the expected cost.
         cost_bound: With `from_costs`, no fixed plan costs less.
 

@@ -54,7 +54,7 @@ def simulate(
                 tasks,
                 lambda done: settings.report("simulation", done, pieces),
             )
-    return Estimate(*problem._native.summarize_runs(values), values)
+        return Estimate(*problem._native.summarize_runs(values, call), values)
 
 
 def _run_range(
@@ -124,7 +124,7 @@ def adaptivity_gap(
     least_policy = problem._native.least_mean_of_runs(np.asarray(adaptive.runs), 0.001)
     least_plan = Estimate(plan.value, plan.stderr).interval(0.998)[0]
     lower, upper = 1.0, math.inf
-    if plan.bound:
+    if plan.bound is not None and plan.bound > 0:
         lower = max(least_policy / plan.bound, 1.0)
     if plan.adaptive_bound == plan.value:
         upper = 1.0

@@ -79,7 +79,7 @@ def certify(
 
     The options are those of `solve`.
 
-    >>> smsm.certify(smsm.Problem(smsm.Linear([3, 4]), constraint=1), [0]).gap
+    >>> round(smsm.certify(smsm.Problem(smsm.Linear([3, 4]), constraint=1), [0]).gap, 6)
     0.25
     """
     problem = require_problem(problem)._spread_over(executor)

@@ -4,26 +4,32 @@
 
 namespace smsm {
 
+std::optional<std::string> find_witness(const Problem& problem, Thoroughness thoroughness,
+                                        Stream stream, Control& control) {
+  const bool full = thoroughness == Thoroughness::kFull;
+  std::optional<std::string> witness;
+  if (!problem.objective().native())
+    witness = objective_witness(problem, full ? 4000 : 16, stream.fork(0), control);
+  const auto test = [&](const Constraint& part) {
+    if (witness || !part.is_matroid() || part.native()) return;
+    witness = matroid_witness(part, problem.size(), full ? 10 : 6, full ? 30 : 2, stream.fork(1),
+                              control);
+  };
+  test(problem.constraint());
+  for (const auto& part : problem.constraint().parts()) test(*part);
+  return witness;
+}
+
 void check(const Problem& problem, const Options& options, Control& control) {
   const Stream stream(options.seed, Purpose::kCheck);
-  const auto raise = [](const std::optional<std::string>& witness) {
-    if (witness) throw AssumptionError(*witness);
-  };
   const Objective& objective = problem.objective();
   objective.verify(control);
-  if (!objective.native()) {
-    const Problem tested =
-        objective.simulated()
-            ? problem.with_objective(objective.stand_in(stream, 1024, control).objective)
-            : problem;
-    raise(objective_witness(tested, 4000, stream.fork(0), control));
-  }
-  const auto check_matroid = [&](const Constraint& part) {
-    if (!part.is_matroid() || part.native()) return;
-    raise(matroid_witness(part, problem.size(), 30, stream.fork(1), control));
-  };
-  check_matroid(problem.constraint());
-  for (const auto& part : problem.constraint().parts()) check_matroid(*part);
+  const Problem tested =
+      objective.simulated()
+          ? problem.with_objective(objective.stand_in(stream, 1024, control).objective)
+          : problem;
+  if (const auto witness = find_witness(tested, Thoroughness::kFull, stream, control))
+    throw AssumptionError(*witness);
 }
 
 }  // namespace smsm

@@ -1,6 +1,7 @@
 #include "smsm/algorithms/evaluate.hpp"
 
 #include "algorithms/evaluation.hpp"
+#include "algorithms/ranges.hpp"
 #include "algorithms/sampling.hpp"
 #include "algorithms/selection.hpp"
 #include "algorithms/stand_ins.hpp"
@@ -13,16 +14,8 @@ namespace {
 constexpr double kCascadeError = 0.002;
 constexpr std::int64_t kMostCascades = 1'000'000;
 
-// How far apart the objective's values can be in these states, if it is monotone.
-double value_range(const Problem& problem, Span<const Move> states, std::int64_t samples,
-                   Stream stream, Control& control) {
-  const std::vector<double> ceilings = outcome_ceilings(problem, samples, stream, control);
-  std::vector<Outcome> highest;
-  for (const Move& move : states) highest.push_back({move.item, ceilings[move.item]});
-  const Objective& objective = problem.objective();
-  if (objective.simulated()) return objective.simulation()->most(highest, control);
-  return std::abs(objective.value_at(highest, control) - objective.value_at({}, control));
-}
+// Past this many samples, a tail that is still too heavy will stay so.
+constexpr std::int64_t kSamplesToJudgeTails = 10'000'000;
 
 std::vector<Move> checked_states(const Problem& problem, const Items& items) {
   require_items("items", items, problem.size());
@@ -59,10 +52,8 @@ Estimate estimate(const Problem& problem, Span<const Move> states, const Options
   }
   if (result.exact) return {result.value.mean, 0};
   if (result.value.squares > 0) return {result.value.mean, result.value.standard_error()};
-  // Samples that all agree do not rule out a rare event, so allow for one that was just missed.
-  const Control::Overtime brief(control);
-  const double range = value_range(problem, states, samples, stream.fork(1), control);
-  return {result.value.mean, range / result.value.weight};
+  return {result.value.mean,
+          error_of_agreement(problem, states, result.value.weight, stream.fork(1), control)};
 }
 
 double evaluate_at(const Objective& objective, Span<const double> outcomes, const Options& options,
@@ -106,13 +97,22 @@ Estimate evaluate_within(const Problem& problem, const Items& items, double tole
     if (more.exact) return {more.value.mean, 0};
     total.merge(more.value);
     const auto taken = static_cast<std::int64_t>(std::llround(total.weight));
-    const double range = value_range(problem, states, taken, stream.fork(round).fork(1), control);
-    const double risk = (1 - confidence) / 2 / (round * (round + 1.0));
-    if (bernstein_margin(total, range, risk) <= tolerance) {
+    const double risk = (1 - confidence) / 3 / (round * (round + 1.0));
+    const double risk_of_a_tail = risk / static_cast<double>(states.size() + 1);
+    const auto [range, tail] = value_range(
+        problem, states,
+        outcome_ranges(problem, taken, risk_of_a_tail, stream.fork(round).fork(1), control),
+        control);
+    if (bernstein_margin(total, range, risk) + tail <= tolerance) {
       return {total.mean, total.squares > 0 ? total.standard_error() : range / total.weight};
     }
+    if (tail > 10 * tolerance && taken > kSamplesToJudgeTails) {
+      refuse("tolerance is ", tolerance, ", but outcomes too rare to sample may add ", tail,
+             " to the value");
+    }
+    const double spread = std::pow(total.standard_error() / tolerance, 2) * total.weight;
     const double needed =
-        std::log(2 / risk) * (2 * total.variance() / tolerance + 7 * range / 3) / tolerance;
+        std::max(std::log(2 / risk) * (2 * spread + 7 * range / tolerance / 3), total.weight);
     if (needed > kMaxSamples) {
       refuse("tolerance is ", tolerance, ", which would take about ", std::ceil(needed),
              " samples; the limit is ", kMaxSamples);

@@ -208,18 +208,31 @@ double count_cases(const Problem& problem, Control& control) {
   const Distribution& outcomes = problem.outcomes();
   if (outcomes.independent() && !outcomes.finite()) return kInfinity;
   const Index largest = std::min(largest_plan(problem, control), kMostListedDraws + 1);
-  // of_size[d] counts the cases with d draws among the items so far.
-  std::vector<double> of_size(largest + 1);
-  of_size[0] = 1;
-  for (Index item = 0; item < problem.size() && of_size[largest] < kLargest; ++item) {
-    const auto atoms = static_cast<double>(std::max<std::size_t>(outcomes.atoms(item).size(), 1));
-    for (Index size = largest; size > 0; --size) {
-      for (Index draws = 1; draws <= std::min(size, problem.limit(item)); ++draws) {
-        of_size[size] += atoms * of_size[size - draws];
+  const NestedLimits flat{{-1}, {largest}, {}};
+  const NestedLimits* nested = problem.constraint().nested_limits();
+  const NestedLimits& limits = nested != nullptr ? *nested : flat;
+  // For each set, entry d counts the cases with d draws among its items so far.
+  std::vector<std::vector<double>> counts(limits.parent.size(), {1});
+  const auto join = [&](Index set, const std::vector<double>& more) {
+    std::vector<double>& own = counts[set];
+    const auto most = static_cast<std::size_t>(std::min(limits.capacity[set], largest));
+    own.resize(std::min(own.size() + more.size() - 1, most + 1));
+    for (std::size_t size = own.size(); size-- > 1;) {
+      for (std::size_t draws = 1; draws <= size && draws < more.size(); ++draws) {
+        own[size] = std::min(own[size] + more[draws] * own[size - draws], kLargest);
       }
     }
-    control.spend(largest);
+    control.spend(static_cast<Work>(own.size() * more.size()));
+  };
+  for (Index item = 0; item < problem.size() && counts[limits.set_of(item)].back() < kLargest;
+       ++item) {
+    const auto atoms = static_cast<double>(std::max<std::size_t>(outcomes.atoms(item).size(), 1));
+    join(limits.set_of(item),
+         std::vector<double>(std::min(problem.limit(item), largest) + 1, atoms));
   }
+  for (auto set = static_cast<Index>(counts.size()); set-- > 1;)
+    join(limits.parent[set], counts[set]);
+  const std::vector<double>& of_size = counts[0];
   const auto scenarios =
       static_cast<double>(std::max<std::size_t>(outcomes.scenario_probabilities().size(), 1));
   const double cases = scenarios * std::accumulate(of_size.begin(), of_size.end(), 0.0);
@@ -244,6 +257,10 @@ void require_listable(const Problem& problem, const char* what, Control& control
   refuse("this instance is too large for ", what, ": its ", problem.size(), " items make up to ",
          cases, " cases of a set and its outcomes, and the limit is ",
          static_cast<std::int64_t>(kMostCases), R"(; "auto" gives a plan with bounds)");
+}
+
+bool is_quick_to_list(const Problem& problem, Control& control) {
+  return count_cases(problem, control) <= kMostCases / 20;
 }
 
 ListedPlan best_listed_plan(const Problem& problem, Control& control) {

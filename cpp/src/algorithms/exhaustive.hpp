@@ -9,6 +9,9 @@ namespace smsm {
 /// Throws, with their number, unless `what` can list all pairs of a feasible set and its outcomes.
 void require_listable(const Problem& problem, const char* what, Control& control);
 
+/// Whether that takes about a second at most.
+bool is_quick_to_list(const Problem& problem, Control& control);
+
 struct ListedPlan {
   Items items;
   double value;

@@ -1,6 +1,7 @@
 #include "algorithms/general_bounds.hpp"
 
 #include "algorithms/lazy_queue.hpp"
+#include "algorithms/ranges.hpp"
 #include "algorithms/sampling.hpp"
 #include "objectives/sampled_evaluator.hpp"
 
@@ -110,15 +111,15 @@ Bounds sampled_bounds(const Problem& problem, const Items& plan, const Options& 
   const Items items = region.items();
   const Stream stream(options.seed, Purpose::kBound);
   const std::int64_t samples = bound_samples(problem, options);
-  const double risk = (1 - kConfidence) / static_cast<double>(2 * items.size() + 1);
+  const double risk = (1 - kConfidence) / static_cast<double>(3 * items.size() + 1);
 
   // No gain is above that of the item alone at its ceiling, nor a value above the plan's there.
-  const std::vector<double> ceilings = outcome_ceilings(problem, samples, stream.fork(0), control);
-  const Problem deterministic = problem.with_sure_outcomes(ceilings);
-  const Measurement most = measure(deterministic, {{}, items, stream, 1}, control);
+  const OutcomeRanges reach = outcome_ranges(problem, samples, risk, stream.fork(0), control);
+  const Measurement most =
+      measure(problem.with_sure_outcomes(reach.ceilings), {{}, items, stream, 1}, control);
   const std::vector<Move> states = as_states(plan);
-  const double value_range =
-      measure(deterministic, {states, {}, stream, 1}, control).value.mean - most.value.mean;
+  const ValueRange span = value_range(problem, states, reach, control);
+  const auto tail = [&](std::size_t k) { return reach.tail_gain(items[k], most.gains[k].mean); };
 
   const Measurement alone = measure(problem, {{}, items, stream.fork(1), samples}, control);
   std::vector<double> ranges(items.size());
@@ -127,8 +128,8 @@ Bounds sampled_bounds(const Problem& problem, const Items& plan, const Options& 
     const std::size_t atoms = problem.outcomes().atoms(items[k]).size();
     const bool averaged = atoms > 0 && atoms <= SampledEvaluator::kFewAtoms;
     ranges[k] = averaged ? alone.gains[k].mean : most.gains[k].mean;
-    first_gains[k] =
-        averaged ? alone.gains[k].mean : upper_limit(alone, alone.gains[k], ranges[k], risk);
+    first_gains[k] = averaged ? alone.gains[k].mean
+                              : upper_limit(alone, alone.gains[k], ranges[k], risk) + tail(k);
   }
   std::vector<LinearBound> bounds{at_set(problem, most.value.mean, items, first_gains, {})};
   bool exact = alone.exact;
@@ -136,10 +137,11 @@ Bounds sampled_bounds(const Problem& problem, const Items& plan, const Options& 
     const Measurement after = measure(problem, {states, items, stream.fork(2), samples}, control);
     std::vector<double> gains(items.size());
     for (std::size_t k = 0; k < items.size(); ++k) {
-      gains[k] = std::min(upper_limit(after, after.gains[k], ranges[k], risk), first_gains[k]);
+      gains[k] =
+          std::min(upper_limit(after, after.gains[k], ranges[k], risk) + tail(k), first_gains[k]);
     }
-    bounds.push_back(
-        at_set(problem, upper_limit(after, after.value, value_range, risk), items, gains, states));
+    bounds.push_back(at_set(problem, upper_limit(after, after.value, span.width, risk) + span.tail,
+                            items, gains, states));
     exact = exact && after.exact;
   } catch (const TimeIsUp&) {
     control.report("bounds", 1, 1);  // The bound at the empty set stands alone.
@@ -152,16 +154,25 @@ Bounds sampled_bounds(const Problem& problem, const Items& plan, const Options& 
 
 Bounds trivial_bounds(const Problem& problem, Control& control) {
   const double most = problem.objective().max_outcome();
+  std::vector<double> ceilings(problem.size());
   std::vector<Outcome> highest;
   for (Index item = 0; item < problem.size(); ++item) {
-    const double ceiling = std::min(problem.outcomes().ceiling(item, 0), most);
     if (problem.limit(item) == 0) continue;
-    if (ceiling == kInfinity) return {};
-    highest.push_back({item, ceiling});
+    ceilings[item] = std::min(problem.outcomes().ceiling(item, 0), most);
+    if (ceilings[item] == kInfinity) return {};
+    highest.push_back({item, ceilings[item]});
   }
-  const Control::Overtime one_call(control);
-  const double value = problem.objective().value_at(highest, control);
-  return {value, value, 1};
+  const Control::Overtime brief(control);
+  const Objective& objective = problem.objective();
+  double bound = 0;
+  if (objective.simulated()) {
+    bound = objective.simulation()->most(highest, control);
+  } else if (can_value_all(problem)) {
+    bound = objective.value_at(highest, control);
+  } else {
+    bound = exact_bounds(problem.with_sure_outcomes(ceilings), {}, 1, {}, control).fixed;
+  }
+  return {bound, bound, 1};
 }
 
 }  // namespace smsm

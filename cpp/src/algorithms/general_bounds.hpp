@@ -32,7 +32,7 @@ Bounds exact_bounds(const Problem& problem, const Items& plan, int prefixes, con
 Bounds sampled_bounds(const Problem& problem, const Items& plan, const Options& options,
                       Control& control);
 
-/// The objective with every item at its highest outcome, which costs one call.
+/// From every item at its highest outcome. It is quick, and ignores the deadline.
 Bounds trivial_bounds(const Problem& problem, Control& control);
 
 }  // namespace smsm

@@ -17,7 +17,7 @@ class Incumbent {
 
   /// Keeps the plan if it is better by more than rounding.
   void offer(const Items& items, double value) {
-    if (value <= value_ + kRounding * std::abs(value_)) return;
+    if (value <= value_ + kRounding / 8 * std::abs(value_)) return;
     items_ = items;
     value_ = value;
   }
@@ -36,7 +36,7 @@ class Incumbent {
 
   /// Whether no plan under this bound is better by more than a billionth.
   bool meets(double bound) const {
-    return rounded(bound) <= value_ + std::max(1e-9 * scale(), 4 * kRounding * std::abs(value_));
+    return rounded(bound) <= value_ + std::max(1e-9 * scale(), 2 * kRounding * std::abs(value_));
   }
 
   /// Sums are compensated, so a value or a bound is right to a few units in the last place.

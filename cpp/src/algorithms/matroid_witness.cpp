@@ -8,8 +8,6 @@
 namespace smsm {
 namespace {
 
-constexpr std::size_t kListedItems = 10;
-
 Items sorted(Items items) {
   std::sort(items.begin(), items.end());
   return items;
@@ -61,7 +59,7 @@ std::optional<std::string> list_subsets(const Constraint& matroid, const Items& 
     }
     return items;
   };
-  const auto size = [](unsigned mask) { return std::bitset<kListedItems>(mask).count(); };
+  const auto size = [](unsigned mask) { return std::bitset<32>(mask).count(); };
   std::vector<char> allowed(std::size_t{1} << few.size());
   std::vector<unsigned> sets;
   for (unsigned mask = 0; mask < allowed.size(); ++mask) {
@@ -86,20 +84,19 @@ std::optional<std::string> list_subsets(const Constraint& matroid, const Items& 
 
 }  // namespace
 
-std::optional<std::string> matroid_witness(const Constraint& matroid, Index n_items, int trials,
-                                           Stream stream, Control& control) {
+std::optional<std::string> matroid_witness(const Constraint& matroid, Index n_items, int listed,
+                                           int trials, Stream stream, Control& control) {
   Items all(n_items);
   std::iota(all.begin(), all.end(), 0);
-  if (all.size() <= kListedItems) return list_subsets(matroid, {}, all, control);
+  if (n_items <= listed) return list_subsets(matroid, {}, all, control);
   for (int trial = 0; trial < trials; ++trial) {
     const Stream own = stream.fork(trial);
     // Early trials use few items, so that the first witness is a small one.
     Items some = shuffled(all, own.fork(0));
     const double share = std::pow((trial + 1.0) / trials, 2);
-    some.resize(kListedItems +
-                static_cast<std::size_t>(share * static_cast<double>(all.size() - kListedItems)));
-    const Items few(some.end() - kListedItems, some.end());
-    Items base = maximal_set(matroid, {some.begin(), some.end() - kListedItems}, control);
+    some.resize(listed + static_cast<std::size_t>(share * static_cast<double>(n_items - listed)));
+    const Items few(some.end() - listed, some.end());
+    Items base = maximal_set(matroid, {some.begin(), some.end() - listed}, control);
     base.resize(base.size() - std::min(base.size(), own.below(5, 0)));
     if (auto witness = list_subsets(matroid, base, few, control)) return witness;
 

@@ -9,18 +9,23 @@
 namespace smsm {
 namespace {
 
-// After a deadline: the gains in the order given, on the least sample that there is.
+// After a deadline: the gains in the order given, on the least sample that there is. Once even the
+// time to wrap up has gone, the remaining picks share what is left of the value equally.
 void add_missing_gains(const Problem& search, GreedyPlan& picks, const Options& options,
                        Control& control) {
+  const double limit = control.time_limit();
   const Control::Overtime needed(control);
   const auto evaluator = search_evaluator(search, Use::kWholePlans, {options.seed, 2});
   picks.gains.clear();
-  picks.empty_value = evaluator->value(control);
+  double known = picks.empty_value = evaluator->value(control);
   for (const Index item : picks.items) {
-    picks.gains.push_back(evaluator->gain(item, 1, control));
+    if (control.elapsed() < limit)
+      known += picks.gains.emplace_back(evaluator->gain(item, 1, control));
     evaluator->add_draws(item, 1, control);
   }
   picks.value = evaluator->value(control);
+  const auto rest = static_cast<double>(picks.items.size() - picks.gains.size());
+  picks.gains.resize(picks.items.size(), std::max(picks.value - known, 0.0) / std::max(rest, 1.0));
 }
 
 }  // namespace

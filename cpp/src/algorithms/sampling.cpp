@@ -334,30 +334,4 @@ Measurement measure(const Problem& problem, const Request& request, Control& con
   return total;
 }
 
-std::vector<double> outcome_ceilings(const Problem& problem, std::int64_t samples, Stream stream,
-                                     Control& control) {
-  const Distribution& outcomes = problem.outcomes();
-  std::vector<double> ceilings(problem.size());
-  Items unknown;
-  for (Index item = 0; item < problem.size(); ++item) {
-    double ceiling = outcomes.ceiling(item, 0);
-    if (ceiling == kInfinity)
-      ceiling = outcomes.ceiling(item, 1 / (16 * static_cast<double>(samples)));
-    ceiling = std::min(ceiling, problem.objective().max_outcome());
-    if (ceiling == kInfinity) unknown.push_back(item);
-    ceilings[item] = ceiling == kInfinity ? 0 : ceiling;
-  }
-  const Index batch = draws_per_batch(problem, 1);
-  const std::int64_t pilot = unknown.empty() ? 0 : std::min<std::int64_t>(16 * samples, 1 << 16);
-  for (std::int64_t done = 0; done < pilot; done += batch) {
-    const std::unique_ptr<Draws> draws = checked_sample(problem, stream.fork(done), batch, 1);
-    for (Index sample = 0; sample < batch; ++sample) {
-      for (const Index item : unknown)
-        ceilings[item] = std::max(ceilings[item], draws->at(sample, item, 0));
-    }
-    control.spend(Work{10} * batch * problem.size());
-  }
-  return ceilings;
-}
-
 }  // namespace smsm

@@ -49,11 +49,6 @@ struct Request {
 /// At the deadline it returns the batches done; if gains are wanted and none is done, it throws.
 Measurement measure(const Problem& problem, const Request& request, Control& control);
 
-/// An outcome for each item that a sample of this size is unlikely to pass. It is the item's
-/// highest outcome if it has one; else a far quantile, or the most seen in another sample.
-std::vector<double> outcome_ceilings(const Problem& problem, std::int64_t samples, Stream stream,
-                                     Control& control);
-
 /// Draws with a check that the objective is defined at each.
 std::unique_ptr<Draws> checked_sample(const Problem& problem, Stream stream, Index count,
                                       Index copies);

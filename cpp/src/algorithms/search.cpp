@@ -33,9 +33,12 @@ class Search {
         control_(control),
         exact_(search_is_exact(problem, options)),
         effort_(effort_for(problem, options)),
+        greedy_work_(-control.work()),
         greedy_(greedy(problem, options, control)),
         incumbent_(problem, greedy_.items, greedy_.value),
-        polytope_(problem) {}
+        polytope_(problem) {
+    greedy_work_ += control.work();
+  }
 
   SearchResult run(Goal goal) {
     bool finished = greedy_.complete();
@@ -101,6 +104,7 @@ class Search {
   // The sets that the bound picks on its way down are very good starts for swap search.
   void bound_plans() {
     Lagrangian dual = start_dual(*relaxation_);
+    multipliers_ = dual.multipliers();
     const Work limit = limit_after(1);
     for (int step = 1;; ++step) {
       bounds_.fixed = std::min(bounds_.fixed, dual.bound());
@@ -133,7 +137,10 @@ class Search {
 
   // A step of continuous greedy, with its share of the rounding, costs about ten passes.
   void add_continuous_start() {
-    const double step_work = 10 * pass_work(problem_, options_, Use::kFractions);
+    // Greedy's own work tells more, where an executor cannot have changed it.
+    const double step_work =
+        std::max(10 * pass_work(problem_, options_, Use::kFractions),
+                 problem_.objective().native() ? 2 * static_cast<double>(greedy_work_) : 0);
     const auto steps = static_cast<std::int64_t>(std::min(0.3 * effort_ / step_work, 20.0));
     if (steps < 2 || !problem_.constraint().is_matroid()) return;
     const Ascent ascent = ascend(problem_, {steps, 0}, options_, control_);
@@ -162,6 +169,8 @@ class Search {
   }
 
   void branch(Goal goal) {
+    // Without multipliers, the deadline came before the first bound did.
+    if (relaxation_ && multipliers_.size() != relaxation_->ceilings().size()) return;
     // A tree of a few nodes proves nothing, so large problems go without.
     const double node_work = (relaxation_ ? 40 : 2) * pass_work(problem_, options_);
     if (goal != Goal::kProof && node_work > 0.15 * effort_) return;
@@ -234,6 +243,7 @@ class Search {
   Control& control_;
   bool exact_;
   double effort_;
+  Work greedy_work_;
   GreedyPlan greedy_;
   Incumbent incumbent_;
   Bounds bounds_;

@@ -1,4 +1,5 @@
 #include "algorithms/policy_run.hpp"
+#include "algorithms/ranges.hpp"
 #include "algorithms/report.hpp"
 #include "algorithms/sampling.hpp"
 #include "algorithms/stand_ins.hpp"
@@ -9,6 +10,16 @@
 
 namespace smsm {
 namespace {
+
+bool runs_are_alike(const Problem& problem) {
+  return problem.sure() && !problem.objective().simulated();
+}
+
+Moments moments_of(Span<const double> values) {
+  Moments all;
+  for (const double value : values) all.add(value, 1);
+  return all;
+}
 
 class Simulator {
  public:
@@ -84,8 +95,7 @@ std::vector<double> simulate_runs(const Problem& problem, std::int64_t first, st
       std::max(std::min(problem.drawing().repeats, problem.drawing().most_draws), 1);
   const Index batch = draws_per_batch(problem, copies);
   const Stream stream(options.seed, Purpose::kSimulation);
-  const bool all_alike = problem.sure() && !problem.objective().simulated();
-  const std::int64_t needed = all_alike ? 1 : count;
+  const std::int64_t needed = runs_are_alike(problem) ? 1 : count;
   std::vector<double> values;
   for (std::int64_t done = 0; done < needed; done = static_cast<std::int64_t>(values.size())) {
     control.report("simulation", static_cast<double>(done), static_cast<double>(needed));
@@ -100,29 +110,38 @@ std::vector<double> simulate_runs(const Problem& problem, std::int64_t first, st
   return values;
 }
 
-Estimate summarize_runs(const Problem& problem, Span<const double> values) {
-  Moments all;
-  for (const double value : values) all.add(value, 1);
-  if (problem.sure() && !problem.objective().simulated()) return {all.mean, 0};
-  return {all.mean, values.size() < 2 ? kInfinity : all.standard_error()};
+Estimate summarize_runs(const Problem& problem, Span<const double> values, Control& control) {
+  const Moments all = moments_of(values);
+  if (runs_are_alike(problem)) return {all.mean, 0};
+  if (values.size() < 2) return {all.mean, kInfinity};
+  if (all.squares > 0) return {all.mean, all.standard_error()};
+  // Any item might have been picked. Where all at once are too many, a plan's worth of them serve.
+  const Index most = can_value_all(problem) ? problem.size() : problem.drawing().most_draws;
+  std::vector<Move> states;
+  for (Index item = 0; item < problem.size() && static_cast<Index>(states.size()) < most; ++item) {
+    if (problem.limit(item) > 0 && problem.drawing().most_draws > 0)
+      states.push_back({item, {0, 1}});
+  }
+  return {all.mean,
+          error_of_agreement(problem, states, all.weight, Stream(0, Purpose::kValue), control)};
 }
 
 // The normal margin, widened for few runs and for a bad outcome that no run met. Such an outcome
 // can lose at most the whole mean, and its chance is at most ln(1 / risk) / runs.
 double least_mean_of_runs(const Problem& problem, Span<const double> values, double risk) {
-  const Estimate mean = summarize_runs(problem, values);
-  if (problem.sure() && !problem.objective().simulated()) return mean.value;
+  const Moments mean = moments_of(values);
+  if (runs_are_alike(problem)) return mean.mean;
   const auto runs = static_cast<double>(values.size());
   const double z = normal_tail_quantile(risk / 2);
   const double student = z * (1 + (z * z + 1) / (3 * runs));
-  return mean.value - student * mean.standard_error -
-         std::abs(mean.value) * std::log(2 / risk) / runs;
+  return mean.mean - student * mean.standard_error() -
+         std::abs(mean.mean) * std::log(2 / risk) / runs;
 }
 
 Estimate simulate(const Problem& problem, std::int64_t runs, const Options& options,
                   Control& control) {
   const std::vector<double> values = simulate_runs(problem, 0, runs, options, control);
-  return summarize_runs(problem, values);
+  return summarize_runs(problem, values, control);
 }
 
 }  // namespace smsm

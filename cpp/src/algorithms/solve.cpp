@@ -3,6 +3,7 @@
 #include "algorithms/evaluation.hpp"
 #include "algorithms/exhaustive.hpp"
 #include "algorithms/fractional.hpp"
+#include "algorithms/ranges.hpp"
 #include "algorithms/report.hpp"
 #include "algorithms/sampling.hpp"
 #include "algorithms/search.hpp"
@@ -34,6 +35,7 @@ Bounds simulated_bounds(const Problem& problem, Index size, const Options& optio
   bounds.fixed = mean_at_most(bounds.fixed, fresh.unit, risk);
   bounds.adaptive = mean_at_most(bounds.adaptive, fresh.unit, risk);
   bounds.confidence = bounds.confidence == 1 ? kConfidence : bounds.confidence - 2 * risk;
+  if (can_value_all(problem)) bounds.tighten(trivial_bounds(problem, control));
   return bounds;
 }
 
@@ -41,9 +43,9 @@ Bounds simulated_bounds(const Problem& problem, Index size, const Options& optio
 void attach_bounds(const Problem& problem, const Problem& searched, const Bounds& bounds,
                    const Options& options, Plan& plan, Control& control) {
   try {
-    if (!searched.objective().native() && control.doubt().empty()) {
+    if (control.doubt().empty()) {
       const Stream stream(options.seed, Purpose::kCheck);
-      if (const auto witness = objective_witness(searched, 16, stream, control))
+      if (const auto witness = find_witness(searched, Thoroughness::kBrief, stream, control))
         control.doubt(*witness);
     }
   } catch (const TimeIsUp&) {
@@ -58,9 +60,20 @@ void attach_bounds(const Problem& problem, const Problem& searched, const Bounds
     if (plan.stop_reason == StopReason::kOptimal) plan.stop_reason = StopReason::kDone;
     return;
   }
-  plan.bound = std::max(bounds.fixed, plan.worth.value);
+  // A bound that is off the value only by its own allowance for rounding is the value.
+  const double base = problem.objective().base_cost();
+  const double scale = std::abs(std::isnan(base) ? plan.worth.value : base - plan.worth.value);
+  const auto tidy = [&](double bound) {
+    return bound - plan.worth.value <= 1e-13 * scale ? plan.worth.value : bound;
+  };
+  plan.bound = tidy(bounds.fixed);
+  // A huge base cost can leave too few digits for a proof.
+  if (plan.stop_reason == StopReason::kOptimal && *plan.bound - plan.worth.value > 1e-6 * scale &&
+      scale > 0) {
+    plan.stop_reason = StopReason::kDone;
+  }
   if (problem.outcomes().independent())
-    plan.adaptive_bound = std::max(bounds.adaptive, *plan.bound);
+    plan.adaptive_bound = std::max(tidy(bounds.adaptive), *plan.bound);
   plan.confidence = bounds.confidence;
 }
 
@@ -157,8 +170,11 @@ Plan solve(const Problem& problem, Method method, const Options& options, Contro
     const Objective& objective = problem.objective();
     const bool trusted =
         objective.native() && !objective.simulated() && search_is_exact(problem, options);
-    return trusted ? solve_with_bounds(problem, Goal::kProof, nullptr, options, control)
-                   : solve_by_listing(problem, options, control);
+    // Listing takes no constraint for a matroid, so user code gets it wherever it is quick.
+    const bool listed =
+        !trusted || (!problem.constraint().native() && is_quick_to_list(problem, control));
+    return listed ? solve_by_listing(problem, options, control)
+                  : solve_with_bounds(problem, Goal::kProof, nullptr, options, control);
   }
   if (method == Method::kContinuous) require_matroid(problem, R"("continuous")");
   const Problem searched = [&] {

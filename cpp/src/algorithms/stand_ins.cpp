@@ -30,10 +30,15 @@ double shortfall(const Problem& problem, const Problem& search, const StandIn& s
                  Stream stream, std::uint64_t seed, Control& control) {
   const GreedyPlan plan = greedy(search, {seed, 0}, control);
   if (plan.items.empty() || stand_in.unit == 0 || !(plan.value > 0)) return 0;
-  const double too_few = kLeastTerms * stand_in.unit / plan.value;
+  // Terms count in full, however seldom their items succeed.
+  std::vector<Outcome> succeeded;
+  for (const Move& state : as_states(plan.items)) succeeded.push_back({state.item, 1});
+  const double too_few =
+      kLeastTerms * stand_in.unit / search.objective().value_at(succeeded, control);
   if (too_few > 1) return too_few;
   const Moments tested = simulate_value(problem, as_states(plan.items), stream, kMaxSamples,
                                         kMostFlattery / 2, control);
+  if (tested.squares == 0) return 0;
   return (plan.value - tested.mean - tested.standard_error()) / (kMostFlattery * plan.value);
 }
 

@@ -132,7 +132,9 @@ void SwapSearch::start_from(const Items& wishes) {
   if (anew) evaluator_.reset();
   change_plan(evaluator_, anew ? Items{} : before, items(), control_);
   if (incremental_) compute_gains(gains_, false);
-  tolerance_ = 1e-13 * std::abs(value());
+  // Gains are right to their own last digits, so a huge base cost need not hide small ones.
+  const double base = problem_.objective().base_cost();
+  tolerance_ = 1e-13 * std::abs(std::isnan(base) ? value() : base - value());
   fill();
 }
 

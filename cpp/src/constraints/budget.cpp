@@ -35,12 +35,6 @@ Budget::Budget(const std::vector<double>& costs, double limit) {
   }
 }
 
-Index Budget::most_draws() const {
-  if (shares_.empty()) return 0;
-  const double affordable = 1 / *std::min_element(shares_.begin(), shares_.end()) * (1 + 1e-9);
-  return affordable < kMaxIndex ? static_cast<Index>(affordable) : kMaxIndex;
-}
-
 std::unique_ptr<Tracker> Budget::tracker() const {
   return std::make_unique<BudgetTracker>(shares_);
 }

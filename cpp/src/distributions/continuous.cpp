@@ -1,6 +1,8 @@
 #include "smsm/distributions/continuous.hpp"
 
 #include <algorithm>
+#include <array>
+#include <functional>
 
 #include "distributions/native.hpp"
 #include "support/statistics.hpp"
@@ -105,6 +107,11 @@ double Exponential::ceiling(Index item, double tail) const {
 
 double Exponential::mean_of_best(Index item, double seen, double draws) const {
   if (first(item) == 0) return seen;
+  if (seen == 0 && draws > 100) {  // The harmonic number's series is exact to rounding here.
+    const double square = 1 / (draws * draws);
+    return first(item) *
+           (std::log(draws) + 0.5772156649015329 + 0.5 / draws - square * (1 - square / 10) / 12);
+  }
   const double below = -std::expm1(-seen / first(item));
   double all_below = 1;
   double excess = 0;
@@ -162,8 +169,17 @@ double LogNormal::mean_of_best(Index item, double seen, double draws) const {
   const auto best_is_here = [&](double z) {
     return std::exp(-z * z / 2) * std::pow(normal_tail(-z - sigma), draws - 1);
   };
-  const double low = std::clamp(passed - sigma, -10.0, 10.0);
-  return kept + mean * draws * integrate(low, 10, best_is_here) / std::sqrt(2 * kPi);
+  // Searches ask for the same few integrals again and again.
+  struct Known {
+    std::array<double, 3> question;
+    double answer;
+  };
+  thread_local std::vector<Known> known(4096);
+  const std::array<double, 3> question{std::clamp(passed - sigma, -10.0, 10.0), sigma, draws};
+  Known& slot =
+      known[(std::hash<double>{}(sigma) + static_cast<std::size_t>(draws)) % known.size()];
+  if (slot.question != question) slot = {question, integrate(question[0], 10, best_is_here)};
+  return kept + mean * draws * slot.answer / std::sqrt(2 * kPi);
 }
 
 }  // namespace smsm

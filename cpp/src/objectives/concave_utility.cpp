@@ -110,12 +110,13 @@ class ExponentialEvaluator final : public Evaluator {
   double compute_value(Control& /*control*/) override { return value_.value(); }
 
   void compute_gains(Span<const Move> moves, double* out, Control& control) override {
-    for_each_row(objective_.matrix(), moves, kEntryWork, control, [&](std::size_t k, int) {
-      double sum = 0;
-      for_each_change(moves[k].item, state(moves[k].item), moves[k].to,
-                      [&](std::size_t, double, double, double gain) { sum += gain; });
-      out[k] = sum;
-    });
+    for_each_row(objective_.matrix(), moves, kEntryWork * positive_atoms(outcomes_, moves), control,
+                 [&](std::size_t k, int) {
+                   double sum = 0;
+                   for_each_change(moves[k].item, state(moves[k].item), moves[k].to,
+                                   [&](std::size_t, double, double, double gain) { sum += gain; });
+                   out[k] = sum;
+                 });
   }
 
   const ConcaveUtility& objective_;
@@ -131,7 +132,7 @@ ConcaveUtility::ConcaveUtility(Matrix amounts, Utility utility, const std::vecto
     : amounts_(std::move(amounts)),
       utility_(utility),
       weights_(target_weights(std::move(weights), amounts_.columns())) {
-  amounts_.require_within("amounts", 0, kLargest, "finite and at least 0");
+  amounts_.require_within("a", 0, kLargest, "finite and at least 0");
   require_within("scale", scales, std::numeric_limits<double>::min(), kLargest,
                  "finite and above 0");
   if (scales.size() != 1 && scales.size() != weights_.size()) {

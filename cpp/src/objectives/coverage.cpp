@@ -171,7 +171,7 @@ std::vector<double> sampled_means(const Distribution& outcomes, Index n_items,
 
 Coverage::Coverage(Matrix reach, std::vector<double> weights)
     : reach_(std::move(reach)), weights_(target_weights(std::move(weights), reach_.columns())) {
-  reach_.require_within("reach", 0, 1, "from 0 to 1");
+  reach_.require_within("a", 0, 1, "from 0 to 1");
 }
 
 std::vector<double> Coverage::chances(const Items& items, const Distribution& outcomes) const {

@@ -6,7 +6,7 @@
 namespace smsm {
 namespace {
 
-constexpr int kRungs = 200;
+constexpr int kCoverageRungs = 200;
 
 // Each target's multiplier is the intercept of a cut, mixed from two neighbours on a ladder. A mix
 // of lines that lie above the chance of being covered lies above it too.
@@ -35,7 +35,8 @@ class CoverageRelaxation final : public Relaxation {
       }
     }
     whole_values_ = whole_means && all_whole(reach_, weights_);
-    ladder_ = make_ladder(range, drawing.most_draws, rival == Rival::kFixedPlans ? kRungs : 0);
+    ladder_ =
+        make_ladder(range, drawing.most_draws, rival == Rival::kFixedPlans ? kCoverageRungs : 0);
     if (some_sure && ladder_.back().intercept < 1) ladder_.push_back({1, 0, kInfinity});
     ceilings_.assign(weights_.size(), ladder_.back().intercept);
 

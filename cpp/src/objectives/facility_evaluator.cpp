@@ -109,7 +109,8 @@ class FacilityEvaluator final : public Evaluator {
               weight * atom.probability * (after.excess(value) - offers_[t].excess(value));
         }
       });
-      work += 2 * kSearchWork * row_work(*columns_, target);
+      work +=
+          2 * kSearchWork * row_work(*columns_, target) * static_cast<Work>(offered->second.size());
     });
     control.spend(work);
   }
@@ -170,7 +171,7 @@ class FacilityEvaluator final : public Evaluator {
       }
       if (is_stale_[t] == 0) stale_.push_back(t);
       is_stale_[t] = 1;
-      work += 30 + 2 * static_cast<Work>(offers_[t].live());
+      work += static_cast<Work>(offers.size() + 1) * (40 + static_cast<Work>(offers_[t].live()));
     });
     if (stale_.size() * 2 > offers_.size() && ++unrefreshed_changes_ > 16) refresh(control);
     control.spend(work);
@@ -265,13 +266,10 @@ class FacilityEvaluator final : public Evaluator {
     // Equal rows must get equal bits, so one way serves all the gains of a state. Plans that only
     // grow ask for many gains in each; those that also shrink ask for too few to repay a table.
     if (table_stale_ && uncertain_ > 0) fill_table(control);
-    for_each_row(benefits_, moves,
-                 uncertain_ == 0 ? 1
-                 : table_usable_ ? kSearchWork
-                                 : 3 * kSearchWork,
-                 control, [&](std::size_t k, int worker) {
-                   out[k] = move_gain(moves[k], scratch_[worker]);
-                 });
+    const Work each = uncertain_ == 0 ? 1 : table_usable_ ? kSearchWork : 3 * kSearchWork;
+    for_each_row(
+        benefits_, moves, each * positive_atoms(outcomes_, moves), control,
+        [&](std::size_t k, int worker) { out[k] = move_gain(moves[k], scratch_[worker]); });
   }
 
   double move_gain(const Move& move, Scratch& scratch) {

@@ -75,13 +75,13 @@ FacilityLocation::FacilityLocation(Matrix benefits, std::vector<double> weights)
   if (std::all_of(totals_.begin(), totals_.end(),
                   [](double total) { return std::isfinite(total); }))
     return;
-  benefits_.require_within("benefits", 0, kLargest, "finite and at least 0");
-  refuse("benefits times weights overflow a float64; they need a smaller unit");
+  benefits_.require_within("b", 0, kLargest, "finite and at least 0");
+  refuse("b times weights overflows a float64; they need a smaller unit");
 }
 
 FacilityLocation FacilityLocation::from_costs(const Matrix& costs, std::vector<double> unserved,
                                               std::vector<double> weights) {
-  costs.require_within("costs", 0, kInfinity, "at least 0, or inf for out of reach");
+  costs.require_within("c", 0, kInfinity, "at least 0, or inf for out of reach");
   require_non_negative("unserved", unserved);
   if (unserved.size() == 1) unserved.assign(costs.columns(), double{unserved[0]});
   if (unserved.size() != static_cast<std::size_t>(costs.columns())) {

@@ -6,7 +6,7 @@
 namespace smsm {
 namespace {
 
-constexpr int kRungs = 16;
+constexpr int kFacilityRungs = 16;
 
 // A target's best offer is the integral, over levels s, of the chance that some offer passes s.
 // Each target has falling thresholds, and between two of them one cut of a ladder bounds that
@@ -36,7 +36,7 @@ class FacilityRelaxation final : public Relaxation {
     }
     whole_values_ = whole_outcomes && all_whole(benefits_, weights_);
     const bool laddered = rival == Rival::kFixedPlans && outcomes_.finite();
-    ladder_ = make_ladder(range, drawing.most_draws, laddered ? kRungs : 0);
+    ladder_ = make_ladder(range, drawing.most_draws, laddered ? kFacilityRungs : 0);
     for (std::size_t step = 0; step < steps(); ++step) {
       ceilings_.insert(ceilings_.end(), highest_.begin(), highest_.end());
     }

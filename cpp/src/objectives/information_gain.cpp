@@ -105,13 +105,13 @@ void require_symmetric(const Matrix& covariance) {
   for (Index site = 0; site < covariance.rows(); ++site) {
     const double variance = covariance.at(site, site);
     if (variance < 0)
-      refuse("covariance[", site, ", ", site, "] is ", variance, "; a variance must be at least 0");
+      refuse("K[", site, ", ", site, "] is ", variance, "; a variance must be at least 0");
     slack.push_back(std::sqrt(kTolerance / 10 * variance));
   }
   const auto compare = [&](Index i, std::size_t j, double value, double mirrored) {
     if (std::abs(value - mirrored) <= slack[i] * slack[j]) return;
-    refuse("covariance[", i, ", ", j, "] is ", value, " but covariance[", j, ", ", i, "] is ",
-           mirrored, "; it must be symmetric");
+    refuse("K[", i, ", ", j, "] is ", value, " but K[", j, ", ", i, "] is ", mirrored,
+           "; it must be symmetric");
   };
   // A band of rows at a time, so that reading down their columns stays in the cache.
   constexpr Index kBand = 16;
@@ -145,13 +145,17 @@ void require_symmetric(const Matrix& covariance) {
 InformationGain::InformationGain(Matrix covariance, double noise)
     : covariance_(std::move(covariance)), noise_(noise) {
   if (covariance_.rows() != covariance_.columns()) {
-    refuse("covariance is ", covariance_.rows(), " x ", covariance_.columns(),
-           "; it must be square");
+    refuse("K is ", covariance_.rows(), " x ", covariance_.columns(), "; it must be square");
   }
   require_within("noise", {&noise, 1}, std::numeric_limits<double>::min(), kLargest,
                  "a finite variance above 0");
-  covariance_.require_within("covariance", -kLargest, kLargest, "finite");
+  covariance_.require_within("K", -kLargest, kLargest, "finite");
   require_symmetric(covariance_);
+  for (Index site = 0; site < size(); ++site) {
+    if (noise >= 1e-13 * covariance_.at(site, site)) continue;
+    refuse("noise is ", noise, " but K[", site, ", ", site, "] is ", covariance_.at(site, site),
+           "; rounding would erase the noise, so it must be at least 1e-13 of every variance");
+  }
 }
 
 std::unique_ptr<Realization> InformationGain::realization() const {

@@ -125,7 +125,7 @@ class LinearRelaxation final : public Relaxation {
 
 Linear::Linear(std::vector<double> values) : values_(std::move(values)) {
   checked_size("items", values_.size());
-  require_non_negative("values", values_);
+  require_non_negative("v", values_);
 }
 
 std::unique_ptr<Realization> Linear::realization() const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "smsm/distributions/distribution.hpp"
 #include "smsm/objectives/evaluator.hpp"
 #include "smsm/support/matrix.hpp"
 #include "support/parallel.hpp"
@@ -38,6 +39,14 @@ void for_each_row(const Matrix& matrix, Span<const Entry> list, Work passes, Con
                [&](std::size_t begin, std::size_t end, int worker) {
                  for (std::size_t k = begin; k < end; ++k) body(k, worker);
                });
+}
+
+/// How many passes over its row a move's outcomes take, on average.
+inline Work positive_atoms(const Distribution& outcomes, Span<const Move> moves) {
+  std::size_t atoms = 0;
+  for (const Move& move : moves)
+    atoms += std::max<std::size_t>(outcomes.atoms(move.item).size(), 2) - 1;
+  return static_cast<Work>(atoms / std::max<std::size_t>(moves.size(), 1));
 }
 
 /// Enough rows to share among threads, if the rows are long enough for that to pay.

@@ -16,7 +16,9 @@ double normal_tail_quantile(double tail) {
   return high;
 }
 
-double Moments::standard_error() const { return weight > 0 ? std::sqrt(variance() / weight) : 0; }
+double Moments::standard_error() const {
+  return weight > 1 ? unit * std::sqrt(squares / (weight - 1) / weight) : 0;
+}
 
 double bernstein_margin(const Moments& samples, double range, double risk) {
   if (samples.weight < 2) return range;

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+
 namespace smsm {
 
 /// P(Z > z) for a standard normal Z, accurate far into the tail.
@@ -12,21 +15,31 @@ double normal_tail_quantile(double tail);
 struct Moments {
   double weight = 0;
   double mean = 0;
-  double squares = 0;  ///< The weighted sum of squared distances from the mean.
+  /// The weighted sum of squared distances from the mean, in `unit`s so that it cannot overflow.
+  double squares = 0;
+  double unit = 0;
 
-  void add(double value, double value_weight) { merge({value_weight, value, 0}); }
+  void add(double value, double value_weight) { merge({value_weight, value}); }
   void merge(const Moments& other) {
     if (other.weight <= 0) return;
     const double shift = other.mean - mean;
     const double share = other.weight / (weight + other.weight);
-    squares += other.squares + shift * (shift * weight * share);
+    if (weight > 0) add_squares(weight * share, std::abs(shift));
+    add_squares(other.squares, other.unit);
     mean += shift * share;
     weight += other.weight;
   }
 
-  /// These two take each sample to have weight 1.
-  double variance() const { return weight > 1 ? squares / (weight - 1) : 0; }
+  /// It takes each sample to have weight 1.
   double standard_error() const;
+
+ private:
+  void add_squares(double count, double size) {
+    if (size == 0) return;
+    if (size > unit) squares *= (unit / size) * (unit / size);
+    unit = std::max(unit, size);
+    squares += count * (size / unit) * (size / unit);
+  }
 };
 
 /// How far the true mean may lie on one side of the mean of independent samples within a `range`,

@@ -67,7 +67,7 @@ std::vector<double> simulate_runs(const Problem& problem, std::int64_t first, st
                                   const Options& options, Control& control);
 
 /// The mean of simulated values and its standard error.
-Estimate summarize_runs(const Problem& problem, Span<const double> values);
+Estimate summarize_runs(const Problem& problem, Span<const double> values, Control& control);
 
 /// A value that the policy's true mean is above, except with probability about `risk`.
 double least_mean_of_runs(const Problem& problem, Span<const double> values, double risk);

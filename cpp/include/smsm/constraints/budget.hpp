@@ -12,7 +12,6 @@ class Budget final : public Constraint {
 
   Index size() const override { return static_cast<Index>(shares_.size()); }
   std::unique_ptr<Tracker> tracker() const override;
-  Index most_draws() const override;
   bool native() const override { return true; }
   Span<const double> budget_shares() const override { return shares_; }
 
