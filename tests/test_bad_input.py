@@ -86,6 +86,7 @@ VALUE_ERRORS = {
     r"\bK\[1, 1\] is -1": lambda: smsm.InformationGain([[1, 0], [0, -1]]),
     r"\bK\[0, 1\] is nan": lambda: smsm.InformationGain([[1, np.nan], [np.nan, 1]]),
     "2 x 3.*square": lambda: smsm.InformationGain(np.ones((2, 3))),
+    "noise is 1e-16": lambda: smsm.InformationGain(np.ones((5, 5)), 1e-16),
     "noise is 0": lambda: smsm.InformationGain(EYE, 0),
     "graph is 2 x 3": lambda: smsm.Influence(np.ones((2, 3))),
     "model is 'sir'": lambda: smsm.Influence(EYE, "sir"),

@@ -26,10 +26,23 @@ def assert_bounds_hold(instance, plan):
     assert plan.stderr == 0
     assert plan.value == pytest.approx(instance.worth(plan.items), rel=1e-10, abs=0)
     if plan.stop_reason == "optimal":
-        assert plan.value >= instance.best_plan * (1 - TOLERANCE)
-        assert plan.bound <= instance.best_plan * (1 + TOLERANCE)
+        assert_is_the_best(instance, plan)
     if instance.case.cost is not None:
         assert_cost_bounds_hold(instance, plan)
+
+
+def assert_is_the_best(instance, plan):
+    """Where there is a cost, the tolerance is a share of that."""
+    best = instance.best_plan
+    margin = TOLERANCE * abs(best if plan.cost is None else plan.cost) + 2e-14 * best
+    assert best - margin <= plan.value <= plan.bound <= best + margin
+
+
+def assert_is_proven(instance, plan):
+    """A cost far below the value has too few digits left for a proof."""
+    assert_is_the_best(instance, plan)
+    if plan.cost is None or abs(plan.cost) > 1e-8 * plan.value:
+        assert plan.stop_reason == "optimal"
 
 
 def assert_cost_bounds_hold(instance, plan):
@@ -51,7 +64,7 @@ def test_no_plan_or_policy_beats_the_bounds_and_exact_finds_the_best(objective, 
         graded = smsm.certify(problem, given)
         for plan in (auto, exact, graded):
             assert_bounds_hold(instance, plan)
-        assert exact.stop_reason == "optimal"
+        assert_is_proven(instance, exact)
         assert sorted(graded.items) == sorted(given)
         assert instance.is_full(auto.items)
         assert instance.is_full(exact.items)
@@ -85,7 +98,7 @@ def test_exact_finds_the_best_without_a_closed_form(objective):
         instance = Instance(rng, [objective], FINITE)
         plan = smsm.solve(instance.problem, "exact")
         assert_bounds_hold(instance, plan)
-        assert plan.stop_reason == "optimal"
+        assert_is_proven(instance, plan)
 
 
 @pytest.mark.parametrize("objective", CLOSED_FORMS)
