@@ -59,15 +59,25 @@ Problem::Problem(std::shared_ptr<const Objective> objective,
       include_(std::move(rules.include)),
       repeats_(rules.repeats) {
   if (!objective_) refuse("objective is null");
-  if (!outcomes_) outcomes_ = std::make_shared<Discrete>(Discrete::bernoulli({1}));
   if (!constraint_) constraint_ = std::make_shared<Laminar>(Laminar::cardinality(kMaxIndex));
   if (size() < 0) refuse("the objective has ", size(), " items; it must have at least 0");
-  if (outcomes_->size() != kAnySize && outcomes_->size() != size()) {
-    refuse("outcomes describes ", outcomes_->size(), " items but the objective has ", size());
-  }
   constraint_->require_size(size());
   if (repeats_ < 1 || repeats_ > kMaxRepeats) {
     refuse("repeats is ", repeats_, "; it must be from 1 to ", kMaxRepeats);
+  }
+  adopt_outcomes();
+  require_items("exclude", rules.exclude, size());
+  excluded_.resize(size());
+  for (const Index item : rules.exclude) excluded_[item] = 1;
+  most_draws_ = static_cast<Index>(
+      std::min(most_draws_in(*constraint_, *this), std::int64_t{size()} * repeats_));
+  require_feasible("include", include_);
+}
+
+void Problem::adopt_outcomes() {
+  if (!outcomes_) outcomes_ = std::make_shared<Discrete>(Discrete::bernoulli({1}));
+  if (outcomes_->size() != kAnySize && outcomes_->size() != size()) {
+    refuse("outcomes describes ", outcomes_->size(), " items but the objective has ", size());
   }
   if (repeats_ > 1 && !outcomes_->independent()) {
     refuse("repeats is ", repeats_, ", but a scenario holds one outcome for each item; give each ",
@@ -80,13 +90,6 @@ Problem::Problem(std::shared_ptr<const Objective> objective,
   for (Index item = 0; item < distinct_laws && sure_; ++item) {
     sure_ = outcomes_->atoms(item).size() == 1;
   }
-
-  require_items("exclude", rules.exclude, size());
-  excluded_.resize(size());
-  for (const Index item : rules.exclude) excluded_[item] = 1;
-  most_draws_ = static_cast<Index>(
-      std::min(most_draws_in(*constraint_, *this), std::int64_t{size()} * repeats_));
-  require_feasible("include", include_);
 }
 
 Problem Problem::with_objective(std::shared_ptr<const Objective> objective) const {
@@ -96,13 +99,10 @@ Problem Problem::with_objective(std::shared_ptr<const Objective> objective) cons
   return result;
 }
 
-Problem Problem::with_sure_outcomes(const std::vector<double>& outcomes) const {
-  if (outcomes.size() != static_cast<std::size_t>(size()))
-    refuse("outcomes must have ", size(), " entries");
+Problem Problem::with_outcomes(std::shared_ptr<const Distribution> outcomes) const {
   Problem result = *this;
-  result.outcomes_ = std::make_shared<Discrete>(Discrete::bernoulli({1}, outcomes));
-  result.sure_ = true;
-  require_fit(*objective_, *result.outcomes_, size());
+  result.outcomes_ = std::move(outcomes);
+  result.adopt_outcomes();
   return result;
 }
 

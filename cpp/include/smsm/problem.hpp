@@ -30,8 +30,8 @@ class Problem {
   /// The same problem with another objective over the same items.
   Problem with_objective(std::shared_ptr<const Objective> objective) const;
 
-  /// The same problem with these outcomes, one for each item, for certain.
-  Problem with_sure_outcomes(const std::vector<double>& outcomes) const;
+  /// The same problem with other outcomes.
+  Problem with_outcomes(std::shared_ptr<const Distribution> outcomes) const;
 
   Index size() const { return objective_->size(); }
   const Objective& objective() const { return *objective_; }
@@ -52,6 +52,8 @@ class Problem {
   void require_feasible(const std::string& name, Span<const Index> items) const;
 
  private:
+  void adopt_outcomes();
+
   std::shared_ptr<const Objective> objective_;
   std::shared_ptr<const Distribution> outcomes_;
   std::shared_ptr<const Constraint> constraint_;

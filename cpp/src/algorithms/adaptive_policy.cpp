@@ -1,15 +1,13 @@
 #include "algorithms/evaluation.hpp"
 #include "algorithms/policy_run.hpp"
-#include "algorithms/report.hpp"
 #include "algorithms/sampling.hpp"
-#include "algorithms/stand_ins.hpp"
 #include "smsm/algorithms/adaptive.hpp"
 #include "support/checks.hpp"
 
 namespace smsm {
 
 AdaptivePolicy::AdaptivePolicy(Problem problem, const Options& options)
-    : problem_(std::make_unique<Problem>(std::move(problem))), options_(options) {
+    : problem_(std::move(problem)), options_(options) {
   require_valid(options);
 }
 
@@ -19,14 +17,11 @@ AdaptivePolicy::~AdaptivePolicy() = default;
 
 // Skips come first, since they may have freed room that a later observation took.
 std::unique_ptr<PolicyRun> AdaptivePolicy::replay(Control& control) {
-  const Options inner = search_options(*problem_, options_);
-  if (!search_) {
+  if (!basis_) {
     const Control::Overtime whole(control);
-    Problem search = search_problem(*problem_, options_, control).problem;
-    prices_ = policy_prices(search, inner, control);
-    search_ = std::make_unique<Problem>(std::move(search));
+    basis_ = std::make_unique<PolicyBasis>(policy_basis(problem_, options_, control));
   }
-  auto run = std::make_unique<PolicyRun>(*search_, prices_, inner, control);
+  auto run = std::make_unique<PolicyRun>(*basis_, control);
   for (const auto& skip : skips_) run->skip(skip.first);
   for (const auto& [item, outcome] : observations_) {
     run->take(item, control);
@@ -45,8 +40,8 @@ auto AdaptivePolicy::with_run(Control& control, const Action& action) {
 }
 
 void AdaptivePolicy::require_item(Index item) const {
-  if (item >= 0 && item < problem_->size()) return;
-  refuse("item is ", item, "; an item's index must be at least 0 and below ", problem_->size());
+  if (item >= 0 && item < problem_.size()) return;
+  refuse("item is ", item, "; an item's index must be at least 0 and below ", problem_.size());
 }
 
 std::optional<Index> AdaptivePolicy::ask(Control& control) {
@@ -78,13 +73,13 @@ Items AdaptivePolicy::ask(std::size_t count, Control& control) {
 void AdaptivePolicy::tell(Index item, double outcome, Control& control) {
   require_item(item);
   require_non_negative("outcome", {&outcome, 1});
-  const double most = problem_->objective().max_outcome();
+  const double most = problem_.objective().max_outcome();
   require_within("outcome", {&outcome, 1}, 0, most, text("at most ", most, " for this objective"));
   if (!with_run(control, [&](PolicyRun& run) { return run.can_take(item, control); })) {
     const auto told = std::count_if(observations_.begin(), observations_.end(),
                                     [item](const Outcome& seen) { return seen.item == item; });
-    if (problem_->limit(item) == 0) refuse("item ", item, " is in exclude");
-    if (told >= problem_->limit(item))
+    if (problem_.limit(item) == 0) refuse("item ", item, " is in exclude");
+    if (told >= problem_.limit(item))
       refuse("item ", item, " has been told as often as it may be drawn");
     if (skips_.count(item) > 0) refuse("item ", item, " was skipped");
     refuse("item ", item, " breaks the constraint with the items told or included");
@@ -112,7 +107,7 @@ void AdaptivePolicy::skip(Index item, Control& control) {
 }
 
 void AdaptivePolicy::set_pending(const Items& items, Control& control) {
-  require_items("pending", items, problem_->size());
+  require_items("pending", items, problem_.size());
   const Items kept = with_run(control, [&](PolicyRun& run) { return run.fitting(items, control); });
   if (kept != items) refuse("the pending items ", items, " do not fit beside those told");
   pending_ = items;
@@ -120,23 +115,23 @@ void AdaptivePolicy::set_pending(const Items& items, Control& control) {
 
 double AdaptivePolicy::value(Control& control) {
   return with_run(control, [&](PolicyRun& run) {
-    if (!problem_->objective().simulated()) return run.evaluator().value(control);
+    if (!problem_.objective().simulated()) return run.evaluator().value(control);
     std::vector<Move> states;
     for (const auto& [item, outcome] : run.outcomes()) states.push_back({item, {outcome, 0}});
-    return estimate(*problem_, states, options_, control).value;
+    return estimate(problem_, states, options_, control).value;
   });
 }
 
 std::vector<double> AdaptivePolicy::gains(Control& control) {
   return with_run(control, [&](PolicyRun& run) {
     Items items;
-    for (Index item = 0; item < problem_->size(); ++item) {
+    for (Index item = 0; item < problem_.size(); ++item) {
       if (run.can_take(item, control)) items.push_back(item);
     }
     std::vector<Move> moves;
     std::vector<double> found;
     LazyQueue::weigh(run.evaluator(), LazyQueue::Weight::kNextDraw, items, moves, found, control);
-    std::vector<double> all(problem_->size());
+    std::vector<double> all(problem_.size());
     for (std::size_t k = 0; k < items.size(); ++k) all[items[k]] = found[k];
     return all;
   });

@@ -28,6 +28,7 @@ BranchAndBound::BranchAndBound(const Problem& problem, Relaxation* relaxation,
       polish_(std::move(polish)),
       control_(control),
       polytope_(problem),
+      relaxed_polytope_(problem, unpriced_parts(problem)),
       evaluator_(search_evaluator(problem, Use::kWholePlans, options)) {
   push({bound, Region::whole(problem, control),
         std::make_shared<std::vector<double>>(std::move(multipliers))});
@@ -104,7 +105,7 @@ void BranchAndBound::offer(const Items& wishes, const Items& forced) {
 // Tightens the node's bound, closes the slots that the bound rules out, and names the item about
 // which the relaxation is least sure.
 std::optional<Index> BranchAndBound::relax(Node& node) {
-  Lagrangian dual(*relaxation_, polytope_, node.region, problem_.size(), *node.multipliers,
+  Lagrangian dual(*relaxation_, relaxed_polytope_, node.region, problem_.size(), *node.multipliers,
                   control_);
   for (int step = 0; step < kStepsPerNode && !dual.stalled() && !incumbent_.meets(dual.bound());
        ++step) {

@@ -16,7 +16,8 @@ class BranchAndBound {
   /// Improves a promising set and offers the result to the incumbent.
   using Polish = std::function<void(const Items&)>;
 
-  /// `relaxation` may be null. `multipliers` are its best for all plans, and `bound` is theirs.
+  /// `relaxation` is a priced one, or null. `multipliers` are its best for all plans, and `bound`
+  /// is theirs.
   BranchAndBound(const Problem& problem, Relaxation* relaxation, std::vector<double> multipliers,
                  double bound, Incumbent& incumbent, Polish polish, const Options& options,
                  Control& control);
@@ -52,6 +53,7 @@ class BranchAndBound {
   Polish polish_;
   Control& control_;
   Polytope polytope_;
+  Polytope relaxed_polytope_;
   std::unique_ptr<Evaluator> evaluator_;
   Items evaluated_;
 

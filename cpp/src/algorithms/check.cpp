@@ -1,5 +1,6 @@
 #include "smsm/algorithms/check.hpp"
 
+#include "algorithms/priced_limits.hpp"
 #include "algorithms/witness.hpp"
 
 namespace smsm {
@@ -10,13 +11,12 @@ std::optional<std::string> find_witness(const Problem& problem, Thoroughness tho
   std::optional<std::string> witness;
   if (!problem.objective().native())
     witness = objective_witness(problem, full ? 4000 : 16, stream.fork(0), control);
-  const auto test = [&](const Constraint& part) {
-    if (witness || !part.is_matroid() || part.native()) return;
-    witness = matroid_witness(part, problem.size(), full ? 10 : 6, full ? 30 : 2, stream.fork(1),
-                              control);
-  };
-  test(problem.constraint());
-  for (const auto& part : problem.constraint().parts()) test(*part);
+  const ConstraintParts parts(problem.constraint());
+  for (const Constraint* matroid : parts.matroids) {
+    if (witness || matroid->native()) continue;
+    witness = matroid_witness(*matroid, problem.size(), full ? 10 : 6, full ? 30 : 2,
+                              stream.fork(1), control);
+  }
   return witness;
 }
 

@@ -4,6 +4,7 @@
 #include "algorithms/ranges.hpp"
 #include "algorithms/sampling.hpp"
 #include "objectives/sampled_evaluator.hpp"
+#include "smsm/distributions/discrete.hpp"
 
 namespace smsm {
 namespace {
@@ -72,6 +73,10 @@ Bounds combine(const Problem& problem, std::vector<LinearBound> bounds, const Re
   return result;
 }
 
+Problem for_certain(const Problem& problem, const std::vector<double>& outcomes) {
+  return problem.with_outcomes(std::make_shared<Discrete>(Discrete::bernoulli({1}, outcomes)));
+}
+
 double upper_limit(const Measurement& measured, const Moments& moments, double range, double risk) {
   return moments.mean +
          (measured.exact ? 0 : bernstein_margin(moments, std::max(range, 0.0), risk));
@@ -116,7 +121,7 @@ Bounds sampled_bounds(const Problem& problem, const Items& plan, const Options& 
   // No gain is above that of the item alone at its ceiling, nor a value above the plan's there.
   const OutcomeRanges reach = outcome_ranges(problem, samples, risk, stream.fork(0), control);
   const Measurement most =
-      measure(problem.with_sure_outcomes(reach.ceilings), {{}, items, stream, 1}, control);
+      measure(for_certain(problem, reach.ceilings), {{}, items, stream, 1}, control);
   const std::vector<Move> states = as_states(plan);
   const ValueRange span = value_range(problem, states, reach, control);
   const auto tail = [&](std::size_t k) { return reach.tail_gain(items[k], most.gains[k].mean); };
@@ -170,7 +175,7 @@ Bounds trivial_bounds(const Problem& problem, Control& control) {
   } else if (can_value_all(problem)) {
     bound = objective.value_at(highest, control);
   } else {
-    bound = exact_bounds(problem.with_sure_outcomes(ceilings), {}, 1, {}, control).fixed;
+    bound = exact_bounds(for_certain(problem, ceilings), {}, 1, {}, control).fixed;
   }
   return {bound, bound, 1};
 }

@@ -1,6 +1,7 @@
 #include "algorithms/greedy.hpp"
 
 #include "algorithms/lazy_queue.hpp"
+#include "algorithms/priced_limits.hpp"
 #include "algorithms/sampling.hpp"
 #include "support/memory.hpp"
 
@@ -44,14 +45,12 @@ GreedyPlan pick(const Problem& problem, Selection& selection, Span<const double>
 
 std::vector<double> budget_prices(const Problem& problem) {
   std::vector<double> prices;
-  const auto add = [&](const Constraint& part) {
-    const Span<const double> shares = part.budget_shares();
-    // The floor ranks free items by their gains, ahead of all others.
-    if (!shares.empty()) prices.resize(shares.size(), 1e-30);
+  const ConstraintParts parts(problem.constraint());
+  for (const Span<const double>& shares : parts.budgets) {
+    prices.resize(shares.size(),
+                  1e-30);  // The floor ranks free items by their gains, ahead of all others.
     for (std::size_t item = 0; item < shares.size(); ++item) prices[item] += shares[item];
-  };
-  add(problem.constraint());
-  for (const auto& part : problem.constraint().parts()) add(*part);
+  }
   return prices;
 }
 

@@ -105,7 +105,7 @@ void LocalSearch::dive(Relaxation& relaxation, std::vector<double> multipliers, 
     if (std::binary_search(candidates.begin(), candidates.end(), slot.item))
       region.open.push_back(slot);
   }
-  Polytope polytope(problem_);
+  Polytope polytope(problem_, unpriced_parts(problem_));
   Selection fixed(problem_, control_);
   fixed.add(region.forced);
   while (control_.work() < work_limit && !incumbent_.meets(bound) && !region.open.empty()) {

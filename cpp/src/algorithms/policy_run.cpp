@@ -1,25 +1,16 @@
 #include "algorithms/policy_run.hpp"
 
-#include "algorithms/greedy.hpp"
 #include "algorithms/sampling.hpp"
 
 namespace smsm {
 
-std::vector<double> policy_prices(const Problem& problem, const Options& options,
-                                  Control& control) {
-  std::vector<double> prices = budget_prices(problem);
-  if (!prices.empty() && !greedy(problem, options, control).by_price) prices.clear();
-  return prices;
-}
-
-PolicyRun::PolicyRun(const Problem& problem, Span<const double> prices, const Options& options,
-                     Control& control)
-    : problem_(problem),
-      evaluator_(search_evaluator(problem, Use::kPolicy, options)),
-      selection_(problem, control),
-      queue_(problem.size(), LazyQueue::Weight::kNextDraw, prices),
-      owed_(problem.include().rbegin(), problem.include().rend()) {
-  selection_.add(problem.include());
+PolicyRun::PolicyRun(const PolicyBasis& basis, Control& control)
+    : problem_(basis.problem),
+      evaluator_(search_evaluator(problem_, Use::kPolicy, basis.options)),
+      selection_(problem_, control),
+      queue_(problem_.size(), LazyQueue::Weight::kNextDraw, basis.prices),
+      owed_(problem_.include().rbegin(), problem_.include().rend()) {
+  selection_.add(problem_.include());
 }
 
 std::optional<Index> PolicyRun::ask(Control& control) {
@@ -48,10 +39,9 @@ Index PolicyRun::take(Index item, Control& control) {
 }
 
 void PolicyRun::observe(Index item, double outcome, Control& control) {
-  evaluator_->observe(item, outcome, control);
-  queue_.expire();
   // News about one of correlated items can raise the gains of the others.
-  if (!problem_.outcomes().independent()) queue_.forget();
+  if (evaluator_->observe(item, outcome, control)) queue_.forget();
+  queue_.expire();
 }
 
 void PolicyRun::expect(Index item, Control& control) {

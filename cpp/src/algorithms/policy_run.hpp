@@ -1,19 +1,15 @@
 #pragma once
 
 #include "algorithms/lazy_queue.hpp"
-#include "smsm/algorithms/results.hpp"
+#include "algorithms/policy_basis.hpp"
 
 namespace smsm {
-
-/// The prices that a policy divides gains by: none, unless fixed greedy does better with them.
-std::vector<double> policy_prices(const Problem& problem, const Options& options, Control& control);
 
 /// One run of the adaptive greedy policy: fixed greedy with "observe" in place of "pick".
 /// It trusts its input, and is of no use after a call has thrown.
 class PolicyRun {
  public:
-  PolicyRun(const Problem& problem, Span<const double> prices, const Options& options,
-            Control& control);
+  PolicyRun(const PolicyBasis& basis, Control& control);
 
   std::optional<Index> ask(Control& control);
 

@@ -52,13 +52,10 @@ Items Polytope::Top::items() const {
   return whole;
 }
 
-Polytope::Polytope(const Problem& problem) : most_draws_(problem.drawing().most_draws) {
-  const auto add = [&](const Constraint& part) {
-    if (part.is_matroid()) matroids_.push_back(&part);
-    if (!part.budget_shares().empty()) budgets_.push_back(part.budget_shares());
-  };
-  add(problem.constraint());
-  for (const auto& part : problem.constraint().parts()) add(*part);
+Polytope::Polytope(const Problem& problem, ConstraintParts parts)
+    : matroids_(std::move(parts.matroids)),
+      budgets_(std::move(parts.budgets)),
+      most_draws_(problem.drawing().most_draws) {
   if (matroids_.empty()) matroids_.push_back(nullptr);
 }
 
@@ -79,7 +76,7 @@ Polytope::Top Polytope::heaviest(const Constraint* matroid, const Region& region
   for (const auto& [item, room] : region.open) {
     if (weights[item] > 0) entries_.push_back({weights[item], item, room});
   }
-  control.spend(20 * static_cast<Work>(region.open.size()));
+  control.spend(10 * static_cast<Work>(region.open.size()));
 
   const auto heavier = [](const Entry& a, const Entry& b) {
     return a.weight != b.weight ? a.weight > b.weight : a.item < b.item;
@@ -90,9 +87,12 @@ Polytope::Top Polytope::heaviest(const Constraint* matroid, const Region& region
   auto last = entries_.end();
   for (std::ptrdiff_t batch = std::ptrdiff_t{most_draws_} + 16; first != last && !full();
        batch *= 2) {
-    const auto middle = first + std::min(batch, last - first);
-    std::nth_element(first, middle, last, heavier);
-    std::sort(first, middle, heavier);
+    const auto middle = tracker ? first + std::min(batch, last - first) : last;
+    if (tracker) {
+      std::nth_element(first, middle, last, heavier);
+      std::sort(first, middle, heavier);
+      control.spend(50 * (middle - first));
+    }
     for (; first != middle && !full(); ++first) {
       Index draws = tracker ? 0 : first->room;
       for (; draws < first->room && fits(first->item); ++draws) tracker->add(first->item);
@@ -124,7 +124,9 @@ Polytope::Top Polytope::within_budget(const Constraint* matroid, Span<const doub
   for (int round = 0; round < 30; ++round) {
     const double left = std::max(1 - total_of(under.picks, shares), 0.0);
     const double extra = total_of(over.picks, shares) - 1 + left;
-    const double rate = std::max(over.value - under.value, 0.0) / extra;
+    const bool guessed = round < 2 && last_rate_ > 0;
+    const double rate = guessed ? last_rate_ * (round == 0 ? 0.98 : 1.02)
+                                : std::max(over.value - under.value, 0.0) / extra;
     mix = left / extra;
     for (const Region::Slot& slot : region.open)
       charged_[slot.item] = weights[slot.item] - rate * shares[slot.item];
@@ -133,7 +135,12 @@ Polytope::Top Polytope::within_budget(const Constraint* matroid, Span<const doub
     const double unspent = 1 - total_of(choice.picks, shares);
     const double value = choice.value + rate * (unspent + 1e-15);
     bound = std::min(bound, value);
-    if (value <= (under.value + rate * left) * (1 + 1e-12)) break;
+    // With many picks, the last digits would cost many rounds.
+    const double precision = under.picks.size() > 100 ? 1e-6 : 1e-12;
+    if (!guessed && value <= under.value + rate * left + precision * std::abs(value)) {
+      last_rate_ = rate;
+      break;
+    }
     (unspent < 0 ? over : under) = std::move(choice);
   }
   for (Share& pick : under.picks) pick.draws *= 1 - mix;

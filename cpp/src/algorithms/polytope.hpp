@@ -1,6 +1,6 @@
 #pragma once
 
-#include "smsm/problem.hpp"
+#include "algorithms/priced_limits.hpp"
 
 namespace smsm {
 
@@ -30,7 +30,9 @@ struct Region {
 /// matroid together with each budget's fractional relaxation, so it is always an upper bound.
 class Polytope {
  public:
-  explicit Polytope(const Problem& problem);
+  explicit Polytope(const Problem& problem)
+      : Polytope(problem, ConstraintParts(problem.constraint())) {}
+  Polytope(const Problem& problem, ConstraintParts parts);
 
   struct Top {
     double value = 0;
@@ -60,6 +62,7 @@ class Polytope {
   std::vector<const Constraint*> matroids_;  // One null if there are only budgets.
   std::vector<Span<const double>> budgets_;
   Index most_draws_;
+  double last_rate_ = 0;  // Of a budget. The next is usually near it.
   std::vector<Entry> entries_;
   std::vector<double> charged_;
 };

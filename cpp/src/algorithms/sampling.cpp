@@ -14,8 +14,8 @@ constexpr double kSearchBytes = 256e6;
 constexpr double kBatchBytes = 32e6;
 constexpr Index kLargestBatch = 8192;
 
-// One pass over all items on the search sample costs about this, unless the sample would be tiny.
-constexpr double kSearchPassWork = 4e8;
+// A whole greedy run on the search sample costs about this, unless the sample would be tiny.
+constexpr double kGreedyWork = 6e8;
 
 class ScenarioRange final : public Draws {
  public:
@@ -106,9 +106,12 @@ Index affordable_samples(const Problem& problem, Use use) {
 
 Index search_samples(const Problem& problem, Use use, const Options& options) {
   if (options.samples > 0) return static_cast<Index>(options.samples);
-  const double pass = static_cast<double>(problem.objective().gain_work()) * (problem.size() + 1);
+  const double passes =
+      (1 + problem.drawing().most_draws / 20.0) * (use == Use::kFractions ? 8 : 1);
+  const double work =
+      passes * static_cast<double>(problem.objective().gain_work() + 50) * (problem.size() + 1);
   const double most = problem.objective().native() ? 2048 : 1024;
-  const auto by_work = static_cast<Index>(std::clamp(kSearchPassWork / pass, 64.0, most));
+  const auto by_work = static_cast<Index>(std::clamp(kGreedyWork / work, 64.0, most));
   return std::min(by_work, affordable_samples(problem, use));
 }
 

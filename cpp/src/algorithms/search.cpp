@@ -36,7 +36,7 @@ class Search {
         greedy_work_(-control.work()),
         greedy_(greedy(problem, options, control)),
         incumbent_(problem, greedy_.items, greedy_.value),
-        polytope_(problem) {
+        polytope_(problem, unpriced_parts(problem)) {
     greedy_work_ += control.work();
   }
 
@@ -68,9 +68,7 @@ class Search {
   // Returns whether every stage had its time.
   bool improve(Goal goal) {
     region_ = Region::whole(problem_, control_);
-    if (problem_.outcomes().independent()) {
-      relaxation_ = problem_.objective().relaxation(problem_.drawing(), Rival::kFixedPlans);
-    }
+    relaxation_ = priced_relaxation(problem_, Rival::kFixedPlans);
     if (exact_) {
       if (relaxation_) incumbent_.set_whole(relaxation_->whole_values());
       const int prefixes = relaxation_ ? 1 : problem_.objective().native() ? 9 : 3;
@@ -123,7 +121,7 @@ class Search {
   }
 
   void bound_policies() {
-    const auto relaxation = problem_.objective().relaxation(problem_.drawing(), Rival::kPolicies);
+    const auto relaxation = priced_relaxation(problem_, Rival::kPolicies);
     Lagrangian dual = start_dual(*relaxation);
     const Work limit = limit_after(0.5);
     for (;;) {
@@ -204,11 +202,19 @@ class Search {
     bounds_.tighten(sampled_bounds(problem_, incumbent_.items(), options_, control_));
   }
 
-  // Continuous greedy proves its own ratio, so running it in full restores the guarantee.
+  bool meets_guarantee() const {
+    return incumbent_.value() >=
+           (kGuarantee + 1e-9) * (problem_.sure() ? bounds_.fixed : bounds_.adaptive);
+  }
+
+  // Continuous greedy proves its own ratio, so running it in full restores the guarantee. Without a
+  // closed form it cannot, and a full round of swaps is the next best thing.
   void keep_guarantee() {
-    const double adaptive = problem_.sure() ? bounds_.fixed : bounds_.adaptive;
-    if (!problem_.has_closed_form() || !problem_.constraint().is_matroid() ||
-        incumbent_.value() >= (kGuarantee + 1e-9) * adaptive) {
+    if (!problem_.constraint().is_matroid() || meets_guarantee()) return;
+    if (!problem_.has_closed_form()) {
+      if (!problem_.sure() || !problem_.objective().native() || !local_) return;
+      local_->polish(incumbent_.items(), limit_after(100));
+      bounds_.tighten(exact_bounds(problem_, incumbent_.items(), 9, options_, control_));
       return;
     }
     const Ascent ascent = ascend(problem_, {}, options_, control_);

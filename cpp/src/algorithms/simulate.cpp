@@ -1,8 +1,6 @@
 #include "algorithms/policy_run.hpp"
 #include "algorithms/ranges.hpp"
-#include "algorithms/report.hpp"
 #include "algorithms/sampling.hpp"
-#include "algorithms/stand_ins.hpp"
 #include "smsm/algorithms/adaptive.hpp"
 #include "support/checks.hpp"
 #include "support/memory.hpp"
@@ -23,17 +21,16 @@ Moments moments_of(Span<const double> values) {
 
 class Simulator {
  public:
-  Simulator(const Problem& problem, const Options& options, Control& control)
-      : search_(search_problem(problem, options, control)),
-        options_(search_options(problem, options)),
-        prices_(policy_prices(search_.problem, options_, control)),
-        start_(search_.problem, prices_, options_, control),
-        threaded_(search_.problem.objective().native() && problem.constraint().native()) {
+  Simulator(const Problem& problem, std::int64_t total, const Options& options, Control& control)
+      : total_(total),
+        basis_(policy_basis(problem, options, control)),
+        start_(basis_, control),
+        threaded_(problem.objective().native() && problem.constraint().native()) {
     const Work before = control.work();
     start_.warm_up(control);
     run_work_ = 1000 + 3 * (control.work() - before);
     for (int worker = 0; worker < (threaded_ ? control.threads() : 1); ++worker) {
-      runs_.push_back(std::make_unique<PolicyRun>(search_.problem, prices_, options_, control));
+      runs_.push_back(std::make_unique<PolicyRun>(basis_, control));
       judges_.push_back(problem.objective().simulation());
     }
   }
@@ -44,6 +41,8 @@ class Simulator {
     const auto run_range = [&](std::size_t begin, std::size_t end, int worker, Control& own) {
       for (auto k = static_cast<Index>(begin); k < static_cast<Index>(end); ++k) {
         values[k] = run_one(worker, draws, offset + k, first + k, own);
+        const auto done = static_cast<double>(++done_);
+        if (worker == 0) control.report("simulation", done, static_cast<double>(total_));
       }
     };
     if (!threaded_ || count == 1) {
@@ -66,13 +65,13 @@ class Simulator {
       run.observe(*item, draws.at(sample, *item, run.take(*item, control)), control);
     }
     if (!judges_[worker]) return run.evaluator().value(control);
-    return judges_[worker]->run(run.outcomes(), Stream(options_.seed, Purpose::kValue).fork(number),
-                                control);
+    return judges_[worker]->run(run.outcomes(),
+                                Stream(basis_.options.seed, Purpose::kValue).fork(number), control);
   }
 
-  SearchProblem search_;
-  Options options_;
-  std::vector<double> prices_;
+  std::int64_t total_;
+  PolicyBasis basis_;
+  std::atomic<std::int64_t> done_ = 0;
   PolicyRun start_;
   bool threaded_;
   Work run_work_ = 0;
@@ -90,7 +89,7 @@ std::vector<double> simulate_runs(const Problem& problem, std::int64_t first, st
   if (first < 0 || first > kMaxRuns)
     refuse("first is ", first, "; it must be from 0 to ", kMaxRuns);
   require_memory(text(count, " runs"), 16 * static_cast<double>(count));
-  Simulator simulator(problem, options, control);
+  Simulator simulator(problem, count, options, control);
   const Index copies =
       std::max(std::min(problem.drawing().repeats, problem.drawing().most_draws), 1);
   const Index batch = draws_per_batch(problem, copies);
@@ -98,7 +97,6 @@ std::vector<double> simulate_runs(const Problem& problem, std::int64_t first, st
   const std::int64_t needed = runs_are_alike(problem) ? 1 : count;
   std::vector<double> values;
   for (std::int64_t done = 0; done < needed; done = static_cast<std::int64_t>(values.size())) {
-    control.report("simulation", static_cast<double>(done), static_cast<double>(needed));
     const auto offset = static_cast<Index>((first + done) % batch);
     const auto size = static_cast<Index>(std::min<std::int64_t>(batch - offset, needed - done));
     const std::unique_ptr<Draws> draws =

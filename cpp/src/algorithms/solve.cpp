@@ -3,6 +3,7 @@
 #include "algorithms/evaluation.hpp"
 #include "algorithms/exhaustive.hpp"
 #include "algorithms/fractional.hpp"
+#include "algorithms/incumbent.hpp"
 #include "algorithms/ranges.hpp"
 #include "algorithms/report.hpp"
 #include "algorithms/sampling.hpp"
@@ -98,9 +99,9 @@ Plan solve_with_bounds(const Problem& problem, Goal goal, const Items* given,
   }
   phase.emplace(control, std::max(wrap_up, control.elapsed() + (wrap_up - limit) / 2));
   if (given != nullptr) {
-    const double best = result.plan.value;
     result.plan = best_first(searched.problem, *given, inner, control);
-    const bool as_good = result.plan.value >= best - 4e-15 * std::abs(best);
+    const bool as_good = result.plan.complete() &&
+                         Incumbent(problem, {}, result.plan.value).meets(result.bounds.fixed);
     if (result.stop_reason == StopReason::kOptimal && !as_good)
       result.stop_reason = StopReason::kDone;
   }

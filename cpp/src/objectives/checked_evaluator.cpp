@@ -21,10 +21,11 @@ class CheckedEvaluator final : public Evaluator {
     inner_->add_rises(item, rises, control);
   }
 
-  void observe(Index item, double outcome, Control& control) override {
+  bool observe(Index item, double outcome, Control& control) override {
     observed_.push_back({item, outcome});
-    inner_->observe(item, outcome, control);
+    const bool news = inner_->observe(item, outcome, control);
     set(item, inner_->state(item), control);
+    return news;
   }
 
  private:

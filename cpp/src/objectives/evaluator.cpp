@@ -20,8 +20,9 @@ void Evaluator::set(Index item, ItemState to, Control& control) {
   update(item, std::exchange(states_[item], to), control);
 }
 
-void Evaluator::observe(Index item, double outcome, Control& control) {
+bool Evaluator::observe(Index item, double outcome, Control& control) {
   set(item, {std::max(state(item).seen, outcome), state(item).draws}, control);
+  return false;
 }
 
 void Evaluator::reset() {

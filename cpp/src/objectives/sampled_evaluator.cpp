@@ -57,23 +57,29 @@ double SampledEvaluator::outcome_in(const World& world, Index item) const {
 
 void SampledEvaluator::weigh(World& world) const {
   world.weight = 0;
-  for (const Index sample : world.samples) world.weight += weights_[sample];
+  world.possible.clear();
+  for (const Index sample : world.samples) {
+    world.weight += weights_[sample];
+    if (weights_[sample] > 0) world.possible.push_back(sample);
+  }
 }
 
-void SampledEvaluator::observe(Index item, double outcome, Control& control) {
+bool SampledEvaluator::observe(Index item, double outcome, Control& control) {
   Evaluator::observe(item, outcome, control);
-  if (outcomes_.independent()) return;
+  if (outcomes_.independent()) return false;
   distances_.resize(weights_.size());
   double nearest = kInfinity;
   for (Index sample = 0; sample < static_cast<Index>(weights_.size()); ++sample) {
     distances_[sample] += std::abs(sample_.draws->at(sample, item, 0) - outcome);
     if (sample_.weights[sample] > 0) nearest = std::min(nearest, distances_[sample]);
   }
+  const std::vector<double> before = weights_;
   for (std::size_t sample = 0; sample < weights_.size(); ++sample) {
     weights_[sample] = distances_[sample] <= nearest * (1 + 1e-12) ? sample_.weights[sample] : 0;
   }
   for (World& world : worlds_) weigh(world);
   control.spend(10 * static_cast<Work>(weights_.size()));
+  return weights_ != before;
 }
 
 // Moves the samples that differ in `outcomes` from the world's first into new worlds at the end.
@@ -224,8 +230,7 @@ void SampledEvaluator::add_probes(const Move& move, Index world) {
   if (averaged && to.draws == now.draws + 1) {
     drawing_weight = worlds_[world].weight;
   } else {
-    for (const Index sample : worlds_[world].samples) {
-      if (weights_[sample] == 0) continue;
+    for (const Index sample : worlds_[world].possible) {
       if (averaged && sample_.draws_taken(sample, item, to.draws) ==
                           sample_.draws_taken(sample, item, now.draws) + 1) {
         drawing_weight += weights_[sample];

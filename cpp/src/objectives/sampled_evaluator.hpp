@@ -21,7 +21,7 @@ class SampledEvaluator final : public Evaluator {
                    const Distribution& outcomes, Sample sample, std::size_t most_atoms = kFewAtoms);
 
   /// With correlated outcomes, keeps the samples nearest to all that was observed.
-  void observe(Index item, double outcome, Control& control) override;
+  bool observe(Index item, double outcome, Control& control) override;
 
   std::size_t batch_size() const override;
   bool exact() const override { return false; }
@@ -32,6 +32,7 @@ class SampledEvaluator final : public Evaluator {
  private:
   struct World {
     Items samples;
+    Items possible;  ///< Those with any weight.
     double weight = 0;
     std::unique_ptr<Realization> realization;
     double value = 0;

@@ -7,6 +7,7 @@
 
 namespace smsm {
 
+struct PolicyBasis;
 class PolicyRun;
 
 /// The adaptive greedy policy: it picks the item with the highest expected gain given all that it
@@ -51,10 +52,9 @@ class AdaptivePolicy {
   auto with_run(Control& control, const Action& action);
   void require_item(Index item) const;
 
-  std::unique_ptr<const Problem> problem_;  // As it was given.
-  std::unique_ptr<const Problem> search_;   // What the policy decides by.
+  Problem problem_;
   Options options_;
-  std::vector<double> prices_;
+  std::unique_ptr<const PolicyBasis> basis_;
   std::vector<Outcome> observations_;
   Items pending_;
   std::map<Index, std::size_t> skips_;

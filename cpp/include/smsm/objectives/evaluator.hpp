@@ -23,8 +23,8 @@ class Evaluator {
   void add_draws(Index item, double draws, Control& control) {
     set(item, state(item).plus(draws), control);
   }
-  /// Records the outcome of a draw, which also tells about any items correlated with this one.
-  virtual void observe(Index item, double outcome, Control& control);
+  /// Records the outcome of a draw. Returns whether that has changed the odds of other items.
+  virtual bool observe(Index item, double outcome, Control& control);
   void reset();
 
   double value(Control& control);
