@@ -14,6 +14,7 @@ one at a time, with a proof of how near the best the choice is.
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
+from ._concave_utility import ConcaveUtility
 from ._constraints import (
     Budget,
     Cardinality,
@@ -26,6 +27,7 @@ from ._constraints import (
     Transversal,
 )
 from ._continuous import continuous_greedy, pipage_round
+from ._coverage import Coverage
 from ._custom_objective import CustomObjective
 from ._distributions import (
     Bernoulli,
@@ -40,10 +42,11 @@ from ._distributions import (
 )
 from ._errors import AssumptionError, AssumptionWarning
 from ._evaluate import check, evaluate, multilinear
+from ._facility_location import FacilityLocation
 from ._influence import Influence
 from ._information_gain import InformationGain
+from ._linear import Linear
 from ._objective import Objective
-from ._objectives import ConcaveUtility, Coverage, FacilityLocation, Linear
 from ._policy import AdaptivePolicy
 from ._problem import Problem
 from ._results import AdaptivityGap, Estimate, Fractional, Plan

@@ -80,7 +80,9 @@ def _from_scipy(law: Any, name: str) -> Distribution:
         if law.dist.name == "expon" and not low.any():
             return Exponential(mean)
         if hasattr(law.dist, "pmf"):
-            values = np.add.outer(np.arange(_MOST_ATOMS), low)
+            values = np.add.outer(
+                np.arange(min(np.max(high - low, initial=0) + 1, _MOST_ATOMS)), low
+            )
             chances = law.pmf(values)
             # An endless tail may be cut where it is below the rounding error of the mean.
             if np.all(

@@ -1,7 +1,7 @@
 """Distances between points, by scipy's k-d trees and matrix products."""
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import scipy.sparse
@@ -9,8 +9,6 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from ._inputs import MAX_INDEX, Floats, as_float, as_int, as_numbers, shown
-
-Metric = Literal["euclidean", "cosine", "great_circle"]
 
 _METRICS = ("euclidean", "cosine", "great_circle")
 _EARTH_RADIUS_KM = 6371.0088

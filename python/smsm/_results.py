@@ -253,8 +253,12 @@ class AdaptivityGap(_Record):
         gain = f"at least {percent(self.lower - 1)}"
         if math.isfinite(self.upper):
             gain = f"{percent(self.lower - 1)} to {percent(self.upper - 1)}"
+        plan, adaptive, measure = self.plan.value, self.adaptive.value, ""
+        if self.plan.cost is not None:
+            plan, adaptive, measure = self.plan.cost, self.plan.cost + plan - adaptive, "costs "
+            gain += " in savings"
         return (
             f"Deciding one item at a time gains {gain} over the best fixed plan\n"
-            f"  fixed plan       {_with_error(self.plan.value, self.plan.stderr)}\n"
-            f"  adaptive greedy  {self.adaptive}"
+            f"  fixed plan       {measure}{_with_error(plan, self.plan.stderr)}\n"
+            f"  adaptive greedy  {measure}{_with_error(adaptive, self.adaptive.stderr)}"
         )

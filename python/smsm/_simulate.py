@@ -126,7 +126,7 @@ def adaptivity_gap(
     lower, upper = 1.0, math.inf
     if plan.bound is not None and plan.bound > 0:
         lower = max(least_policy / plan.bound, 1.0)
-    if plan.adaptive_bound == plan.value:
+    if plan.adaptive_bound == plan.value and plan.stderr == 0:
         upper = 1.0
     elif plan.adaptive_bound is not None:
         upper = plan.adaptive_bound / least_plan if least_plan > 0 else math.inf

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._calls import Progress
+from ._coverage import Coverage
+from ._facility_location import FacilityLocation
 from ._inputs import Floats, as_numbers, require_type
 from ._labels import Labels, aligned, positions
-from ._objectives import Coverage, FacilityLocation
 from ._part import rebuild
 from ._problem import Problem, require_problem
 from ._results import AdaptivityGap, Plan, number, percent

@@ -9,10 +9,11 @@ from operator import and_
 from typing import Any
 
 from .._constraints import Budget, Cardinality, Constraint, Partition
+from .._coverage import Coverage
 from .._distributions import Bernoulli
+from .._facility_location import FacilityLocation
 from .._labels import Labels
 from .._objective import Objective
-from .._objectives import Coverage, FacilityLocation
 from .._problem import Problem
 from .._results import number
 from .._tables._table import listed

@@ -1,0 +1,95 @@
+"""Objectives from points, against distances worked out one pair at a time."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import smsm
+
+
+def haversine(p, q):
+    (lat1, lon1), (lat2, lon2) = np.radians(p), np.radians(q)
+    inner = math.sin((lat2 - lat1) / 2) ** 2
+    inner += math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
+    return 2 * 6371.0088 * math.asin(math.sqrt(inner))
+
+
+DISTANCES = {
+    "euclidean": math.dist,
+    "cosine": lambda p, q: 1 - p @ q / math.sqrt((p @ p) * (q @ q)),
+    "great_circle": haversine,
+}
+SPACES = [("euclidean", 2), ("euclidean", 30), ("cosine", 3), ("cosine", 30), ("great_circle", 2)]
+
+
+def instance(metric, dimensions):
+    rng = np.random.default_rng(dimensions)
+    points = rng.uniform(-1, 1, (65, dimensions)) * ([90, 180] if metric == "great_circle" else 1)
+    items, targets = points[:40], points[35:]
+    return items, targets, np.array([[DISTANCES[metric](p, q) for q in targets] for p in items])
+
+
+def single_values(objective):
+    return [objective(x) for x in np.eye(objective.n_items)]
+
+
+@pytest.mark.parametrize(("metric", "dimensions"), SPACES)
+@pytest.mark.parametrize("neighbors", [None, 1, 4, 99])
+@pytest.mark.parametrize("limited", [False, True])
+def test_facility_location_keeps_the_pairs_asked_for(metric, dimensions, neighbors, limited):
+    items, targets, distances = instance(metric, dimensions)
+    radius = float(np.quantile(distances, 0.1)) if limited else None
+    kept = distances <= (radius or np.inf)
+    if neighbors:
+        kept &= distances.argsort(axis=0).argsort(axis=0) < neighbors
+    unserved = radius or (1 if metric == "cosine" else distances[kept].max())
+    objective = smsm.FacilityLocation.from_points(
+        items, targets, metric=metric, neighbors=neighbors, radius=radius
+    )
+    expected = (np.maximum(unserved - distances, 0) * kept).sum(axis=1)
+    assert single_values(objective) == pytest.approx(expected, abs=1e-9 * distances.max())
+
+
+@pytest.mark.parametrize(("metric", "dimensions"), SPACES)
+def test_coverage_reaches_what_is_within_the_radius(metric, dimensions):
+    items, targets, distances = instance(metric, dimensions)
+    radius, weights = float(np.quantile(distances, 0.2)), np.arange(len(targets))
+    objective = smsm.Coverage.from_points(
+        items, targets, radius=radius, metric=metric, weights=weights
+    )
+    assert single_values(objective) == pytest.approx((distances <= radius) @ weights)
+
+
+@pytest.mark.parametrize("padding", [0, 20])
+@pytest.mark.parametrize(("radius", "covered"), [(0, 2), (5, 3)])
+def test_a_point_on_the_radius_is_covered(padding, radius, covered):
+    points = np.pad([[0, 0], [0, 0], [3, 4], [9, 9]], ((0, 0), (0, padding))) + 1e6
+    assert smsm.Coverage.from_points(points, radius=radius)([1, 0, 0, 0]) == covered
+
+
+def test_a_frame_names_the_items_and_aligns_the_weights():
+    places = pd.DataFrame({"x": [0, 5], "y": [0, 0]}, index=["mill", "quay"])
+    objective = smsm.Coverage.from_points(
+        places, radius=1, weights=pd.Series({"quay": 9, "mill": 2})
+    )
+    plan = smsm.solve(smsm.Problem(objective, constraint=1))
+    assert (plan.labels, plan.value) == (["quay"], 9)
+
+
+@pytest.mark.parametrize(
+    ("message", "points", "options"),
+    [
+        (r"points\[1, 0\] is nan", [[0], [np.nan]], {}),
+        (r"points\[0, 0\] is 120", [[120, 30]], {"metric": "great_circle"}),
+        (r"points\[0\] is all zero", [[0, 0]], {"metric": "cosine"}),
+        ("metric is 'taxi'", [[0]], {"metric": "taxi"}),
+        ("radius is -1", [[0]], {"radius": -1}),
+        ("neighbors is 0", [[0]], {"neighbors": 0}),
+        ("targets has 2", [[0]], {"targets": [[0, 1]]}),
+    ],
+)
+def test_bad_points_are_named(message, points, options):
+    with pytest.raises(ValueError, match=message):
+        smsm.FacilityLocation.from_points(points, **options)
