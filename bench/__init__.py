@@ -1,0 +1,1 @@
+"""smsm beside its peers. Run `python -m bench --help`."""

@@ -1,0 +1,45 @@
+"""Prints one Markdown table: smsm and each peer that can do the same job, in one run. Linux only."""
+
+import argparse
+import os
+import platform
+from pathlib import Path
+
+from . import applications, growth, limits, plans, spreading
+from .measure import HEADER, print_case
+
+CASES = {**plans.CASES, **applications.CASES, **limits.CASES, **spreading.CASES, **growth.CASES}
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    parser.add_argument(
+        "cases", nargs="*", metavar="CASE", help=f"by default all of: {', '.join(CASES)}"
+    )
+    parser.add_argument(
+        "--or-library",
+        type=Path,
+        metavar="FOLDER",
+        help="holds pmed1.txt to pmed40.txt and pmedopt.txt",
+    )
+    options = parser.parse_args()
+    if unknown := set(options.cases) - set(CASES):
+        parser.error(f"unknown cases: {', '.join(sorted(unknown))}")
+
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    model = next(
+        (line.split(":")[1].strip() for line in lines if line.startswith("model name")),
+        platform.machine(),
+    )
+    print(
+        f"{model}, {os.cpu_count()} cores, Python {platform.python_version()}\n\n{HEADER}",
+        flush=True,
+    )
+    for name in options.cases or CASES:
+        print_case(CASES[name])
+    if options.or_library:
+        print_case(lambda: plans.p_median(options.or_library))
+
+
+if __name__ == "__main__":
+    main()

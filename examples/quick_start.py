@@ -1,0 +1,15 @@
+"""Forty depots that may be busy, among synthetic towns."""
+
+import numpy as np
+import smsm
+
+rng = np.random.default_rng(0)
+towns, people = rng.random((2000, 2)) * 1000, rng.integers(100, 9000, 2000)
+reach = smsm.Coverage.from_points(towns, radius=80, weights=people)
+problem = smsm.Problem(reach, outcomes=smsm.Bernoulli(0.8), constraint=40)
+print(smsm.solve(problem))
+
+policy = smsm.AdaptivePolicy(problem)
+while (town := policy.ask()) is not None:
+    policy.tell(town, rng.random() < 0.8)
+print(f"One at a time: {policy.value:,.0f}")

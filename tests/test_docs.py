@@ -1,0 +1,46 @@
+"""Every Python snippet of the manual runs, and its links lead somewhere."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import smsm
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def snippets(page):
+    return re.findall(r"^```python\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.process
+@pytest.mark.parametrize("page", filter(snippets, PAGES), ids=lambda page: page.name)
+def test_the_snippets_run_from_top_to_bottom(page, tmp_path):
+    (tmp_path / "page.py").write_text("\n".join(snippets(page)))
+    done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text())
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_reference_names_everything_public():
+    reference = (ROOT / "docs/api.md").read_text()
+    assert [name for name in smsm.__all__ if f"`{name}" not in reference] == []
+
+
+def test_the_readme_shows_the_quick_start():
+    script = (ROOT / "examples/quick_start.py").read_text()
+    assert snippets(ROOT / "README.md")[0] in script
+
+
+def test_the_version_is_the_same_everywhere():
+    assert f'version = "{smsm.__version__}"' in (ROOT / "pyproject.toml").read_text()
+    assert f"smsm VERSION {smsm.__version__}" in (ROOT / "CMakeLists.txt").read_text()
