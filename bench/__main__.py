@@ -1,4 +1,4 @@
-"""Prints one Markdown table: smsm and each peer that can do the same job, in one run. Linux only."""
+"""Prints one Markdown table: smsm and each peer that can do the job, in one run. Linux only."""
 
 import argparse
 import os

@@ -84,15 +84,12 @@ def growth():
         times = {name: grown[name][0] / max(base[name][0], 0.005) for name in base}
         memory = max(grown[name][1] / max(base[name][1], 5) for name in base)
         worst = max(times, key=times.get)
-        note = f"time at worst {times[worst]:.0f}× ({worst}), median {np.median(list(times.values())):.1f}×; memory at worst {memory:.0f}×"
+        note = (
+            f"time at worst {times[worst]:.0f}× ({worst}), "
+            f"median {np.median(list(times.values())):.1f}×; memory at worst {memory:.0f}×"
+        )
         print_row(
-            f"Ten times the {size}, from {count:,}",
-            f"smsm, {len(base)} combinations",
-            "",
-            "",
-            "",
-            "",
-            note,
+            f"Ten times the {size}, from {count:,}", f"smsm, {len(base)} combinations", note=note
         )
 
 
@@ -107,15 +104,7 @@ def steps(count=500):
         for step in range(count):
             policy.tell(policy.ask(), step % 3 > 0)
         seconds = (time.perf_counter() - began) / count
-        print_row(
-            f"One `ask` and `tell` after the first, {items:,} items",
-            "smsm",
-            f"{seconds:.2g}",
-            "",
-            "",
-            "",
-            "",
-        )
+        print_row(f"One `ask` and `tell` after the first, {items:,} items", "smsm", seconds)
 
 
 CASES = {case.__name__: case for case in (growth, steps)}

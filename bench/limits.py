@@ -36,15 +36,7 @@ def bandwidth():
     readers = (lambda: matrix @ matrix[0], by_threads)
     seconds = min(measure(Entry("", reader))[0] for reader in readers)
     rate = matrix.nbytes / seconds
-    print_row(
-        "Memory bandwidth",
-        "best of BLAS and NumPy",
-        f"{seconds:.3g}",
-        "",
-        "",
-        "",
-        f"{rate / 1e9:.1f} GB/s",
-    )
+    print_row("Memory bandwidth", "best of BLAS and NumPy", seconds, note=f"{rate / 1e9:.1f} GB/s")
     kernels = {
         "facility gains, dense": (_all_gains(smsm.FacilityLocation(matrix)), matrix.nbytes),
         "the same in float32": (_all_gains(smsm.FacilityLocation(single)), single.nbytes),
@@ -55,21 +47,18 @@ def bandwidth():
     }
     for name, (run, size) in kernels.items():
         seconds = measure(Entry(name, run))[0]
-        print_row("", name, f"{seconds:.3g}", "", "", "", f"{size / seconds / rate:.0%} of that")
+        print_row("", name, seconds, note=f"{size / seconds / rate:.0%} of that")
 
 
 def importing():
-    script = "import time; t = time.perf_counter(); import numpy, scipy.sparse; u = time.perf_counter(); import smsm; print(u - t, time.perf_counter() - u)"
+    script = (
+        "from time import perf_counter as now; began = now(); import numpy, scipy.sparse;"
+        "between = now(); import smsm; print(between - began, now() - between)"
+    )
     runs = [subprocess.check_output([sys.executable, "-c", script]).split() for _ in range(7)]
     theirs, ours = (statistics.median(map(float, column)) for column in zip(*runs, strict=True))
     print_row(
-        "`import smsm`",
-        "smsm",
-        f"{ours:.3g}",
-        "",
-        "",
-        "",
-        f"after {theirs:.2g} s for numpy and scipy.sparse",
+        "`import smsm`", "smsm", ours, note=f"after {theirs:.2g} s for numpy and scipy.sparse"
     )
 
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
-HEADER = "| Case | Solver | Seconds | Times smsm's | Quality | Peak MB | Note |\n|---|---|--:|--:|--:|--:|---|"
+HEADER = """| Case | Solver | Seconds | Times smsm's | Quality | Peak MB | Note |
+|---|---|--:|--:|--:|--:|---|"""
 
 _ENOUGH_SECONDS = 1.5
 
@@ -73,7 +74,9 @@ def measure(entry, quality=None):
     return in_own_process(work)
 
 
-def print_row(*cells):
+def print_row(case, solver, seconds=None, ratio="", quality="", megabytes="", note=""):
+    time_taken = "" if seconds is None else f"{seconds:.3g}"
+    cells = case, solver, time_taken, ratio, quality, megabytes, note
     print("| " + " | ".join(cells) + " |", flush=True)
 
 
@@ -82,13 +85,13 @@ def compare(title, entries, quality=None):
     first = None
     for entry in entries:
         if entry.needs and find_spec(entry.needs.split(".")[0]) is None:
-            print_row("", entry.solver, "", "", "", "", "not installed")
+            print_row("", entry.solver, note="not installed")
             continue
         seconds, megabytes, value, note = measure(entry, quality)
         ratio = f"{seconds / first[0]:.1f}" if first else ""
         name, first = "" if first else title, first or (seconds, value)
         share = f"{value / first[1]:.2%}" if quality else ""
-        print_row(name, entry.solver, f"{seconds:.3g}", ratio, share, f"{megabytes:.0f}", note)
+        print_row(name, entry.solver, seconds, ratio, share, f"{megabytes:.0f}", note)
 
 
 def print_case(case):

@@ -114,7 +114,8 @@ def adaptive():
 
 
 def gaps(plan, _):
-    return f"proven gap {plan.gap:.2%}; policies at most {plan.adaptive_bound / plan.value - 1:.1%} more"
+    more = plan.adaptive_bound / plan.value - 1
+    return f"proven gap {plan.gap:.2%}; policies at most {more:.1%} more"
 
 
 def auto():
@@ -158,7 +159,8 @@ def p_median(folder):
         )
         proven = sum(plan.stop_reason == "optimal" for plan in plans)
         return (
-            f"{np.sum(excess < 1e-9)} optimal ({proven} proven), at worst {excess.max():.2%} above; "
+            f"{np.sum(excess < 1e-9)} optimal ({proven} proven), "
+            f"at worst {excess.max():.2%} above; "
             f"mean proven gap {np.mean([plan.gap for plan in plans]):.3%}"
         )
 

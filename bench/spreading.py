@@ -61,15 +61,12 @@ def sharded(picks=50):
 
         objective._cluster.ask = counted
         seconds = timed(lambda: smsm.solve(problem, "greedy"))[1]
-    note = f"a pick takes {len(sizes) / picks:.1f} round trips, and {sum(sizes) / picks / 1000:.1f} kB of payload for each shard"
+    note = (
+        f"a pick takes {len(sizes) / picks:.1f} round trips, "
+        f"and {sum(sizes) / picks / 1000:.1f} kB of payload for each shard"
+    )
     print_row(
-        f"Greedy on two shards of 2,000 × 10,000, k = {picks}",
-        "smsm on Dask",
-        f"{seconds:.3g}",
-        "",
-        "",
-        "",
-        note,
+        f"Greedy on two shards of 2,000 × 10,000, k = {picks}", "smsm on Dask", seconds, note=note
     )
 
 

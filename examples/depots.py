@@ -46,9 +46,10 @@ print(f"{'':30}{'expected people covered':>25}{'seconds':>10}")
 for name, (result, seconds) in results.items():
     print(f"{name:30}{result.value:25,.0f}{seconds:10.3f}")
 print(f"\nNo fixed plan covers more than {plan.bound:,.0f}, so auto is within {plan.gap:.2%}.")
+least, most = adaptive.interval(0.999)[0] / plan.bound - 1, plan.adaptive_bound / plan.value - 1
 print(
     f"No policy covers more than {plan.adaptive_bound:,.0f}, so waiting for outcomes gains "
-    f"{adaptive.interval(0.999)[0] / plan.bound - 1:.1%} to {plan.adaptive_bound / plan.value - 1:.1%}."
+    f"{least:.1%} to {most:.1%}."
 )
 
 figure = Figure(figsize=(11, 5.6), layout="constrained")

@@ -21,7 +21,6 @@ problem = smsm.Problem(
 plan = smsm.solve(problem)
 
 print(plan)
-print(
-    f"It spends {costs[plan.items].sum():.1f} and expects {(payoffs * success)[plan.items].sum():.1f},"
-)
+spent, expected = costs[plan.items].sum(), (payoffs * success)[plan.items].sum()
+print(f"It spends {spent:.1f} and expects {expected:.1f},")
 print(f"which the fund likes as much as a sure {-80 * np.log1p(-plan.value):.1f}.")

@@ -12,6 +12,11 @@ import smsm
 from scipy import stats
 
 BEST_RATIO = 1 - 1 / math.e
+FIXED_POLICIES = (
+    ("fixed greedy", "greedy", BEST_RATIO / 2),
+    ("continuous greedy", "continuous", BEST_RATIO),
+    ("best fixed plan", "exact", BEST_RATIO),
+)
 
 
 def row(*cells):
@@ -39,8 +44,9 @@ def exact_row(name, problem, fixed_formula, adaptive_formula):
         adaptive / fixed, adaptive_formula / fixed_formula)  # fmt: skip
 
 
-def correlated_example(n, prize=1000):
+def correlated_example(n):
     """Item 0 tells which of n others holds the prize; pick two."""
+    prize = 4 * n**2
     outcomes = smsm.Scenarios(np.column_stack([np.arange(1, n + 1), prize * np.eye(n)]))
     problem = smsm.Problem(smsm.Linear(np.ones(n + 1)), outcomes, 2)
     exact_row(f"n = {n}", problem, 2 * prize / n, prize + (n + 1) / 2)
@@ -72,8 +78,8 @@ def table_1(instances=300, n=6):
         worst[name, proven] = min(worst.get((name, proven), 1.0), ratio)
 
     for _ in range(instances):
-        cover = smsm.Coverage(np.eye(n, 4) + np.tri(n, 4, -1)[rng.permutation(n)] * (rng.random((n, 4)) < 0.4) > 0,
-                              weights=rng.uniform(0.9, 1.1, 4))  # fmt: skip
+        extra = np.tri(n, 4, -1)[rng.permutation(n)] * (rng.random((n, 4)) < 0.4)
+        cover = smsm.Coverage(np.eye(n, 4) + extra > 0, weights=rng.uniform(0.9, 1.1, 4))
         success = rng.choice([0.3, 0.5, 1.0], n)
         one, other = (smsm.Partition(rng.integers(3, size=n)) for _ in range(2))
         for kind, limit, proven in (
@@ -84,22 +90,8 @@ def table_1(instances=300, n=6):
             problem = smsm.Problem(cover, smsm.Bernoulli(success), limit)
             best = smsm.optimal_adaptive_value(problem)
             note(f"adaptive greedy, {kind}", proven, policy_value(problem, success) / best)
-            if kind != "two matroids":
-                note(
-                    f"fixed greedy, {kind}",
-                    BEST_RATIO / 2,
-                    smsm.solve(problem, "greedy").value / best,
-                )
-                note(
-                    f"continuous greedy, {kind}",
-                    BEST_RATIO,
-                    smsm.solve(problem, "continuous").value / best,
-                )
-                note(
-                    f"best fixed plan, {kind}",
-                    BEST_RATIO,
-                    smsm.solve(problem, "exact").value / best,
-                )
+            for name, method, share in () if kind == "two matroids" else FIXED_POLICIES:
+                note(f"{name}, {kind}", share, smsm.solve(problem, method).value / best)
     print(f"\nTable 1: shares of the best policy's value, on {instances} random instances")
     row("", "worst seen", "proven")
     for (name, proven), ratio in sorted(worst.items()):

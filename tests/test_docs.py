@@ -6,7 +6,6 @@ import sys
 from pathlib import Path
 
 import pytest
-
 import smsm
 
 ROOT = Path(__file__).parent.parent
@@ -23,6 +22,8 @@ def test_the_snippets_run_from_top_to_bottom(page, tmp_path):
     (tmp_path / "page.py").write_text("\n".join(snippets(page)))
     done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+    shown = re.findall(r"^```python\n[^`]*^```\n\n```text\n([^`]*)```", page.read_text(), re.M)
+    assert [output for output in shown if output not in done.stdout] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

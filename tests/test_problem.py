@@ -1,5 +1,6 @@
 """Edge cases, labels and results."""
 
+import dataclasses
 import json
 
 import numpy as np
@@ -120,3 +121,10 @@ def test_a_printed_plan_shows_the_value_the_gap_and_only_the_first_picks():
     printed = str(smsm.certify(problem, range(50)))
     for part in ("50 picks", "1,275", "66%", "3,775", "t49 (+50)", "40 more"):
         assert part in printed
+
+
+def test_a_plan_with_no_finite_bound_says_so():
+    plan = smsm.solve(smsm.Problem(smsm.Linear([1, 2]), constraint=1))
+    printed = str(dataclasses.replace(plan, bound=np.inf, adaptive_bound=np.inf))
+    assert "inf" not in printed
+    assert printed.count("no bound") == 2

@@ -68,6 +68,7 @@ void bind_support(py::module_& module) {
         return Call{{seed, samples}, threads, time_limit, std::move(listener), {}};
       }))
       .def_readonly("doubt", &Call::doubt);
+  module.def("default_threads", [] { return Control().threads(); });
 }
 
 }  // namespace smsm::bindings

@@ -10,6 +10,7 @@ from typing import Any
 
 from . import _core
 from ._errors import AssumptionWarning
+from ._foreign import loaded
 from ._inputs import as_float, as_int, shown
 
 Progress = Callable[[str, float, float], object] | bool | None
@@ -121,7 +122,7 @@ _BAR_FORMAT = "{l_bar}{bar}| [{elapsed}<{remaining}]"
 
 
 def _is_watched() -> bool:
-    ipython = sys.modules.get("IPython")
-    if ipython is not None and hasattr(ipython.get_ipython(), "kernel"):
+    get_shell = loaded("IPython", "get_ipython")
+    if get_shell is not None and hasattr(get_shell(), "kernel"):
         return True
     return hasattr(sys.stderr, "isatty") and sys.stderr.isatty()

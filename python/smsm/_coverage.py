@@ -69,8 +69,8 @@ class Coverage(OverTargets):
 
         The arguments are those of `FacilityLocation.from_points`.
 
-        >>> paris, brussels, rome = (48.86, 2.35), (50.85, 4.35), (41.9, 12.5)
-        >>> f = smsm.Coverage.from_points([paris, brussels, rome], radius=300, metric="great_circle")
+        >>> paris_brussels_rome = [(48.86, 2.35), (50.85, 4.35), (41.9, 12.5)]
+        >>> f = smsm.Coverage.from_points(paris_brussels_rome, radius=300, metric="great_circle")
         >>> f([1, 0, 0])
         2.0
         """

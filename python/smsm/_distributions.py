@@ -171,7 +171,7 @@ class CustomDistribution(Distribution):
 
     `rng` is a seeded `numpy.random.Generator`. The columns must be independent; pass correlated
     draws to `Scenarios` instead. Errors and bounds cannot allow for an outcome that is higher than
-    any in some 65,000 draws.
+    any in a pilot sample, which is 8,192 draws or more unless `samples` is set lower.
 
     >>> dice = smsm.CustomDistribution(lambda rng, size: rng.integers(1, 7, (size, 2)))
     >>> round(smsm.evaluate(smsm.Problem(smsm.Linear([1, 1]), dice), [0, 1]).value)

@@ -1,11 +1,11 @@
 """The spread of a cascade through a network."""
 
-import sys
 from typing import Any, Literal
 
 import numpy as np
 
 from . import _core
+from ._foreign import is_from
 from ._inputs import as_float, as_vector, shown
 from ._labels import row_labels
 from ._matrix import Matrix, as_matrix, square_matrix
@@ -49,8 +49,7 @@ class Influence(Objective):
             raise ValueError(f"model is {shown(model)}; it must be one of {MODELS}")
         if probability is not None and not isinstance(probability, str):
             probability = as_float("probability", probability)
-        networkx = sys.modules.get("networkx")
-        if networkx is not None and isinstance(graph, networkx.Graph):
+        if is_from("networkx", graph, "Graph"):
             self._labels = list(graph)
             graph, probability = _from_networkx(graph, model, probability), None
         elif isinstance(probability, str) and probability != IN_DEGREE:

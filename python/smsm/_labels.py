@@ -1,32 +1,27 @@
 """Matching pandas objects to items and targets by label, never by position."""
 
-import sys
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._foreign import is_from
 from ._inputs import shown
 
 Labels = Sequence[Any]
 
 
-def _is_from(module: str, value: object, *kinds: str) -> bool:
-    library = sys.modules.get(module)
-    return library is not None and isinstance(value, tuple(getattr(library, k) for k in kinds))
-
-
 def row_labels(value: Any) -> list[Any] | None:
     """The index of a Series or DataFrame."""
-    return list(value.index.to_list()) if _is_from("pandas", value, "Series", "DataFrame") else None
+    return list(value.index.to_list()) if is_from("pandas", value, "Series", "DataFrame") else None
 
 
 def column_labels(value: Any) -> list[Any] | None:
     """The columns of a DataFrame."""
-    if _is_from("pandas", value, "DataFrame"):
+    if is_from("pandas", value, "DataFrame"):
         return list(value.columns.to_list())
-    return list(value.columns) if _is_from("polars", value, "DataFrame") else None
+    return list(value.columns) if is_from("polars", value, "DataFrame") else None
 
 
 def positions(name: str, own: Labels, wanted: Labels, what: str) -> NDArray[np.intp]:

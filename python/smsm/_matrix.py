@@ -1,6 +1,5 @@
 """Dense and sparse matrices in the core's form."""
 
-import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._foreign import is_from
 from ._inputs import MAX_INDEX, Floats, Indices, as_numbers, shown
 from ._labels import column_labels, positions, row_labels
 
@@ -63,9 +63,7 @@ class Matrix:
 
 
 def is_sparse(value: object) -> bool:
-    # Whoever has a sparse matrix has imported scipy.sparse, so smsm need not.
-    sparse = sys.modules.get("scipy.sparse")
-    return sparse is not None and bool(sparse.issparse(value))
+    return is_from("scipy.sparse", value, "sparray", "spmatrix")
 
 
 def as_matrix(name: str, value: Any, layout: str = "items x targets") -> Matrix:

@@ -8,6 +8,7 @@ import scipy.sparse
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
+from . import _core
 from ._inputs import MAX_INDEX, Floats, as_float, as_int, as_numbers, shown
 
 _METRICS = ("euclidean", "cosine", "great_circle")
@@ -128,7 +129,8 @@ class Geometry:
                 self._targets,
                 min(len(self._targets) * count // _PAIRS_AT_ONCE + 1, len(self._targets)),
             )
-            found = ((points, tree.query(points, count, workers=-1)[1]) for points in pieces)
+            threads = _core.default_threads()
+            found = ((points, tree.query(points, count, workers=threads)[1]) for points in pieces)
         else:
             blocks = _squared_chords(self._targets, self._items)
             found = (

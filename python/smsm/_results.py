@@ -92,6 +92,7 @@ class Plan(_Record):
 
     Attributes:
         items: Indices: included items, then the rest from the best down, once for each draw.
+            A time limit may cut that ordering short.
         labels: Their names.
         gains: What each adds to those before it.
         value: The expected value; if it is sampled, from samples that did not choose the plan.
@@ -165,7 +166,9 @@ class Plan(_Record):
         lines = {"value": _with_error(self.value, self.stderr)}
         if self.cost is not None:
             lines = {"cost": _with_error(self.cost, self.stderr), **lines}
-        if self.bound is not None and self.gap is not None:
+        if self.bound == math.inf:
+            lines["gap"] = "unknown (no bound on fixed plans was found)"
+        elif self.bound is not None and self.gap is not None:
             claim = f"is worth more than {number(self.bound)}"
             if self.cost_bound is not None:
                 claim = f"costs less than {number(self.cost_bound)}"
@@ -175,6 +178,8 @@ class Plan(_Record):
         if self.adaptive_bound is not None and self.cost is not None:
             least = max(self.cost + self.value - self.adaptive_bound, 0)
             lines["adaptive"] = f"no policy costs less than {number(least)}"
+        elif self.adaptive_bound == math.inf:
+            lines["adaptive"] = "no bound on policies was found"
         elif self.adaptive_bound is not None:
             more = f" (+{percent(self.adaptive_bound / self.value - 1)})" if self.value > 0 else ""
             lines["adaptive"] = f"no policy is worth more than {number(self.adaptive_bound)}{more}"

@@ -34,11 +34,13 @@ class ShardedObjective(Objective):
     """The sum of objectives that stay on a cluster's workers, each with a slice of the targets.
 
     `client` is a `distributed.Client`, and `shards` are its futures of objectives over the same
-    items. Only item indices and gains travel. If a worker dies, Dask recomputes its shards and
+    items. Their data never travels: the distribution does, then item indices and gains, or else
+    rows of outcomes if a shard has no closed form. If a worker dies, Dask recomputes its shards and
     their state is replayed; a shard that was scattered cannot be recomputed, and the call fails.
 
     >>> from distributed import Client
-    >>> with Client(processes=False, dashboard_address=None) as client:
+    >>> local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    >>> with Client(processes=False, **local) as client:
     ...     parts = [[[1, 0], [0, 3]], [[5], [1]]]
     ...     shards = [client.submit(smsm.FacilityLocation, part) for part in parts]
     ...     objective = smsm.dask.ShardedObjective(client, shards)

@@ -6,7 +6,6 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
-
 import smsm
 
 AMOUNTS = np.random.default_rng(0).random((14, 4))

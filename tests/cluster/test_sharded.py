@@ -5,9 +5,8 @@ import signal
 
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
-
 import smsm
+from distributed import Client, LocalCluster
 
 pytestmark = pytest.mark.process
 
@@ -21,6 +20,7 @@ def local_cluster(workers):
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
         silence_logs=50,
     )
 

@@ -1,4 +1,6 @@
 import contextlib
+import sys
+import types
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -82,3 +84,10 @@ def test_threads_that_race_on_one_policy_leave_it_consistent():
         list(pool.map(race, range(4)))
     assert len(set(policy.items)) == len(policy.items) == 100
     assert policy.value == pytest.approx(b[policy.items].max(axis=0).sum())
+
+
+@pytest.mark.parametrize("library", ["scipy.sparse", "pandas", "polars", "networkx", "IPython"])
+def test_another_thread_may_be_half_way_through_an_import(library, monkeypatch):
+    monkeypatch.setitem(sys.modules, library, types.ModuleType(library))
+    chain = smsm.Influence([[0, 1], [0, 0]])
+    assert smsm.solve(smsm.Problem(chain, constraint=1), "greedy").value == 2

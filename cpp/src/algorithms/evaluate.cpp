@@ -65,7 +65,12 @@ double evaluate_at(const Objective& objective, Span<const double> outcomes, cons
   require_non_negative("x", outcomes);
   require_within("x", outcomes, 0, objective.max_outcome(),
                  text("at most ", objective.max_outcome(), " for this objective"));
-  if (!objective.simulated()) return objective.value(outcomes);
+  if (!objective.simulated()) {
+    const double value = objective.value(outcomes);
+    if (!std::isfinite(value))
+      refuse("the value at x overflows a float64; the data need a smaller unit");
+    return value;
+  }
   std::vector<Move> states;
   for (Index item = 0; item < objective.size(); ++item) {
     if (outcomes[item] > 0) states.push_back({item, {outcomes[item], 0}});

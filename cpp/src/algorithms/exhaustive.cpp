@@ -207,6 +207,7 @@ Index largest_plan(const Problem& problem, Control& control) {
 double count_cases(const Problem& problem, Control& control) {
   const Distribution& outcomes = problem.outcomes();
   if (outcomes.independent() && !outcomes.finite()) return kInfinity;
+  const Control::Overtime whole(control);  // A refusal must not depend on the clock.
   const Index largest = std::min(largest_plan(problem, control), kMostListedDraws + 1);
   const NestedLimits flat{{-1}, {largest}, {}};
   const NestedLimits* nested = problem.constraint().nested_limits();

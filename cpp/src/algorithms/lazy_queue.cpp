@@ -21,6 +21,8 @@ constexpr std::size_t kScoredAtOnce = 1 << 12;
 constexpr std::int64_t kBands = 256;
 constexpr unsigned kBitsWithinBand = 49;
 
+constexpr std::size_t kSmallHeap = 256;
+
 // Gains up to this cost are cheaper to compute in bulk than to keep in order.
 constexpr Work kCheapGain = 600;
 
@@ -75,8 +77,16 @@ std::size_t LazyQueue::band_of(const Candidate& candidate) const {
 void LazyQueue::file(const Candidate& candidate) {
   if (const std::size_t band = band_of(candidate); band >= open_bands_ && !bands_.empty()) {
     bands_[band].push_back(candidate);
-    return;
+  } else if (in_order_.empty()
+                 ? heap_.size() >= kSmallHeap && RanksBelow{}(candidate, heap_.front())
+                 : RanksBelow{}(candidate, in_order_.back())) {
+    in_order_.push_back(candidate);
+  } else {
+    push(candidate);
   }
+}
+
+void LazyQueue::push(const Candidate& candidate) {
   heap_.push_back(candidate);
   std::push_heap(heap_.begin(), heap_.end(), RanksBelow{});
 }
@@ -100,12 +110,18 @@ Candidate LazyQueue::pop() {
     std::push_heap(heap_.begin(), heap_.begin() + static_cast<std::ptrdiff_t>(hole) + 1,
                    RanksBelow{});
   heap_.pop_back();
+  if (!in_order_.empty() && (heap_.empty() || RanksBelow{}(heap_.front(), in_order_.front()))) {
+    push(in_order_.front());
+    in_order_.pop_front();
+  }
   return top;
 }
 
 void LazyQueue::gather() {
   batch_.insert(batch_.end(), heap_.begin(), heap_.end());
+  batch_.insert(batch_.end(), in_order_.begin(), in_order_.end());
   heap_.clear();
+  in_order_.clear();
   open_bands_ = 0;
 }
 

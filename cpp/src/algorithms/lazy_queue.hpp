@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <optional>
 
 #include "algorithms/selection.hpp"
@@ -51,6 +52,7 @@ class LazyQueue {
   void keep_fitting(Selection& selection, bool as_unscored);
   std::size_t band_of(const Candidate& candidate) const;
   void file(const Candidate& candidate);
+  void push(const Candidate& candidate);
   void file_batch();
   void gather();
   bool take_next_band();
@@ -69,6 +71,8 @@ class LazyQueue {
   std::vector<std::vector<Candidate>> bands_;
   std::size_t open_bands_ = 0;
   std::int64_t top_magnitude_ = 0;
+  // Tied items arrive best first, and would make a huge heap. They wait here, below the heap's top.
+  std::deque<Candidate> in_order_;
   std::vector<Candidate> set_aside_;
 
   std::vector<Candidate> batch_;

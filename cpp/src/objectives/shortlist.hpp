@@ -1,5 +1,7 @@
 #pragma once
 
+#include <bitset>
+
 #include "objectives/rows.hpp"
 
 namespace smsm {
@@ -17,27 +19,13 @@ class Shortlist {
 
   /// Keeps the targets where `benefit * outcome` is above `best`, if they are few.
   void try_to_learn(const Matrix& benefits, Index item, double outcome, const double* best) {
-    thread_local std::vector<std::uint8_t> marks;
+    thread_local std::vector<std::uint64_t> words;
     benefits.visit_row(item, [&](auto row) {
-      marks.resize(row.size);
-      const std::size_t count = vectorized([=, beats = marks.data()] {
-        std::size_t sum = 0;
-        for (std::size_t t = 0; t < row.size; ++t)
-          sum += beats[t] = row.value(t) * outcome > best[t] ? 1 : 0;
-        return sum;
+      words.resize((row.size + kWordBits - 1) / kWordBits);
+      vectorized([&] {
+        const std::size_t count = mark(row, outcome, best, words.data());
+        if (count <= row.size / 12) keep(row, words, count);
       });
-      if (count > row.size / 12) return;
-      targets_.resize(count + 1);  // With a spare entry, filling it needs no branch.
-      Index* next = targets_.data();
-      const std::uint8_t* const beats = marks.data();
-      for (std::size_t t = 0; t < row.size; ++t) {
-        *next = static_cast<Index>(t);
-        next += beats[t];
-      }
-      targets_.pop_back();
-      benefits_.resize(count);
-      for (std::size_t k = 0; k < count; ++k) benefits_[k] = row.value(targets_[k]);
-      known_ = true;
     });
   }
 
@@ -53,6 +41,38 @@ class Shortlist {
   }
 
  private:
+  static constexpr std::size_t kWordBits = 64;
+
+  static std::size_t ones(std::uint64_t word) { return std::bitset<kWordBits>(word).count(); }
+
+  // Sets a bit for each target to keep, which takes no branch, and returns their number.
+  template <class Row>
+  static std::size_t mark(Row row, double outcome, const double* best, std::uint64_t* words) {
+    std::size_t count = 0;
+    for (std::size_t first = 0; first < row.size; first += kWordBits) {
+      std::uint64_t word = 0;
+      const std::size_t bits = std::min(kWordBits, row.size - first);
+      for (std::uint64_t bit = 0; bit < bits; ++bit)
+        word |= std::uint64_t{row.value(first + bit) * outcome > best[first + bit]} << bit;
+      count += ones(*words++ = word);
+    }
+    return count;
+  }
+
+  template <class Row>
+  void keep(Row row, const std::vector<std::uint64_t>& words, std::size_t count) {
+    targets_.resize(count);
+    benefits_.resize(count);
+    for (std::size_t k = 0, w = 0; k < count; ++w) {
+      for (std::uint64_t word = words[w]; word != 0; word &= word - 1, ++k) {
+        const std::size_t t = w * kWordBits + ones(~word & (word - 1));
+        targets_[k] = static_cast<Index>(t);
+        benefits_[k] = row.value(t);
+      }
+    }
+    known_ = true;
+  }
+
   Items targets_;
   std::vector<double> benefits_;
   bool known_ = false;

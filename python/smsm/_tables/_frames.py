@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from .._foreign import is_from
 from .._inputs import Floats
-from .._labels import _is_from
 from ._table import Codes, Table
 
 
 def as_table(value: Any) -> Table:
     if isinstance(value, Table):
         return value
-    if _is_from("pandas", value, "DataFrame"):
+    if is_from("pandas", value, "DataFrame"):
         return PandasTable(value)
-    if _is_from("polars", value, "DataFrame", "LazyFrame"):
+    if is_from("polars", value, "DataFrame", "LazyFrame"):
         frame = value.lazy().collect()
         return PolarsTable(frame, "table", frame.columns)
     raise TypeError(f"table is a {type(value).__name__}; it must be a pandas or polars DataFrame")

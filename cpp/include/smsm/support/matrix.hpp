@@ -16,6 +16,7 @@ struct DenseRow {
   static constexpr bool kDense = true;
   const T* values;
   std::size_t size;
+  const T* stored() const { return values; }
   std::size_t target(std::size_t k) const { return k; }
   double value(std::size_t k) const { return values[k]; }
 };
@@ -27,6 +28,7 @@ struct SavingsRow {
   const T* costs;
   const double* ceilings;
   std::size_t size;
+  const T* stored() const { return costs; }
   std::size_t target(std::size_t k) const { return k; }
   double value(std::size_t k) const {
     const double saving = ceilings[k] - costs[k];
