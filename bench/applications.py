@@ -1,13 +1,11 @@
 """The paper's four applications, and Python objectives."""
 
-import time
-
 import numpy as np
 import scipy.sparse
 import smsm
 
 from . import baselines, data
-from .measure import Entry, compare
+from .measure import Entry, compare, timed
 from .plans import greedy, submodlib_picks
 
 
@@ -116,24 +114,31 @@ def welfare(agents=200, goods=1000, needs=50, success=0.8):
 
 def callback(n=300, width=100, picks=20):
     amounts = np.random.default_rng(0).random((n, width))
+    benefits = amounts.T[:10].copy()
+    functions = {
+        "a square root of `x @ a`": lambda x: np.sqrt(x @ amounts).sum(axis=1),
+        "a maximum of `x * a`": lambda x: (x[:, None, :] * benefits).max(axis=2).sum(axis=1),
+    }
 
-    def run():
+    def share_inside(function):
         inside = []
 
-        def utility(x):
-            began = time.perf_counter()
-            values = np.sqrt(x @ amounts).sum(axis=1)
-            inside.append(time.perf_counter() - began)
+        def objective(x):
+            values, seconds = timed(lambda: function(x))
+            inside.append(seconds)
             return values
 
-        began = time.perf_counter()
-        greedy(smsm.CustomObjective(utility, n, vectorized=True), picks, smsm.Uniform(0, 1))
-        return sum(inside) / (time.perf_counter() - began)
+        custom = smsm.CustomObjective(objective, n, vectorized=True)
+        seconds = timed(lambda: greedy(custom, picks, smsm.Uniform(0, 1)))[1]
+        return sum(inside) / seconds
 
-    entry = Entry(
-        "smsm", run, note=lambda share, _: f"{share:.0%} of the time is inside the function"
-    )
-    compare(f"A vectorized NumPy objective, n = {n}, k = {picks}", [entry])
+    for name, function in functions.items():
+        entry = Entry(
+            "smsm",
+            lambda function=function: share_inside(function),
+            note=lambda share, _: f"{share:.0%} of the time is inside the function",
+        )
+        compare(f"NumPy objective, {name}, n = {n}, k = {picks}", [entry])
 
 
 CASES = {case.__name__: case for case in (influence, sensors, features, welfare, callback)}

@@ -1,3 +1,5 @@
+#include <cstring>
+
 #include "bindings.hpp"
 
 // Python functions as objectives and distributions. The core calls them only on the calling thread,
@@ -5,6 +7,26 @@
 
 namespace smsm::bindings {
 namespace {
+
+// A batch that stays in the cache is the quickest to fill and to read.
+constexpr std::size_t kBatchBytes = 1 << 19;
+constexpr std::size_t kSpreadBytes = 1 << 25;
+
+// Fresh pages cost more than a cheap function does, so the memory of a batch that Python has let go
+// serves the next one. The GIL guards it.
+Array<double> zero_rows(std::size_t count, std::size_t size) {
+  using Memory = std::vector<double>;
+  static Memory spare;
+  auto memory = std::make_unique<Memory>(std::exchange(spare, {}));
+  memory->resize(count * size + 1);  // Never empty, so never null.
+  double* const data = memory->data();
+  std::memset(data, 0, count * size * sizeof(double));
+  const py::capsule owner(memory.release(), [](void* held) {
+    const std::unique_ptr<Memory> released(static_cast<Memory*>(held));
+    if (released->capacity() * sizeof(double) <= 4 * kBatchBytes) spare = std::move(*released);
+  });
+  return Array<double>({count, size}, data, owner);
+}
 
 class PythonObjective final : public Objective {
  public:
@@ -43,19 +65,12 @@ class PythonObjective final : public Objective {
   }
 
  private:
-  // A batch that stays in the cache is the quickest to fill and to read.
-  static constexpr std::size_t kBatchBytes = 1 << 19;
-  static constexpr std::size_t kSpreadBytes = 1 << 25;
-
   // The rows are a new array each time, since the function may keep or change them.
   void call(std::size_t first, std::size_t count, const RowWriter& write, double* out) const {
     const WithGil held;
-    Array<double> rows({static_cast<py::ssize_t>(count), py::ssize_t{size_}});
+    Array<double> rows = zero_rows(count, size_);
     double* row = rows.mutable_data();
-    for (std::size_t k = 0; k < count; ++k, row += size_) {
-      std::fill_n(row, size_, 0);
-      write(first + k, row);
-    }
+    for (std::size_t k = 0; k < count; ++k, row += size_) write(first + k, row);
     std::copy_n(checked_result(call_python(function_, rows), count).data(), count, out + first);
   }
 

@@ -187,12 +187,12 @@ std::optional<Candidate> LazyQueue::best(Evaluator& evaluator, Selection& select
   if (selection.full()) return std::nullopt;
   if (!scored_) score_all(evaluator, selection, control);
 
-  // A long search asks for ever larger batches, so it wastes at most half of its gains.
+  // A long search asks for ever larger batches. They double, which wastes at most half of the
+  // gains; sampled gains cost more, so there a batch adds a third to those already asked for.
   const std::size_t first_size = evaluator.batch_size();
-  const std::size_t most = cheap_                                ? 64 * first_size
-                           : first_size > 1 && evaluator.exact() ? 8 * first_size
-                                                                 : first_size;
-  for (std::size_t size = first_size;;) {
+  const std::size_t most = (cheap_ ? 64 : first_size > 1 ? 8 : 1) * first_size;
+  const std::size_t caution = evaluator.exact() ? 1 : 3;
+  for (std::size_t size = first_size, asked = 0;;) {
     while (!heap_.empty() && !selection.can_add(heap_.front().item)) set_aside_.push_back(pop());
     if (heap_.empty()) {
       if (!take_next_band()) return std::nullopt;
@@ -205,7 +205,8 @@ std::optional<Candidate> LazyQueue::best(Evaluator& evaluator, Selection& select
         (selection.can_add(heap_.front().item) ? batch_ : set_aside_).push_back(heap_.front());
         pop();
       }
-      size = std::min(2 * size, most);
+      asked += size;
+      size = std::min((1 + asked / (caution * first_size)) * first_size, most);
     }
     if (evaluator.exact() || batch_.size() == 1) {
       score(batch_, evaluator, control);

@@ -52,6 +52,7 @@ class FacilityEvaluator final : public Evaluator {
         benefits_(objective.matrix()),
         weights_(objective.weights()),
         totals_(objective.totals()),
+        unweighted_(std::all_of(weights_.begin(), weights_.end(), [](double w) { return w == 1; })),
         outcomes_(outcomes),
         offers_(weights_.size()),
         means_(weights_.size()),
@@ -285,10 +286,17 @@ class FacilityEvaluator final : public Evaluator {
 
   double certain_excess(Index item, double outcome) {
     if (picked_.empty() && outcome == 1 && !totals_.empty()) return totals_[item];
-    const auto term = [outcome, weights = weights_.data(), best = means_.data()](std::size_t t,
-                                                                                 double benefit) {
-      return weights[t] * positive_part(benefit * outcome - best[t]);
+    const auto rise = [outcome, best = means_.data()](std::size_t t, double benefit) {
+      return positive_part(benefit * outcome - best[t]);
     };
+    if (unweighted_) return sum_certain_terms(item, outcome, rise);
+    return sum_certain_terms(item, outcome, [rise, w = weights_.data()](std::size_t t, double b) {
+      return w[t] * rise(t, b);
+    });
+  }
+
+  template <class TargetTerm>
+  double sum_certain_terms(Index item, double outcome, const TargetTerm& term) {
     const double highest = outcomes_.atoms(item).back().value;
     // Only an absent item is sure to come just once in a batch, and so on just one thread.
     const bool listed = !shortlists_.empty() && !has_shrunk_ && !picked_.empty() &&
@@ -334,6 +342,7 @@ class FacilityEvaluator final : public Evaluator {
   const Matrix& benefits_;
   const std::vector<double>& weights_;
   const std::vector<double>& totals_;
+  bool unweighted_;  // Not reading the weights leaves more of the cache to the rows.
   const Distribution& outcomes_;
   std::map<Index, std::vector<Atom>> picked_;
   Index uncertain_ = 0;
