@@ -17,7 +17,7 @@ def snippets(page):
 
 
 @pytest.mark.process
-@pytest.mark.parametrize("page", filter(snippets, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(snippets, PAGES)), ids=lambda page: page.name)
 def test_the_snippets_run_from_top_to_bottom(page, tmp_path):
     (tmp_path / "page.py").write_text("\n".join(snippets(page)))
     done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)

@@ -22,6 +22,11 @@ class Matrix:
         self.dense = dense
         self.shape = (core.rows, core.columns)
 
+    @property
+    def nbytes(self) -> int:
+        """At most: a sparse entry is a 4-byte column and a float."""
+        return 12 * self.core.entries if self.dense is None else self.dense.nbytes
+
     def blocks(self) -> Iterator[tuple[NDArray[np.int64], Indices, Floats]]:
         """The row sizes, columns and values of the stored entries, some rows at a time."""
         rows = max(_ENTRIES_AT_ONCE * self.shape[0] // (self.core.entries + 1), 1)

@@ -1,5 +1,6 @@
 """What objectives, distributions and constraints have in common."""
 
+import sys
 from collections.abc import Mapping
 from typing import Any, NoReturn, TypeVar
 
@@ -71,6 +72,10 @@ class Part(Immutable):
         state = {name: value for name, value in vars(self).items() if name in _PICKLED}
         return rebuild, (type(self), self._arguments, state)
 
+    def __sizeof__(self) -> int:
+        """Counts the data, since Dask moves whatever looks small from one worker to another."""
+        return object.__sizeof__(self) + _bytes(list(self._arguments.values()))
+
     def __repr__(self) -> str:
         given = (f"{name}={_brief(v)}" for name, v in self._arguments.items() if v is not None)
         return f"{type(self).__name__}({', '.join(given)})"
@@ -90,6 +95,12 @@ def _take(value: Any, order: Any, axis: int) -> Any:
     if isinstance(value, Matrix):
         return as_matrix("matrix", np.take(value.to_user(), order, axis))
     return np.take(value, order, axis)
+
+
+def _bytes(value: object) -> int:
+    if isinstance(value, list):
+        return sum(map(_bytes, value))
+    return value.nbytes if isinstance(value, Matrix | np.ndarray) else sys.getsizeof(value)
 
 
 def _brief(value: object) -> str:

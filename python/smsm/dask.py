@@ -108,8 +108,12 @@ class _Cluster:
         shards = self.shards if of is None else of
         # Inside a partial, the arguments are opaque to Dask, which would search them for keys.
         call = partial(_call, task, arguments)
+        # Each trip is a group of its own. Dask places the tasks of a large group with few inputs
+        # without regard to where those are, and would move whole shards.
+        group = f"smsm-{uuid.uuid4().hex}"
+        keys = [(group, position) for position in range(len(shards))]
         try:
-            futures = self.client.map(call, shards, pure=False, key=f"smsm-{uuid.uuid4().hex}")
+            futures = self.client.map(call, shards, pure=False, key=keys)
             self._wait(futures)
             return list(self.client.gather(futures))
         except _cancellations() as error:

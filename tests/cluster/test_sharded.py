@@ -5,7 +5,9 @@ import signal
 
 import numpy as np
 import pytest
+import scipy.sparse
 import smsm
+from dask.sizeof import sizeof
 from distributed import Client, LocalCluster
 
 pytestmark = pytest.mark.process
@@ -43,9 +45,10 @@ def both(client, outcomes, picks):
     ]
 
 
-def kill_a_holder(client, shard):
-    holder = client.who_has([shard])[shard.key][0]
-    os.kill(client.run(os.getpid)[holder], signal.SIGKILL)
+def kill_its_holders(client, shard):
+    holders = client.who_has([shard])[shard.key]
+    for process in client.run(os.getpid, workers=list(holders)).values():
+        os.kill(process, signal.SIGKILL)
 
 
 def test_greedy_takes_few_round_trips(client, monkeypatch):
@@ -58,6 +61,28 @@ def test_greedy_takes_few_round_trips(client, monkeypatch):
     assert plan.labels == expected.labels
     assert plan.value == pytest.approx(expected.value, rel=1e-12)
     assert len(trips) <= 6 + 2
+
+
+def test_shards_stay_on_their_workers(client):
+    def transfers(dask_worker):
+        return dask_worker.state.transfer_incoming_count_total
+
+    before = client.run(transfers)
+    shards = [
+        client.submit(smsm.FacilityLocation, part, workers=worker, pure=False)
+        for part, worker in zip(np.hsplit(BENEFITS, 2), before, strict=True)
+    ]
+    smsm.solve(smsm.Problem(smsm.dask.ShardedObjective(client, shards), constraint=20), "greedy")
+    assert client.run(transfers) == before
+
+
+@pytest.mark.parametrize(
+    ("stored", "size"), [(np.asarray, 8), (np.float32, 4), (scipy.sparse.csr_array, 12)]
+)
+def test_dask_knows_how_large_a_shard_is(stored, size):
+    shard = smsm.Coverage(stored(np.full((200, 500), 0.5)))
+    assert sizeof(shard) == pytest.approx(size * 100_000, rel=0.02)
+    assert sizeof(shard + shard) == pytest.approx(size * 200_000, rel=0.02)
 
 
 def test_continuous_greedy_takes_the_same_path(client):
@@ -106,7 +131,7 @@ def test_the_plan_survives_a_worker_killed_in_mid_solve(client):
 
     def kill_once(stage, done, total):
         if stage == "greedy" and done >= 2 and not killed:
-            killed.append(kill_a_holder(client, there.objective._cluster.shards[0]))
+            killed.append(kill_its_holders(client, there.objective._cluster.shards[0]))
 
     assert (
         smsm.solve(there, "greedy", progress=kill_once).labels == smsm.solve(here, "greedy").labels
@@ -118,7 +143,7 @@ def test_a_lost_scattered_shard_fails_with_the_cause(client):
     client.wait_for_workers(2)
     shards = client.scatter([smsm.FacilityLocation(part) for part in PARTS], hash=False)
     problem = smsm.Problem(smsm.dask.ShardedObjective(client, shards), constraint=3)
-    kill_a_holder(client, shards[0])
+    kill_its_holders(client, shards[0])
     with pytest.raises(RuntimeError, match="shard was lost"):
         smsm.solve(problem, "greedy")
 
