@@ -20,6 +20,7 @@ demo: $(VENV)/with-examples
 bench: $(VENV)/with-bench
 	$(BIN)/python -m bench $(ARGS)
 
+# The extra arguments let clang-tidy read GCC's own headers: omp.h, and a deprecated call in libstdc++.
 lint: $(VENV)/with-test $(VENV)/linters
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -28,7 +29,7 @@ lint: $(VENV)/with-test $(VENV)/linters
 	@$(BIN)/clang-format --dry-run --Werror $(CPP)
 	find $(BUILD) -name 'unity_*.cxx' | xargs -n 1 -P 2 $(BIN)/clang-tidy -p $(BUILD) --quiet \
 		--config-file .clang-tidy --extra-arg=-idirafter$(shell $(CXX) -print-file-name=include) \
-		--extra-arg='-D__malloc__(...)=__malloc__'
+		--extra-arg='-D__malloc__(...)=__malloc__' --extra-arg=-U__DEPRECATED
 
 format: $(VENV)/linters
 	$(BIN)/ruff check --fix .

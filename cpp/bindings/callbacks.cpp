@@ -9,8 +9,8 @@ namespace smsm::bindings {
 namespace {
 
 // A batch that stays in the cache is the quickest to fill and to read.
-constexpr std::size_t kBatchBytes = 1 << 19;
-constexpr std::size_t kSpreadBytes = 1 << 25;
+constexpr std::size_t kBatchBytes = std::size_t{1} << 19U;
+constexpr std::size_t kSpreadBytes = std::size_t{1} << 25U;
 
 // Fresh pages cost more than a cheap function does, so the memory of a batch that Python has let go
 // serves the next one. The GIL guards it.

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias, type_check_only
+from typing import Any, NoReturn, TypeAlias, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,11 @@ _Plan: TypeAlias = tuple[_Indices, _Floats, _Estimate, Any, _Bound, _Bound, _Bou
 @type_check_only
 class _Native(type): ...
 
-class Matrix(metaclass=_Native):
+@type_check_only
+class _FromFactory(metaclass=_Native):
+    def __init__(self, /, *args: NoReturn, **kwargs: NoReturn) -> None: ...
+
+class Matrix(_FromFactory):
     @staticmethod
     def dense(values: NDArray[Any], /) -> Matrix: ...
     @staticmethod
@@ -46,7 +50,7 @@ class Call(metaclass=_Native):
 
 def default_threads() -> int: ...
 
-class Distribution(metaclass=_Native):
+class Distribution(_FromFactory):
     @property
     def size(self) -> int: ...
 
@@ -68,7 +72,7 @@ def custom_distribution(
     /,
 ) -> Distribution: ...
 
-class Objective(metaclass=_Native):
+class Objective(_FromFactory):
     @property
     def size(self) -> int: ...
     @property
@@ -99,7 +103,7 @@ def custom_objective(
     function: Callable[[_Floats], _Floats], size: int, vectorized: bool, batch_size: int, /
 ) -> Objective: ...
 
-class Constraint(metaclass=_Native):
+class Constraint(_FromFactory):
     def intersect(self, other: Constraint, /) -> Constraint: ...
 
 def cardinality(k: int, /) -> Constraint: ...

@@ -15,7 +15,7 @@ struct RanksBelow {
   }
 };
 
-constexpr std::size_t kScoredAtOnce = 1 << 12;
+constexpr std::size_t kScoredAtOnce = 4096;
 
 // Bands are an eighth of an octave wide, and the last takes whatever lies below 32 octaves.
 constexpr std::int64_t kBands = 256;

@@ -83,10 +83,10 @@ void LocalSearch::perturb(double bound, Work work_limit) {
   const auto work_left = [&] { return static_cast<double>(work_limit - control_.work()); };
   const double work = work_left();
   const double heat = kHeat * swaps_.least_loss();
-  const auto kicks = static_cast<double>(
-      std::min<std::size_t>(10 * candidates.size(), candidates.size() * swaps_.items().size()));
-  for (double kick = 0; kick < kicks && work_left() > 0 && !incumbent_.meets(bound); ++kick) {
-    const double left = std::min(work_left() / work, 1 - kick / kicks);
+  const std::size_t kicks = candidates.size() * std::min<std::size_t>(10, swaps_.items().size());
+  for (std::size_t kick = 0; kick < kicks && work_left() > 0 && !incumbent_.meets(bound); ++kick) {
+    const double left =
+        std::min(work_left() / work, 1 - static_cast<double>(kick) / static_cast<double>(kicks));
     control_.report("swap search", 1 - left, 1);
     const auto found =
         std::lower_bound(cumulative.begin(), cumulative.end(), total * stream_.uniform(counter_++));

@@ -1,6 +1,6 @@
 #include "algorithms/polytope.hpp"
 
-#include <optional>
+#include <algorithm>
 
 #include "algorithms/selection.hpp"
 #include "support/compensated_sum.hpp"
@@ -150,16 +150,14 @@ Polytope::Top Polytope::within_budget(const Constraint* matroid, Span<const doub
 
 Polytope::Top Polytope::top(const Region& region, const std::vector<double>& weights,
                             Control& control) {
-  std::optional<Top> least;
-  const auto offer = [&](Top top) {
-    if (!least || top.value < least->value) least = std::move(top);
-  };
+  std::vector<Top> tops;
   for (const Constraint* matroid : matroids_) {
-    if (budgets_.empty()) offer(heaviest(matroid, region, weights, control));
+    if (budgets_.empty()) tops.push_back(heaviest(matroid, region, weights, control));
     for (const auto& shares : budgets_)
-      offer(within_budget(matroid, shares, region, weights, control));
+      tops.push_back(within_budget(matroid, shares, region, weights, control));
   }
-  return std::move(*least);
+  const auto lower = [](const Top& a, const Top& b) { return a.value < b.value; };
+  return std::move(*std::min_element(tops.begin(), tops.end(), lower));
 }
 
 }  // namespace smsm

@@ -38,7 +38,7 @@ OutcomeRanges outcome_ranges(const Problem& problem, std::int64_t samples, doubl
       ranges.tails[item] = std::max(outcomes.mean_of_best(item, ceiling, 1) - ceiling, 0.0);
     }
   }
-  const std::int64_t pilot = std::min(16 * samples, std::max<std::int64_t>(samples, 1 << 16));
+  const std::int64_t pilot = std::min(16 * samples, std::max<std::int64_t>(samples, 65536));
   for_each_draw(problem, unknown, pilot, stream.fork(0), control, [&](Index item, double outcome) {
     ranges.ceilings[item] = std::max(ranges.ceilings[item], outcome);
   });

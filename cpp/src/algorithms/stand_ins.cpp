@@ -12,7 +12,7 @@ namespace {
 
 // The first stand-in shows how much memory a term takes, and is drawn whatever the deadline.
 constexpr Index kFirstSize = 32;
-constexpr Index kSecondSize = 1 << 14;
+constexpr Index kSecondSize = 16384;
 
 // A stand-in of this many entries takes about 500 MB while it is built.
 constexpr double kMostWork = 6e7;

@@ -61,7 +61,8 @@ void law_of(Span<const Atom> atoms, ItemState state, std::vector<Atom>& law) {
   // Going down from the top keeps the digits of a rare high outcome, which is what matters most.
   double one_reaches = 0;
   double best_reaches = 0;
-  for (std::size_t k = atoms.size(); k-- > 0 && atoms[k].value > state.seen && best_reaches < 1;) {
+  for (std::size_t k = atoms.size(); k-- > 0;) {
+    if (atoms[k].value <= state.seen || best_reaches >= 1) break;
     one_reaches = k == 0 ? 1 : std::min(one_reaches + atoms[k].probability, 1.0);
     double reaches = whole == 0 ? 0 : one_reaches;
     if (whole > 1) reaches = -std::expm1(whole * std::log1p(-one_reaches));

@@ -139,7 +139,8 @@ class FacilityRelaxation final : public Relaxation {
   void for_each_tail(Index item, const Body& body) const {
     const Span<const Atom> atoms = outcomes_.atoms(item);
     double chance = 0;
-    for (std::size_t k = atoms.size(); k-- > 0 && atoms[k].value > 0;) {
+    for (std::size_t k = atoms.size(); k-- > 0;) {
+      if (atoms[k].value <= 0) break;
       chance = k == 0 ? 1 : std::min(chance + atoms[k].probability, 1.0);
       body(atoms[k].value, chance);
     }

@@ -33,7 +33,8 @@ class ForwardCascade final : public Simulation {
           if (!arc.fires(random_word(stream, counter++))) continue;
         } else {
           if (touched_.add(arc.node)) resistance_[arc.node] = stream.uniform(counter++);
-          if ((resistance_[arc.node] -= arc.weight()) > 0) continue;
+          resistance_[arc.node] -= arc.weight();
+          if (resistance_[arc.node] > 0) continue;
         }
         if (active_.add(arc.node)) queue_.push_back(arc.node);
       }
@@ -75,9 +76,11 @@ Work walk_back(const Network& network, Index root, Stream stream, Reached& reach
       if (chosen != arcs.end()) reach(*chosen);
     } else if (const double scale = network.skip_scales[nodes[next]]; scale != 0) {
       // The gaps between equally likely arcs that fire are geometric.
-      const auto gap = [&] { return std::floor(std::log(stream.uniform(counter++)) * scale); };
-      for (double k = gap(); k < static_cast<double>(arcs.size()); k += 1 + gap())
-        reach(arcs[static_cast<std::size_t>(k)]);
+      const auto gap = [&] {
+        const double skipped = std::log(stream.uniform(counter++)) * scale;
+        return static_cast<std::size_t>(std::min(skipped, static_cast<double>(arcs.size())));
+      };
+      for (std::size_t k = gap(); k < arcs.size(); k += 1 + gap()) reach(arcs[k]);
     } else {
       for (const Network::Arc& arc : arcs) {
         if (arc.fires(random_word(stream, counter++))) reach(arc);

@@ -10,7 +10,7 @@ namespace smsm {
 namespace {
 
 constexpr Index kNoColumn = -1;
-constexpr std::size_t kProbesAtOnce = 1 << 14;
+constexpr std::size_t kProbesAtOnce = 16384;
 
 // Wide enough for a function that works in float32.
 constexpr double kClearlyNegative = 1e-6;
