@@ -16,8 +16,12 @@ namespace smsm::bindings {
 
 namespace py = pybind11;
 
+// NumPy's NPY_ARRAY_ALIGNED. An array read from a file or a socket may start at any byte, and is
+// then copied.
+constexpr int kAligned = 0x100;
+
 template <class T>
-using Array = py::array_t<T, py::array::c_style>;
+using Array = py::array_t<T, py::array::c_style + kAligned>;
 
 using Indices = const Array<Index>&;
 using Numbers = const Array<double>&;

@@ -82,3 +82,15 @@ def test_spoiling_a_dense_input_gives_a_plan_or_an_error_and_never_a_crash():
         print(ended)
     """
     assert run(script) == "252\n"
+
+
+def test_vectors_that_start_at_an_odd_byte_are_read_rightly():
+    def odd(values):
+        return np.frombuffer(b"x" + np.array(values, float).tobytes(), offset=1)
+
+    linear = smsm.Linear(odd([1, 5, 3]))
+    custom = smsm.CustomObjective(lambda rows: odd(rows @ [1, 5, 3]), 3, vectorized=True)
+    for objective in linear, custom:
+        assert objective(odd([1, 0.5, 0])) == 3.5
+        problem = smsm.Problem(objective, smsm.Bernoulli(odd([1, 0, 1])), 1)
+        assert smsm.solve(problem, "greedy").labels == [2]

@@ -1,6 +1,7 @@
 #include "smsm/constraints/budget.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "support/checks.hpp"
 
@@ -29,9 +30,9 @@ Budget::Budget(const std::vector<double>& costs, double limit) {
   checked_size("items", costs.size());
   require_non_negative("costs", costs);
   require_non_negative("limit", {&limit, 1});
-  // Any share above 1 is as unaffordable as 2.
+  // Any share above 1 is as unaffordable as 2. The limit may be -0.
   for (const double cost : costs) {
-    shares_.push_back(cost == 0 ? 0 : std::min(cost / limit * (1 - 5e-13), 2.0));
+    shares_.push_back(cost == 0 ? 0 : std::min(cost / std::abs(limit) * (1 - 5e-13), 2.0));
   }
 }
 

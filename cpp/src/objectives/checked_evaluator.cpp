@@ -1,6 +1,7 @@
 #include "objectives/checked_evaluator.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include "support/checks.hpp"
 
@@ -82,7 +83,7 @@ class CheckedEvaluator final : public Evaluator {
   std::vector<Outcome> observed_;
   std::int64_t calls_ = 0;
   std::int64_t next_check_ = 0;
-  double largest_ = 0;
+  double largest_ = std::numeric_limits<double>::min();  // Below this, floats lose digits.
 };
 
 }  // namespace
