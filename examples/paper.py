@@ -52,7 +52,7 @@ def correlated_example(n):
     exact_row(f"n = {n}", problem, 2 * prize / n, prize + (n + 1) / 2)
 
 
-def costly_example(p, n=11):
+def costly_example(p, n=9):
     """Every try costs, and only the first success pays. An outcome is 2 on success, else 1."""
     cost = -(1 - p) * math.log(1 - p)
     profit = smsm.CustomObjective(lambda x: (x.max() == 2) - cost * np.count_nonzero(x), n)
