@@ -88,3 +88,20 @@ def test_partitions_that_nest_are_one_matroid():
 def test_joining_constraints_with_and_is_an_error():
     with pytest.raises(TypeError, match="&"):
         smsm.Cardinality(1) and smsm.Cardinality(2)
+
+
+def test_greedy_asks_a_costly_matroid_about_little_but_its_picks():
+    reach = smsm.Coverage(np.random.default_rng(0).random((300, 40)) / 10)
+    groups, asked = np.arange(300) % 30, []
+
+    def one_from_each_group(items):
+        asked.append(items)
+        return len(set(groups[list(items)])) == len(items)
+
+    custom, native = (
+        smsm.solve(smsm.Problem(reach, smsm.Bernoulli(0.7), limit), "greedy")
+        for limit in (smsm.CustomMatroid(one_from_each_group), smsm.Partition(groups))
+    )
+    assert custom.labels == native.labels
+    # Each item is asked about alone, and then once more, when it is picked or turned down.
+    assert len(asked) <= 2 * 300 + 2 * 30

@@ -131,10 +131,16 @@ void LazyQueue::reopen() {
   file_batch();
 }
 
+// If the constraint costs more than a gain, it is asked only about an item that would be picked.
+bool LazyQueue::may_fit(Index item, Selection& selection) const {
+  const bool put_off = cheap_ && selection.query_work() > kCheapGain;
+  return put_off ? selection.room(item) > 0 : selection.can_add(item);
+}
+
 void LazyQueue::keep_fitting(Selection& selection, bool as_unscored) {
   std::size_t kept = 0;
   for (const Candidate& candidate : batch_) {
-    if (selection.can_add(candidate.item)) {
+    if (may_fit(candidate.item, selection)) {
       batch_[kept++] = candidate;
     } else {
       set_aside_.push_back(as_unscored ? Candidate{kInfinity, candidate.item, 0} : candidate);
@@ -192,8 +198,11 @@ std::optional<Candidate> LazyQueue::best(Evaluator& evaluator, Selection& select
   const std::size_t first_size = evaluator.batch_size();
   const std::size_t most = (cheap_ ? 64 : first_size > 1 ? 8 : 1) * first_size;
   const std::size_t caution = evaluator.exact() ? 1 : 3;
+  const auto stays = [&](const Candidate& top) {
+    return top.round == round_ ? selection.can_add(top.item) : may_fit(top.item, selection);
+  };
   for (std::size_t size = first_size, asked = 0;;) {
-    while (!heap_.empty() && !selection.can_add(heap_.front().item)) set_aside_.push_back(pop());
+    while (!heap_.empty() && !stays(heap_.front())) set_aside_.push_back(pop());
     if (heap_.empty()) {
       if (!take_next_band()) return std::nullopt;
       keep_fitting(selection, false);
@@ -202,7 +211,7 @@ std::optional<Candidate> LazyQueue::best(Evaluator& evaluator, Selection& select
     } else {
       batch_.push_back(pop());
       while (batch_.size() < size && !heap_.empty() && heap_.front().round != round_) {
-        (selection.can_add(heap_.front().item) ? batch_ : set_aside_).push_back(heap_.front());
+        (may_fit(heap_.front().item, selection) ? batch_ : set_aside_).push_back(heap_.front());
         pop();
       }
       asked += size;

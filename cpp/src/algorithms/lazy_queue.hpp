@@ -49,6 +49,7 @@ class LazyQueue {
   void score(std::vector<Candidate>& candidates, Evaluator& evaluator, Control& control);
   void score_all(Evaluator& evaluator, Selection& selection, Control& control);
   void score_as_if_in_turn(Evaluator& evaluator, Control& control);
+  bool may_fit(Index item, Selection& selection) const;
   void keep_fitting(Selection& selection, bool as_unscored);
   std::size_t band_of(const Candidate& candidate) const;
   void file(const Candidate& candidate);

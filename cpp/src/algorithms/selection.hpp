@@ -27,6 +27,7 @@ class Selection {
     control_->spend(query_work_);
     return tracker_->can_add(item);
   }
+  Work query_work() const { return query_work_; }
   bool full() const { return tracker_->full(); }
 
   void add(Index item) {
