@@ -1,7 +1,8 @@
 """Time and memory at ten times the items, targets, picks or samples.
 
 Each row gives the worst factor over all objectives, constraints or methods. It is about 10 where
-the work is linear, and an accident would show as 100.
+the work is linear. It may reach 100 in the picks for information gain and the linear matroid, whose
+factorizations are quadratic in them.
 """
 
 import time
@@ -13,6 +14,9 @@ from . import data
 from .measure import Entry, measure, print_row
 
 _BASE = {"items": 2000, "targets": 2000, "picks": 20, "samples": 64}
+
+# A budget is no matroid. A Cholesky factor for each sample and step would take many minutes.
+_NOT_CONTINUOUS = {"Budget", "InformationGain"}
 
 
 def _objectives(items, targets, per_item=20):
@@ -63,7 +67,7 @@ def _runs(items, targets, picks, samples):
     ]
     for objective, constraint in pairs:
         for method in ("greedy", "continuous", "auto", "simulate"):
-            if (constraint, method) != ("Budget", "continuous"):
+            if method != "continuous" or not {objective, constraint} & _NOT_CONTINUOUS:
                 yield (
                     f"{method}, {objective}, {constraint}",
                     job(objectives[objective], constraints[constraint], method),
