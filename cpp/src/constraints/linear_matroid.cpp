@@ -79,10 +79,7 @@ class SpanTracker final : public Tracker {
       for (std::size_t k = 0; k < axes_.size(); ++k) {
         const double along = dot(axes_[k], residual_);
         coordinates_[k] += along;
-        vectorized(
-            [into = residual_.data(), axis = axes_[k].data(), along, size = axes_[k].size()] {
-              for (std::size_t d = 0; d < size; ++d) into[d] -= along * axis[d];
-            });
+        subtract_multiple(residual_, along, axes_[k]);
       }
     }
     return std::sqrt(dot(residual_, residual_));

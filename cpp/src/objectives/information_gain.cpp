@@ -63,11 +63,7 @@ class Posterior final : public Realization {
     } else {
       for (std::size_t k = 0; k < size; ++k) row[k] = field_->covariance.at(item, field_->sites[k]);
     }
-    for (const auto& earlier : rows_) {
-      vectorized([into = row.data(), other = earlier->data(), factor = (*earlier)[own], size] {
-        for (std::size_t k = 0; k < size; ++k) into[k] -= factor * other[k];
-      });
-    }
+    for (const auto& earlier : rows_) subtract_multiple(row, (*earlier)[own], *earlier);
     // Below this a pivot is only rounding error, and dividing by it would magnify that.
     const double least_pivot = -1e-9 * field_->floors[own];
     const double scale =

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <type_traits>
+#include <vector>
 
 // A kernel is a plain loop in a lambda. `vectorized` compiles it once for each instruction set and
 // picks at run time, so one binary runs everywhere. Every version adds in the same order.
@@ -88,6 +89,13 @@ double row_sum(const Row& row, const Term& term) {
     for (; k < row.size; ++k) sums[0] += entry(k);
     return (sums[0] + sums[2]) + (sums[1] + sums[3]);
   }
+}
+
+inline void subtract_multiple(std::vector<double>& from, double factor,
+                              const std::vector<double>& other) {
+  vectorized([into = from.data(), taken = other.data(), factor, size = from.size()] {
+    for (std::size_t k = 0; k < size; ++k) into[k] -= factor * taken[k];
+  });
 }
 
 inline double positive_part(double number) { return number > 0 ? number : 0; }
