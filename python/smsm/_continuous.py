@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._calls import Call, Progress
+from ._executor import spread_over
 from ._inputs import NO_FLOATS, as_float, as_int, as_list, as_vector
 from ._labels import aligned
 from ._problem import Problem, require_problem
@@ -39,7 +40,7 @@ def continuous_greedy(
     >>> smsm.continuous_greedy(problem).y.tolist()
     [1.0, 0.0, 1.0]
     """
-    problem = require_problem(problem)._spread_over(executor)
+    problem = spread_over(require_problem(problem), executor)
     count = 0 if steps is None else as_int("steps", steps, 1, MAX_STEPS)
     precision = 0.0 if epsilon is None else as_float("epsilon", epsilon)
     if epsilon is not None and not 0 < precision <= 1:

@@ -2,17 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from . import _core
-from ._executor import gather, worker_count
 from ._inputs import MAX_INDEX, Floats, as_int, require_callable, require_type, shown
-from ._objective import Objective
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
+from ._objective import Objective, Workers
 
 
 class CustomObjective(Objective):
@@ -43,19 +39,19 @@ class CustomObjective(Objective):
         self._evaluate = partial(evaluate_rows, function, vectorized)
         self._native = _core.custom_objective(self._evaluate, n_items, vectorized, 1)
 
-    def _spread_over(self, executor: "Executor") -> Objective:
-        workers = worker_count(executor)
+    def _spread_over(self, workers: Workers) -> Objective:
+        count = workers.count
         vectorized = self._arguments["vectorized"]
         task = self._evaluate
 
         def evaluate(rows: Floats) -> Floats:
             # Spare pieces even out the workers' loads, as long as each is still worth a task.
-            pieces = min(len(rows), workers * (1 if vectorized or len(rows) < 32 * workers else 4))
-            return gather(executor, task, ((piece,) for piece in np.array_split(rows, pieces)))
+            pieces = min(len(rows), count * (1 if vectorized or len(rows) < 32 * count else 4))
+            return workers.gather(task, ((piece,) for piece in np.array_split(rows, pieces)))
 
         twin = object.__new__(type(self))
         vars(twin).update(vars(self), _evaluate=evaluate)
-        twin._native = _core.custom_objective(evaluate, self.n_items, vectorized, max(workers, 2))
+        twin._native = _core.custom_objective(evaluate, self.n_items, vectorized, max(count, 2))
         return twin
 
 

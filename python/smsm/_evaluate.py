@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ._calls import Call, Progress
 from ._errors import AssumptionError
+from ._executor import spread_over
 from ._inputs import as_float, as_vector
 from ._labels import aligned
 from ._problem import Problem, require_problem
@@ -37,7 +38,7 @@ def evaluate(
     >>> smsm.evaluate(smsm.Problem(smsm.Coverage([[1], [1]]), smsm.Bernoulli(0.5)), [0, 1])
     Estimate(value=0.75, stderr=0.0)
     """
-    problem = require_problem(problem)._spread_over(executor)
+    problem = spread_over(require_problem(problem), executor)
     chosen, level = problem._items("items", items), as_confidence(confidence)
     with Call(seed=seed, samples=samples, threads=threads, progress=progress) as call:
         if tolerance is None:

@@ -7,9 +7,26 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._inputs import Floats, shown
+from ._problem import Problem
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+
+def spread_over(problem: Problem, executor: "Executor | None") -> Problem:
+    """The same problem, with its Python objectives running on an executor."""
+    return problem if executor is None else problem._spread_over(_Pool(executor))
+
+
+class _Pool:
+    def __init__(self, executor: "Executor") -> None:
+        self._executor = executor
+        self.count = worker_count(executor)
+
+    def gather(
+        self, task: Callable[..., Floats], argument_lists: Iterable[tuple[Any, ...]]
+    ) -> Floats:
+        return gather(self._executor, task, argument_lists)
 
 
 def worker_count(executor: "Executor") -> int:

@@ -2,19 +2,27 @@
 
 from collections.abc import Callable, Iterable
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._calls import Call
 from ._distributions import Distribution
-from ._inputs import as_float, as_vector, shown
+from ._inputs import Floats, as_float, as_vector, shown
 from ._labels import Labels, aligned
 from ._part import Part, rebuild
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
+
+class Workers(Protocol):
+    """Somewhere to run Python functions side by side."""
+
+    count: int
+
+    def gather(
+        self, task: Callable[..., Floats], argument_lists: Iterable[tuple[Any, ...]]
+    ) -> Floats:
+        """The tasks' results, joined in order."""
 
 
 class Objective(Part):
@@ -73,8 +81,8 @@ class Objective(Part):
         """A twin for one problem, if evaluators are made elsewhere and must know its outcomes."""
         return self
 
-    def _spread_over(self, executor: "Executor") -> "Objective":
-        """A twin whose Python functions run on an executor."""
+    def _spread_over(self, workers: Workers) -> "Objective":
+        """A twin whose Python functions run on these workers."""
         return self
 
 
@@ -99,8 +107,8 @@ class Sum(Objective):
             return self
         return self._with_parts(lambda part: part._for_drawing(outcomes, repeats))
 
-    def _spread_over(self, executor: "Executor") -> Objective:
-        return self._with_parts(lambda part: part._spread_over(executor))
+    def _spread_over(self, workers: Workers) -> Objective:
+        return self._with_parts(lambda part: part._spread_over(workers))
 
     def __repr__(self) -> str:
         if self._arguments["side_by_side"]:

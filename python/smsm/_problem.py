@@ -1,22 +1,18 @@
 """A whole instance."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from . import _core
 from ._constraints import Constraint, as_constraint
 from ._distributions import Distribution
-from ._executor import worker_count
 from ._inputs import Indices, as_indices, as_int, as_list, require_type
 from ._labels import Labels, aligned, row_labels
-from ._objective import Objective
+from ._objective import Objective, Workers
 from ._outcomes import as_distribution
 from ._part import Part, rebuild
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 
 class Problem(Part):
@@ -89,12 +85,8 @@ class Problem(Part):
             value = aligned(name, value, self._keys, "items")
         return as_indices(name, () if value is None else value, len(self._keys))
 
-    def _spread_over(self, executor: "Executor | None") -> "Problem":
-        """The same problem, with its Python objectives running on an executor."""
-        if executor is None:
-            return self
-        worker_count(executor)
-        objective = self.objective._spread_over(executor)
+    def _spread_over(self, workers: Workers) -> "Problem":
+        objective = self.objective._spread_over(workers)
         state = {"_labels": self._labels, "_keys": self._keys}
         return rebuild(Problem, {**self._arguments, "objective": objective}, state)
 

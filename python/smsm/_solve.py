@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from ._calls import Call, Progress
+from ._executor import spread_over
 from ._inputs import shown
 from ._problem import Problem, require_problem
 from ._results import Plan
@@ -55,7 +56,7 @@ def solve(
     >>> plan.labels, plan.value, plan.gap
     ([0], 2.0, 0.0)
     """
-    problem = require_problem(problem)._spread_over(executor)
+    problem = spread_over(require_problem(problem), executor)
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(f"method is {shown(method)}; it must be one of {METHODS}")
     with Call(
@@ -82,7 +83,7 @@ def certify(
     >>> round(smsm.certify(smsm.Problem(smsm.Linear([3, 4]), constraint=1), [0]).gap, 6)
     0.25
     """
-    problem = require_problem(problem)._spread_over(executor)
+    problem = spread_over(require_problem(problem), executor)
     chosen = problem._items("items", items)
     with Call(
         seed=seed, samples=samples, threads=threads, time_limit=time_limit, progress=progress
