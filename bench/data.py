@@ -7,7 +7,7 @@ import scipy.sparse
 import smsm
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
-from smsm._points import Geometry
+from smsm._data.points import Geometry
 
 
 class Towns(NamedTuple):

@@ -14,8 +14,8 @@ one at a time, with a proof of how near the best the choice is.
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
-from ._concave_utility import ConcaveUtility
-from ._constraints import (
+from ._errors import AssumptionError, AssumptionWarning
+from ._model.constraints import (
     Budget,
     Cardinality,
     Constraint,
@@ -26,10 +26,7 @@ from ._constraints import (
     Partition,
     Transversal,
 )
-from ._continuous import continuous_greedy, pipage_round
-from ._coverage import Coverage
-from ._custom_objective import CustomObjective
-from ._distributions import (
+from ._model.distributions import (
     Bernoulli,
     CustomDistribution,
     Discrete,
@@ -40,19 +37,22 @@ from ._distributions import (
     Scenarios,
     Uniform,
 )
-from ._errors import AssumptionError, AssumptionWarning
-from ._evaluate import check, evaluate, multilinear
-from ._facility_location import FacilityLocation
-from ._influence import Influence
-from ._information_gain import InformationGain
-from ._linear import Linear
-from ._objective import Objective
-from ._policy import AdaptivePolicy
-from ._problem import Problem
-from ._results import AdaptivityGap, Estimate, Fractional, Plan
-from ._simulate import adaptivity_gap, optimal_adaptive_value, simulate
-from ._solve import certify, solve
-from ._welfare import welfare
+from ._model.objectives.base import Objective
+from ._model.objectives.concave_utility import ConcaveUtility
+from ._model.objectives.coverage import Coverage
+from ._model.objectives.custom import CustomObjective
+from ._model.objectives.facility_location import FacilityLocation
+from ._model.objectives.influence import Influence
+from ._model.objectives.information_gain import InformationGain
+from ._model.objectives.linear import Linear
+from ._model.problem import Problem
+from ._model.welfare import welfare
+from ._solvers.continuous import continuous_greedy, pipage_round
+from ._solvers.evaluate import check, evaluate, multilinear
+from ._solvers.policy import AdaptivePolicy
+from ._solvers.results import AdaptivityGap, Estimate, Fractional, Plan
+from ._solvers.simulate import adaptivity_gap, optimal_adaptive_value, simulate
+from ._solvers.solve import certify, solve
 
 __version__ = "0.1.0"
 

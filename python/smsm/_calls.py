@@ -9,9 +9,9 @@ from types import FrameType, TracebackType
 from typing import Any
 
 from . import _core
+from ._data.arrays import as_float, as_int, shown
+from ._data.foreign import loaded
 from ._errors import AssumptionWarning
-from ._foreign import loaded
-from ._inputs import as_float, as_int, shown
 
 Progress = Callable[[str, float, float], object] | bool | None
 

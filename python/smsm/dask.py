@@ -10,11 +10,12 @@ from typing import Any, NoReturn
 import numpy as np
 import scipy.sparse
 
-from . import _core, _shards
-from ._distributions import Distribution
-from ._fingerprint import digest
-from ._inputs import Floats, as_list, require_type
-from ._objective import Objective, common_labels
+from . import _core
+from ._data.arrays import Floats, as_list, require_type
+from ._model.distributions import Distribution
+from ._model.objectives.base import Objective, common_labels
+from ._parallel import shards as _shards
+from ._storage.fingerprint import digest
 
 try:
     from distributed import Client, Future, wait

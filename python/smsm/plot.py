@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._calls import Progress
-from ._coverage import Coverage
-from ._facility_location import FacilityLocation
-from ._inputs import Floats, as_numbers, require_type
-from ._labels import Labels, aligned, positions
-from ._part import rebuild
-from ._problem import Problem, require_problem
-from ._results import AdaptivityGap, Plan, number, percent
-from ._simulate import simulate
-from ._tables._running import in_own_terms, running_totals
+from ._data.arrays import Floats, as_numbers, require_type
+from ._data.labels import Labels, aligned, positions
+from ._model.objectives.coverage import Coverage
+from ._model.objectives.facility_location import FacilityLocation
+from ._model.part import rebuild
+from ._model.problem import Problem, require_problem
+from ._solvers.results import AdaptivityGap, Plan, number, percent
+from ._solvers.running import in_own_terms, running_totals
+from ._solvers.simulate import simulate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

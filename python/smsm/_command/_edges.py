@@ -5,11 +5,11 @@ from argparse import Namespace
 
 import numpy as np
 
-from .._influence import Influence, arc_matrix
-from .._inputs import Floats
-from .._part import rebuild
-from .._tables._pairs import distinct_rows
-from .._tables._table import Codes, plain_name
+from .._data.arrays import Floats
+from .._data.tables.pairs import distinct_rows
+from .._data.tables.table import Codes, plain_name
+from .._model.objectives.influence import Influence, arc_matrix
+from .._model.part import rebuild
 from ._file_table import FileTable, find_header
 from ._grids import Grid, read_grids
 from ._messages import counted, note

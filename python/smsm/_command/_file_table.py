@@ -8,9 +8,9 @@ from typing import Any, NoReturn
 import numpy as np
 import polars as pl
 
-from .._inputs import Floats
-from .._tables._frames import PolarsTable, factorize
-from .._tables._table import Codes, matches
+from .._data.arrays import Floats
+from .._data.tables.frames import PolarsTable, factorize
+from .._data.tables.table import Codes, matches
 from . import _numbers
 from ._grids import Grid, read_grids
 from ._messages import note

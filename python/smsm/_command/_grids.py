@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from .._tables._table import listed
+from .._data.tables.table import listed
 from ._decoding import as_utf8
 
 SEPARATORS = ("\t", ";", ",", "|", " ")

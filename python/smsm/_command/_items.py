@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._inputs import Floats
-from .._labels import Labels
-from .._tables._table import listed, matches
+from .._data.arrays import Floats
+from .._data.labels import Labels
+from .._data.tables.table import listed, matches
 from ._file_table import FileTable, find_header
 from ._grids import read_grids
 from ._messages import note

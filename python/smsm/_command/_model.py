@@ -8,15 +8,15 @@ from functools import reduce
 from operator import and_
 from typing import Any
 
-from .._constraints import Budget, Cardinality, Constraint, Partition
-from .._coverage import Coverage
-from .._distributions import Bernoulli
-from .._facility_location import FacilityLocation
-from .._labels import Labels
-from .._objective import Objective
-from .._problem import Problem
-from .._results import number
-from .._tables._table import listed
+from .._data.labels import Labels
+from .._data.tables.table import listed
+from .._model.constraints import Budget, Cardinality, Constraint, Partition
+from .._model.distributions import Bernoulli
+from .._model.objectives.base import Objective
+from .._model.objectives.coverage import Coverage
+from .._model.objectives.facility_location import FacilityLocation
+from .._model.problem import Problem
+from .._solvers.results import number
 from ._edges import read_influence
 from ._file_table import read_table, same_spelling
 from ._items import Items, read_items

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
-from .._influence import MODELS
-from .._simulate import MAX_RUNS
-from .._solve import METHODS
+from .._model.objectives.influence import MODELS
+from .._solvers.simulate import MAX_RUNS
+from .._solvers.solve import METHODS
 from . import _option_types as kinds
 
 _SUMMARIES = {

@@ -10,9 +10,9 @@ from argparse import Namespace
 from typing import Any
 
 from .. import plot
-from .._problem import Problem
-from .._results import AdaptivityGap, Plan
-from .._tables._running import running_totals, running_values
+from .._model.problem import Problem
+from .._solvers.results import AdaptivityGap, Plan
+from .._solvers.running import running_totals, running_values
 from ._model import Goal
 from ._options import UsageError
 

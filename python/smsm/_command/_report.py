@@ -3,8 +3,8 @@
 import math
 import unicodedata
 
-from .._results import AdaptivityGap, Plan, number, percent
-from .._tables._running import in_own_terms, running_totals
+from .._solvers.results import AdaptivityGap, Plan, number, percent
+from .._solvers.running import in_own_terms, running_totals
 from ._items import Items
 from ._messages import counted, printable
 from ._model import Goal

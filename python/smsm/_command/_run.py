@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
-from .._atomic import write_atomically
-from .._simulate import adaptivity_gap
-from .._solve import solve
+from .._solvers.simulate import adaptivity_gap
+from .._solvers.solve import solve
+from .._storage.atomic import write_atomically
 from ._model import build_problem, read_goal
 from ._outputs import as_csv, as_json, as_picture, check_destinations
 from ._report import report

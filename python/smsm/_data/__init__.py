@@ -1,0 +1,1 @@
+"""Turns users' arrays, labels, tables and points into checked data."""

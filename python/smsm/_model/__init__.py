@@ -1,0 +1,1 @@
+"""What a problem is made of: objectives, distributions and constraints."""

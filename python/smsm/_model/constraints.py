@@ -1,0 +1,253 @@
+"""Which sets may be picked. With `repeats`, each draw of an item counts."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _core
+from .._data.arrays import (
+    as_capacity,
+    as_codes,
+    as_float,
+    as_indices,
+    as_list,
+    as_vector,
+    require_callable,
+    shown,
+)
+from .._data.labels import Labels, row_labels
+from .._data.matrix import as_matrix
+from .part import Part, rebuild
+
+
+class Constraint(Part):
+    """The base class of all constraints. `a & b` allows what both allow.
+
+    Limits that nest are one matroid, and so is any matroid with a `Cardinality`.
+
+    >>> limit = smsm.Partition(["a", "a", "b", "c"]) & smsm.Cardinality(2)
+    >>> smsm.solve(smsm.Problem(smsm.Linear([4, 3, 2, 1]), constraint=limit)).labels
+    [0, 2]
+    """
+
+    _native: _core.Constraint
+
+    def __and__(self, other: "Constraint | int") -> "Constraint":
+        return rebuild(Intersection, {"first": self, "second": as_constraint(other)}, {})
+
+    def __rand__(self, other: int) -> "Constraint":
+        return as_constraint(other) & self
+
+    def _rejects_the_empty_set(self) -> bool:
+        """The core never asks, since it starts from there."""
+        return False
+
+    def __bool__(self) -> bool:
+        raise TypeError("join constraints with &; `and` would keep only one of them")
+
+
+class Intersection(Constraint):
+    def _rejects_the_empty_set(self) -> bool:
+        return any(part._rejects_the_empty_set() for part in self._arguments.values())
+
+    def _build(self) -> None:
+        self._native = self._arguments["first"]._native.intersect(self._arguments["second"]._native)
+
+    def _for_items(self, labels: Labels) -> "Intersection":
+        parts = {name: part._for_items(labels) for name, part in self._arguments.items()}
+        return self if parts == self._arguments else rebuild(Intersection, parts, {})
+
+    def __repr__(self) -> str:
+        return " & ".join(map(repr, self._arguments.values()))
+
+
+def as_constraint(value: Any) -> Constraint:
+    if isinstance(value, Constraint):
+        return value
+    if isinstance(value, int | float | np.number):
+        return Cardinality(value)  # type: ignore[arg-type]
+    raise TypeError(
+        f"constraint is {shown(value)}; it must be a number of items "
+        "or a constraint such as smsm.Partition(groups), and several are joined with &"
+    )
+
+
+class Cardinality(Constraint):
+    """At most `k` items.
+
+    >>> smsm.solve(smsm.Problem(smsm.Linear([1, 3, 2]), constraint=smsm.Cardinality(2))).labels
+    [1, 2]
+    """
+
+    def __init__(self, k: int) -> None:
+        self._set_up(k=as_capacity("k", k))
+
+    def _build(self) -> None:
+        self._native = _core.cardinality(self._arguments["k"])
+
+
+class Partition(Constraint):
+    """At most `capacity` items from each group.
+
+    `groups` names each item's group. `capacity` is one number, or maps each group to its own.
+
+    >>> limit = smsm.Partition(["north", "north", "south"], {"north": 1, "south": 0})
+    >>> smsm.solve(smsm.Problem(smsm.Linear([1, 2, 3]), constraint=limit)).labels
+    [1]
+    """
+
+    def __init__(self, groups: Iterable[Hashable], capacity: int | Mapping[Any, int] = 1) -> None:
+        self._note_labels(groups=row_labels(groups))
+        codes, names = as_codes("groups", groups)
+        if hasattr(capacity, "keys"):
+            known = dict(capacity.items())  # type: ignore[union-attr]
+            for name in names:
+                if name not in known:
+                    raise ValueError(f"capacity has no entry for the group {shown(name)}")
+            capacities = [as_capacity(f"capacity[{shown(name)}]", known[name]) for name in names]
+        else:
+            capacities = [as_capacity("capacity", capacity)] * len(names)
+        self._set_up(groups=codes, capacities=np.array(capacities, np.int32))
+
+    def _build(self) -> None:
+        self._native = _core.partition(*self._arguments.values())
+
+
+class Laminar(Constraint):
+    """At most `capacities[i]` items from `sets[i]`. Any two sets are disjoint or nested.
+
+    >>> limit = smsm.Laminar([[0, 1], [0, 1, 2, 3]], [1, 2])
+    >>> smsm.solve(smsm.Problem(smsm.Linear([4, 3, 2, 1]), constraint=limit)).labels
+    [0, 2]
+    """
+
+    def __init__(self, sets: Iterable[Iterable[int]], capacities: Iterable[int]) -> None:
+        members = [as_indices(f"sets[{k}]", s, None) for k, s in enumerate(as_list("sets", sets))]
+        limits = as_list("capacities", capacities)
+        limits = [as_capacity(f"capacities[{k}]", limit) for k, limit in enumerate(limits)]
+        self._set_up(sets=members, capacities=np.array(limits, np.int32))
+
+    def _build(self) -> None:
+        self._native = _core.laminar(*self._arguments.values())
+
+
+class Graphic(Constraint):
+    """Items are `edges`, each a pair of hashable vertex names, and a plan has no cycle.
+
+    >>> triangle = smsm.Graphic([("a", "b"), ("b", "c"), ("c", "a")])
+    >>> smsm.solve(smsm.Problem(smsm.Linear([1, 2, 3]), constraint=triangle)).labels
+    [2, 1]
+    """
+
+    def __init__(self, edges: Iterable[Iterable[Hashable]]) -> None:
+        self._note_labels(edges=row_labels(edges))
+        table: Any = edges.to_numpy() if hasattr(edges, "to_numpy") else edges
+        if isinstance(table, np.ndarray) and table.shape[1:] == (2,):
+            ends: Any = table.ravel()
+        else:
+            ends = []
+            for position, edge in enumerate(as_list("edges", table)):
+                ends += as_list(f"edges[{position}]", edge)
+                if len(ends) != 2 * position + 2:
+                    raise ValueError(f"edges[{position}] is {shown(edge)}; it must be two vertices")
+        self._set_up(edges=as_codes("the ends of edges", ends)[0].reshape(-1, 2))
+
+    def _build(self) -> None:
+        self._native = _core.graphic(self._arguments["edges"])
+
+
+class Transversal(Constraint):
+    """Each picked item needs a slot of its own, among those where `adjacency` is not zero.
+
+    `adjacency` is items x slots, dense or sparse.
+
+    >>> limit = smsm.Transversal([[1, 0], [1, 0], [1, 1]])
+    >>> smsm.solve(smsm.Problem(smsm.Linear([3, 2, 1]), constraint=limit)).labels
+    [0, 2]
+    """
+
+    def __init__(self, adjacency: Any) -> None:
+        self._note_labels(adjacency=row_labels(adjacency))
+        self._set_up(adjacency=as_matrix("adjacency", adjacency, "items x slots"))
+
+    def _build(self) -> None:
+        self._native = _core.transversal(self._arguments["adjacency"].core)
+
+
+class LinearMatroid(Constraint):
+    """The picked rows of `vectors` are linearly independent.
+
+    A vector counts as dependent when less than `tolerance` of its length lies outside the span of
+    those picked. The default is 1e-9, or 1e-5 for float32 input. Lengths do not matter.
+
+    >>> limit = smsm.LinearMatroid([[1, 0], [2, 0], [1, 1]])
+    >>> smsm.solve(smsm.Problem(smsm.Linear([3, 2, 1]), constraint=limit)).labels
+    [0, 2]
+    """
+
+    def __init__(self, vectors: Any, *, tolerance: float | None = None) -> None:
+        self._note_labels(vectors=row_labels(vectors))
+        if tolerance is None:
+            tolerance = 1e-5 if getattr(vectors, "dtype", None) == np.float32 else 1e-9
+        matrix = as_matrix("vectors", vectors, "with a row for each item")
+        self._set_up(vectors=matrix, tolerance=as_float("tolerance", tolerance))
+
+    def _build(self) -> None:
+        vectors, tolerance = self._arguments.values()
+        self._native = _core.linear_matroid(vectors.core, tolerance)
+
+
+class CustomMatroid(Constraint):
+    """A matroid given by `is_independent(items)`.
+
+    It gets a sorted array of indices, with an entry for each draw. `smsm.check` tests it.
+
+    >>> apart = smsm.CustomMatroid(lambda items: len({j % 2 for j in items}) == len(items))
+    >>> smsm.solve(smsm.Problem(smsm.Linear([4, 1, 3, 2]), constraint=apart)).labels
+    [0, 3]
+    """
+
+    def __init__(self, is_independent: Callable[[NDArray[np.intp]], object]) -> None:
+        require_callable("is_independent", is_independent)
+        self._set_up(is_independent=is_independent)
+
+    def _build(self) -> None:
+        is_independent = self._arguments["is_independent"]
+
+        def test(items: NDArray[np.intp]) -> bool:
+            answer = is_independent(items)
+            if isinstance(answer, int | np.bool_ | np.integer):
+                return bool(answer)
+            raise TypeError(
+                f"is_independent returned {shown(answer)} for {shown(items.tolist())}; "
+                "it must return True or False"
+            )
+
+        self._test = test
+        self._native = _core.custom_matroid(test)
+
+    def _rejects_the_empty_set(self) -> bool:
+        try:
+            return not self._test(np.zeros(0, np.intp))
+        except (ValueError, IndexError):  # Many a test takes the maximum of its items.
+            return False
+
+
+class Budget(Constraint):
+    """The `costs` of the picked items add up to at most `limit`. It is no matroid.
+
+    Rounding is forgiven up to one part in 10^12, so 0.1 and 0.2 fit in 0.3.
+
+    >>> limit = smsm.Budget([2, 1, 1], 2)
+    >>> smsm.solve(smsm.Problem(smsm.Linear([3, 2, 2]), constraint=limit)).labels
+    [1, 2]
+    """
+
+    def __init__(self, costs: ArrayLike, limit: float) -> None:
+        self._note_labels(costs=row_labels(costs))
+        self._set_up(costs=as_vector("costs", costs), limit=as_float("limit", limit))
+
+    def _build(self) -> None:
+        self._native = _core.budget(*self._arguments.values())

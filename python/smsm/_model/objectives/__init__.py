@@ -1,0 +1,1 @@
+"""The objectives, a module for each kind."""

@@ -1,0 +1,137 @@
+"""The base class of objectives, and their sums."""
+
+from collections.abc import Callable, Iterable
+from numbers import Real
+from typing import Any, Protocol
+
+from numpy.typing import ArrayLike
+
+from ... import _core
+from ..._calls import Call
+from ..._data.arrays import Floats, as_float, as_vector, shown
+from ..._data.labels import Labels, aligned
+from ..distributions import Distribution
+from ..part import Part, rebuild
+
+
+class Workers(Protocol):
+    """Somewhere to run Python functions side by side."""
+
+    count: int
+
+    def gather(
+        self, task: Callable[..., Floats], argument_lists: Iterable[tuple[Any, ...]]
+    ) -> Floats:
+        """The tasks' results, joined in order."""
+
+
+class Objective(Part):
+    """The base class of all objectives. Calling one gives its value at a vector of outcomes.
+
+    `f + g` and `c * f`, for c >= 0, are objectives too, and are exact when their parts are.
+
+    >>> f = smsm.Linear([1, 2]) + 10 * smsm.Coverage([[1], [1]])
+    >>> f([0.5, 1])
+    12.5
+    """
+
+    _native: _core.Objective
+    _labels: Labels | None = None
+
+    @property
+    def n_items(self) -> int:
+        """The number of items."""
+        return self._native.size
+
+    @property
+    def labels(self) -> Labels:
+        """The items' names if the data had any, else their indices."""
+        return range(self.n_items) if self._labels is None else tuple(self._labels)
+
+    def __call__(self, x: ArrayLike) -> float:
+        """The value at one outcome for each item, where 0 stands for an item not picked."""
+        outcomes = as_vector("x", aligned("x", x, self._labels or range(self.n_items), "items"))
+        with Call(progress=False) as call:
+            return self._native.value(outcomes, call)
+
+    # Makes numpy leave `np.float64(2) * f` to `__rmul__`.
+    __array_ufunc__ = None
+
+    def __add__(self, other: "Objective") -> "Objective":
+        if not isinstance(other, Objective):
+            return NotImplemented
+        return _weighted_sum([*self._terms(), *other._terms()])
+
+    def __radd__(self, other: int) -> "Objective":
+        # `sum` starts from 0.
+        return self if isinstance(other, int) and other == 0 else NotImplemented
+
+    def __mul__(self, factor: float) -> "Objective":
+        if not isinstance(factor, Real):
+            return NotImplemented
+        multiple = as_float("the multiple", factor)
+        return _weighted_sum([(part, multiple * scale) for part, scale in self._terms()])
+
+    __rmul__ = __mul__
+
+    def _terms(self) -> "list[tuple[Objective, float]]":
+        return [(self, 1.0)]
+
+    def _for_drawing(self, outcomes: Distribution | None, repeats: int) -> "Objective":
+        """A twin for one problem, if evaluators are made elsewhere and must know its outcomes."""
+        return self
+
+    def _spread_over(self, workers: Workers) -> "Objective":
+        """A twin whose Python functions run on these workers."""
+        return self
+
+
+class Sum(Objective):
+    def _build(self) -> None:
+        parts, scales, side_by_side = self._arguments.values()
+        terms = [(part._native, scale) for part, scale in zip(parts, scales, strict=True)]
+        self._native = _core.weighted_sum(terms, side_by_side)
+
+    def _terms(self) -> list[tuple[Objective, float]]:
+        parts, scales, side_by_side = self._arguments.values()
+        return super()._terms() if side_by_side else list(zip(parts, scales, strict=True))
+
+    def _with_parts(self, change: Callable[[Objective], Objective]) -> Objective:
+        parts = [change(part) for part in self._arguments["parts"]]
+        if parts == self._arguments["parts"]:
+            return self
+        return rebuild(Sum, {**self._arguments, "parts": parts}, {"_labels": self._labels})
+
+    def _for_drawing(self, outcomes: Distribution | None, repeats: int) -> Objective:
+        if self._arguments["side_by_side"]:  # Each part sees only a slice of these outcomes.
+            return self
+        return self._with_parts(lambda part: part._for_drawing(outcomes, repeats))
+
+    def _spread_over(self, workers: Workers) -> Objective:
+        return self._with_parts(lambda part: part._spread_over(workers))
+
+    def __repr__(self) -> str:
+        if self._arguments["side_by_side"]:
+            return f"<the utilities of {len(self._arguments['parts'])} agents>"
+        return " + ".join(
+            f"{scale:g} * " * (scale != 1) + repr(part) for part, scale in self._terms()
+        )
+
+
+def _weighted_sum(terms: list[tuple[Objective, float]]) -> Sum:
+    parts, scales = map(list, zip(*terms, strict=True))
+    arguments = {"parts": parts, "scales": scales, "side_by_side": False}
+    return rebuild(Sum, arguments, {"_labels": common_labels(part._labels for part in parts)})
+
+
+def common_labels(candidates: Iterable[Labels | None]) -> Labels | None:
+    """The labels of those objectives that have any, which must agree."""
+    labelled = [labels for labels in candidates if labels is not None]
+    for labels in labelled[1:]:
+        for position, (first, other) in enumerate(zip(labelled[0], labels, strict=False)):
+            if first != other:
+                raise ValueError(
+                    f"item {position} is {shown(first)} in one objective and {shown(other)} in "
+                    "another; their items must have the same labels in the same order"
+                )
+    return labelled[0] if labelled else None

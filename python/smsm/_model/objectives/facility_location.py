@@ -1,0 +1,153 @@
+"""Serving each target from the best pick."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ... import _core
+from ..._data.arrays import as_indices
+from ..._data.tables import Pairs, require_one_measure
+from .over_targets import Metric, OverTargets
+
+
+class FacilityLocation(OverTargets):
+    """Each target takes the best that it is offered.
+
+    f(x) = sum_t w[t] max_j b[j, t] x[j], with benefits `b` (items x targets, dense or sparse). A
+    C-ordered float32 or float64 array is used in place.
+
+    >>> smsm.FacilityLocation([[3, 1], [2, 2]])([1, 1])
+    5.0
+    """
+
+    def __init__(self, b: Any, weights: ArrayLike | None = None) -> None:
+        self._set_up(b=self._read_matrix("b", b), weights=self._read_weights(weights))
+
+    @classmethod
+    def from_costs(
+        cls, c: Any, unserved: ArrayLike, weights: ArrayLike | None = None
+    ) -> "FacilityLocation":
+        """Minimizes cost: each target pays its least cost `c`, or `unserved` if that is less.
+
+        The benefit is max(unserved - c, 0). `inf` and an absent sparse entry are out of reach; a
+        stored zero is a cost of zero. Plans have a `cost`, and their `gap` is taken on it.
+
+        >>> distances = smsm.FacilityLocation.from_costs([[0, 4], [3, 0]], unserved=10)
+        >>> smsm.solve(smsm.Problem(distances, constraint=1)).cost
+        3.0
+        """
+        self = cls.__new__(cls)
+        self._set_up(
+            c=self._read_matrix("c", c),
+            unserved=self._for_targets("unserved", unserved),
+            weights=self._read_weights(weights),
+        )
+        return self
+
+    @classmethod
+    def from_table(
+        cls,
+        table: Any,
+        *,
+        item: str,
+        target: str,
+        value: str | None = None,
+        distance: str | None = None,
+        unserved: Any = None,
+        weight: Any = None,
+    ) -> "FacilityLocation":
+        """From a pandas or polars frame with a row for each pair of an `item` and a `target`.
+
+        `value` names a column of benefits. `distance` names one of costs, as in `from_costs`: a
+        pair that is not listed is out of reach, and `unserved` is by default the largest distance.
+        `weight` and `unserved` name a column, or are a number, or a Series or a mapping by target.
+
+        >>> import polars as pl
+        >>> table = pl.DataFrame({"site": list("aab"), "town": list("xyy"), "km": [0, 2, 7]})
+        >>> f = smsm.FacilityLocation.from_table(table, item="site", target="town", distance="km")
+        >>> plan = smsm.solve(smsm.Problem(f, constraint=1))
+        >>> plan.labels, plan.cost
+        (['a'], 2.0)
+        """
+        require_one_measure(value, distance, unserved=unserved)
+        if value is None and distance is None:
+            raise ValueError("name a column of benefits as value, or one of costs as distance")
+        pairs = Pairs(table, item, target)
+        weights = pairs.for_targets("weight", weight)
+        if distance is None:
+            return cls(pairs.values(value), weights)._named_after(pairs)
+        c = pairs.distances(distance)
+        unserved = pairs.largest(c) if unserved is None else pairs.for_targets("unserved", unserved)
+        return cls.from_costs(c, unserved, weights)._named_after(pairs)
+
+    @classmethod
+    def from_points(
+        cls,
+        points: ArrayLike,
+        targets: ArrayLike | None = None,
+        *,
+        metric: Metric = "euclidean",
+        neighbors: int | None = None,
+        radius: float | None = None,
+        unserved: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+    ) -> "FacilityLocation":
+        """Minimizes the distance from each target to its nearest pick, as `from_costs` does.
+
+        Args:
+            points: Items x coordinates. A DataFrame's index gives the labels.
+            targets: The same for the targets; by default the items themselves.
+            metric: `"euclidean"`; `"cosine"`, for 1 - cos; or `"great_circle"`, for kilometres
+                between rows of latitude and longitude in degrees.
+            neighbors: Keeps only this many nearest items for each target.
+            radius: Keeps only the pairs within this distance. With neither, all pairs are kept.
+            unserved: What a target pays if nothing kept is nearer. By default it is `radius`;
+                without one, 1 for cosine, so that the value is the summed similarity, and
+                otherwise the largest distance kept.
+            weights: One for each target.
+
+        >>> f = smsm.FacilityLocation.from_points([[0], [1], [2], [10]])
+        >>> plan = smsm.solve(smsm.Problem(f, constraint=2))
+        >>> plan.labels, plan.cost
+        ([1, 3], 2.0)
+        """
+        from ..._data.points import Geometry
+
+        distances = Geometry(points, targets, metric).distances(radius, neighbors)
+        if unserved is None and radius is not None and np.isfinite(radius):
+            unserved = radius
+        if unserved is None:
+            unserved = 1.0 if metric == "cosine" else distances.max()
+        self = cls.__new__(cls)
+        self._set_up(
+            c=self._read_pairs(distances, points, targets),
+            unserved=self._for_targets("unserved", unserved),
+            weights=self._read_weights(weights),
+        )
+        return self
+
+    def assignment(self, items: Iterable[int]) -> NDArray[np.intp]:
+        """For each target, which of `items` serves it when all give the same outcome.
+
+        It is -1 where none has any benefit, or none costs less than `unserved`.
+
+        >>> smsm.FacilityLocation([[3, 1, 0], [2, 2, 0]]).assignment([0, 1]).tolist()
+        [0, 1, -1]
+        """
+        chosen = as_indices("items", items, self.n_items)
+        return _core.facility_assignment(self._native, chosen).astype(np.intp)
+
+    def _build(self) -> None:
+        if "b" in self._arguments:
+            self._native = _core.facility_location(self._arguments["b"].core, self._weights)
+        else:
+            costs, unserved = self._arguments["c"].core, self._arguments["unserved"]
+            self._native = _core.facility_location_from_costs(costs, unserved, self._weights)
+
+    def _identity(self) -> dict[str, Any]:
+        costs = self._arguments.get("c")
+        if costs is None:
+            return self._arguments
+        return {**self._arguments, "c": [np.array(costs.shape), costs.digests(absent=np.inf)]}

@@ -1,0 +1,29 @@
+"""What sensors tell about a Gaussian field."""
+
+from typing import Any
+
+from ... import _core
+from ..._data.arrays import as_float
+from ..._data.labels import row_labels
+from ..._data.matrix import square_matrix
+from .base import Objective
+
+
+class InformationGain(Objective):
+    """The information, in nats, that sensors give about a Gaussian field with covariance `K`.
+
+    f(x) = ln det(I + D K D / noise) / 2 with D = diag(sqrt(x)). `noise` is a variance, and an
+    outcome scales its sensor's precision. `K` may be singular. An asymmetric one is refused at
+    once, and an indefinite one when a pivot shows it; `smsm.check` runs the full test.
+
+    >>> twins_and_one = smsm.InformationGain([[2, 2, 0], [2, 2, 0], [0, 0, 1]])
+    >>> smsm.solve(smsm.Problem(twins_and_one, constraint=2), "greedy").labels
+    [0, 2]
+    """
+
+    def __init__(self, K: Any, noise: float = 1.0) -> None:
+        self._labels = row_labels(K)
+        self._set_up(K=square_matrix("K", K), noise=as_float("noise", noise))
+
+    def _build(self) -> None:
+        self._native = _core.information_gain(self._arguments["K"].core, self._arguments["noise"])

@@ -1,0 +1,63 @@
+"""What objectives with a row for each item and a column for each target share."""
+
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._data.arrays import NO_FLOATS, Floats, as_parameter
+from ..._data.labels import Labels, aligned, column_labels, row_labels
+from ..._data.matrix import Matrix, as_matrix
+from ..._data.tables import Pairs
+from .base import Objective
+
+Metric = Literal["euclidean", "cosine", "great_circle"]
+
+_O = TypeVar("_O", bound="OverTargets")
+
+
+class OverTargets(Objective):
+    """A weighted sum over the columns of a matrix."""
+
+    _targets: Labels
+
+    def _read_matrix(self, name: str, value: Any) -> Matrix:
+        matrix = as_matrix(name, value)
+        self._labels = row_labels(value)
+        self._targets = column_labels(value) or range(matrix.shape[1])
+        return matrix
+
+    def _read_pairs(self, pairs: Any, points: Any, targets: Any) -> Matrix:
+        matrix = as_matrix("points", pairs)
+        self._labels = row_labels(points)
+        self._targets = row_labels(points if targets is None else targets) or range(matrix.shape[1])
+        return matrix
+
+    def _named_after(self: _O, pairs: Pairs) -> _O:
+        self._labels, self._targets = pairs.items, pairs.targets
+        return self
+
+    def _read_weights(self, weights: ArrayLike | None) -> Floats | None:
+        return None if weights is None else self._for_targets("weights", weights)
+
+    def _for_targets(self, name: str, value: ArrayLike) -> Floats:
+        """One number for all targets, or one for each."""
+        numbers = as_parameter(name, aligned(name, value, self._targets, "targets"))
+        if numbers.ndim == 0:
+            return np.full(len(self._targets), numbers)
+        if len(numbers) != len(self._targets):
+            raise ValueError(
+                f"{name} has {len(numbers)} entries but the matrix has {len(self._targets)} "
+                "columns (targets). Rows are items: is it transposed?"
+            )
+        return numbers
+
+    @property
+    def _weights(self) -> Floats:
+        weights: Floats | None = self._arguments["weights"]
+        return NO_FLOATS if weights is None else weights
+
+    @property
+    def targets(self) -> Labels:
+        """The targets' names if the data had any, else their indices."""
+        return self._targets if isinstance(self._targets, range) else tuple(self._targets)

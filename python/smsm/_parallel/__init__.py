@@ -1,0 +1,1 @@
+"""Work that runs on other processes and machines."""

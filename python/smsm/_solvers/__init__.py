@@ -1,0 +1,1 @@
+"""The calls that solve and evaluate a problem, and their results."""

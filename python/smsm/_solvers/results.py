@@ -1,0 +1,269 @@
+"""What calls return. All of it is frozen, picklable and readable when printed."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._data.arrays import Floats, as_float, frozen
+
+StopReason = Literal["done", "optimal", "time_limit"]
+
+_PICKS_SHOWN = 10
+
+
+def number(value: float) -> str:
+    """Six significant digits, or all those before the point."""
+    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
+
+
+def as_confidence(confidence: object) -> float:
+    level = as_float("confidence", confidence)
+    if not 0 < level < 1:
+        raise ValueError(f"confidence is {level}; it must be above 0 and below 1")
+    return level
+
+
+def _with_error(value: float, stderr: float) -> str:
+    return number(value) + (f" (standard error {number(float(f'{stderr:.2g}'))})" if stderr else "")
+
+
+class _Record:
+    """Equality by value, and arrays that stay read-only through pickling."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            for array in value if isinstance(value, tuple) else [value]:
+                if isinstance(array, np.ndarray):
+                    frozen(array)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        names = [entry.name for entry in fields(self) if entry.compare]  # type: ignore[arg-type]
+        return all(_same(getattr(self, name), getattr(other, name)) for name in names)
+
+
+def _same(first: Any, second: Any) -> bool:
+    if isinstance(first, tuple):
+        return len(first) == len(second) and all(map(_same, first, second))
+    return bool(np.array_equal(first, second) if isinstance(first, np.ndarray) else first == second)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate(_Record):
+    """An expected value and its standard error, which is 0.0 when the value is exact.
+
+    From `simulate` it also has `runs`, the value that each run reached.
+
+    >>> estimate = smsm.Estimate(10.0, 0.5)
+    >>> print(estimate)
+    10 (standard error 0.5)
+    """
+
+    value: float
+    stderr: float
+    runs: Floats | None = field(default=None, repr=False, compare=False)
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """The normal confidence interval.
+
+        >>> [round(end, 2) for end in smsm.Estimate(10.0, 0.5).interval()]
+        [9.02, 10.98]
+        """
+        from statistics import NormalDist
+
+        margin = -NormalDist().inv_cdf((1 - as_confidence(confidence)) / 2) * self.stderr
+        return self.value - margin, self.value + margin
+
+    def __str__(self) -> str:
+        return _with_error(self.value, self.stderr)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan(_Record):
+    """A set of items to pick at once, and what it is worth.
+
+    Attributes:
+        items: Indices: included items, then the rest from the best down, once for each draw.
+            A time limit may cut that ordering short.
+        labels: Their names.
+        gains: What each adds to those before it.
+        value: The expected value; if it is sampled, from samples that did not choose the plan.
+        stderr: Its standard error, or 0.0 if it is exact.
+        method: What made the plan.
+        stop_reason: `"done"`, `"optimal"` or `"time_limit"`.
+        bound: No fixed plan is worth more. Only `"auto"`, `"exact"` and `certify` give bounds.
+        adaptive_bound: No policy is worth more. It is `None` with `Scenarios`.
+        confidence: The probability that both bounds hold; 1.0 unless they are sampled. With a
+            `CustomDistribution` it assumes that outcomes too rare to be sampled add nothing.
+        cost: With `from_costs`, the expected cost.
+        cost_bound: With `from_costs`, no fixed plan costs less.
+
+    >>> print(smsm.solve(smsm.Problem(smsm.Linear([1, 3, 2]), smsm.Bernoulli(0.5), 2)))
+    Plan of 2 picks (auto, optimal)
+      value     2.5
+      gap       0% (no fixed plan is worth more than 2.5)
+      adaptive  no policy is worth more than 2.5 (+0%)
+      picks     1 (+1.5), 2 (+1)
+    """
+
+    items: NDArray[np.intp]
+    labels: list[Any]
+    gains: Floats
+    value: float
+    stderr: float
+    method: str
+    stop_reason: StopReason
+    bound: float | None = None
+    adaptive_bound: float | None = None
+    confidence: float | None = None
+    cost: float | None = None
+    cost_bound: float | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """How far from the best the plan may be: 1 - value / bound, or 1 - cost_bound / cost."""
+        if self.bound is None:
+            return None
+        if self.cost is not None and self.cost_bound is not None:
+            return 1 - self.cost_bound / self.cost if self.cost > self.cost_bound else 0.0
+        if self.bound <= self.value:
+            return 0.0
+        return 1 - self.value / self.bound if self.bound > 0 else 1 - self.bound / self.value
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that `json.dumps` takes. A bound that is infinite becomes `None`.
+
+        >>> smsm.solve(smsm.Problem(smsm.Linear([1, 2]), constraint=1)).to_dict()["items"]
+        [1]
+        """
+        names = [entry.name for entry in fields(self)] + ["gap"]
+        return {name: _plain(getattr(self, name)) for name in names}
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame of each pick's label, gain and running value, indexed by item.
+
+        >>> smsm.solve(smsm.Problem(smsm.Linear([1, 2]))).to_frame()["value"].tolist()
+        [2.0, 3.0]
+        """
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("Plan.to_frame needs pandas; to_dict works without it") from None
+        running = self.value - self.gains.sum() + np.cumsum(self.gains)
+        columns = {"label": self.labels, "gain": self.gains, "value": running}
+        return pandas.DataFrame(columns, index=pandas.Index(self.items, name="item"), copy=True)
+
+    def __repr__(self) -> str:
+        reason = {"done": "", "optimal": ", optimal", "time_limit": ", stopped by the time limit"}
+        lines = {"value": _with_error(self.value, self.stderr)}
+        if self.cost is not None:
+            lines = {"cost": _with_error(self.cost, self.stderr), **lines}
+        if self.bound == math.inf:
+            lines["gap"] = "unknown (no bound on fixed plans was found)"
+        elif self.bound is not None and self.gap is not None:
+            claim = f"is worth more than {number(self.bound)}"
+            if self.cost_bound is not None:
+                claim = f"costs less than {number(self.cost_bound)}"
+            if self.confidence is not None and self.confidence < 1:
+                claim += f", with {100 * self.confidence:g}% confidence"
+            lines["gap"] = f"{percent(self.gap)} (no fixed plan {claim})"
+        if self.adaptive_bound is not None and self.cost is not None:
+            least = max(self.cost + self.value - self.adaptive_bound, 0)
+            lines["adaptive"] = f"no policy costs less than {number(least)}"
+        elif self.adaptive_bound == math.inf:
+            lines["adaptive"] = "no bound on policies was found"
+        elif self.adaptive_bound is not None:
+            more = f" (+{percent(self.adaptive_bound / self.value - 1)})" if self.value > 0 else ""
+            lines["adaptive"] = f"no policy is worth more than {number(self.adaptive_bound)}{more}"
+        first = zip(self.labels[:_PICKS_SHOWN], self.gains, strict=False)
+        picks = [f"{label} ({'+' * int(gain >= 0)}{number(gain)})" for label, gain in first]
+        rest = len(self.items) - len(picks)
+        lines["picks"] = ", ".join(picks + [f"and {rest:,} more"] * (rest > 0)) or "none"
+        count = f"{len(self.items):,} pick{'s' * (len(self.items) != 1)}"
+        head = f"Plan of {count} ({self.method}{reason[self.stop_reason]})"
+        return "\n".join([head, *(f"  {name:<9} {line}" for name, line in lines.items())])
+
+
+def percent(share: float) -> str:
+    """Two significant digits, and 0% for what is only rounding."""
+    if abs(share) < 2e-9:
+        return "0%"
+    return f"{100 * share:.0f}%" if abs(share) >= 0.1 else f"{100 * share:.2g}%"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value if value is None or isinstance(value, str | int | float) else str(value)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fractional(_Record):
+    """A point `y` of a matroid's polytope: the average of the bases `sets` with `weights`.
+
+    `value` is F(y), with its `stderr`, and `steps` is how many steps continuous greedy took.
+
+    >>> smsm.continuous_greedy(smsm.Problem(smsm.Linear([1, 2]), constraint=1), steps=4)
+    Fractional(value=2, 1 of 2 items in use, 4 steps)
+    """
+
+    y: Floats
+    sets: tuple[NDArray[np.intp], ...]
+    weights: Floats
+    value: float
+    steps: int
+    stderr: float = 0.0
+
+    def __repr__(self) -> str:
+        used = f"{np.count_nonzero(self.y):,} of {len(self.y):,} items in use"
+        return (
+            f"Fractional(value={_with_error(self.value, self.stderr)}, {used}, {self.steps} steps)"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AdaptivityGap(_Record):
+    """Whether waiting for outcomes is worth it.
+
+    Attributes:
+        plan: The best fixed plan found, with its bounds.
+        adaptive: The simulated value of the adaptive greedy policy.
+        lower: The best policy's value is at least this many times the best fixed plan's.
+        upper: And at most this many; infinite with `Scenarios`.
+
+    >>> either = smsm.Coverage([[1, 0], [1, 0], [0, 1], [0, 1]])
+    >>> report = smsm.adaptivity_gap(smsm.Problem(either, smsm.Bernoulli(0.5), 3), runs=20_000)
+    >>> 1.05 < report.lower < 1.1 < report.upper
+    True
+    """
+
+    plan: Plan
+    adaptive: Estimate
+    lower: float
+    upper: float
+
+    def __repr__(self) -> str:
+        gain = f"at least {percent(self.lower - 1)}"
+        if math.isfinite(self.upper):
+            gain = f"{percent(self.lower - 1)} to {percent(self.upper - 1)}"
+        plan, adaptive, measure = self.plan.value, self.adaptive.value, ""
+        if self.plan.cost is not None:
+            plan, adaptive, measure = self.plan.cost, self.plan.cost + plan - adaptive, "costs "
+            gain += " in savings"
+        return (
+            f"Deciding one item at a time gains {gain} over the best fixed plan\n"
+            f"  fixed plan       {measure}{_with_error(plan, self.plan.stderr)}\n"
+            f"  adaptive greedy  {measure}{_with_error(adaptive, self.adaptive.stderr)}"
+        )

@@ -1,0 +1,1 @@
+"""The files that smsm writes and reads back."""

@@ -1,0 +1,61 @@
+"""Digests of a problem's data, by which a saved policy knows its problem.
+
+They are part of the stored format: a change here needs a new version and a migration.
+"""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+
+from .._data.matrix import Matrix
+from .._model.part import Part
+from .._model.problem import Problem
+
+
+def fingerprint(problem: Problem) -> dict[str, str]:
+    """A digest for each part. Labels do not count, and functions count only as being there."""
+    known: dict[str, str] | None = vars(problem).get("_fingerprint")
+    if known is None:
+        arguments = problem._arguments
+        parts = {name: arguments[name] for name in ("objective", "outcomes", "constraint")}
+        parts["rules"] = [
+            arguments["include"],
+            np.unique(arguments["exclude"]),
+            arguments["repeats"],
+        ]
+        known = vars(problem)["_fingerprint"] = {name: digest(part) for name, part in parts.items()}
+    return known
+
+
+def digest(value: object) -> str:
+    hasher = hashlib.sha256()
+    _feed(hasher, value)
+    return hasher.hexdigest()[:16]
+
+
+def _feed(hasher: Any, value: Any) -> None:
+    if isinstance(value, Part):
+        hasher.update(f"<{_kind(value)}>".encode())
+        _feed(hasher, value._identity())
+    elif isinstance(value, dict):
+        given = {name: entry for name, entry in sorted(value.items()) if entry is not None}
+        _feed(hasher, [[name, entry] for name, entry in given.items()])
+    elif isinstance(value, list | tuple):
+        hasher.update(f"[{len(value)}]".encode())
+        for entry in value:
+            _feed(hasher, entry)
+    elif isinstance(value, str) or value is None:
+        hasher.update(f"'{value}'".encode())
+    elif isinstance(value, Matrix):
+        _feed(hasher, [np.array(value.shape), value.digests(absent=0)])
+    elif callable(value):
+        hasher.update(b"function")
+    else:
+        numbers = np.asarray(value, "<f8") + 0.0  # Adding zero turns -0.0 into 0.0.
+        hasher.update(f"{numbers.shape}".encode() + numbers.astype("<f8").tobytes())
+
+
+def _kind(part: Part) -> str:
+    """A user's subclass counts as the class of smsm that it extends."""
+    return next(kind.__name__ for kind in type(part).__mro__ if kind.__module__.startswith("smsm."))
