@@ -11,9 +11,13 @@ def examples():
     names = [module.name for module in pkgutil.walk_packages(smsm.__path__, "smsm.")]
     modules = [importlib.import_module(name) for name in names if not name.endswith("__main__")]
     finder, found = doctest.DocTestFinder(), {}
-    # Classes that call smsm their module are not found through the file that defines them.
-    for owner in [smsm, *modules]:
-        found |= {test.name: test for test in finder.find(owner) if test.examples}
+    tests = [test for module in modules for test in finder.find(module)]
+    # A public name calls smsm its module, so the file that defines it does not lead to it.
+    for name in smsm.__all__:
+        tests += finder.find(getattr(smsm, name), f"smsm.{name}", module=False)
+    for test in [*finder.find(smsm, "smsm"), *tests]:
+        if test.examples:
+            found.setdefault(test.docstring, test)
     return list(found.values())
 
 

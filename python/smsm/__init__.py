@@ -47,6 +47,8 @@ from ._model.objectives.information_gain import InformationGain
 from ._model.objectives.linear import Linear
 from ._model.problem import Problem
 from ._model.welfare import welfare
+from ._pickling import _restore as _restore
+from ._released import register_old_modules as _register_old_modules
 from ._solvers.continuous import continuous_greedy, pipage_round
 from ._solvers.evaluate import check, evaluate, multilinear
 from ._solvers.policy import AdaptivePolicy
@@ -103,6 +105,11 @@ __all__ = [
     "solve",
     "welfare",
 ]
+
+# Pickles, tracebacks and `help` show the public home of each name.
+for _name in __all__:
+    globals()[_name].__module__ = __name__
+_register_old_modules()
 
 
 def __getattr__(name: str) -> _ModuleType:

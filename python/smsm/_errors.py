@@ -9,8 +9,6 @@ class AssumptionError(ValueError):
     smsm.AssumptionError: the objective is not monotone: at x = 0, raising x[0] to 1.0 lowers ...
     """
 
-    __module__ = "smsm"
-
 
 class AssumptionWarning(UserWarning):
     """A custom objective was seen not to be monotone submodular, so bounds are withheld.
@@ -21,5 +19,3 @@ class AssumptionWarning(UserWarning):
     ...     print(smsm.solve(smsm.Problem(smsm.CustomObjective(lambda x: -x.sum(), 2))).bound)
     None
     """
-
-    __module__ = "smsm"

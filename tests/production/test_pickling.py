@@ -1,9 +1,11 @@
 import copy
+import io
 import pickle
 
 import numpy as np
 import pytest
 import scipy.sparse
+import scipy.stats
 import smsm
 
 
@@ -31,6 +33,29 @@ def test_a_problem_of_named_functions_gives_the_same_plan_after_copying(clone):
         repeats=2,
     )
     assert smsm.solve(clone(problem), samples=20) == smsm.solve(problem, samples=20)
+
+
+class Doubled(smsm.Linear):
+    def __init__(self, v):
+        super().__init__(2 * np.array(v))
+
+
+def test_a_pickle_names_only_public_names_and_one_entry_point():
+    laws = [scipy.stats.beta(2, 3), smsm.Bernoulli(0.5)]
+    gifts = smsm.welfare([smsm.Coverage(np.eye(2)) + Doubled([1, 2])] * 2, laws)
+    problem = smsm.Problem(Doubled([1, 2]), None, smsm.Partition([0, 1]) & 1)
+    results = [smsm.adaptivity_gap(problem), smsm.continuous_greedy(problem)]
+    named = set()
+
+    class Reader(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add((module, name))
+            return super().find_class(module, name)
+
+    stored = pickle.dumps([problem, gifts, smsm.AdaptivePolicy(problem), results])
+    assert type(Reader(io.BytesIO(stored)).load()[0].objective) is Doubled
+    ours = {(module, name) for module, name in named if module.startswith("smsm")}
+    assert ours - {("smsm", name) for name in smsm.__all__} == {("smsm", "_restore")}
 
 
 def test_welfare_keeps_its_labels():

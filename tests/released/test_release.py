@@ -8,6 +8,8 @@ import inspect
 import json
 import pickle
 import re
+import subprocess
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -99,6 +101,13 @@ def test_a_name_takes_the_arguments_that_it_took(path):
         assert default is None or repr(now[name].default) == default
     required = {n for n, p in now.items() if p.default is p.empty and "VAR" not in p.kind.name}
     assert required <= {name for name, _, _ in RECORD["surface"][path]}
+
+
+@pytest.mark.process
+def test_a_pickle_opens_before_smsm_is_imported():
+    script = "import pickle, sys; print(pickle.load(sys.stdin.buffer)[0].n_items)"
+    stored = (FILES / "coverage.pickle").read_bytes()
+    assert int(subprocess.check_output([sys.executable, "-c", script], input=stored)) == 8
 
 
 @pytest.mark.parametrize("kind", RECORD["flags"])

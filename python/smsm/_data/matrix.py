@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._pickling import Restorable
 from .arrays import MAX_INDEX, Floats, Indices, as_numbers, shown
 from .foreign import is_from
 from .labels import column_labels, positions, row_labels
@@ -14,7 +15,7 @@ from .labels import column_labels, positions, row_labels
 _ENTRIES_AT_ONCE = 1 << 20
 
 
-class Matrix:
+class Matrix(Restorable):
     """A view of a dense array, which it keeps alive, or a private copy of a sparse one."""
 
     def __init__(self, core: _core.Matrix, dense: NDArray[Any] | None = None) -> None:
@@ -59,7 +60,11 @@ class Matrix:
         return scipy.sparse.csr_array((values, columns, starts), shape=self.shape)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return as_matrix, ("matrix", self.to_user())
+        return self._reduced(self.to_user())
+
+    @classmethod
+    def _restored(cls, *state: Any) -> "Matrix":
+        return as_matrix("matrix", *state)
 
     def __repr__(self) -> str:
         return (

@@ -9,6 +9,7 @@ import numpy as np
 from .._data.arrays import shown
 from .._data.labels import Labels, positions
 from .._data.matrix import Matrix, as_matrix
+from .._pickling import Restorable
 
 _P = TypeVar("_P", bound="Part")
 
@@ -25,7 +26,7 @@ class Immutable:
         raise AttributeError(f"{type(self).__name__} is immutable; build a new one instead")
 
 
-class Part(Immutable):
+class Part(Immutable, Restorable):
     """An immutable object of the core, beside the checked arguments that built it.
 
     The arguments keep alive whatever the core borrows. They are also what is pickled, printed and
@@ -70,7 +71,11 @@ class Part(Immutable):
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = {name: value for name, value in vars(self).items() if name in _PICKLED}
-        return rebuild, (type(self), self._arguments, state)
+        return self._reduced(self._arguments, state)
+
+    @classmethod
+    def _restored(cls, *state: Any) -> "Part":
+        return rebuild(cls, *state)
 
     def __sizeof__(self) -> int:
         """Counts the data, since Dask moves whatever looks small from one worker to another."""

@@ -13,10 +13,11 @@ from .. import _core
 from .._calls import Call, Progress, as_samples, as_seed
 from .._data.arrays import MAX_INDEX, Floats, as_float, as_int
 from .._model.problem import Problem, require_problem
+from .._pickling import Restorable
 from .._storage.policy_file import History, read_history, write_history
 
 
-class AdaptivePolicy:
+class AdaptivePolicy(Restorable):
     """Picks one item at a time: the one with the highest expected gain, given the outcomes so far.
 
     Included items come first. A call that raises changes nothing, and calls from several threads
@@ -171,7 +172,12 @@ class AdaptivePolicy:
 
     def __reduce__(self) -> tuple[Any, ...]:
         progress = None if callable(self._progress) else self._progress
-        return _resume, (type(self), self._problem, self._history(), self._threads, progress)
+        return self._reduced(self._problem, self._history()._asdict(), self._threads, progress)
+
+    @classmethod
+    def _restored(cls, *state: Any) -> "AdaptivePolicy":
+        problem, history, threads, progress = state
+        return _resume(cls, problem, History(**history), threads, progress)
 
     def __repr__(self) -> str:
         history = self._history()

@@ -11,6 +11,7 @@ import numpy as np
 from .._data.matrix import Matrix
 from .._model.part import Part
 from .._model.problem import Problem
+from .._pickling import is_built_in
 
 
 def fingerprint(problem: Problem) -> dict[str, str]:
@@ -58,4 +59,4 @@ def _feed(hasher: Any, value: Any) -> None:
 
 def _kind(part: Part) -> str:
     """A user's subclass counts as the class of smsm that it extends."""
-    return next(kind.__name__ for kind in type(part).__mro__ if kind.__module__.startswith("smsm."))
+    return next(kind.__name__ for kind in type(part).__mro__ if is_built_in(kind))
