@@ -18,7 +18,7 @@ from ._parallel import shards as _shards
 from ._storage.fingerprint import digest
 
 try:
-    from distributed import Client, Future, wait
+    from distributed import Client, Future
 except ImportError:
     raise ImportError(
         "smsm.dask needs the package distributed, from the extra smsm[dask]"
@@ -128,7 +128,10 @@ class _Cluster:
         last_seen = time.monotonic()
         while True:
             try:
-                wait(futures, timeout=1)
+                # `distributed.wait` would go to the default client, which this need not be.
+                for future in futures:
+                    if not future.done() and future.exception(timeout=1) is not None:
+                        break
                 return
             except _timeouts():
                 if self.client.nthreads():

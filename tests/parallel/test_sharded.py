@@ -2,6 +2,7 @@
 
 import os
 import signal
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -29,7 +30,8 @@ def local_cluster(workers):
 
 @pytest.fixture(scope="module")
 def client():
-    with local_cluster(2) as cluster, Client(cluster) as connected:
+    # Nothing may rely on the default client.
+    with local_cluster(2) as cluster, closing(Client(cluster, set_as_default=False)) as connected:
         yield connected
 
 
