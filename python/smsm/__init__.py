@@ -14,7 +14,8 @@ one at a time, with a proof of how near the best the choice is.
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
-from ._errors import AssumptionError, AssumptionWarning
+from ._data.naming import by_label
+from ._errors import AssumptionError, AssumptionWarning, InputWarning
 from ._model.constraints import (
     Budget,
     Cardinality,
@@ -82,6 +83,7 @@ __all__ = [
     "Graphic",
     "Influence",
     "InformationGain",
+    "InputWarning",
     "Laminar",
     "Linear",
     "LinearMatroid",
@@ -94,6 +96,7 @@ __all__ = [
     "Transversal",
     "Uniform",
     "adaptivity_gap",
+    "by_label",
     "certify",
     "check",
     "continuous_greedy",

@@ -3,15 +3,14 @@
 import math
 import sys
 import time
-import warnings
 from collections.abc import Callable
-from types import FrameType, TracebackType
+from types import TracebackType
 from typing import Any
 
 from . import _core
 from ._data.arrays import as_float, as_int, shown
 from ._data.foreign import loaded
-from ._errors import AssumptionWarning
+from ._errors import AssumptionWarning, warn
 
 Progress = Callable[[str, float, float], object] | bool | None
 
@@ -77,18 +76,7 @@ class Call:
             self._callback("done", 1.0, 1.0)
         if self._native.doubt:
             message = f"{self._native.doubt}. No guarantee holds, and bounds are withheld"
-            warnings.warn(message, AssumptionWarning, stacklevel=_depth_of_caller())
-
-
-def _depth_of_caller() -> int:
-    depth, frame = 1, sys._getframe(1)
-    while frame.f_back is not None and _is_ours(frame):
-        depth, frame = depth + 1, frame.f_back
-    return depth
-
-
-def _is_ours(frame: FrameType) -> bool:
-    return str(frame.f_globals.get("__name__")).partition(".")[0] == "smsm"
+            warn(message, AssumptionWarning)
 
 
 class _Bar:

@@ -1,5 +1,8 @@
 """What smsm raises and warns of, beyond ValueError and TypeError."""
 
+import sys
+import warnings
+
 
 class AssumptionError(ValueError):
     """Something that the guarantees rest on does not hold. The message gives a witness.
@@ -19,3 +22,23 @@ class AssumptionWarning(UserWarning):
     ...     print(smsm.solve(smsm.Problem(smsm.CustomObjective(lambda x: -x.sum(), 2))).bound)
     None
     """
+
+
+class InputWarning(UserWarning):
+    """Input was accepted but is probably not what was meant. The message says what was assumed.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", smsm.InputWarning)
+    ...     smsm.Problem(smsm.Linear({1: 5, 2: 7}), include=[1])
+    Traceback (most recent call last):
+    smsm.InputWarning: 1 in include is taken as a position, the item labelled 2, ...
+    """
+
+
+def warn(message: str, kind: type[Warning] = InputWarning) -> None:
+    """Warns at the line outside smsm that led here."""
+    depth, frame = 1, sys._getframe()
+    while frame.f_back and str(frame.f_globals.get("__name__")).partition(".")[0] == "smsm":
+        depth, frame = depth + 1, frame.f_back
+    warnings.warn(message, kind, stacklevel=depth)

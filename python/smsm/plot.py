@@ -8,6 +8,7 @@ import numpy as np
 from ._calls import Progress
 from ._data.arrays import Floats, as_numbers, require_type
 from ._data.labels import Labels, aligned, positions
+from ._data.naming import known_positions
 from ._model.objectives.coverage import Coverage
 from ._model.objectives.facility_location import FacilityLocation
 from ._model.part import rebuild
@@ -97,7 +98,8 @@ def outcomes(
     # A policy that must take the plan's items, and may take no other, is the fixed plan.
     others = np.setdiff1d(np.arange(problem.n_items), plan.items)
     rules = {"include": plan.items.astype(np.int32), "exclude": others.astype(np.int32)}
-    forced = rebuild(Problem, {**problem._arguments, **rules}, {"_labels": problem.labels})
+    names = {"_labels": problem.labels, "_keys": problem._keys}
+    forced = rebuild(Problem, {**problem._arguments, **rules}, names)
     options: dict[str, Any] = {"seed": seed, "threads": threads, "progress": progress}
     fixed = np.asarray(simulate(forced, runs=len(adaptive), **options).runs)
 
@@ -173,12 +175,12 @@ def coverage_map(
     picks = np.array(list(dict.fromkeys(plan.items.tolist())), np.intp)
     title = f"{len(plan.items):,} pick{'s' * (len(plan.items) != 1)}"
     if isinstance(objective, Coverage):
-        chances = objective.chances(plan.items, problem.outcomes)
+        chances = objective.chances(known_positions(plan.items), problem.outcomes)
         _draw_chances(ax, targets, areas, chances)
         missed, word = chances == 0, "covered"
         share = weights @ chances / weights.sum()
     else:
-        server = objective.assignment(picks)
+        server = np.asarray(objective.assignment(known_positions(picks)))
         missed, word = server < 0, "served"
         _draw_service(ax, targets[~missed], areas[~missed], sites, server[~missed])
         share = weights @ ~missed / weights.sum()

@@ -169,7 +169,7 @@ TYPE_ERRORS = {
     "frozen": problem(outcomes=stats.beta),
     "constraint is '2'": problem(constraint="2"),
     "k is True": problem(constraint=True),
-    r"include\[0\] is 'a'": problem(labels=["a", "b", "c"], include=["a"]),
+    r"include\[0\] is 'a'": problem(include=["a"]),
     "labels is 'abc'": problem(labels="abc"),
     r"v\[1\] is None": lambda: smsm.Linear([1, None]),
     r"v\[0\] is 1j": lambda: smsm.Linear([1j]),

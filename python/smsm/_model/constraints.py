@@ -11,14 +11,16 @@ from .._data.arrays import (
     as_capacity,
     as_codes,
     as_float,
-    as_indices,
     as_list,
     as_vector,
+    is_mapping,
     require_callable,
     shown,
+    without_keys,
 )
-from .._data.labels import Labels, row_labels
+from .._data.labels import aligned, row_labels
 from .._data.matrix import as_matrix
+from .._data.naming import ItemNames, known_positions, unresolved
 from .part import Part, rebuild
 
 
@@ -44,6 +46,10 @@ class Constraint(Part):
         """The core never asks, since it starts from there."""
         return False
 
+    def _resolved(self, names: ItemNames) -> "Constraint":
+        """This constraint in terms of the positions of one problem's items."""
+        return self._for_items(names.keys)
+
     def __bool__(self) -> bool:
         raise TypeError("join constraints with &; `and` would keep only one of them")
 
@@ -55,8 +61,8 @@ class Intersection(Constraint):
     def _build(self) -> None:
         self._native = self._arguments["first"]._native.intersect(self._arguments["second"]._native)
 
-    def _for_items(self, labels: Labels) -> "Intersection":
-        parts = {name: part._for_items(labels) for name, part in self._arguments.items()}
+    def _resolved(self, names: ItemNames) -> Constraint:
+        parts = {name: part._resolved(names) for name, part in self._arguments.items()}
         return self if parts == self._arguments else rebuild(Intersection, parts, {})
 
     def __repr__(self) -> str:
@@ -91,7 +97,8 @@ class Cardinality(Constraint):
 class Partition(Constraint):
     """At most `capacity` items from each group.
 
-    `groups` names each item's group. `capacity` is one number, or maps each group to its own.
+    `groups` names each item's group, in order or by label. `capacity` is one number, or maps each
+    group to its own.
 
     >>> limit = smsm.Partition(["north", "north", "south"], {"north": 1, "south": 0})
     >>> smsm.solve(smsm.Problem(smsm.Linear([1, 2, 3]), constraint=limit)).labels
@@ -118,19 +125,38 @@ class Partition(Constraint):
 class Laminar(Constraint):
     """At most `capacities[i]` items from `sets[i]`. Any two sets are disjoint or nested.
 
+    A set names its items as `include` does. The two arguments may also be mappings by set.
+
     >>> limit = smsm.Laminar([[0, 1], [0, 1, 2, 3]], [1, 2])
     >>> smsm.solve(smsm.Problem(smsm.Linear([4, 3, 2, 1]), constraint=limit)).labels
     [0, 2]
     """
 
-    def __init__(self, sets: Iterable[Iterable[int]], capacities: Iterable[int]) -> None:
-        members = [as_indices(f"sets[{k}]", s, None) for k, s in enumerate(as_list("sets", sets))]
+    def __init__(self, sets: Iterable[Iterable[Any]], capacities: Iterable[int]) -> None:
+        if (set_names := row_labels(sets)) is not None:
+            capacities = aligned("capacities", capacities, set_names, "sets", more=True)
+        elif is_mapping(capacities):
+            raise TypeError("capacities is a mapping, so sets must be one too")
+        given = as_list("sets", without_keys(sets))
+        members = [unresolved(f"sets[{k}]", items) for k, items in enumerate(given)]
         limits = as_list("capacities", capacities)
         limits = [as_capacity(f"capacities[{k}]", limit) for k, limit in enumerate(limits)]
         self._set_up(sets=members, capacities=np.array(limits, np.int32))
 
     def _build(self) -> None:
-        self._native = _core.laminar(*self._arguments.values())
+        sets, capacities = self._arguments.values()
+        # A set of labels counts as empty until a problem resolves it.
+        known = [np.asarray(s if isinstance(s, np.ndarray) else [], np.int32) for s in sets]
+        self._native = _core.laminar(known, capacities)
+
+    def _resolved(self, names: ItemNames) -> Constraint:
+        if all(names.are_positions(items) for items in self._arguments["sets"]):
+            return self
+        sets = [
+            known_positions(names.read(f"sets[{k}]", items, more=True))
+            for k, items in enumerate(self._arguments["sets"])
+        ]
+        return rebuild(type(self), {**self._arguments, "sets": sets}, {})
 
 
 class Graphic(Constraint):
@@ -142,8 +168,11 @@ class Graphic(Constraint):
     """
 
     def __init__(self, edges: Iterable[Iterable[Hashable]]) -> None:
-        self._note_labels(edges=row_labels(edges))
-        table: Any = edges.to_numpy() if hasattr(edges, "to_numpy") else edges
+        labels = row_labels(edges)
+        if is_mapping(edges) and all(isinstance(key, tuple) for key in edges):
+            labels, edges = None, list(edges)  # The keys are the edges, as with their weights.
+        self._note_labels(edges=labels)
+        table: Any = edges.to_numpy() if hasattr(edges, "to_numpy") else without_keys(edges)
         if isinstance(table, np.ndarray) and table.shape[1:] == (2,):
             ends: Any = table.ravel()
         else:

@@ -54,12 +54,16 @@ class Part(Immutable, Restorable):
         self._indexed = {**self._indexed, **found}
 
     def _for_items(self: _P, labels: Labels) -> _P:
-        """This part with its labelled arguments in the order of a problem's items."""
+        """This part with its labelled arguments in the order of a problem's items.
+
+        Entries for other items are dropped: those reach nothing, so no plan needs them.
+        """
         if not self._indexed:
             return self
         arguments = dict(self._arguments)
         for name, (axis, own) in self._indexed.items():
-            arguments[name] = _take(arguments[name], positions(name, own, labels, "items"), axis)
+            order = positions(name, own, labels, "items", more=True)
+            arguments[name] = take(arguments[name], order, axis)
         return rebuild(type(self), arguments, {})
 
     def _require_length(self, n_items: int) -> None:
@@ -96,9 +100,10 @@ def rebuild(kind: type[_P], arguments: dict[str, Any], state: dict[str, Any]) ->
     return part
 
 
-def _take(value: Any, order: Any, axis: int) -> Any:
+def take(value: Any, order: Any, axis: int) -> Any:
     if isinstance(value, Matrix):
-        return as_matrix("matrix", np.take(value.to_user(), order, axis))
+        user = value.to_user()
+        return as_matrix("matrix", user[:, order] if axis else user[order])
     return np.take(value, order, axis)
 
 

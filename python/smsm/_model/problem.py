@@ -1,13 +1,13 @@
 """A whole instance."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from .. import _core
-from .._data.arrays import Indices, as_indices, as_int, as_list, require_type
+from .._data.arrays import Indices, as_int, as_list, is_mapping, require_type
 from .._data.labels import Labels, aligned, row_labels
+from .._data.naming import ItemNames
 from .constraints import Constraint, as_constraint
 from .distributions import Distribution
 from .objectives.base import Objective, Workers
@@ -24,17 +24,18 @@ class Problem(Part):
             `None` makes every outcome 1.
         constraint: A constraint, or a number of items. `None` allows everything.
         labels: A name for each item; by default the objective's own.
-        include: Indices, or a boolean mask, of items that every plan holds.
+        include: The items that every plan holds: labels, positions, `by_label(...)` or a mask.
         exclude: The same for items that are never picked.
         repeats: How often one item may be drawn, independently. Its best draw counts.
 
     >>> worth = smsm.Linear([1, 2, 3])
-    >>> problem = smsm.Problem(worth, constraint=2, labels=["a", "b", "c"], include=[0])
+    >>> problem = smsm.Problem(worth, constraint=2, labels=["a", "b", "c"], include=["a"])
     >>> smsm.solve(problem).labels
     ['a', 'c']
     """
 
     _labels: Labels
+    _keys: Labels
 
     def __init__(
         self,
@@ -43,33 +44,27 @@ class Problem(Part):
         constraint: Constraint | int | None = None,
         *,
         labels: Iterable[Any] | None = None,
-        include: Iterable[int] = (),
-        exclude: Iterable[int] = (),
+        include: Iterable[Any] = (),
+        exclude: Iterable[Any] = (),
         repeats: int = 1,
     ) -> None:
         require_type("objective", objective, Objective, "an objective such as smsm.Coverage(reach)")
-        self._labels = keys = objective.labels
-        if labels is not None:
-            if objective._labels is not None:
-                labels = aligned("labels", labels, keys, "items")
-            self._labels = tuple(as_list("labels", labels))
-            if len(self._labels) != len(keys):
-                raise ValueError(
-                    f"labels has {len(self._labels)} entries "
-                    f"but the objective has {len(keys)} items"
-                )
-            # pandas arguments go by the objective's own labels, or else by the index of these.
-            if objective._labels is None:
-                keys = row_labels(labels) or self._labels
-        self._keys = keys
+        self._labels, self._keys = _labels_and_keys(objective, labels)
+        repeats = as_int("repeats", repeats, 1)
         self._set_up(
             objective=objective,
-            outcomes=None if outcomes is None else as_distribution(outcomes, keys),
-            constraint=None if constraint is None else as_constraint(constraint)._for_items(keys),
-            include=self._items("include", include),
-            exclude=self._items("exclude", exclude),
-            repeats=as_int("repeats", repeats, 1),
+            outcomes=self._read_outcomes(outcomes),
+            constraint=self._read_constraint(constraint),
+            include=self._names.read("include", include, repeats),
+            exclude=self._names.read("exclude", exclude, more=True),
+            repeats=repeats,
         )
+
+    def _read_outcomes(self, outcomes: Any) -> Distribution | None:
+        return None if outcomes is None else as_distribution(outcomes, self._keys)
+
+    def _read_constraint(self, constraint: Any) -> Constraint | None:
+        return None if constraint is None else as_constraint(constraint)._resolved(self._names)
 
     def _build(self) -> None:
         objective, outcomes, constraint, *rules = self._arguments.values()
@@ -79,11 +74,13 @@ class Problem(Part):
             self._objective_in_use._native, next(parts), next(parts), *rules
         )
 
+    @cached_property
+    def _names(self) -> ItemNames:
+        return ItemNames(self._labels, self._keys)
+
     def _items(self, name: str, value: Any) -> Indices:
-        """Indices from a list of them, or from a mask."""
-        if row_labels(value) is not None and getattr(value, "dtype", np.dtype(int)).kind == "b":
-            value = aligned(name, value, self._keys, "items")
-        return as_indices(name, () if value is None else value, len(self._keys))
+        """The positions of the items that an argument names, by label, position or mask."""
+        return self._names.read(name, value, self._arguments["repeats"])
 
     def _spread_over(self, workers: Workers) -> "Problem":
         objective = self.objective._spread_over(workers)
@@ -117,6 +114,22 @@ class Problem(Part):
         """Which sets may be picked, or `None` if all may."""
         constraint: Constraint | None = self._arguments["constraint"]
         return constraint
+
+
+def _labels_and_keys(objective: Objective, labels: Any) -> tuple[Labels, Labels]:
+    """What plans show, and what side data goes by: the objective's labels, or else these."""
+    keys = objective.labels
+    if labels is None:
+        return keys, keys
+    if is_mapping(labels):  # It either renames the items, or stands for its keys as in a loop.
+        renames = all(isinstance(labels.get(key, []), Hashable) for key in keys)
+        labels = [labels[key] for key in keys] if renames else list(labels)
+    elif objective._labels is not None:
+        labels = aligned("labels", labels, keys, "items", more=True)
+    shown = tuple(as_list("labels", labels))
+    if len(shown) != len(keys):
+        raise ValueError(f"labels has {len(shown)} entries but the objective has {len(keys)} items")
+    return shown, (row_labels(labels) or shown) if objective._labels is None else keys
 
 
 def require_problem(problem: object) -> Problem:

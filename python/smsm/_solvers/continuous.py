@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._calls import Call, Progress
 from .._data.arrays import NO_FLOATS, as_float, as_int, as_list, as_vector
 from .._data.labels import aligned
+from .._data.rounding import forgiven
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import spread_over
 from .results import Fractional, Plan
@@ -49,7 +49,7 @@ def continuous_greedy(
         y, sets, weights, (value, stderr) = problem._native.continuous_greedy(
             count, precision, call
         )
-    bases = tuple(basis.astype(np.intp) for basis in sets)
+    bases = tuple(map(problem._names.give, sets))
     return Fractional(y, bases, weights, value, len(bases), stderr)
 
 
@@ -77,6 +77,7 @@ def pipage_round(
         sets = [problem._items(f"point.sets[{k}]", basis) for k, basis in enumerate(given)]
     else:
         y = as_vector("point", aligned("point", point, problem._keys, "items"))
+        y = forgiven(y, problem._arguments["repeats"])
         sets, weights = [], NO_FLOATS
     with Call(seed=seed, samples=samples, threads=threads, progress=progress) as call:
         return as_plan(problem, "pipage", problem._native.pipage_round(y, sets, weights, call))

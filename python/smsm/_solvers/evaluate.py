@@ -1,13 +1,14 @@
 """The worth of given items, and tests of user code."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from .._calls import Call, Progress
 from .._data.arrays import as_float, as_vector
 from .._data.labels import aligned
+from .._data.rounding import forgiven
 from .._errors import AssumptionError
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import spread_over
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 def evaluate(
     problem: Problem,
-    items: Iterable[int],
+    items: Iterable[Any],
     *,
     tolerance: float | None = None,
     confidence: float = 0.95,
@@ -29,7 +30,7 @@ def evaluate(
     threads: int | None = None,
     progress: Progress = None,
 ) -> Estimate:
-    """The expected value of picking `items` (indices or a mask), feasible or not.
+    """The expected value of picking `items` (labels, positions or a mask), feasible or not.
 
     It is exact where there is a closed form or the outcomes are few enough to list. Otherwise,
     given a `tolerance` in the objective's own unit, it samples until the error is at most that
@@ -65,6 +66,7 @@ def multilinear(
     0.75
     """
     point = as_vector("y", aligned("y", y, require_problem(problem)._keys, "items"))
+    point = forgiven(point, problem._arguments["repeats"])
     with Call(seed=seed, samples=samples, threads=threads, progress=progress) as call:
         return Estimate(*problem._native.multilinear(point, call))
 

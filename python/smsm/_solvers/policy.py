@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from .. import _core
 from .._calls import Call, Progress, as_samples, as_seed
 from .._data.arrays import MAX_INDEX, Floats, as_float, as_int
+from .._data.naming import Position
+from .._data.rounding import forgiven
 from .._model.problem import Problem, require_problem
 from .._pickling import Restorable
 from .._storage.policy_file import History, read_history, write_history
@@ -64,7 +66,7 @@ class AdaptivePolicy(Restorable):
                 self._busy = False
 
     def _index(self, item: object) -> int:
-        return as_int("item", item, 0, self._problem.n_items - 1)
+        return self._problem._names.read_one("item", item)
 
     @overload
     def ask(self) -> int | None: ...
@@ -83,18 +85,23 @@ class AdaptivePolicy(Restorable):
         """
         with self._turn() as call:
             if count is None:
-                return self._native.ask(call)
-            return self._native.ask_batch(min(as_int("count", count, 0, None), MAX_INDEX), call)
+                item = self._native.ask(call)
+                return None if item is None else self._problem._names.give_one(item)
+            batch = self._native.ask_batch(min(as_int("count", count, 0, None), MAX_INDEX), call)
+            return list(map(self._problem._names.give_one, batch))
 
-    def tell(self, item: int, outcome: float) -> None:
-        """Records how an item turned out.
+    def tell(self, item: Any, outcome: float) -> None:
+        """Records how an item, given by its label or position, turned out.
 
         Any feasible item will do, asked for or not. Pending items that no longer fit are released.
         """
+        told, highest = as_float("outcome", outcome), self._problem.objective._native.max_outcome
+        if not 0 <= told <= highest:
+            told = float(forgiven(np.array(told), highest))
         with self._turn() as call:
-            self._native.tell(self._index(item), as_float("outcome", outcome), call)
+            self._native.tell(self._index(item), told, call)
 
-    def skip(self, item: int) -> None:
+    def skip(self, item: Any) -> None:
         """Drops an item that has become unavailable, even an included one. It uses no capacity.
 
         >>> policy = smsm.AdaptivePolicy(smsm.Problem(smsm.Linear([1, 3, 2]), constraint=1))
@@ -123,13 +130,13 @@ class AdaptivePolicy(Restorable):
     @property
     def items(self) -> NDArray[np.intp]:
         """The items told so far, in order."""
-        return np.array([item for item, _ in self._history().observations], np.intp)
+        return self._problem._names.give([item for item, _ in self._history().observations])
 
     @property
     def pending(self) -> list[int]:
         """The items from `ask(count)` that have been neither told nor skipped."""
         with self._turn():
-            return self._native.pending()
+            return list(map(self._problem._names.give_one, self._native.pending()))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the policy's history as JSON. If the process dies, the old or the new file stays.
@@ -198,10 +205,11 @@ def _resume(
     skips = sorted(history.skips, key=lambda skip: skip[1], reverse=True)
     for told, (item, outcome) in enumerate(history.observations):
         while skips and skips[-1][1] <= told:
-            policy.skip(skips.pop()[0])
-        policy.tell(item, outcome)
+            policy.skip(Position(skips.pop()[0]))
+        policy.tell(Position(item), outcome)
     for item, _ in skips:
-        policy.skip(item)
+        policy.skip(Position(item))
     with policy._turn() as call:
-        policy._native.set_pending([policy._index(item) for item in history.pending], call)
+        pending = [policy._index(Position(item)) for item in history.pending]
+        policy._native.set_pending(pending, call)
     return policy

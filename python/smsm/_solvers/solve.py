@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Literal
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, Literal
 
 from .._calls import Call, Progress
 from .._data.arrays import shown
@@ -67,7 +65,7 @@ def solve(
 
 def certify(
     problem: Problem,
-    items: Iterable[int],
+    items: Iterable[Any],
     *,
     time_limit: float | None = None,
     executor: "Executor | None" = None,
@@ -102,6 +100,6 @@ def as_plan(problem: Problem, method: str, found: "_Plan") -> Plan:
             cost, cost_bound = max(cost, 0.0), 0.0
     labels = list(map(problem.labels.__getitem__, items.tolist()))
     return Plan(
-        items.astype(np.intp), labels, gains, value, stderr, method, stop_reason,
+        problem._names.give(items), labels, gains, value, stderr, method, stop_reason,
         bound, adaptive_bound, confidence, cost, cost_bound,
     )  # fmt: skip

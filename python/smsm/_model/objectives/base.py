@@ -1,6 +1,7 @@
 """The base class of objectives, and their sums."""
 
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from numbers import Real
 from typing import Any, Protocol
 
@@ -10,6 +11,8 @@ from ... import _core
 from ..._calls import Call
 from ..._data.arrays import Floats, as_float, as_vector, shown
 from ..._data.labels import Labels, aligned
+from ..._data.naming import ItemNames
+from ..._data.rounding import forgiven
 from ..distributions import Distribution
 from ..part import Part, rebuild
 
@@ -48,11 +51,15 @@ class Objective(Part):
         """The items' names if the data had any, else their indices."""
         return range(self.n_items) if self._labels is None else tuple(self._labels)
 
+    @cached_property
+    def _names(self) -> ItemNames:
+        return ItemNames(self.labels)
+
     def __call__(self, x: ArrayLike) -> float:
         """The value at one outcome for each item, where 0 stands for an item not picked."""
         outcomes = as_vector("x", aligned("x", x, self._labels or range(self.n_items), "items"))
         with Call(progress=False) as call:
-            return self._native.value(outcomes, call)
+            return self._native.value(forgiven(outcomes, self._native.max_outcome), call)
 
     # Makes numpy leave `np.float64(2) * f` to `__rmul__`.
     __array_ufunc__ = None

@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ... import _core
-from ..._data.arrays import Floats, as_float, as_indices
+from ..._data.arrays import MAX_INDEX, Floats, as_float
 from ..._data.tables import Pairs, require_one_measure
 from ..distributions import Bernoulli
 from ..outcomes import as_distribution
@@ -84,7 +84,7 @@ class Coverage(OverTargets):
         )
         return self
 
-    def chances(self, items: Iterable[int], outcomes: Any) -> Floats:
+    def chances(self, items: Iterable[Any], outcomes: Any) -> Floats:
         """Each target's chance of being covered by `items`, whose `outcomes` are as in `Problem`.
 
         It is exact, except that a `CustomDistribution` and repeated scipy draws are sampled.
@@ -94,7 +94,7 @@ class Coverage(OverTargets):
         """
         law = as_distribution(Bernoulli(1) if outcomes is None else outcomes, self.labels)
         return _core.coverage_chances(
-            self._native, as_indices("items", items, self.n_items), law._native
+            self._native, self._names.read("items", items, MAX_INDEX), law._native
         )
 
     def _build(self) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ... import _core
-from ..._data.arrays import as_indices
+from ..._data.arrays import MAX_INDEX
 from ..._data.tables import Pairs, require_one_measure
 from .over_targets import Metric, OverTargets
 
@@ -128,7 +128,7 @@ class FacilityLocation(OverTargets):
         )
         return self
 
-    def assignment(self, items: Iterable[int]) -> NDArray[np.intp]:
+    def assignment(self, items: Iterable[Any]) -> NDArray[np.intp]:
         """For each target, which of `items` serves it when all give the same outcome.
 
         It is -1 where none has any benefit, or none costs less than `unserved`.
@@ -136,8 +136,8 @@ class FacilityLocation(OverTargets):
         >>> smsm.FacilityLocation([[3, 1, 0], [2, 2, 0]]).assignment([0, 1]).tolist()
         [0, 1, -1]
         """
-        chosen = as_indices("items", items, self.n_items)
-        return _core.facility_assignment(self._native, chosen).astype(np.intp)
+        chosen = self._names.read("items", items, MAX_INDEX)
+        return self._names.give(_core.facility_assignment(self._native, chosen))
 
     def _build(self) -> None:
         if "b" in self._arguments:
