@@ -1,0 +1,82 @@
+#include "adaptive/policy_basis.hpp"
+
+#include <numeric>
+
+#include "solver/report.hpp"
+#include "estimation/sampling.hpp"
+#include "estimation/surrogate.hpp"
+#include "smsm/distributions/discrete.hpp"
+#include "support/memory.hpp"
+
+namespace smsm {
+namespace {
+
+constexpr std::size_t kAtoms = 24;
+constexpr double kMostDraws = 2e7;
+
+// Appends the means of bins of sorted outcomes. Bins narrow toward the top, which is where a late
+// pick gains.
+void summarize(std::vector<double>& outcomes, std::vector<double>& values,
+               std::vector<double>& chances) {
+  std::sort(outcomes.begin(), outcomes.end());
+  const auto count = static_cast<double>(outcomes.size());
+  auto first = outcomes.begin();
+  for (std::size_t atom = 1; atom <= kAtoms; ++atom) {
+    const double share = 1 - std::pow(1 - static_cast<double>(atom) / kAtoms, 2);
+    const auto last = outcomes.begin() + std::lround(share * count);
+    const auto size = static_cast<double>(last - first);
+    values.push_back(size > 0 ? std::min(std::accumulate(first, last, 0.0) / size, *(last - 1))
+                              : 0);
+    chances.push_back(size / count);
+    first = last;
+  }
+}
+
+// Items with few enough atoms of their own keep them.
+std::shared_ptr<const Distribution> summarized_outcomes(const Problem& problem,
+                                                        const Options& options, Control& control) {
+  const Distribution& outcomes = problem.outcomes();
+  const Index laws = outcomes.size() == kAnySize && !outcomes.stores_draws() ? 1 : problem.size();
+  const auto count =
+      static_cast<Index>(options.samples > 0 ? static_cast<double>(options.samples)
+                                             : std::clamp(kMostDraws / laws, 64.0, 16384.0));
+  require_memory("the policy's sample", 8.0 * count * (outcomes.stores_draws() ? laws + 1 : 1));
+  const std::unique_ptr<Draws> draws =
+      checked_sample(problem, Stream(options.seed, Purpose::kSearch), count, 1);
+  std::vector<double> values;
+  std::vector<double> chances;
+  std::vector<double> drawn(count);
+  for (Index item = 0; item < laws; ++item) {
+    const Span<const Atom> atoms = outcomes.atoms(item);
+    if (atoms.empty() || atoms.size() > kAtoms) {
+      for (Index sample = 0; sample < count; ++sample) drawn[sample] = draws->at(sample, item, 0);
+      summarize(drawn, values, chances);
+      control.spend(Work{100} * count);
+      continue;
+    }
+    for (std::size_t k = 0; k < kAtoms; ++k) {
+      values.push_back(k < atoms.size() ? atoms[k].value : 0);
+      chances.push_back(k < atoms.size() ? atoms[k].probability : 0);
+    }
+  }
+  return std::make_shared<Discrete>(Matrix::dense(std::move(values), laws, kAtoms),
+                                    Matrix::dense(std::move(chances), laws, kAtoms));
+}
+
+}  // namespace
+
+PolicyBasis policy_basis(const Problem& problem, const Options& options, Control& control) {
+  PolicyBasis basis{search_problem(problem, options, control).problem,
+                    search_options(problem, options), budget_prices(problem)};
+  if (!basis.prices.empty() && !greedy(basis.problem, basis.options, control).by_price)
+    basis.prices.clear();
+  const Distribution& outcomes = problem.outcomes();
+  if (!basis.problem.has_closed_form() && outcomes.independent() && !outcomes.finite() &&
+      problem.size() > 0) {
+    basis.problem =
+        basis.problem.with_outcomes(summarized_outcomes(basis.problem, basis.options, control));
+  }
+  return basis;
+}
+
+}  // namespace smsm

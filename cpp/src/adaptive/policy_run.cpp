@@ -1,0 +1,102 @@
+#include "adaptive/policy_run.hpp"
+
+#include "estimation/sampling.hpp"
+
+namespace smsm {
+
+PolicyRun::PolicyRun(const PolicyBasis& basis, Control& control)
+    : problem_(basis.problem),
+      evaluator_(search_evaluator(problem_, Use::kPolicy, basis.options)),
+      selection_(problem_, control),
+      queue_(problem_.size(), LazyQueue::Weight::kNextDraw, basis.prices),
+      owed_(problem_.include().rbegin(), problem_.include().rend()) {
+  selection_.add(problem_.include());
+}
+
+std::optional<Index> PolicyRun::ask(Control& control) {
+  if (!owed_.empty()) return owed_.back();
+  selection_.charge(control);
+  const auto best = queue_.best(*evaluator_, selection_, control);
+  return best ? std::optional(best->item) : std::nullopt;
+}
+
+bool PolicyRun::can_take(Index item, Control& control) {
+  selection_.charge(control);
+  return owes(item) || selection_.can_add(item);
+}
+
+Index PolicyRun::take(Index item, Control& control) {
+  selection_.charge(control);
+  const auto owed = std::find(owed_.rbegin(), owed_.rend(), item);
+  if (owed == owed_.rend()) {
+    selection_.add(item);
+  } else {
+    owed_.erase(std::next(owed).base());
+  }
+  if (problem_.drawing().repeats == 1) return 0;
+  const auto still_owed = static_cast<Index>(std::count(owed_.begin(), owed_.end(), item));
+  return problem_.limit(item) - selection_.room(item) - still_owed - 1;
+}
+
+void PolicyRun::observe(Index item, double outcome, Control& control) {
+  // News about one of correlated items can raise the gains of the others.
+  if (evaluator_->observe(item, outcome, control)) queue_.forget();
+  queue_.expire();
+}
+
+void PolicyRun::expect(Index item, Control& control) {
+  evaluator_->add_draws(item, 1, control);
+  queue_.expire();
+}
+
+void PolicyRun::skip(Index item) {
+  while (owes(item)) {
+    owed_.erase(std::find(owed_.begin(), owed_.end(), item));
+    selection_.remove(item);
+    queue_.reopen();
+  }
+  selection_.restrict(item, 0);
+}
+
+Items PolicyRun::fitting(const Items& items, Control& control) {
+  selection_.charge(control);
+  Items owed = owed_;
+  Items kept;
+  const std::size_t taken = selection_.items().size();
+  for (const Index item : items) {
+    const auto reserved = std::find(owed.begin(), owed.end(), item);
+    if (reserved != owed.end()) {
+      owed.erase(reserved);
+    } else if (!selection_.try_add(item)) {
+      continue;
+    }
+    kept.push_back(item);
+  }
+  while (selection_.items().size() > taken) selection_.remove(selection_.items().back());
+  return kept;
+}
+
+std::vector<Outcome> PolicyRun::outcomes() const {
+  std::vector<Outcome> seen;
+  for (const Move& taken : as_states(selection_.items()))
+    seen.push_back({taken.item, evaluator_->state(taken.item).seen});
+  return seen;
+}
+
+void PolicyRun::restart(const PolicyRun& start, Control& control) {
+  evaluator_->reset();
+  selection_.clear();
+  selection_.add(problem_.include());
+  queue_ = start.queue_;
+  owed_ = start.owed_;
+  control.spend(problem_.size());
+}
+
+void PolicyRun::learn_gains(const PolicyRun& other) { queue_ = other.queue_; }
+
+void PolicyRun::warm_up(Control& control) {
+  selection_.charge(control);
+  queue_.best(*evaluator_, selection_, control);
+}
+
+}  // namespace smsm

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "greedy/lazy_queue.hpp"
+#include "adaptive/policy_basis.hpp"
+
+namespace smsm {
+
+/// One run of the adaptive greedy policy: fixed greedy with "observe" in place of "pick".
+/// It trusts its input, and is of no use after a call has thrown.
+class PolicyRun {
+ public:
+  PolicyRun(const PolicyBasis& basis, Control& control);
+
+  std::optional<Index> ask(Control& control);
+
+  bool can_take(Index item, Control& control);
+  /// Counts a draw against the limits, and returns how many of that item came before it.
+  Index take(Index item, Control& control);
+  void observe(Index item, double outcome, Control& control);
+  /// For a draw whose outcome is still unknown.
+  void expect(Index item, Control& control);
+  void skip(Index item);
+
+  /// Those of `items` that fit, in turn, beside the draws taken.
+  Items fitting(const Items& items, Control& control);
+
+  /// Whether some included draw of the item is still to be taken.
+  bool owes(Index item) const { return std::find(owed_.begin(), owed_.end(), item) != owed_.end(); }
+
+  /// Goes back to the start, with the gains that `start` knows there.
+  void restart(const PolicyRun& start, Control& control);
+  /// Takes over what a run with the same observations knows of the gains.
+  void learn_gains(const PolicyRun& other);
+  /// Computes every gain, so that runs restarted from this one need not.
+  void warm_up(Control& control);
+
+  /// The best outcome of each item taken.
+  std::vector<Outcome> outcomes() const;
+
+  Evaluator& evaluator() { return *evaluator_; }
+
+ private:
+  const Problem& problem_;
+  std::unique_ptr<Evaluator> evaluator_;
+  Selection selection_;  // Holds the included items from the start, so that none is crowded out.
+  LazyQueue queue_;
+  Items owed_;  // The included draws still to take, last first.
+};
+
+}  // namespace smsm

@@ -1,0 +1,143 @@
+#include "smsm/algorithms/evaluate.hpp"
+
+#include "estimation/evaluation.hpp"
+#include "estimation/ranges.hpp"
+#include "estimation/sampling.hpp"
+#include "model/selection.hpp"
+#include "estimation/surrogate.hpp"
+#include "support/checks.hpp"
+
+namespace smsm {
+namespace {
+
+// By default a simulated value is run until its standard error is this share of it.
+constexpr double kCascadeError = 0.002;
+constexpr std::int64_t kMostCascades = 1'000'000;
+
+// Past this many samples, a tail that is still too heavy will stay so.
+constexpr std::int64_t kSamplesToJudgeTails = 10'000'000;
+
+std::vector<Move> checked_states(const Problem& problem, const Items& items) {
+  require_items("items", items, problem.size());
+  std::vector<Move> states = as_states(items);
+  for (const auto& [item, state] : states) {
+    if (state.draws <= problem.drawing().repeats) continue;
+    refuse("items lists item ", item, " more often than repeats=", problem.drawing().repeats,
+           " allows");
+  }
+  return states;
+}
+
+Measurement measure_value(const Problem& problem, const Request& request, Control& control) {
+  if (!problem.objective().simulated()) return measure(problem, request, control);
+  return {false,
+          simulate_value(problem, request.states, request.stream, request.samples, 0, control),
+          {}};
+}
+
+}  // namespace
+
+Estimate estimate(const Problem& problem, Span<const Move> states, const Options& options,
+                  Control& control, Purpose purpose) {
+  require_valid(options);
+  const Stream stream(options.seed, purpose);
+  const std::int64_t samples = value_samples(problem, options);
+  Measurement result;
+  if (problem.objective().simulated() && options.samples == 0) {
+    result.value =
+        simulate_value(problem, states, stream.fork(0), kMostCascades, kCascadeError, control);
+  } else {
+    result = measure_value(problem, {states, {}, stream.fork(0), samples, options.samples == 0},
+                           control);
+  }
+  if (result.exact) return {result.value.mean, 0};
+  if (result.value.squares > 0) return {result.value.mean, result.value.standard_error()};
+  return {result.value.mean,
+          error_of_agreement(problem, states, result.value.weight, stream.fork(1), control)};
+}
+
+double evaluate_at(const Objective& objective, Span<const double> outcomes, const Options& options,
+                   Control& control) {
+  if (outcomes.size() != static_cast<std::size_t>(objective.size())) {
+    refuse("x has ", outcomes.size(), " entries but the objective has ", objective.size(),
+           " items");
+  }
+  require_non_negative("x", outcomes);
+  require_within("x", outcomes, 0, objective.max_outcome(),
+                 text("at most ", objective.max_outcome(), " for this objective"));
+  if (!objective.simulated()) {
+    const double value = objective.value(outcomes);
+    if (!std::isfinite(value))
+      refuse("the value at x overflows a float64; the data need a smaller unit");
+    return value;
+  }
+  std::vector<Move> states;
+  for (Index item = 0; item < objective.size(); ++item) {
+    if (outcomes[item] > 0) states.push_back({item, {outcomes[item], 0}});
+  }
+  const std::shared_ptr<const Objective> borrowed(std::shared_ptr<void>(), &objective);
+  return estimate(Problem(borrowed), states, options, control).value;
+}
+
+Estimate evaluate(const Problem& problem, const Items& items, const Options& options,
+                  Control& control) {
+  return estimate(problem, checked_states(problem, items), options, control);
+}
+
+Estimate evaluate_within(const Problem& problem, const Items& items, double tolerance,
+                         double confidence, const Options& options, Control& control) {
+  require_valid(options);
+  if (!(tolerance > 0)) refuse("tolerance is ", tolerance, "; it must be above 0");
+  if (!(confidence > 0 && confidence < 1)) {
+    refuse("confidence is ", confidence, "; it must be above 0 and below 1");
+  }
+  const std::vector<Move> states = checked_states(problem, items);
+  const Stream stream(options.seed, Purpose::kValue);
+  Moments total;
+  std::int64_t samples = std::max<std::int64_t>(options.samples, 1024);
+  // Round r looks at the sample with 1 / (r (r + 1)) of the risk, and those shares add up to 1.
+  for (int round = 1;; ++round) {
+    const Measurement more =
+        measure_value(problem, {states, {}, stream.fork(round).fork(0), samples}, control);
+    if (more.exact) return {more.value.mean, 0};
+    total.merge(more.value);
+    const auto taken = static_cast<std::int64_t>(std::llround(total.weight));
+    const double risk = (1 - confidence) / 3 / (round * (round + 1.0));
+    const double risk_of_a_tail = risk / static_cast<double>(states.size() + 1);
+    const auto [range, tail] = value_range(
+        problem, states,
+        outcome_ranges(problem, taken, risk_of_a_tail, stream.fork(round).fork(1), control),
+        control);
+    if (bernstein_margin(total, range, risk) + tail <= tolerance) {
+      return {total.mean, total.squares > 0 ? total.standard_error() : range / total.weight};
+    }
+    if (tail > 10 * tolerance && taken > kSamplesToJudgeTails) {
+      refuse("tolerance is ", tolerance, ", but outcomes too rare to sample may add ", tail,
+             " to the value");
+    }
+    const double spread = std::pow(total.standard_error() / tolerance, 2) * total.weight;
+    const double needed =
+        std::max(std::log(2 / risk) * (2 * spread + 7 * range / tolerance / 3), total.weight);
+    if (needed > kMaxSamples) {
+      refuse("tolerance is ", tolerance, ", which would take about ", std::ceil(needed),
+             " samples; the limit is ", kMaxSamples);
+    }
+    samples = taken / 2;
+  }
+}
+
+Estimate multilinear(const Problem& problem, const std::vector<double>& y, const Options& options,
+                     Control& control) {
+  if (y.size() != static_cast<std::size_t>(problem.size())) {
+    refuse("y has ", y.size(), " entries but the problem has ", problem.size(), " items");
+  }
+  const Index repeats = problem.drawing().repeats;
+  require_within("y", y, -1e-9, repeats + 1e-9, text("from 0 to ", repeats));
+  std::vector<Move> states;
+  for (Index item = 0; item < problem.size(); ++item) {
+    if (y[item] > 0) states.push_back({item, {0, std::min<double>(y[item], repeats)}});
+  }
+  return estimate(problem, states, options, control);
+}
+
+}  // namespace smsm

@@ -1,0 +1,192 @@
+#include "estimation/evaluation.hpp"
+#include "greedy/fractional.hpp"
+#include "greedy/lazy_queue.hpp"
+#include "solver/report.hpp"
+#include "estimation/sampling.hpp"
+#include "estimation/surrogate.hpp"
+#include "support/checks.hpp"
+#include "support/memory.hpp"
+
+namespace smsm {
+namespace {
+
+constexpr std::int64_t kDefaultSteps = 100;
+constexpr double kMostScheduleWork = 1e12;
+
+Index rank_of(const Problem& problem, Control& control) {
+  Selection selection(problem, control);
+  selection.add(problem.include());
+  selection.fill();
+  return static_cast<Index>(selection.items().size());
+}
+
+// The steps taken so far. Counting them keeps y exact at whole numbers.
+class Path {
+ public:
+  Path(const Problem& problem, std::int64_t steps)
+      : steps_(static_cast<double>(steps)), visits_(problem.size()) {}
+
+  double y(Index item) const { return visits_[item] / steps_; }
+
+  void step(Items basis) {
+    if (sets_.empty()) {
+      require_memory(text(steps_, " steps"),
+                     steps_ * (40 + 16 * static_cast<double>(basis.size())));
+    }
+    std::sort(basis.begin(), basis.end());
+    for (const Index item : basis) ++visits_[item];
+    sets_.push_back(std::move(basis));
+  }
+
+  Fractional finish() {
+    Fractional point{{}, std::move(sets_), {}, {}};
+    for (Index item = 0; item < static_cast<Index>(visits_.size()); ++item)
+      point.y.push_back(y(item));
+    point.weights.assign(point.sets.size(), 1 / steps_);
+    return point;
+  }
+
+ private:
+  double steps_;
+  std::vector<double> visits_;
+  std::vector<Items> sets_;
+};
+
+// Each step moves toward the heaviest basis. Weights only fall along the way, so the lazy queue
+// finds it. Included items rise with the rest, which the proof of the guarantee needs.
+Ascent ascend_lazily(const Problem& problem, std::int64_t steps, LazyQueue::Weight weight,
+                     const Options& options, Control& control) {
+  const std::unique_ptr<Evaluator> evaluator = search_evaluator(problem, Use::kFractions, options);
+  LazyQueue queue(problem.size(), weight);
+  Selection basis(problem, control);
+  Path path(problem, steps);
+  Ascent ascent;
+  std::vector<Move> moves;
+  std::vector<double> included;
+  for (std::int64_t step = 0; step < steps; ++step) {
+    control.report("continuous greedy", static_cast<double>(step), static_cast<double>(steps));
+    LazyQueue::weigh(*evaluator, weight, problem.include(), moves, included, control);
+    double bound = evaluator->value(control);
+    for (const double more : included) bound += more;
+    basis.add(problem.include());
+    while (const auto best = queue.best(*evaluator, basis, control)) {
+      basis.add(best->item);
+      bound += best->priority;
+    }
+    ascent.adaptive_bound = std::min(ascent.adaptive_bound, bound);
+    path.step(basis.items());
+    for (const Index item : basis.items()) evaluator->set(item, {0, path.y(item)}, control);
+    basis.clear();
+    queue.reopen();
+    queue.expire();
+  }
+  ascent.point = path.finish();
+  ascent.point.worth.value = evaluator->value(control);
+  return ascent;
+}
+
+// Figure 2 to the letter: every weight comes from a new sample at every step.
+Ascent ascend_by_sampling(const Problem& problem, std::int64_t steps, const Options& options,
+                          Control& control) {
+  const auto count = static_cast<double>(steps);
+  const double n = std::max(problem.size(), 1);
+  const double samples = std::ceil(4 * count * count * (1 + std::log(n) + std::log(count) / 2));
+  const double limit = std::min(
+      1e9, std::floor(kMostScheduleWork / static_cast<double>(problem.objective().gain_work())));
+  if (count * samples * n > limit) {
+    refuse("this epsilon takes ", steps, " steps of ", samples, " samples, or ",
+           count * samples * n, " evaluations, and the limit for this objective is ", limit,
+           "; use a larger epsilon, or steps and samples instead");
+  }
+  Items items;
+  for (Index item = 0; item < problem.size(); ++item) items.push_back(item);
+  Path path(problem, steps);
+  Selection basis(problem, control);
+  for (std::int64_t step = 0; step < steps; ++step) {
+    std::vector<Move> states;
+    for (const Index item : items) {
+      if (path.y(item) > 0) states.push_back({item, {0, path.y(item)}});
+    }
+    const Stream stream = Stream(options.seed, Purpose::kSearch).fork(step);
+    const std::vector<Moments> weights =
+        measure(problem, {states, items, stream, static_cast<std::int64_t>(samples)}, control)
+            .gains;
+    Items order = items;
+    std::stable_sort(order.begin(), order.end(),
+                     [&](Index a, Index b) { return weights[a].mean > weights[b].mean; });
+    basis.add(problem.include());
+    for (const Index item : order) {
+      while (basis.try_add(item)) {
+      }
+    }
+    path.step(basis.items());
+    basis.clear();
+  }
+  return {path.finish()};
+}
+
+Ascent ascend_as_in_paper(const Problem& problem, double epsilon, const Options& options,
+                          Control& control) {
+  if (!problem.outcomes().independent()) {
+    refuse("epsilon's schedule draws an item again, which needs independent outcomes; use steps");
+  }
+  // The slack keeps 3 * 1 / 0.1 at 30 steps, whichever way it rounds.
+  const double steps =
+      std::max(std::ceil(3.0 * rank_of(problem, control) / epsilon * (1 - 1e-14)), 1.0);
+  if (steps > kMaxSteps)
+    refuse("epsilon is ", epsilon, ", which takes ", steps, " steps; the limit is ", kMaxSteps);
+  const auto count = static_cast<std::int64_t>(steps);
+  if (!problem.has_closed_form()) return ascend_by_sampling(problem, count, options, control);
+  const double gains = steps * problem.size();
+  if (gains * static_cast<double>(problem.objective().gain_work()) > kMostScheduleWork) {
+    refuse("epsilon is ", epsilon, ", which takes ", count, " steps and up to ", gains,
+           " exact gains; the limit is 1e12 matrix entries read. Use a larger epsilon, or steps "
+           "instead");
+  }
+  return ascend_lazily(problem, count, LazyQueue::Weight::kNextDraw, options, control);
+}
+
+}  // namespace
+
+void require_matroid(const Problem& problem, const char* method) {
+  if (problem.constraint().is_matroid()) return;
+  refuse(method,
+         " needs a constraint that is one matroid, but this one has a budget or limits that ",
+         R"(cross; "greedy", "auto", "exact" and the adaptive policy take any constraint)");
+}
+
+Ascent ascend(const Problem& problem, Schedule schedule, const Options& options, Control& control) {
+  if (schedule.epsilon > 0) return ascend_as_in_paper(problem, schedule.epsilon, options, control);
+  for (std::int64_t steps = schedule.steps > 0 ? schedule.steps : kDefaultSteps;; steps *= 4) {
+    Ascent ascent = ascend_lazily(problem, steps, LazyQueue::Weight::kSlope, options, control);
+    if (schedule.steps > 0 || !problem.has_closed_form() || 4 * steps > kMaxSteps ||
+        ascent.point.worth.value >= kGuarantee * ascent.adaptive_bound) {
+      return ascent;
+    }
+  }
+}
+
+Fractional continuous_greedy(const Problem& problem, Schedule schedule, const Options& options,
+                             Control& control) {
+  require_valid(options);
+  require_matroid(problem, "continuous greedy");
+  if (schedule.steps < 0 || schedule.steps > kMaxSteps) {
+    refuse("steps is ", schedule.steps, "; it must be from 1 to ", kMaxSteps);
+  }
+  if (!(schedule.epsilon >= 0 && schedule.epsilon <= 1)) {
+    refuse("epsilon is ", schedule.epsilon, "; it must be above 0 and at most 1");
+  }
+  if (schedule.steps > 0 && schedule.epsilon > 0) refuse("give steps or epsilon, not both");
+
+  const Problem search = search_problem(problem, options, control).problem;
+  Fractional point = ascend(search, schedule, search_options(problem, options), control).point;
+  if (problem.has_closed_form()) return point;
+  std::vector<Move> states;
+  for (Index item = 0; item < problem.size(); ++item) {
+    if (point.y[item] > 0) states.push_back({item, {0, point.y[item]}});
+  }
+  point.worth = estimate(problem, states, options, control);
+  return point;
+}
+
+}  // namespace smsm

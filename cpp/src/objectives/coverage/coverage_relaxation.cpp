@@ -1,0 +1,218 @@
+#include "objectives/common/outer_approximation.hpp"
+#include "objectives/common/rows.hpp"
+#include "smsm/objectives/coverage.hpp"
+#include "support/compensated_sum.hpp"
+
+namespace smsm {
+namespace {
+
+constexpr int kCoverageRungs = 200;
+
+// Each target's multiplier is the intercept of a cut, mixed from two neighbours on a ladder. A mix
+// of lines that lie above the chance of being covered lies above it too.
+class CoverageRelaxation final : public Relaxation {
+ public:
+  CoverageRelaxation(const Coverage& objective, const Drawing& drawing, Rival rival)
+      : reach_(objective.matrix()),
+        weights_(objective.weights()),
+        steep_(weights_.size()),
+        capped_(weights_.size()),
+        tilts_(weights_.size()) {
+    HazardRange range;
+    bool some_sure = false;
+    bool whole_means = true;
+    for (Index item = 0; item < reach_.rows(); ++item) {
+      const double mean = means_.emplace_back(drawing.outcomes.mean(item, {0, 1}));
+      whole_means = whole_means && mean == std::floor(mean);
+      const auto include = [&](std::size_t, double a) {
+        range.include(a * mean);
+        some_sure = some_sure || a * mean >= 1;
+      };
+      if (reach_.is_pattern()) {
+        include(0, reach_.constant());
+      } else {
+        reach_.for_each_in_row(item, include);
+      }
+    }
+    whole_values_ = whole_means && all_whole(reach_, weights_);
+    ladder_ =
+        make_ladder(range, drawing.most_draws, rival == Rival::kFixedPlans ? kCoverageRungs : 0);
+    if (some_sure && ladder_.back().intercept < 1) ladder_.push_back({1, 0, kInfinity});
+    ceilings_.assign(weights_.size(), ladder_.back().intercept);
+
+    if (rival == Rival::kPolicies || range.empty()) {
+      hazard_per_chance_ = kInfinity;
+    } else if (range.least_chance == range.most_chance && !some_sure) {
+      hazard_per_chance_ = hazard_of(range.most_chance) / range.most_chance;
+    } else if (!reach_.is_pattern()) {
+      store_hazards();
+    }
+  }
+
+  const std::vector<double>& ceilings() const override { return ceilings_; }
+  bool whole_values() const override { return whole_values_; }
+
+  void fit(Span<const Index> plan, double* multipliers, Control& control) override {
+    std::vector<double> hazards(weights_.size());
+    // With no cuts between the two ends, a mix of them is as near as a smooth curve suggests.
+    const bool mixed = hazard_per_chance_ == kInfinity;
+    for (const Index item : plan) {
+      for_each_event(item, [&](std::size_t t, double chance, double hazard) {
+        hazards[t] += mixed ? chance : hazard;
+      });
+      control.spend(row_work(reach_, item));
+    }
+    for (std::size_t t = 0; t < hazards.size(); ++t) {
+      const auto passed = [&](const Cut& cut) { return cut.tight_from <= hazards[t] * (1 + 1e-9); };
+      const auto tightest = std::partition_point(ladder_.begin() + 1, ladder_.end(), passed) - 1;
+      multipliers[t] = mixed ? -std::expm1(-hazards[t]) : tightest->intercept;
+    }
+  }
+
+  double load(double* multipliers, Control& control) override {
+    CompensatedSum constant;
+    for (std::size_t t = 0; t < weights_.size(); ++t) {
+      const double intercept = multipliers[t];
+      const Cut* lower = ladder_.data();
+      for (std::size_t left = ladder_.size() - 1; left > 1; left -= left / 2) {
+        lower += lower[left / 2].intercept <= intercept ? left / 2 : 0;
+      }
+      const double tilt =
+          (lower[0].slope - lower[1].slope) / (lower[1].intercept - lower[0].intercept);
+      tilts_[t] = weights_[t] * tilt;
+      steep_[t] = weights_[t] * (lower[1].slope + tilt * (lower[1].intercept - intercept));
+      capped_[t] = weights_[t] * (1 - intercept);
+      constant.add(weights_[t] * intercept);
+    }
+    if (proportional()) fold_hazard();
+    control.spend(10 * static_cast<Work>(weights_.size()));
+    return constant.value();
+  }
+
+  void add_weights(Span<const Index> items, double* weights, Control& control) override {
+    for_each_row(reach_, items, proportional() ? 1 : 2, control,
+                 [&](std::size_t k, int) { weights[items[k]] += weight(items[k]); });
+  }
+
+  void derivatives(Span<const Share> picks, double* out, Control& control) override {
+    std::copy(weights_.begin(), weights_.end(), out);
+    for (const Share& pick : picks) {
+      if (proportional()) {
+        const double scale = pick.draws * means_[pick.item];
+        reach_.for_each_in_row(pick.item,
+                               [&](std::size_t t, double a) { out[t] -= scale * a * tilts_[t]; });
+      } else {
+        for_each_event(pick.item, [&](std::size_t t, double chance, double hazard) {
+          const bool on_line = steep_[t] * hazard < capped_[t] * chance;
+          out[t] -= pick.draws * (on_line ? hazard * tilts_[t] : chance * weights_[t]);
+        });
+      }
+      control.spend(2 * row_work(reach_, pick.item));
+    }
+  }
+
+  // A target that is nearly sure to be covered needs finer steps.
+  void mobilities(double* out) const override {
+    for (std::size_t t = 0; t < weights_.size(); ++t) {
+      out[t] = weights_[t] > 0 ? (capped_[t] / weights_[t] + 0.1) / weights_[t] : 0;
+    }
+  }
+
+ private:
+  // Whether every coefficient is its chance times a number that depends on the target alone.
+  bool proportional() const { return hazard_per_chance_ > 0; }
+
+  void fold_hazard() {
+    for (std::size_t t = 0; t < weights_.size(); ++t) {
+      const bool on_line = steep_[t] * hazard_per_chance_ < capped_[t];
+      steep_[t] = on_line ? steep_[t] * hazard_per_chance_ : capped_[t];
+      tilts_[t] = on_line ? tilts_[t] * hazard_per_chance_ : weights_[t];
+    }
+  }
+
+  // A logarithm for each entry in each round would cost ten times the rest. Rounding up is safe.
+  void store_hazards() {
+    hazards_.reserve(reach_.entries());
+    for (Index item = 0; item < reach_.rows(); ++item) {
+      hazard_starts_.push_back(hazards_.size());
+      reach_.for_each_in_row(item, [&](std::size_t, double a) {
+        const auto hazard = static_cast<float>(hazard_of(a * means_[item]) * (1 + 2e-7));
+        hazards_.push_back(std::max(hazard, std::numeric_limits<float>::min()));
+      });
+    }
+  }
+
+  // Calls `body(target, chance, hazard)` for each target that the item may cover.
+  template <class Body>
+  void for_each_event(Index item, const Body& body) const {
+    const float* stored = hazards_.empty() ? nullptr : hazards_.data() + hazard_starts_[item];
+    double last_chance = 0;
+    double hazard = 0;
+    reach_.for_each_in_row(item, [&](std::size_t t, double a) {
+      const double chance = a * means_[item];
+      if (stored != nullptr) {
+        hazard = *stored++;
+      } else if (chance > 0 && chance != last_chance) {
+        hazard = hazard_of(last_chance = chance);
+      }
+      if (chance > 0) body(t, chance, hazard);
+    });
+  }
+
+  double weight(Index item) const {
+    const double* steep = steep_.data();
+    const double* capped = capped_.data();
+    const double mean = means_[item];
+    if (proportional() && reach_.is_pattern()) {
+      const auto term = [=](std::size_t t, double) { return steep[t]; };
+      return mean * reach_.constant() * sum_over_row(reach_, item, term);
+    }
+    if (proportional()) {
+      return mean *
+             sum_over_row(reach_, item, [=](std::size_t t, double a) { return a * steep[t]; });
+    }
+    // Written so that the NaN of a flat cut and a sure event selects the cap.
+    const auto coefficient = [=](std::size_t t, double chance, double hazard) {
+      const double on_line = steep[t] * hazard;
+      return on_line < capped[t] * chance ? on_line : capped[t] * chance;
+    };
+    if (reach_.is_pattern()) {
+      const double chance = mean * reach_.constant();
+      const double hazard = hazard_of(chance);
+      return sum_over_row(reach_, item,
+                          [=](std::size_t t, double) { return coefficient(t, chance, hazard); });
+    }
+    const float* hazards = hazards_.data() + hazard_starts_[item];
+    return reach_.visit_row(item, [&](const auto& row) {
+      return lane_sum(row.size, [&](std::size_t k) {
+        return coefficient(row.target(k), mean * row.value(k), hazards[k]);
+      });
+    });
+  }
+
+  const Matrix& reach_;
+  const std::vector<double>& weights_;
+  std::vector<double> means_;
+  std::vector<Cut> ladder_;
+  std::vector<double> ceilings_;
+  bool whole_values_ = false;
+  double hazard_per_chance_ = 0;
+  std::vector<float> hazards_;
+  std::vector<std::size_t> hazard_starts_;
+
+  // For each target, times its weight: the cut's slope, what its intercept leaves, and how fast the
+  // slope falls as the intercept rises.
+  std::vector<double> steep_;
+  std::vector<double> capped_;
+  std::vector<double> tilts_;
+};
+
+}  // namespace
+
+// Repeated draws are taken as separate items, which can only overstate what they cover.
+std::unique_ptr<Relaxation> Coverage::relaxation(const Drawing& drawing, Rival rival) const {
+  if (!drawing.outcomes.has_means(1)) return nullptr;
+  return std::make_unique<CoverageRelaxation>(*this, drawing, rival);
+}
+
+}  // namespace smsm

@@ -1,0 +1,376 @@
+#include <map>
+#include <optional>
+
+#include "objectives/facility/best_offer.hpp"
+#include "objectives/facility/offer_table.hpp"
+#include "objectives/common/rows.hpp"
+#include "objectives/facility/shortlist.hpp"
+#include "smsm/objectives/facility_location.hpp"
+#include "support/compensated_sum.hpp"
+
+namespace smsm {
+namespace {
+
+// A gain is a sum of terms `factor * E max(benefit * outcome - best offer, 0)`.
+struct Term {
+  double outcome;
+  double factor;
+};
+
+// Past this, dividing an item out of the best offer would magnify what was taken as negligible.
+constexpr double kMostMagnification = 1e3;
+
+// The terms for changing an item's law from `now` to `then`, against a best offer that includes
+// `now`. The change multiplies the best offer's distribution function by the ratio of the two
+// laws', and each step of that ratio is a term. Returns false if the ratio is too large to use.
+bool terms_with_item(const std::vector<Atom>& now, const std::vector<Atom>& then,
+                     std::vector<Term>& terms) {
+  terms.clear();
+  double now_above = 0;
+  double then_above = 0;
+  double shrinkage = 0;
+  for (std::size_t i = now.size(), j = then.size(); i > 0;) {
+    const double outcome = std::max(now[i - 1].value, j > 0 ? then[j - 1].value : 0);
+    if (outcome == 0) break;
+    if (now[i - 1].value == outcome) now_above += now[--i].probability;
+    if (j > 0 && then[j - 1].value == outcome) then_above += then[--j].probability;
+    if (i == 0) return j == 0;
+    if (1 - then_above > kMostMagnification * (1 - now_above) || now_above >= 1) return false;
+    const double next = (then_above - now_above) / (1 - now_above);
+    if (next != shrinkage) terms.push_back({outcome, next - shrinkage});
+    shrinkage = next;
+  }
+  return true;
+}
+
+// Keeps the distribution of each target's best offer. A gain costs one row for each atom, with a
+// binary search at each entry unless every picked item is sure.
+class FacilityEvaluator final : public Evaluator {
+ public:
+  FacilityEvaluator(const FacilityLocation& objective, const Distribution& outcomes)
+      : Evaluator(objective.size()),
+        benefits_(objective.matrix()),
+        weights_(objective.weights()),
+        totals_(objective.totals()),
+        unweighted_(std::all_of(weights_.begin(), weights_.end(), [](double w) { return w == 1; })),
+        outcomes_(outcomes),
+        offers_(weights_.size()),
+        means_(weights_.size()),
+        assured_(weights_.size()),
+        floors_(weights_.size()),
+        is_stale_(weights_.size()),
+        table_(benefits_.is_dense() ? weights_.size() : 0) {
+    restart_shortlists();
+  }
+
+  std::size_t batch_size() const override { return row_batch_size(benefits_); }
+
+  bool focus(Span<const Index> candidates, Control& control) override {
+    columns_ = benefits_.transposed(candidates);
+    candidate_atoms_.clear();
+    for (const Index item : candidates) candidate_atoms_.push_back(outcomes_.atoms(item));
+    candidates_sure_ =
+        std::all_of(candidate_atoms_.begin(), candidate_atoms_.end(),
+                    [](auto atoms) { return atoms.size() == 1 && atoms[0].value == 1; });
+    control.spend(4 * static_cast<Work>(columns_->entries()));
+    return true;
+  }
+
+  void add_rises(Index item, double* rises, Control& control) override {
+    const auto offered = picked_.find(item);
+    if (offered == picked_.end()) return;
+    refresh(control);
+    Scratch& scratch = scratch_[0];
+    const std::vector<Atom> remaining = offers_of(item, state(item).plus(-1));
+    const double highest = offered->second.back().value;
+    Work work = row_work(benefits_, item);
+    benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
+      if (benefit == 0 || benefit * highest < assured_[t]) return;
+      BestOffer& after = without(t, item, scratch.others);
+      for (const Atom& offer : remaining) after.add(benefit * offer.value, offer.probability, item);
+      const double mean_after = after.refresh();
+      const double weight = weights_[t];
+      const auto target = static_cast<Index>(t);
+      // Rises only steer a search, so targets that hardly notice are not worth a column.
+      if (means_[t] - mean_after <= 1e-5 * (means_[t] - after.assured())) return;
+      if (uncertain_ == 0 && candidates_sure_) {
+        const double lost = means_[t] - mean_after;
+        const double second = mean_after * (1 - 1e-15);  // A trace of a rise marks its own item.
+        columns_->for_each_in_row(target, [=](std::size_t position, double rival) {
+          rises[position] += weight * std::min(positive_part(rival - second), lost);
+        });
+        work += 2 * row_work(*columns_, target);
+        return;
+      }
+      columns_->for_each_in_row(target, [&](std::size_t position, double rival) {
+        for (const Atom& atom : candidate_atoms_[position]) {
+          const double value = rival * atom.value;
+          if (value <= after.assured()) continue;
+          rises[position] +=
+              weight * atom.probability * (after.excess(value) - offers_[t].excess(value));
+        }
+      });
+      work +=
+          2 * kSearchWork * row_work(*columns_, target) * static_cast<Work>(offered->second.size());
+    });
+    control.spend(work);
+  }
+
+ private:
+  static constexpr Work kSearchWork = 12;
+
+  struct alignas(64) Scratch {
+    std::vector<Atom> now;
+    std::vector<Atom> then;
+    std::vector<Term> terms;
+    BestOffer others;
+  };
+
+  // The item's positive outcomes, each with its chance given that no higher one came.
+  std::vector<Atom> offers_of(Index item, ItemState item_state) const {
+    std::vector<Atom> law;
+    law_of(outcomes_.atoms(item), item_state, law);
+    double at_most = 0;
+    for (Atom& atom : law) atom.probability /= at_most += atom.probability;
+    if (law.front().value == 0) law.erase(law.begin());
+    return law;
+  }
+
+  static bool is_uncertain(const std::vector<Atom>& offers) {
+    return offers.size() > 1 || offers[0].probability < 1;
+  }
+
+  void restart_shortlists() {
+    shortlists_.clear();
+    if (benefits_.is_dense() && weights_.size() >= Shortlist::kLeastTargets)
+      shortlists_.resize(benefits_.rows());
+  }
+
+  void update(Index item, ItemState from, Control& control) override {
+    has_shrunk_ = has_shrunk_ || state(item).seen < from.seen || state(item).draws < from.draws;
+    table_stale_ = true;
+    double old_highest = 0;
+    if (const auto old = picked_.find(item); old != picked_.end()) {
+      old_highest = old->second.back().value;
+      uncertain_ -= is_uncertain(old->second) ? 1 : 0;
+      picked_.erase(old);
+    }
+    const std::vector<Atom> offers = offers_of(item, state(item));
+    if (!offers.empty()) {
+      picked_[item] = offers;
+      uncertain_ += is_uncertain(offers) ? 1 : 0;
+    }
+    const double highest = std::max(old_highest, offers.empty() ? 0 : offers.back().value);
+    if (highest == 0) return;
+    Work work = 2 * row_work(benefits_, item);
+    benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
+      if (benefit * highest < floors_[t] || benefit == 0) return;
+      if (old_highest > 0) offers_[t].remove(item);
+      for (const Atom& offer : offers) {
+        const double value = benefit * offer.value;
+        if (value > floors_[t]) offers_[t].add(value, offer.probability, item);
+      }
+      if (is_stale_[t] == 0) stale_.push_back(t);
+      is_stale_[t] = 1;
+      work += static_cast<Work>(offers.size() + 1) * (40 + static_cast<Work>(offers_[t].live()));
+    });
+    if (stale_.size() * 2 > offers_.size() && ++unrefreshed_changes_ > 16) refresh(control);
+    control.spend(work);
+  }
+
+  // A dense matrix would put every picked item on every target's list, so there the lists end at a
+  // floor, and are rebuilt from the matrix when removals bring the floor into play.
+  bool needs_rebuilding(std::size_t t, const BestOffer& offers) const {
+    return floors_[t] > 0 && offers.assured() == 0;
+  }
+
+  double rebuild(std::size_t t, Index left_out, BestOffer& offers) const {
+    offers.clear();
+    for (const auto& [item, item_offers] : picked_) {
+      const double benefit = item == left_out ? 0 : benefits_.at(item, t);
+      for (const Atom& offer : item_offers) {
+        const double value = benefit * offer.value;
+        if (value > 0) offers.add(value, offer.probability, item);
+      }
+    }
+    return offers.refresh();
+  }
+
+  BestOffer& without(std::size_t t, Index item, BestOffer& others) const {
+    others = offers_[t];
+    others.remove(item);
+    others.refresh();
+    if (needs_rebuilding(t, others)) rebuild(t, item, others);
+    return others;
+  }
+
+  void refresh(Control& control) {
+    if (scratch_.size() < static_cast<std::size_t>(control.threads())) {
+      scratch_.resize(control.threads());
+    }
+    unrefreshed_changes_ = 0;
+    if (stale_.empty()) return;
+    Work work = 0;
+    for (const std::size_t t : stale_) work += 10 + 4 * static_cast<Work>(offers_[t].live());
+    parallel_for(control, stale_.size(), work, [&](std::size_t begin, std::size_t end, int) {
+      for (std::size_t k = begin; k < end; ++k) {
+        const std::size_t t = stale_[k];
+        means_[t] = offers_[t].refresh();
+        if (needs_rebuilding(t, offers_[t])) {
+          means_[t] = rebuild(t, -1, offers_[t]);
+          floors_[t] = 0;
+        }
+        if (benefits_.is_dense()) floors_[t] = std::max(floors_[t], offers_[t].trim());
+        assured_[t] = offers_[t].assured();
+        is_stale_[t] = 0;
+      }
+    });
+    stale_.clear();
+  }
+
+  void clear() override {
+    for (BestOffer& offers : offers_) offers.clear();
+    for (auto* numbers : {&means_, &assured_, &floors_})
+      std::fill(numbers->begin(), numbers->end(), 0);
+    std::fill(is_stale_.begin(), is_stale_.end(), 0);
+    stale_.clear();
+    picked_.clear();
+    uncertain_ = 0;
+    table_stale_ = true;
+    has_shrunk_ = false;
+    restart_shortlists();
+  }
+
+  double compute_value(Control& control) override {
+    refresh(control);
+    CompensatedSum value;
+    for (std::size_t t = 0; t < means_.size(); ++t) value.add(weights_[t] * means_[t]);
+    control.spend(2 * static_cast<Work>(means_.size()));
+    return value.value();
+  }
+
+  void fill_table(Control& control) {
+    table_stale_ = table_usable_ = false;
+    if (!benefits_.is_dense() || has_shrunk_) return;
+    std::atomic<bool> fits = true;
+    parallel_for(control, table_.blocks(), 40 * static_cast<Work>(weights_.size()),
+                 [&](std::size_t begin, std::size_t end, int) {
+                   for (std::size_t block = begin; block < end && fits; ++block) {
+                     if (!table_.fill(block, offers_, weights_)) fits = false;
+                   }
+                 });
+    table_usable_ = fits;
+  }
+
+  void compute_gains(Span<const Move> moves, double* out, Control& control) override {
+    refresh(control);
+    // Equal rows must get equal bits, so one way serves all the gains of a state. Plans that only
+    // grow ask for many gains in each; those that also shrink ask for too few to repay a table.
+    if (table_stale_ && uncertain_ > 0) fill_table(control);
+    const Work each = uncertain_ == 0 ? 1 : table_usable_ ? kSearchWork : 3 * kSearchWork;
+    for_each_row(
+        benefits_, moves, each * positive_atoms(outcomes_, moves), control,
+        [&](std::size_t k, int worker) { out[k] = move_gain(moves[k], scratch_[worker]); });
+  }
+
+  double move_gain(const Move& move, Scratch& scratch) {
+    law_of(outcomes_.atoms(move.item), state(move.item), scratch.now);
+    law_of(outcomes_.atoms(move.item), move.to, scratch.then);
+    if (!terms_with_item(scratch.now, scratch.then, scratch.terms)) {
+      return gain_against_others(move.item, scratch);
+    }
+    double gain = 0;
+    for (const Term& term : scratch.terms) gain += term.factor * excess(move.item, term.outcome);
+    return gain;
+  }
+
+  double certain_excess(Index item, double outcome) {
+    if (picked_.empty() && outcome == 1 && !totals_.empty()) return totals_[item];
+    const auto rise = [outcome, best = means_.data()](std::size_t t, double benefit) {
+      return positive_part(benefit * outcome - best[t]);
+    };
+    if (unweighted_) return sum_certain_terms(item, outcome, rise);
+    return sum_certain_terms(item, outcome, [rise, w = weights_.data()](std::size_t t, double b) {
+      return w[t] * rise(t, b);
+    });
+  }
+
+  template <class TargetTerm>
+  double sum_certain_terms(Index item, double outcome, const TargetTerm& term) {
+    const double highest = outcomes_.atoms(item).back().value;
+    // Only an absent item is sure to come just once in a batch, and so on just one thread.
+    const bool listed = !shortlists_.empty() && !has_shrunk_ && !picked_.empty() &&
+                        state(item).absent() && outcome <= highest;
+    if (listed && shortlists_[item].known()) return shortlists_[item].sum(term);
+    const double sum = sum_over_row(benefits_, item, term);
+    if (listed && picked_.size() > 2)
+      shortlists_[item].try_to_learn(benefits_, item, highest, means_.data());
+    return sum;
+  }
+
+  double excess(Index item, double outcome) {
+    if (uncertain_ == 0) return certain_excess(item, outcome);
+    if (table_usable_)
+      return benefits_.visit_row(item,
+                                 [&](const auto& row) { return table_.excess(row, outcome); });
+    const double* weights = weights_.data();
+    double sum = 0;
+    benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
+      if (benefit * outcome > assured_[t]) sum += weights[t] * offers_[t].excess(benefit * outcome);
+    });
+    return sum;
+  }
+
+  // The slow way, for taking back what an item was sure to offer.
+  double gain_against_others(Index item, Scratch& scratch) const {
+    const double highest = std::max(scratch.now.back().value, scratch.then.back().value);
+    double gain = 0;
+    benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
+      const double now_highest = benefit * scratch.now.back().value;
+      if (benefit == 0 || (now_highest < assured_[t] && benefit * highest <= assured_[t])) return;
+      const BestOffer& others = without(t, item, scratch.others);
+      const auto worth = [&](const std::vector<Atom>& law) {
+        double sum = 0;
+        for (const Atom& atom : law) sum += atom.probability * others.excess(benefit * atom.value);
+        return sum;
+      };
+      gain += weights_[t] * (worth(scratch.then) - worth(scratch.now));
+    });
+    return gain;
+  }
+
+  const Matrix& benefits_;
+  const std::vector<double>& weights_;
+  const std::vector<double>& totals_;
+  bool unweighted_;  // Not reading the weights leaves more of the cache to the rows.
+  const Distribution& outcomes_;
+  std::map<Index, std::vector<Atom>> picked_;
+  Index uncertain_ = 0;
+
+  std::vector<BestOffer> offers_;
+  std::vector<double> means_;
+  std::vector<double> assured_;
+  std::vector<double> floors_;
+  std::vector<char> is_stale_;
+  std::vector<std::size_t> stale_;
+  int unrefreshed_changes_ = 0;
+  std::vector<Scratch> scratch_;
+
+  OfferTable table_;
+  bool table_stale_ = true;
+  bool table_usable_ = false;
+  std::vector<Shortlist> shortlists_;
+  bool has_shrunk_ = false;
+
+  std::optional<Matrix> columns_;
+  std::vector<Span<const Atom>> candidate_atoms_;
+  bool candidates_sure_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Evaluator> FacilityLocation::closed_form(const Drawing& drawing) const {
+  return std::make_unique<FacilityEvaluator>(*this, drawing.outcomes);
+}
+
+}  // namespace smsm

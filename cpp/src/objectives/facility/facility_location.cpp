@@ -1,0 +1,121 @@
+#include "smsm/objectives/facility_location.hpp"
+
+#include "objectives/common/rows.hpp"
+#include "support/checks.hpp"
+#include "support/compensated_sum.hpp"
+
+namespace smsm {
+namespace {
+
+class FacilityRealization final : public Realization {
+ public:
+  explicit FacilityRealization(const FacilityLocation& objective)
+      : objective_(objective), best_(objective.weights().size()) {}
+
+  std::unique_ptr<Realization> clone() const override {
+    return std::make_unique<FacilityRealization>(*this);
+  }
+  double value() const override { return value_.value(); }
+
+  double gain(Index item, double /*from*/, double to) const override {
+    const double* weights = objective_.weights().data();
+    const double* best = best_.data();
+    return sum_over_row(objective_.matrix(), item, [=](std::size_t t, double benefit) {
+      return weights[t] * positive_part(benefit * to - best[t]);
+    });
+  }
+
+  void set(Index item, double from, double to) override {
+    value_.add(gain(item, from, to));
+    objective_.matrix().for_each_in_row(
+        item, [&](std::size_t t, double benefit) { best_[t] = std::max(best_[t], benefit * to); });
+  }
+
+ private:
+  const FacilityLocation& objective_;
+  std::vector<double> best_;
+  CompensatedSum value_;
+};
+
+// Benefits are `unserved` less a cost, so a cost must survive that subtraction.
+void require_visible_costs(const Matrix& costs, double unserved) {
+  constexpr double kMostRatio = 1e12;
+  double largest = 0;
+  for (Index item = 0; item < costs.rows() && largest * kMostRatio < unserved; ++item) {
+    costs.for_each_in_row(item, [&](std::size_t, double cost) {
+      if (cost < unserved) largest = std::max(largest, cost);
+    });
+  }
+  if (largest == 0 || largest * kMostRatio >= unserved) return;
+  refuse("unserved is ", unserved, " but the largest cost below it is ", largest,
+         "; rounding would erase the costs, so unserved must be at most 1e12 times that");
+}
+
+}  // namespace
+
+FacilityLocation::FacilityLocation(Matrix benefits, std::vector<double> weights, double base_cost)
+    : benefits_(std::move(benefits)),
+      weights_(target_weights(std::move(weights), benefits_.columns())),
+      base_cost_(base_cost) {}
+
+FacilityLocation::FacilityLocation(Matrix benefits, std::vector<double> weights)
+    : FacilityLocation(std::move(benefits), std::move(weights),
+                       std::numeric_limits<double>::quiet_NaN()) {
+  // One pass over a large matrix both checks it and gives the first gains.
+  const auto term = [w = weights_.data()](std::size_t t, double benefit) {
+    return w[t] * (benefit >= 0 ? benefit : std::numeric_limits<double>::quiet_NaN());
+  };
+  totals_.resize(size());
+  Control control;
+  parallel_for(control, totals_.size(), pass_work(benefits_, benefits_.entries()),
+               [&](std::size_t begin, std::size_t end, int) {
+                 for (std::size_t item = begin; item < end; ++item)
+                   totals_[item] = sum_over_row(benefits_, static_cast<Index>(item), term);
+               });
+  if (std::all_of(totals_.begin(), totals_.end(),
+                  [](double total) { return std::isfinite(total); }))
+    return;
+  benefits_.require_within("b", 0, kLargest, "finite and at least 0");
+  refuse("b times weights overflows a float64; they need a smaller unit");
+}
+
+FacilityLocation FacilityLocation::from_costs(const Matrix& costs, std::vector<double> unserved,
+                                              std::vector<double> weights) {
+  costs.require_within("c", 0, kInfinity, "at least 0, or inf for out of reach");
+  require_non_negative("unserved", unserved);
+  if (unserved.size() == 1) unserved.assign(costs.columns(), double{unserved[0]});
+  if (unserved.size() != static_cast<std::size_t>(costs.columns())) {
+    refuse("unserved has ", unserved.size(), " entries but costs has ", costs.columns(),
+           " columns (targets)");
+  }
+  weights = target_weights(std::move(weights), costs.columns());
+  CompensatedSum base_cost;
+  double highest = 0;
+  for (std::size_t t = 0; t < weights.size(); ++t) {
+    base_cost.add(weights[t] * unserved[t]);
+    highest = std::max(highest, unserved[t]);
+  }
+  if (!std::isfinite(base_cost.value())) refuse("weights times unserved overflows a float64");
+  require_visible_costs(costs, highest);
+  return {costs.savings(std::move(unserved)), std::move(weights), base_cost.value()};
+}
+
+Items FacilityLocation::assignment(const Items& items) const {
+  require_items("items", items, size());
+  Items servers(weights_.size(), -1);
+  std::vector<double> best(weights_.size());
+  for (const Index item : items) {
+    benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
+      if (benefit <= best[t]) return;
+      best[t] = benefit;
+      servers[t] = item;
+    });
+  }
+  return servers;
+}
+
+std::unique_ptr<Realization> FacilityLocation::realization() const {
+  return std::make_unique<FacilityRealization>(*this);
+}
+
+}  // namespace smsm

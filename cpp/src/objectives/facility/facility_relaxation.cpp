@@ -1,0 +1,236 @@
+#include "objectives/common/outer_approximation.hpp"
+#include "objectives/common/rows.hpp"
+#include "smsm/objectives/facility_location.hpp"
+#include "support/compensated_sum.hpp"
+
+namespace smsm {
+namespace {
+
+constexpr int kFacilityRungs = 16;
+
+// A target's best offer is the integral, over levels s, of the chance that some offer passes s.
+// Each target has falling thresholds, and between two of them one cut of a ladder bounds that
+// chance. With only the ladder's two ends there is one threshold: the p-median Lagrangian.
+//
+// Multiplier `step * targets + t` is where target t goes from cut `step` to the next.
+class FacilityRelaxation final : public Relaxation {
+ public:
+  FacilityRelaxation(const FacilityLocation& objective, const Drawing& drawing, Rival rival)
+      : benefits_(objective.matrix()),
+        weights_(objective.weights()),
+        outcomes_(drawing.outcomes),
+        targets_(weights_.size()),
+        highest_(targets_) {
+    HazardRange range;
+    bool whole_outcomes = true;
+    for (Index item = 0; item < benefits_.rows(); ++item) {
+      for_each_tail(item, [&](double, double chance) { range.include(chance); });
+      const Span<const Atom> atoms = outcomes_.atoms(item);
+      whole_outcomes =
+          whole_outcomes && atoms.size() == 1 && atoms[0].value == std::floor(atoms[0].value);
+      const double top = atoms.empty() ? 20 * outcomes_.mean(item, {0, 1}) : atoms.back().value;
+      benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
+        highest_[t] = std::max(highest_[t], benefit * top);
+      });
+      most_atoms_ = std::max(most_atoms_, static_cast<Work>(atoms.size()) - 1);
+    }
+    whole_values_ = whole_outcomes && all_whole(benefits_, weights_);
+    const bool laddered = rival == Rival::kFixedPlans && outcomes_.finite();
+    ladder_ = make_ladder(range, drawing.most_draws, laddered ? kFacilityRungs : 0);
+    for (std::size_t step = 0; step < steps(); ++step) {
+      ceilings_.insert(ceilings_.end(), highest_.begin(), highest_.end());
+    }
+  }
+
+  const std::vector<double>& ceilings() const override { return ceilings_; }
+  bool whole_values() const override { return whole_values_; }
+
+  // Each threshold goes where the plan's own offers have added up to the next cut's hazard.
+  void fit(Span<const Index> plan, double* multipliers, Control& control) override {
+    std::fill_n(multipliers, ceilings_.size(), 0);
+    const Matrix columns = benefits_.transposed(plan);
+    std::vector<std::pair<double, double>> offers;
+    for (std::size_t t = 0; t < targets_; ++t) {
+      offers.clear();
+      columns.for_each_in_row(static_cast<Index>(t), [&](std::size_t position, double benefit) {
+        const Index item = plan[position];
+        if (outcomes_.atoms(item).empty())
+          offers.emplace_back(benefit * outcomes_.mean(item, {0, 1}), 1);
+        double above = 0;
+        for_each_tail(item, [&](double outcome, double chance) {
+          offers.emplace_back(benefit * outcome, hazard_of(chance) - above);
+          above = std::min(hazard_of(chance), 1e3);
+        });
+      });
+      std::sort(offers.begin(), offers.end(),
+                [](const auto& a, const auto& b) { return a.first > b.first; });
+      double hazard = 0;
+      std::size_t step = 0;
+      for (const auto& [value, more] : offers) {
+        hazard += more * (1 + 1e-9);
+        for (; step < steps() && hazard >= (steps() == 1 ? 0.7 : ladder_[step + 1].tight_from);
+             ++step) {
+          multipliers[step * targets_ + t] = std::min(value, highest_[t]);
+        }
+      }
+      control.spend(30 * static_cast<Work>(offers.size()));
+    }
+  }
+
+  double load(double* multipliers, Control& control) override {
+    for (std::size_t t = 0; t < targets_; ++t) {
+      for (std::size_t step = 1; step < steps(); ++step) {
+        double* threshold = multipliers + step * targets_ + t;
+        for (std::size_t above = step; above > 0 && *threshold > *(threshold - targets_); --above) {
+          std::swap(*threshold, *(threshold - targets_));
+          threshold -= targets_;
+        }
+      }
+    }
+    thresholds_.assign(multipliers, multipliers + ceilings_.size());
+    CompensatedSum constant;
+    for (std::size_t step = 0; step < steps(); ++step) {
+      for (std::size_t t = 0; t < targets_; ++t) {
+        constant.add(weights_[t] * rise(step) * thresholds_[step * targets_ + t]);
+      }
+    }
+    control.spend(4 * static_cast<Work>(thresholds_.size()));
+    return constant.value();
+  }
+
+  void add_weights(Span<const Index> items, double* weights, Control& control) override {
+    for_each_row(benefits_, items, passes(), control,
+                 [&](std::size_t k, int) { weights[items[k]] += weight(items[k]); });
+  }
+
+  void derivatives(Span<const Share> picks, double* out, Control& control) override {
+    for (std::size_t step = 0; step < steps(); ++step) {
+      for (std::size_t t = 0; t < targets_; ++t)
+        out[step * targets_ + t] = weights_[t] * rise(step);
+    }
+    for (const Share& pick : picks) {
+      for_each_term(pick.item, [&](std::size_t step, double outcome, double factor) {
+        if (step < steps()) subtract_passed(pick.item, step, outcome, pick.draws * factor, out);
+      });
+      if (outcomes_.atoms(pick.item).empty()) subtract_continuous(pick, out);
+      control.spend(2 * passes() * row_work(benefits_, pick.item));
+    }
+  }
+
+  void mobilities(double* out) const override {
+    for (std::size_t step = 0; step < steps(); ++step) {
+      for (std::size_t t = 0; t < targets_; ++t) {
+        out[step * targets_ + t] = weights_[t] > 0 ? highest_[t] / (weights_[t] * rise(step)) : 0;
+      }
+    }
+  }
+
+ private:
+  std::size_t steps() const { return ladder_.size() - 1; }
+  double rise(std::size_t step) const {
+    return ladder_[step + 1].intercept - ladder_[step].intercept;
+  }
+  Work passes() const {
+    return outcomes_.finite() ? most_atoms_ * static_cast<Work>(steps()) : 100;
+  }
+
+  // Calls `body(outcome, P(X >= outcome))` for each positive atom, from the highest down.
+  template <class Body>
+  void for_each_tail(Index item, const Body& body) const {
+    const Span<const Atom> atoms = outcomes_.atoms(item);
+    double chance = 0;
+    for (std::size_t k = atoms.size(); k-- > 0;) {
+      if (atoms[k].value <= 0) break;
+      chance = k == 0 ? 1 : std::min(chance + atoms[k].probability, 1.0);
+      body(atoms[k].value, chance);
+    }
+  }
+
+  // Calls `body(step, outcome, factor)`; the item's weight at a target is the sum of
+  // factor * max(benefit * outcome - threshold, 0), where the threshold past the last step is 0.
+  template <class Body>
+  void for_each_term(Index item, const Body& body) const {
+    for (std::size_t step = 0; step <= steps(); ++step) {
+      double above = 0;
+      for_each_tail(item, [&](double outcome, double chance) {
+        const double hazard = hazard_of(chance);
+        double drop = ladder_[step].coefficient(chance, hazard);
+        if (step < steps()) drop -= ladder_[step + 1].coefficient(chance, hazard);
+        if (drop != above) body(step, outcome, drop - above);
+        above = drop;
+      });
+    }
+  }
+
+  // E max(benefit * X - threshold, 0) for an item without atoms.
+  double continuous_excess(Index item, double benefit, double threshold) const {
+    const double level = threshold / benefit;
+    if (!std::isfinite(level)) return benefit * outcomes_.mean(item, {0, 1});
+    return benefit * positive_part(outcomes_.mean(item, {level, 1}) - level);
+  }
+
+  double weight(Index item) const {
+    const double* weights = weights_.data();
+    double sum = 0;
+    for_each_term(item, [&](std::size_t step, double outcome, double factor) {
+      const double* thresholds = thresholds_.data() + step % steps() * targets_;
+      const double counted = step < steps() ? 1 : 0;
+      sum += factor * sum_over_row(benefits_, item, [=](std::size_t t, double benefit) {
+               return weights[t] * positive_part(benefit * outcome - counted * thresholds[t]);
+             });
+    });
+    if (!outcomes_.atoms(item).empty()) return sum;
+    benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
+      sum += weights[t] * continuous_excess(item, benefit, thresholds_[t]);
+    });
+    return sum;
+  }
+
+  void subtract_passed(Index item, std::size_t step, double outcome, double factor,
+                       double* out) const {
+    const double* weights = weights_.data();
+    const double* thresholds = thresholds_.data() + step * targets_;
+    double* derivatives = out + step * targets_;
+    benefits_.visit_row(item, [=](const auto& row) {
+      vectorized([=] {
+        for (std::size_t k = 0; k < row.size; ++k) {
+          const std::size_t t = row.target(k);
+          const double drop = factor * weights[t];
+          derivatives[t] -= row.value(k) * outcome > thresholds[t] ? drop : 0;
+        }
+      });
+    });
+  }
+
+  void subtract_continuous(const Share& pick, double* out) const {
+    benefits_.for_each_in_row(pick.item, [&](std::size_t t, double benefit) {
+      const double nudge = 1e-6 * highest_[t];
+      if (benefit == 0 || nudge == 0) return;
+      const double fall = continuous_excess(pick.item, benefit, thresholds_[t]) -
+                          continuous_excess(pick.item, benefit, thresholds_[t] + nudge);
+      out[t] -= pick.draws * weights_[t] * (fall / nudge);
+    });
+  }
+
+  const Matrix& benefits_;
+  const std::vector<double>& weights_;
+  const Distribution& outcomes_;
+  std::size_t targets_;
+  std::vector<double> highest_;  // No threshold above this is of use.
+  Work most_atoms_ = 1;
+  bool whole_values_ = false;
+  std::vector<Cut> ladder_;
+  std::vector<double> ceilings_;
+  std::vector<double> thresholds_;
+};
+
+}  // namespace
+
+std::unique_ptr<Relaxation> FacilityLocation::relaxation(const Drawing& drawing,
+                                                         Rival rival) const {
+  // An excess over a threshold is the mean of an item that was seen once and is drawn again.
+  if (!drawing.outcomes.has_means(2)) return nullptr;
+  return std::make_unique<FacilityRelaxation>(*this, drawing, rival);
+}
+
+}  // namespace smsm

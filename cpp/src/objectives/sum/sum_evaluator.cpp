@@ -1,0 +1,84 @@
+#include <algorithm>
+
+#include "objectives/sum/sum_parts.hpp"
+#include "support/compensated_sum.hpp"
+
+namespace smsm {
+namespace {
+
+class SumEvaluator final : public Evaluator {
+ public:
+  SumEvaluator(const Sum& sum, const Drawing& drawing)
+      : Evaluator(sum.size()), sum_(sum), drawings_(sum, drawing), moves_(sum), candidates_(sum) {
+    for (std::size_t k = 0; k < sum.terms().size(); ++k) {
+      parts_.push_back(sum.terms()[k].objective->closed_form(drawings_[k]));
+      batch_size_ = std::max(batch_size_, parts_.back()->batch_size());
+    }
+  }
+
+  std::size_t batch_size() const override { return batch_size_; }
+
+  bool focus(Span<const Index> candidates, Control& control) override {
+    candidates_.deal(candidates);
+    for (std::size_t k = 0; k < parts_.size(); ++k) {
+      if (!parts_[k]->focus(candidates_[k].entries, control)) return false;
+    }
+    return true;
+  }
+
+  void add_rises(Index item, double* rises, Control& control) override {
+    for (auto [k, end] = sum_.terms_of(item); k < end; ++k) {
+      numbers_.assign(candidates_[k].entries.size(), 0);
+      parts_[k]->add_rises(item - sum_.offset(k), numbers_.data(), control);
+      scatter(k, candidates_[k].positions, rises);
+    }
+  }
+
+ private:
+  void scatter(std::size_t term, const std::vector<std::size_t>& positions, double* out) const {
+    for (std::size_t p = 0; p < positions.size(); ++p)
+      out[positions[p]] += sum_.terms()[term].scale * numbers_[p];
+  }
+
+  void update(Index item, ItemState /*from*/, Control& control) override {
+    for (auto [k, end] = sum_.terms_of(item); k < end; ++k)
+      parts_[k]->set(item - sum_.offset(k), state(item), control);
+  }
+
+  void clear() override {
+    for (const auto& part : parts_) part->reset();
+  }
+
+  double compute_value(Control& control) override {
+    CompensatedSum total;
+    for (std::size_t k = 0; k < parts_.size(); ++k)
+      total.add(sum_.terms()[k].scale * parts_[k]->value(control));
+    return total.value();
+  }
+
+  void compute_gains(Span<const Move> moves, double* out, Control& control) override {
+    std::fill_n(out, moves.size(), 0);
+    moves_.deal(moves);
+    for (const std::size_t k : moves_.holders()) {
+      numbers_.resize(moves_[k].entries.size());
+      parts_[k]->gains(moves_[k].entries, numbers_.data(), control);
+      scatter(k, moves_[k].positions, out);
+    }
+  }
+
+  const Sum& sum_;
+  TermDrawings drawings_;
+  std::vector<std::unique_ptr<Evaluator>> parts_;
+  std::size_t batch_size_ = 1;
+  Dealt<Move> moves_;
+  Dealt<Index> candidates_;
+  std::vector<double> numbers_;
+};
+
+}  // namespace
+
+std::unique_ptr<Evaluator> Sum::closed_form(const Drawing& drawing) const {
+  return std::make_unique<SumEvaluator>(*this, drawing);
+}
+
+}  // namespace smsm

@@ -1,0 +1,89 @@
+#include "objectives/sum/sum_parts.hpp"
+#include "support/compensated_sum.hpp"
+
+namespace smsm {
+namespace {
+
+// The terms' multipliers, one after another.
+class SumRelaxation final : public Relaxation {
+ public:
+  SumRelaxation(const Sum& sum, const Drawing& drawing, Rival rival)
+      : sum_(sum),
+        drawings_(sum, drawing),
+        items_(sum),
+        picks_(sum),
+        weights_(sum.terms()[0].objective->size()) {
+    for (std::size_t k = 0; k < sum.terms().size(); ++k) {
+      std::unique_ptr<Relaxation> part = sum.terms()[k].objective->relaxation(drawings_[k], rival);
+      if (!part) return;
+      ceilings_.insert(ceilings_.end(), part->ceilings().begin(), part->ceilings().end());
+      starts_.push_back(ceilings_.size());
+      parts_.push_back(std::move(part));
+    }
+  }
+
+  bool complete() const { return parts_.size() == sum_.terms().size(); }
+  const std::vector<double>& ceilings() const override { return ceilings_; }
+
+  void fit(Span<const Index> plan, double* multipliers, Control& control) override {
+    items_.deal(plan);
+    for (std::size_t k = 0; k < parts_.size(); ++k)
+      parts_[k]->fit(items_[k].entries, multipliers + starts_[k], control);
+  }
+
+  double load(double* multipliers, Control& control) override {
+    CompensatedSum constant;
+    for (std::size_t k = 0; k < parts_.size(); ++k)
+      constant.add(scale(k) * parts_[k]->load(multipliers + starts_[k], control));
+    return constant.value();
+  }
+
+  void add_weights(Span<const Index> items, double* weights, Control& control) override {
+    items_.deal(items);
+    for (const std::size_t k : items_.holders()) {
+      parts_[k]->add_weights(items_[k].entries, weights_.data(), control);
+      for (const Index item : items_[k].entries)
+        weights[item + sum_.offset(k)] += scale(k) * std::exchange(weights_[item], 0);
+    }
+  }
+
+  void derivatives(Span<const Share> picks, double* out, Control& control) override {
+    picks_.deal(picks);
+    for (std::size_t k = 0; k < parts_.size(); ++k) {
+      parts_[k]->derivatives(picks_[k].entries, out + starts_[k], control);
+      multiply(k, scale(k), out);
+    }
+  }
+
+  void mobilities(double* out) const override {
+    for (std::size_t k = 0; k < parts_.size(); ++k) {
+      parts_[k]->mobilities(out + starts_[k]);
+      multiply(k, scale(k) > 0 ? 1 / scale(k) : 0, out);
+    }
+  }
+
+ private:
+  double scale(std::size_t term) const { return sum_.terms()[term].scale; }
+  void multiply(std::size_t term, double factor, double* numbers) const {
+    for (std::size_t k = starts_[term]; k < starts_[term + 1]; ++k) numbers[k] *= factor;
+  }
+
+  const Sum& sum_;
+  TermDrawings drawings_;
+  std::vector<std::unique_ptr<Relaxation>> parts_;
+  std::vector<std::size_t> starts_{0};
+  std::vector<double> ceilings_;
+  Dealt<Index> items_;
+  Dealt<Share> picks_;
+  std::vector<double> weights_;
+};
+
+}  // namespace
+
+std::unique_ptr<Relaxation> Sum::relaxation(const Drawing& drawing, Rival rival) const {
+  auto relaxation = std::make_unique<SumRelaxation>(*this, drawing, rival);
+  if (!relaxation->complete()) return nullptr;
+  return relaxation;
+}
+
+}  // namespace smsm

@@ -1,0 +1,280 @@
+#include "search/enumeration.hpp"
+
+#include <map>
+#include <numeric>
+
+#include "estimation/sampling.hpp"
+#include "model/selection.hpp"
+#include "smsm/algorithms/solve.hpp"
+#include "support/checks.hpp"
+
+namespace smsm {
+namespace {
+
+constexpr double kMostCases = 2e6;
+
+// The recursion goes one level down for each draw.
+constexpr Index kMostListedDraws = 500;
+
+// Drawn items in rising order, once for each draw, each with its best outcome so far.
+using Seen = std::vector<std::pair<Index, double>>;
+
+Seen with_draw(Seen seen, Index item, double outcome) {
+  for (auto& [other, best] : seen) {
+    if (other == item) outcome = best = std::max(best, outcome);
+  }
+  seen.insert(std::upper_bound(seen.begin(), seen.end(), std::pair(item, outcome)),
+              {item, outcome});
+  return seen;
+}
+
+// Calls the objective once for each distinct vector of outcomes.
+class KnownValues {
+ public:
+  KnownValues(const Problem& problem, Control& control) : problem_(problem), control_(control) {}
+
+  double at(Seen seen) {
+    const auto failed = [](const auto& draw) { return draw.second == 0; };
+    seen.erase(std::remove_if(seen.begin(), seen.end(), failed), seen.end());
+    seen.erase(std::unique(seen.begin(), seen.end()), seen.end());
+    control_.spend(500);
+    const auto known = values_.find(seen);
+    if (known != values_.end()) return known->second;
+    std::vector<Outcome> outcomes;
+    for (const auto& [item, outcome] : seen) outcomes.push_back({item, outcome});
+    return values_[seen] = problem_.objective().value_at(outcomes, control_);
+  }
+
+ private:
+  const Problem& problem_;
+  Control& control_;
+  std::map<Seen, double> values_;
+};
+
+class PlanLister {
+ public:
+  PlanLister(const Problem& problem, Control& control)
+      : problem_(problem), selection_(problem, control), known_(problem, control) {}
+
+  ListedPlan run() {
+    selection_.add(problem_.include());
+    best_ = {selection_.items(), worth()};
+    extend(0);
+    return best_;
+  }
+
+  std::vector<double> gains(const Items& items) {
+    std::vector<double> result;
+    for (const Index item : items) {
+      const double before = worth();
+      selection_.add(item);
+      result.push_back(worth() - before);
+    }
+    return result;
+  }
+
+ private:
+  void extend(Index first) {
+    for (Index item = first; item < problem_.size() && !selection_.full(); ++item) {
+      if (!selection_.try_add(item)) continue;
+      const double value = worth();
+      const double tie = 1e-14 * std::abs(best_.value);
+      const bool larger = selection_.items().size() > best_.items.size();
+      if (value > best_.value + tie || (larger && value >= best_.value - tie)) {
+        best_ = {selection_.items(), value};
+      }
+      extend(item);
+      selection_.remove(item);
+    }
+  }
+
+  double worth() {
+    const std::vector<Move> states = as_states(selection_.items());
+    const Distribution& outcomes = problem_.outcomes();
+    Seen seen(states.size());
+    if (outcomes.independent()) return expectation(states, 0, seen);
+    const Span<const double> chances = outcomes.scenario_probabilities();
+    double sum = 0;
+    for (Index scenario = 0; scenario < static_cast<Index>(chances.size()); ++scenario) {
+      for (std::size_t k = 0; k < states.size(); ++k) {
+        seen[k] = {states[k].item, outcomes.scenario_outcome(scenario, states[k].item)};
+      }
+      sum += chances[scenario] * known_.at(seen);
+    }
+    return sum;
+  }
+
+  double expectation(const std::vector<Move>& states, std::size_t next, Seen& seen) {
+    if (next == states.size()) return known_.at(seen);
+    std::vector<Atom> law;
+    law_of(problem_.outcomes().atoms(states[next].item), states[next].to, law);
+    double sum = 0;
+    for (const Atom& atom : law) {
+      seen[next] = {states[next].item, atom.value};
+      sum += atom.probability * expectation(states, next + 1, seen);
+    }
+    return sum;
+  }
+
+  const Problem& problem_;
+  Selection selection_;
+  KnownValues known_;
+  ListedPlan best_{};
+};
+
+// Backward induction over what has been seen. Included items come first, which loses nothing.
+class PolicyLister {
+ public:
+  PolicyLister(const Problem& problem, Control& control)
+      : problem_(problem),
+        control_(control),
+        selection_(problem, control),
+        known_(problem, control) {}
+
+  double run() {
+    const Span<const double> chances = problem_.outcomes().scenario_probabilities();
+    Items scenarios;
+    for (Index scenario = 0; scenario < static_cast<Index>(chances.size()); ++scenario) {
+      if (chances[scenario] > 0) scenarios.push_back(scenario);
+    }
+    return worth({}, scenarios);
+  }
+
+ private:
+  // `scenarios` are those that match `seen`, or none if the items are independent.
+  double worth(const Seen& seen, const Items& scenarios) {
+    control_.spend(500);
+    if (const auto known = worths_.find(seen); known != worths_.end()) return known->second;
+    const Items& include = problem_.include();
+    if (seen.size() < include.size())
+      return worths_[seen] = worth_of_trying(include[seen.size()], seen, scenarios);
+    double best = known_.at(seen);
+    for (Index item = 0; item < problem_.size() && !selection_.full(); ++item) {
+      if (selection_.can_add(item)) best = std::max(best, worth_of_trying(item, seen, scenarios));
+    }
+    return worths_[seen] = best;
+  }
+
+  double worth_of_trying(Index item, const Seen& seen, const Items& scenarios) {
+    const Distribution& outcomes = problem_.outcomes();
+    selection_.add(item);
+    double sum = 0;
+    for (const Atom& atom : outcomes.atoms(item)) {
+      sum += atom.probability * worth(with_draw(seen, item, atom.value), {});
+    }
+    std::map<double, Items> matching;
+    for (const Index scenario : scenarios)
+      matching[outcomes.scenario_outcome(scenario, item)].push_back(scenario);
+    for (const auto& [outcome, group] : matching) {
+      sum += chance_of(group) / chance_of(scenarios) * worth(with_draw(seen, item, outcome), group);
+    }
+    selection_.remove(item);
+    return sum;
+  }
+
+  double chance_of(const Items& scenarios) const {
+    double sum = 0;
+    for (const Index scenario : scenarios)
+      sum += problem_.outcomes().scenario_probabilities()[scenario];
+    return sum;
+  }
+
+  const Problem& problem_;
+  Control& control_;
+  Selection selection_;
+  KnownValues known_;
+  std::map<Seen, double> worths_;
+};
+
+Index largest_plan(const Problem& problem, Control& control) {
+  const Index most = problem.drawing().most_draws;
+  if (!problem.constraint().is_matroid() && problem.constraint().native()) return most;
+  Selection selection(problem, control);
+  for (Index item = 0; item < problem.size() && selection.items().size() <= kMostListedDraws;) {
+    item += selection.try_add(item) ? 0 : 1;
+  }
+  // In an intersection of k matroids, no feasible set is over k times as large as a maximal one.
+  const auto parts = std::max<std::size_t>(problem.constraint().parts().size(), 1);
+  const bool matroids =
+      std::all_of(problem.constraint().parts().begin(), problem.constraint().parts().end(),
+                  [](const auto& part) { return part->is_matroid(); });
+  return matroids
+             ? static_cast<Index>(std::min<std::size_t>(selection.items().size() * parts, most))
+             : most;
+}
+
+// An upper bound, from the size of the largest plan. It is infinite if outcomes are not finite.
+double count_cases(const Problem& problem, Control& control) {
+  const Distribution& outcomes = problem.outcomes();
+  if (outcomes.independent() && !outcomes.finite()) return kInfinity;
+  const Control::Overtime whole(control);  // A refusal must not depend on the clock.
+  const Index largest = std::min(largest_plan(problem, control), kMostListedDraws + 1);
+  const NestedLimits flat{{-1}, {largest}, {}};
+  const NestedLimits* nested = problem.constraint().nested_limits();
+  const NestedLimits& limits = nested != nullptr ? *nested : flat;
+  // For each set, entry d counts the cases with d draws among its items so far.
+  std::vector<std::vector<double>> counts(limits.parent.size(), {1});
+  const auto join = [&](Index set, const std::vector<double>& more) {
+    std::vector<double>& own = counts[set];
+    const auto most = static_cast<std::size_t>(std::min(limits.capacity[set], largest));
+    own.resize(std::min(own.size() + more.size() - 1, most + 1));
+    for (std::size_t size = own.size(); size-- > 1;) {
+      for (std::size_t draws = 1; draws <= size && draws < more.size(); ++draws) {
+        own[size] = std::min(own[size] + more[draws] * own[size - draws], kLargest);
+      }
+    }
+    control.spend(static_cast<Work>(own.size() * more.size()));
+  };
+  for (Index item = 0; item < problem.size() && counts[limits.set_of(item)].back() < kLargest;
+       ++item) {
+    const auto atoms = static_cast<double>(std::max<std::size_t>(outcomes.atoms(item).size(), 1));
+    join(limits.set_of(item),
+         std::vector<double>(std::min(problem.limit(item), largest) + 1, atoms));
+  }
+  for (auto set = static_cast<Index>(counts.size()); set-- > 1;)
+    join(limits.parent[set], counts[set]);
+  const std::vector<double>& of_size = counts[0];
+  const auto scenarios =
+      static_cast<double>(std::max<std::size_t>(outcomes.scenario_probabilities().size(), 1));
+  const double cases = scenarios * std::accumulate(of_size.begin(), of_size.end(), 0.0);
+  return std::min(largest > kMostListedDraws ? std::max(cases, 2 * kMostCases) : cases, kLargest);
+}
+
+}  // namespace
+
+void require_listable(const Problem& problem, const char* what, Control& control) {
+  if (problem.objective().simulated()) {
+    refuse(
+        what,
+        R"( needs exact values, but this objective can only be simulated; "auto" gives a plan with bounds)");
+  }
+  const double cases = count_cases(problem, control);
+  if (cases == kInfinity) {
+    refuse(
+        what,
+        R"( needs outcomes that take finitely many values here; "auto" gives a plan with bounds)");
+  }
+  if (cases <= kMostCases) return;
+  refuse("this instance is too large for ", what, ": its ", problem.size(), " items make up to ",
+         cases, " cases of a set and its outcomes, and the limit is ",
+         static_cast<std::int64_t>(kMostCases), R"(; "auto" gives a plan with bounds)");
+}
+
+bool is_quick_to_list(const Problem& problem, Control& control) {
+  return count_cases(problem, control) <= kMostCases / 20;
+}
+
+ListedPlan best_listed_plan(const Problem& problem, Control& control) {
+  return PlanLister(problem, control).run();
+}
+
+std::vector<double> listed_gains(const Problem& problem, const Items& items, Control& control) {
+  return PlanLister(problem, control).gains(items);
+}
+
+double optimal_adaptive_value(const Problem& problem, Control& control) {
+  require_listable(problem, "optimal_adaptive_value", control);
+  return PolicyLister(problem, control).run();
+}
+
+}  // namespace smsm
