@@ -114,14 +114,14 @@ struct Call {
   int threads;
   double time_limit;
   py::object listener;
-  std::string doubt;
+  std::string violation;
 
   /// Runs `action(control)` without the GIL, and listens for Ctrl-C meanwhile.
   template <class Action>
   auto run(const Action& action) {
     Control control(threads, time_limit, [this](const Progress& progress) { hear(progress); });
     auto result = without_gil([&] { return action(control); });
-    doubt = control.doubt();
+    violation = control.violation();
     return result;
   }
 

@@ -67,7 +67,7 @@ void bind_support(py::module_& module) {
                        py::object listener) {
         return Call{{seed, samples}, threads, time_limit, std::move(listener), {}};
       }))
-      .def_readonly("doubt", &Call::doubt);
+      .def_readonly("violation", &Call::violation);
   module.def("default_threads", [] { return Control().threads(); });
 }
 

@@ -74,8 +74,8 @@ class Call:
             return
         if self._callback is not None:
             self._callback("done", 1.0, 1.0)
-        if self._native.doubt:
-            message = f"{self._native.doubt}. No guarantee holds, and bounds are withheld"
+        if self._native.violation:
+            message = f"{self._native.violation}. No guarantee holds, and bounds are withheld"
             warn(message, AssumptionWarning)
 
 

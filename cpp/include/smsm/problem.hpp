@@ -44,7 +44,8 @@ class Problem {
   Drawing drawing() const { return {*outcomes_, repeats_, most_draws_}; }
 
   /// Whether every item has just one possible outcome.
-  bool sure() const { return sure_; }
+  bool deterministic() const { return deterministic_; }
+  bool sure() const { return deterministic(); }  ///< Its earlier name.
   bool has_closed_form() const { return objective_->has_closed_form(drawing()); }
 
   /// Throws unless `items`, called `name` in the message, obey `repeats`, `exclude` and the
@@ -61,7 +62,7 @@ class Problem {
   std::vector<char> excluded_;
   Index repeats_;
   Index most_draws_ = 0;
-  bool sure_ = false;
+  bool deterministic_ = false;
 };
 
 }  // namespace smsm

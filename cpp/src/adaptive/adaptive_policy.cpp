@@ -18,7 +18,7 @@ AdaptivePolicy::~AdaptivePolicy() = default;
 // Skips come first, since they may have freed room that a later observation took.
 std::unique_ptr<PolicyRun> AdaptivePolicy::replay(Control& control) {
   if (!basis_) {
-    const Control::Overtime whole(control);
+    const Control::ScopedTimeLimit whole(control);
     basis_ = std::make_unique<PolicyBasis>(policy_basis(problem_, options_, control));
   }
   auto run = std::make_unique<PolicyRun>(*basis_, control);

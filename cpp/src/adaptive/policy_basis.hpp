@@ -7,7 +7,7 @@ namespace smsm {
 
 /// What a policy decides by.
 struct PolicyBasis {
-  /// A simulated objective has its stand-in. Outcomes that would have to be sampled for every gain
+  /// A simulated objective has its surrogate. Outcomes that would have to be sampled for every gain
   /// are sampled once instead, and summarized in two dozen atoms for each item.
   Problem problem;
   Options options;

@@ -10,7 +10,7 @@ namespace smsm {
 namespace {
 
 bool runs_are_alike(const Problem& problem) {
-  return problem.sure() && !problem.objective().simulated();
+  return problem.deterministic() && !problem.objective().simulated();
 }
 
 Moments moments_of(Span<const double> values) {
@@ -76,7 +76,7 @@ class Simulator {
   bool threaded_;
   Work run_work_ = 0;
   std::vector<std::unique_ptr<PolicyRun>> runs_;
-  // The stand-in that a policy chose on would flatter it, so a simulation values each run.
+  // The surrogate that a policy chose on is biased in its favour, so a simulation values each run.
   std::vector<std::unique_ptr<Simulation>> judges_;
 };
 

@@ -2,13 +2,14 @@
 
 #include <algorithm>
 
+#include "objectives/common/native_relaxation.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
 namespace {
 
 // Prices follow the objective's own multipliers: one for each budget, then for each nested set.
-class PricedRelaxation final : public Relaxation {
+class PricedRelaxation final : public NativeRelaxation {
  public:
   PricedRelaxation(std::unique_ptr<Relaxation> inner, ConstraintParts priced,
                    const Problem& problem)
@@ -72,8 +73,8 @@ class PricedRelaxation final : public Relaxation {
     }
   }
 
-  void mobilities(double* out) const override {
-    inner_->mobilities(out);
+  void preconditioner(double* out) const override {
+    inner_->preconditioner(out);
     for (std::size_t k = 0; k < limits_.size(); ++k) {
       out[first_ + k] =
           typical_weight_ * (k < priced_.budgets.size() ? picks_ : 1 / std::max(limits_[k], 1.0));
@@ -107,35 +108,15 @@ class PricedRelaxation final : public Relaxation {
 
 }  // namespace
 
-ConstraintParts::ConstraintParts(const Constraint& constraint) {
-  const auto add = [&](const Constraint& part) {
-    if (part.is_matroid()) matroids.push_back(&part);
-    if (!part.budget_shares().empty()) budgets.push_back(part.budget_shares());
-  };
-  add(constraint);
-  for (const auto& part : constraint.parts()) add(*part);
-}
-
-ConstraintParts ConstraintParts::take_linear() {
-  ConstraintParts taken;
-  for (; budgets.size() > 1; budgets.pop_back()) taken.budgets.push_back(budgets.back());
-  std::stable_partition(matroids.begin(), matroids.end(),
-                        [](const Constraint* part) { return part->nested_limits() == nullptr; });
-  for (; matroids.size() > 1 && matroids.back()->nested_limits() != nullptr; matroids.pop_back()) {
-    taken.matroids.push_back(matroids.back());
-  }
-  return taken;
-}
-
 ConstraintParts unpriced_parts(const Problem& problem) {
   ConstraintParts parts(problem.constraint());
   parts.take_linear();
   return parts;
 }
 
-std::unique_ptr<Relaxation> priced_relaxation(const Problem& problem, Rival rival) {
+std::unique_ptr<Relaxation> priced_relaxation(const Problem& problem, BoundTarget bounded) {
   if (!problem.outcomes().independent()) return nullptr;
-  std::unique_ptr<Relaxation> relaxation = problem.objective().relaxation(problem.drawing(), rival);
+  std::unique_ptr<Relaxation> relaxation = problem.objective().relaxation(problem.drawing(), bounded);
   ConstraintParts priced = ConstraintParts(problem.constraint()).take_linear();
   if (!relaxation || (priced.matroids.empty() && priced.budgets.empty())) return relaxation;
   return std::make_unique<PricedRelaxation>(std::move(relaxation), std::move(priced), problem);

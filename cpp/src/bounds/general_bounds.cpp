@@ -63,7 +63,7 @@ Bounds combine(const Problem& problem, std::vector<LinearBound> bounds, const Re
                Control& control) {
   Polytope polytope(problem);
   Bounds result;
-  if (problem.outcomes().independent() && !problem.sure()) {
+  if (problem.outcomes().independent() && !problem.deterministic()) {
     result.adaptive = best_mix(bounds, region, polytope, control);
   }
   for (LinearBound& bound : bounds) {
@@ -151,7 +151,7 @@ Bounds sampled_bounds(const Problem& problem, const Items& plan, const Options& 
   } catch (const TimeIsUp&) {
     control.report("bounds", 1, 1);  // The bound at the empty set stands alone.
   }
-  const Control::Overtime brief(control);
+  const Control::ScopedTimeLimit brief(control);
   Bounds result = combine(problem, std::move(bounds), region, control);
   result.confidence = exact ? 1 : kConfidence;
   return result;
@@ -167,7 +167,7 @@ Bounds trivial_bounds(const Problem& problem, Control& control) {
     if (ceilings[item] == kInfinity) return {};
     highest.push_back({item, ceilings[item]});
   }
-  const Control::Overtime brief(control);
+  const Control::ScopedTimeLimit brief(control);
   const Objective& objective = problem.objective();
   double bound = 0;
   if (objective.simulated()) {

@@ -30,7 +30,7 @@ Lagrangian::Lagrangian(Relaxation& relaxation, Polytope& polytope, const Region&
       trial_(std::move(multipliers)),
       weights_(n_items),
       derivatives_(trial_.size()),
-      mobilities_(trial_.size()),
+      preconditioner_(trial_.size()),
       usage_(n_items),
       stride_(kFirstStride),
       stalled_(trial_.empty()) {
@@ -56,7 +56,7 @@ void Lagrangian::move_center(double bound) {
   center_ = trial_;
   center_weights_ = weights_;
   center_top_ = top_;
-  relaxation_.mobilities(mobilities_.data());
+  relaxation_.preconditioner(preconditioner_.data());
 }
 
 void Lagrangian::step(double target, Control& control) {
@@ -65,7 +65,7 @@ void Lagrangian::step(double target, Control& control) {
   // Mobilities times derivatives stay near the size of the multipliers, so no product overflows.
   const auto free_move = [&](std::size_t k, double derivative) {
     const bool blocked = derivative > 0 ? center_[k] <= 0 : center_[k] >= ceilings[k];
-    return blocked ? 0 : mobilities_[k] * derivative;
+    return blocked ? 0 : preconditioner_[k] * derivative;
   };
   double length = 0;
   for (std::size_t k = 0; k < size; ++k)

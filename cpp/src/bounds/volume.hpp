@@ -48,7 +48,7 @@ class Lagrangian {
   std::vector<double> center_;
   std::vector<double> center_weights_;
   Polytope::Top center_top_;
-  std::vector<double> mobilities_;
+  std::vector<double> preconditioner_;
 
   std::vector<double> direction_;
   std::vector<double> usage_;

@@ -43,6 +43,7 @@ class Intersection : public Constraint {
     });
   }
 
+  Kind kind() const override { return Kind::kIntersection; }
   Index size() const override {
     Index size = kAnySize;
     for (const auto& part : parts_) size = std::max(size, part->size());
@@ -74,6 +75,7 @@ class Intersection : public Constraint {
 class Truncation final : public Intersection {
  public:
   using Intersection::Intersection;
+  Kind kind() const override { return Kind::kMatroid; }
   Span<const std::shared_ptr<const Constraint>> parts() const override { return {}; }
 };
 
@@ -104,6 +106,11 @@ void add_part(Parts& parts, const std::shared_ptr<const Constraint>& part) {
 }
 
 }  // namespace
+
+Constraint::Kind Constraint::kind() const {
+  if (!parts().empty()) return Kind::kIntersection;
+  return budget_shares().empty() ? Kind::kMatroid : Kind::kBudget;
+}
 
 void Constraint::require_size(Index n_items) const {
   if (size() == kAnySize || size() == n_items) return;

@@ -298,8 +298,8 @@ void SampledEvaluator::watch_probes(Control& control) {
   for (std::size_t k = 0; k < probes_.size(); ++k) {
     const Probe& probe = probes_[k];
     const double rise = probe.to > probe.from ? changes_[k] : -changes_[k];
-    if (rise >= -kClearlyNegative * largest_value_ || !control.doubt().empty()) continue;
-    control.doubt(text("the objective is not monotone: it falls by ", -rise,
+    if (rise >= -kClearlyNegative * largest_value_ || !control.violation().empty()) continue;
+    control.report_violation(text("the objective is not monotone: it falls by ", -rise,
                        " when the outcome of item ", probe.item, " rises from ",
                        std::min(probe.from, probe.to), " to ", std::max(probe.from, probe.to)));
   }

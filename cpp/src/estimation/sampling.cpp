@@ -127,7 +127,7 @@ std::unique_ptr<Evaluator> unchecked_evaluator(const Problem& problem, Use use,
                                                const Options& options) {
   if (problem.has_closed_form()) return problem.objective().closed_form(problem.drawing());
   const Stream stream(options.seed, Purpose::kSearch);
-  const bool one_case = problem.sure() && use != Use::kFractions;
+  const bool one_case = problem.deterministic() && use != Use::kFractions;
   const Index count = one_case ? 1 : search_samples(problem, use, options);
   const Index copies = copies_needed(problem);
   const Index picks = use == Use::kPolicy ? 0 : problem.drawing().most_draws;
@@ -187,7 +187,7 @@ Index count_cases(const Problem& problem, const Request& request) {
     const bool whole = std::all_of(request.states.begin(), request.states.end(),
                                    [](const Move& move) { return move.to.whole(); });
     const auto count = static_cast<Index>(outcomes.scenario_probabilities().size());
-    return whole && (request.may_list || count <= request.samples) ? count : 0;
+    return whole && (request.may_enumerate || count <= request.samples) ? count : 0;
   }
   if (!outcomes.finite()) return 0;
   const double count = Cases(outcomes, request.states, 0).count();
@@ -195,11 +195,11 @@ Index count_cases(const Problem& problem, const Request& request) {
   for (const Index item : request.items) atoms = std::max(atoms, outcomes.atoms(item).size());
   const double cost = count * static_cast<double>(atoms) / SampledEvaluator::kFewAtoms;
   const bool listed =
-      count == 1 || (request.may_list && cost <= static_cast<double>(request.samples));
+      count == 1 || (request.may_enumerate && cost <= static_cast<double>(request.samples));
   return listed ? static_cast<Index>(count) : 0;
 }
 
-Measurement list_cases(const Problem& problem, const Request& request, Index count, Index batch,
+Measurement enumerate_cases(const Problem& problem, const Request& request, Index count, Index batch,
                        Control& control) {
   const Distribution& outcomes = problem.outcomes();
   Measurement total{true, {}, std::vector<Moments>(request.items.size())};
@@ -271,7 +271,7 @@ std::unique_ptr<Evaluator> search_evaluator(const Problem& problem, Use use,
 }
 
 bool search_is_exact(const Problem& problem, const Options& options) {
-  return problem.has_closed_form() || problem.sure() ||
+  return problem.has_closed_form() || problem.deterministic() ||
          uses_every_scenario(problem, Use::kWholePlans, options);
 }
 
@@ -281,7 +281,7 @@ double pass_work(const Problem& problem, const Options& options, Use use) {
     const auto scenarios = static_cast<double>(problem.outcomes().scenario_probabilities().size());
     samples = use == Use::kFractions ? std::max(samples, scenarios) : scenarios;
   }
-  if (problem.has_closed_form() || (problem.sure() && use != Use::kFractions)) samples = 1;
+  if (problem.has_closed_form() || (problem.deterministic() && use != Use::kFractions)) samples = 1;
   return samples * static_cast<double>(problem.objective().gain_work() + 20) * (problem.size() + 1);
 }
 
@@ -310,9 +310,9 @@ Measurement measure(const Problem& problem, const Request& request, Control& con
 
   if (const Index cases = count_cases(problem, request); cases > 0) {
     try {
-      const Control::Overtime rest(
+      const Control::ScopedTimeLimit rest(
           control, cases == 1 && request.items.empty() ? kInfinity : control.time_limit());
-      return list_cases(problem, request, cases, batch, control);
+      return enumerate_cases(problem, request, cases, batch, control);
     } catch (const TimeIsUp&) {
       if (!request.items.empty()) throw;
     }
@@ -325,7 +325,7 @@ Measurement measure(const Problem& problem, const Request& request, Control& con
     for (std::uint64_t number = 0; done < request.samples; ++number) {
       const auto size =
           static_cast<Index>(std::min({8 + 3 * done, std::int64_t{batch}, request.samples - done}));
-      const Control::Overtime first(
+      const Control::ScopedTimeLimit first(
           control, done == 0 && request.items.empty() ? kInfinity : control.time_limit());
       control.report("sampling", static_cast<double>(done), static_cast<double>(request.samples));
       add_sample(problem, random_sample(problem, request.stream.fork(number), size, copies),

@@ -5,7 +5,7 @@
 #include "smsm/problem.hpp"
 #include "support/statistics.hpp"
 
-// How expectations are taken: by a closed form, by listing every case, or on a sample.
+// How expectations are taken: by a closed form, by enumerating every case, or on a sample.
 
 namespace smsm {
 
@@ -42,7 +42,7 @@ struct Request {
   Span<const Index> items;  ///< Whose gains are wanted, for one more draw.
   Stream stream;
   std::int64_t samples;
-  bool may_list = true;  ///< Whether to list every case, if there are no more than `samples`.
+  bool may_enumerate = true;  ///< Whether to list every case, if there are no more than `samples`.
 };
 
 /// The expected value in some states, and gains from there, in batches of bounded memory.

@@ -10,36 +10,36 @@
 namespace smsm {
 namespace {
 
-// The first stand-in shows how much memory a term takes, and is drawn whatever the deadline.
+// The first surrogate shows how much memory a term takes, and is drawn whatever the deadline.
 constexpr Index kFirstSize = 32;
 constexpr Index kSecondSize = 16384;
 
-// A stand-in of this many entries takes about 500 MB while it is built.
+// A surrogate of this many entries takes about 500 MB while it is built.
 constexpr double kMostWork = 6e7;
 
-// Choosing may flatter a plan by this share of its value. What that costs is several times less.
-constexpr double kMostFlattery = 0.01;
+// A plan's optimization bias may be this share of its value. What that costs is several times less.
+constexpr double kMostOptimizationBias = 0.01;
 
 // A value that rests on this many terms has a noise of 0.4% or less.
 constexpr double kLeastTerms = 6e4;
 
 constexpr Work kMostSimulationWork = 2'000'000'000;
 
-// By what factor a stand-in has to grow; at most 1 if it is large enough.
-double shortfall(const Problem& problem, const Problem& search, const StandIn& stand_in,
+// By what factor a surrogate has to grow; at most 1 if it is large enough.
+double shortfall(const Problem& problem, const Problem& search, const Surrogate& surrogate,
                  Stream stream, std::uint64_t seed, Control& control) {
   const GreedyPlan plan = greedy(search, {seed, 0}, control);
-  if (plan.items.empty() || stand_in.unit == 0 || !(plan.value > 0)) return 0;
+  if (plan.items.empty() || surrogate.unit == 0 || !(plan.value > 0)) return 0;
   // Terms count in full, however seldom their items succeed.
   std::vector<Outcome> succeeded;
   for (const Move& state : as_states(plan.items)) succeeded.push_back({state.item, 1});
   const double too_few =
-      kLeastTerms * stand_in.unit / search.objective().value_at(succeeded, control);
+      kLeastTerms * surrogate.unit / search.objective().value_at(succeeded, control);
   if (too_few > 1) return too_few;
   const Moments tested = simulate_value(problem, as_states(plan.items), stream, kMaxSamples,
-                                        kMostFlattery / 2, control);
+                                        kMostOptimizationBias / 2, control);
   if (tested.squares == 0) return 0;
-  return (plan.value - tested.mean - tested.standard_error()) / (kMostFlattery * plan.value);
+  return (plan.value - tested.mean - tested.standard_error()) / (kMostOptimizationBias * plan.value);
 }
 
 void run_batch(const Problem& problem, Span<const Move> states, Stream stream, Work work_each,
@@ -77,25 +77,25 @@ SearchProblem search_problem(const Problem& problem, const Options& options, Con
   try {
     for (double size = kFirstSize; size > 0;) {
       control.report("sampling cascades", 0, 0);
-      StandIn stand_in;
+      Surrogate surrogate;
       {
-        const Control::Overtime first(control, result.size == 0 ? kInfinity : control.time_limit());
-        stand_in = problem.objective().stand_in(stream.fork(0), static_cast<Index>(size), control);
+        const Control::ScopedTimeLimit first(control, result.size == 0 ? kInfinity : control.time_limit());
+        surrogate = problem.objective().surrogate(stream.fork(0), static_cast<Index>(size), control);
       }
       const bool pilot = result.size == 0;
-      result = {problem.with_objective(stand_in.objective), static_cast<Index>(size)};
+      result = {problem.with_objective(surrogate.objective), static_cast<Index>(size)};
       if (options.samples > 0) {
         require_memory(text(options.samples, " samples"),
-                       8 * stand_in.work / size * static_cast<double>(options.samples));
+                       8 * surrogate.work / size * static_cast<double>(options.samples));
         size = pilot ? static_cast<double>(options.samples) : 0;
         continue;
       }
-      const double room = std::min(kMostWork / (stand_in.work + 1), kMaxSamples / size);
+      const double room = std::min(kMostWork / (surrogate.work + 1), kMaxSamples / size);
       if (room < 1.5) break;
       const double needed = pilot ? kSecondSize / size
-                                  : shortfall(problem, result.problem, stand_in, stream.fork(1),
+                                  : shortfall(problem, result.problem, surrogate, stream.fork(1),
                                               options.seed, control);
-      // Both the flattery and the noise fall about in proportion to the size.
+      // Both the bias and the noise fall about in proportion to the size.
       size = needed > 1
                  ? std::floor(size *
                               std::min({std::max(1.25 * needed, 1.5), room, pilot ? needed : 64}))
@@ -125,7 +125,7 @@ Moments simulate_value(const Problem& problem, Span<const Move> states, Stream s
       if (relative_error > 0 && (precise || (done >= 32 && work > kMostSimulationWork) ||
                                  (done >= 64 * kLeastRuns && total.squares == 0)))
         break;
-      const Control::Overtime first(control, done == 0 ? kInfinity : control.time_limit());
+      const Control::ScopedTimeLimit first(control, done == 0 ? kInfinity : control.time_limit());
       control.report("simulating cascades", static_cast<double>(done),
                      relative_error > 0 ? 0 : static_cast<double>(most));
       values.resize(

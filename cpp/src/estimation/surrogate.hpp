@@ -8,14 +8,14 @@
 
 namespace smsm {
 
-/// The problem to choose items on: `problem` itself, or one with a stand-in that is large enough.
+/// The problem to choose items on: `problem` itself, or one with a surrogate that is large enough.
 ///
-/// The stand-in grows until greedy's plan covers enough of its terms, and does nearly as well in
+/// The surrogate grows until greedy's plan covers enough of its terms, and does nearly as well in
 /// independent runs: until choosing has stopped flattering it. `options.samples` fixes its size
 /// instead.
 struct SearchProblem {
   Problem problem;
-  Index size = 0;  ///< Of the stand-in, or 0.
+  Index size = 0;  ///< Of the surrogate, or 0.
 };
 SearchProblem search_problem(const Problem& problem, const Options& options, Control& control);
 

@@ -1,7 +1,7 @@
 #include "greedy/greedy.hpp"
 
 #include "greedy/lazy_queue.hpp"
-#include "bounds/dualized_constraints.hpp"
+#include "model/constraint_parts.hpp"
 #include "estimation/sampling.hpp"
 #include "support/memory.hpp"
 
@@ -34,7 +34,7 @@ GreedyPlan pick(const Problem& problem, Selection& selection, Span<const double>
     }
     plan.value = evaluator->value(control);
   } catch (const TimeIsUp&) {
-    const Control::Overtime filling(control);
+    const Control::ScopedTimeLimit filling(control);
     while (const auto guess = queue.best_guess(selection)) selection.add(*guess);
   }
   plan.items = selection.items();
@@ -42,17 +42,6 @@ GreedyPlan pick(const Problem& problem, Selection& selection, Span<const double>
 }
 
 }  // namespace
-
-std::vector<double> budget_prices(const Problem& problem) {
-  std::vector<double> prices;
-  const ConstraintParts parts(problem.constraint());
-  for (const Span<const double>& shares : parts.budgets) {
-    prices.resize(shares.size(),
-                  1e-30);  // The floor ranks free items by their gains, ahead of all others.
-    for (std::size_t item = 0; item < shares.size(); ++item) prices[item] += shares[item];
-  }
-  return prices;
-}
 
 GreedyPlan greedy(const Problem& problem, const Options& options, Control& control) {
   if (problem.constraint().nested_limits() != nullptr) {

@@ -17,9 +17,6 @@ struct GreedyPlan {
   bool complete() const { return gains.size() == items.size(); }
 };
 
-/// Each item's summed share of the budgets, or nothing if there is no budget.
-std::vector<double> budget_prices(const Problem& problem);
-
 /// Picks the included items, then the best that fits until none does. With a budget it runs twice,
 /// by gain and by gain for the price, and keeps the better. At the deadline the latest gains known
 /// fill the rest of the plan.

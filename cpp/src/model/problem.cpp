@@ -86,9 +86,9 @@ void Problem::adopt_outcomes() {
 
   const Index distinct_laws = outcomes_->size() == kAnySize ? std::min(size(), 1) : size();
   require_fit(*objective_, *outcomes_, distinct_laws);
-  sure_ = outcomes_->finite();
-  for (Index item = 0; item < distinct_laws && sure_; ++item) {
-    sure_ = outcomes_->atoms(item).size() == 1;
+  deterministic_ = outcomes_->finite();
+  for (Index item = 0; item < distinct_laws && deterministic_; ++item) {
+    deterministic_ = outcomes_->atoms(item).size() == 1;
   }
 }
 

@@ -14,7 +14,7 @@ namespace {
 constexpr double kMostCases = 2e6;
 
 // The recursion goes one level down for each draw.
-constexpr Index kMostListedDraws = 500;
+constexpr Index kMostEnumeratedDraws = 500;
 
 // Drawn items in rising order, once for each draw, each with its best outcome so far.
 using Seen = std::vector<std::pair<Index, double>>;
@@ -51,12 +51,12 @@ class KnownValues {
   std::map<Seen, double> values_;
 };
 
-class PlanLister {
+class PlanEnumerator {
  public:
-  PlanLister(const Problem& problem, Control& control)
+  PlanEnumerator(const Problem& problem, Control& control)
       : problem_(problem), selection_(problem, control), known_(problem, control) {}
 
-  ListedPlan run() {
+  EnumeratedPlan run() {
     selection_.add(problem_.include());
     best_ = {selection_.items(), worth()};
     extend(0);
@@ -119,13 +119,13 @@ class PlanLister {
   const Problem& problem_;
   Selection selection_;
   KnownValues known_;
-  ListedPlan best_{};
+  EnumeratedPlan best_{};
 };
 
 // Backward induction over what has been seen. Included items come first, which loses nothing.
-class PolicyLister {
+class PolicyEnumerator {
  public:
-  PolicyLister(const Problem& problem, Control& control)
+  PolicyEnumerator(const Problem& problem, Control& control)
       : problem_(problem),
         control_(control),
         selection_(problem, control),
@@ -190,7 +190,7 @@ Index largest_plan(const Problem& problem, Control& control) {
   const Index most = problem.drawing().most_draws;
   if (!problem.constraint().is_matroid() && problem.constraint().native()) return most;
   Selection selection(problem, control);
-  for (Index item = 0; item < problem.size() && selection.items().size() <= kMostListedDraws;) {
+  for (Index item = 0; item < problem.size() && selection.items().size() <= kMostEnumeratedDraws;) {
     item += selection.try_add(item) ? 0 : 1;
   }
   // In an intersection of k matroids, no feasible set is over k times as large as a maximal one.
@@ -207,8 +207,8 @@ Index largest_plan(const Problem& problem, Control& control) {
 double count_cases(const Problem& problem, Control& control) {
   const Distribution& outcomes = problem.outcomes();
   if (outcomes.independent() && !outcomes.finite()) return kInfinity;
-  const Control::Overtime whole(control);  // A refusal must not depend on the clock.
-  const Index largest = std::min(largest_plan(problem, control), kMostListedDraws + 1);
+  const Control::ScopedTimeLimit whole(control);  // A refusal must not depend on the clock.
+  const Index largest = std::min(largest_plan(problem, control), kMostEnumeratedDraws + 1);
   const NestedLimits flat{{-1}, {largest}, {}};
   const NestedLimits* nested = problem.constraint().nested_limits();
   const NestedLimits& limits = nested != nullptr ? *nested : flat;
@@ -237,12 +237,12 @@ double count_cases(const Problem& problem, Control& control) {
   const auto scenarios =
       static_cast<double>(std::max<std::size_t>(outcomes.scenario_probabilities().size(), 1));
   const double cases = scenarios * std::accumulate(of_size.begin(), of_size.end(), 0.0);
-  return std::min(largest > kMostListedDraws ? std::max(cases, 2 * kMostCases) : cases, kLargest);
+  return std::min(largest > kMostEnumeratedDraws ? std::max(cases, 2 * kMostCases) : cases, kLargest);
 }
 
 }  // namespace
 
-void require_listable(const Problem& problem, const char* what, Control& control) {
+void require_enumerable(const Problem& problem, const char* what, Control& control) {
   if (problem.objective().simulated()) {
     refuse(
         what,
@@ -260,21 +260,21 @@ void require_listable(const Problem& problem, const char* what, Control& control
          static_cast<std::int64_t>(kMostCases), R"(; "auto" gives a plan with bounds)");
 }
 
-bool is_quick_to_list(const Problem& problem, Control& control) {
+bool is_quick_to_enumerate(const Problem& problem, Control& control) {
   return count_cases(problem, control) <= kMostCases / 20;
 }
 
-ListedPlan best_listed_plan(const Problem& problem, Control& control) {
-  return PlanLister(problem, control).run();
+EnumeratedPlan best_enumerated_plan(const Problem& problem, Control& control) {
+  return PlanEnumerator(problem, control).run();
 }
 
-std::vector<double> listed_gains(const Problem& problem, const Items& items, Control& control) {
-  return PlanLister(problem, control).gains(items);
+std::vector<double> enumerated_gains(const Problem& problem, const Items& items, Control& control) {
+  return PlanEnumerator(problem, control).gains(items);
 }
 
 double optimal_adaptive_value(const Problem& problem, Control& control) {
-  require_listable(problem, "optimal_adaptive_value", control);
-  return PolicyLister(problem, control).run();
+  require_enumerable(problem, "optimal_adaptive_value", control);
+  return PolicyEnumerator(problem, control).run();
 }
 
 }  // namespace smsm

@@ -2,25 +2,25 @@
 
 #include "smsm/problem.hpp"
 
-// Exact answers by listing. They assume nothing about the objective, not even monotonicity.
+// Exact answers by enumeration. They assume nothing about the objective, not even monotonicity.
 
 namespace smsm {
 
 /// Throws, with their number, unless `what` can list all pairs of a feasible set and its outcomes.
-void require_listable(const Problem& problem, const char* what, Control& control);
+void require_enumerable(const Problem& problem, const char* what, Control& control);
 
 /// Whether that takes about a second at most.
-bool is_quick_to_list(const Problem& problem, Control& control);
+bool is_quick_to_enumerate(const Problem& problem, Control& control);
 
-struct ListedPlan {
+struct EnumeratedPlan {
   Items items;
   double value;
 };
 
 /// The best feasible set; of equally good ones, the largest.
-ListedPlan best_listed_plan(const Problem& problem, Control& control);
+EnumeratedPlan best_enumerated_plan(const Problem& problem, Control& control);
 
 /// What each item adds to those before it.
-std::vector<double> listed_gains(const Problem& problem, const Items& items, Control& control);
+std::vector<double> enumerated_gains(const Problem& problem, const Items& items, Control& control);
 
 }  // namespace smsm

@@ -14,7 +14,7 @@ namespace {
 void add_missing_gains(const Problem& search, GreedyPlan& picks, const Options& options,
                        Control& control) {
   const double limit = control.time_limit();
-  const Control::Overtime needed(control);
+  const Control::ScopedTimeLimit needed(control);
   const auto evaluator = search_evaluator(search, Use::kWholePlans, {options.seed, 2});
   picks.gains.clear();
   double known = picks.empty_value = evaluator->value(control);

@@ -13,7 +13,7 @@ inline double wrap_up_limit(const Control& control) {
 Plan report_plan(const Problem& problem, const Problem& search, GreedyPlan picks,
                  const Options& options, Control& control);
 
-/// The options for work on `search`: the size of a stand-in is not also its number of samples.
+/// The options for work on `search`: the size of a surrogate is not also its number of samples.
 inline Options search_options(const Problem& problem, const Options& options) {
   return {options.seed, problem.objective().simulated() ? 0 : options.samples};
 }

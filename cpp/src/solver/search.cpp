@@ -48,14 +48,14 @@ class Search {
       finished = false;
     }
     if (tree_) bounds_.fixed = std::min(bounds_.fixed, tree_->bound());
-    const Control::Overtime wrap_up(control_, wrap_up_limit(control_));
+    const Control::ScopedTimeLimit wrap_up(control_, wrap_up_limit(control_));
     if (bounds_.fixed == kInfinity) add_last_bounds();
     SearchResult result{final_plan(), bounds_,
                         finished ? StopReason::kDone : StopReason::kTimeLimit};
     if (greedy_.complete() && closed()) result.stop_reason = StopReason::kOptimal;
     result.bounds.fixed = incumbent_.rounded(bounds_.fixed);
     result.bounds.adaptive += Incumbent::kRounding * std::abs(bounds_.adaptive);
-    if (problem_.sure()) result.bounds.adaptive = result.bounds.fixed;
+    if (problem_.deterministic()) result.bounds.adaptive = result.bounds.fixed;
     return result;
   }
 
@@ -68,7 +68,7 @@ class Search {
   // Returns whether every stage had its time.
   bool improve(Goal goal) {
     region_ = Region::whole(problem_, control_);
-    relaxation_ = priced_relaxation(problem_, Rival::kFixedPlans);
+    relaxation_ = priced_relaxation(problem_, BoundTarget::kFixedPlans);
     if (exact_) {
       if (relaxation_) incumbent_.set_whole(relaxation_->whole_values());
       const int prefixes = relaxation_ ? 1 : problem_.objective().native() ? 9 : 3;
@@ -77,8 +77,8 @@ class Search {
     bool unhurried = true;
     try {
       // Bounds that come last need time too.
-      const Control::Overtime share(control_, control_.time_limit() * (!exact_           ? 0.5
-                                                                       : problem_.sure() ? 1
+      const Control::ScopedTimeLimit share(control_, control_.time_limit() * (!exact_           ? 0.5
+                                                                       : problem_.deterministic() ? 1
                                                                                          : 0.8));
       if (relaxation_ && !closed()) bound_plans();
       if (goal != Goal::kBounds && !closed()) find_plans();
@@ -86,7 +86,7 @@ class Search {
       unhurried = false;
       local_.reset();
     }
-    if (relaxation_ && !problem_.sure()) bound_policies();
+    if (relaxation_ && !problem_.deterministic()) bound_policies();
     if (exact_ && !closed() && (local_ || goal == Goal::kProof)) branch(goal);
     if (!exact_) settle_by_sampling();
     keep_guarantee();
@@ -121,7 +121,7 @@ class Search {
   }
 
   void bound_policies() {
-    const auto relaxation = priced_relaxation(problem_, Rival::kPolicies);
+    const auto relaxation = priced_relaxation(problem_, BoundTarget::kPolicies);
     Lagrangian dual = start_dual(*relaxation);
     const Work limit = limit_after(0.5);
     for (;;) {
@@ -204,7 +204,7 @@ class Search {
 
   bool meets_guarantee() const {
     return incumbent_.value() >=
-           (kGuarantee + 1e-9) * (problem_.sure() ? bounds_.fixed : bounds_.adaptive);
+           (kGuarantee + 1e-9) * (problem_.deterministic() ? bounds_.fixed : bounds_.adaptive);
   }
 
   // Continuous greedy proves its own ratio, so running it in full restores the guarantee. Without a
@@ -212,7 +212,7 @@ class Search {
   void keep_guarantee() {
     if (!problem_.constraint().is_matroid() || meets_guarantee()) return;
     if (!problem_.has_closed_form()) {
-      if (!problem_.sure() || !problem_.objective().native() || !local_) return;
+      if (!problem_.deterministic() || !problem_.objective().native() || !local_) return;
       local_->polish(incumbent_.items(), limit_after(100));
       bounds_.tighten(exact_bounds(problem_, incumbent_.items(), 9, options_, control_));
       return;
@@ -238,7 +238,7 @@ class Search {
     Selection selection(problem_, control_);
     selection.add(incumbent_.items());
     {
-      const Control::Overtime brief(control_);
+      const Control::ScopedTimeLimit brief(control_);
       selection.fill();
     }
     return best_first(problem_, selection.items(), options_, control_);

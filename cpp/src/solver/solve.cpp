@@ -16,15 +16,15 @@
 namespace smsm {
 namespace {
 
-// A plan with bounds on a simulated objective, whose stand-in for bounds is not the one that chose.
+// A plan with bounds on a simulated objective, whose surrogate for bounds is not the one that chose.
 Bounds simulated_bounds(const Problem& problem, Index size, const Options& options,
                         Control& control) {
-  StandIn fresh;
+  Surrogate fresh;
   try {
-    fresh = problem.objective().stand_in(Stream(options.seed, Purpose::kBound), size, control);
+    fresh = problem.objective().surrogate(Stream(options.seed, Purpose::kBound), size, control);
   } catch (const TimeIsUp&) {
-    const Control::Overtime small(control);
-    fresh = problem.objective().stand_in(Stream(options.seed, Purpose::kBound), std::min(size, 32),
+    const Control::ScopedTimeLimit small(control);
+    fresh = problem.objective().surrogate(Stream(options.seed, Purpose::kBound), std::min(size, 32),
                                          control);
   }
   Bounds bounds = search(problem.with_objective(fresh.objective), Goal::kBounds,
@@ -44,20 +44,20 @@ Bounds simulated_bounds(const Problem& problem, Index size, const Options& optio
 void attach_bounds(const Problem& problem, const Problem& searched, const Bounds& bounds,
                    const Options& options, Plan& plan, Control& control) {
   try {
-    if (control.doubt().empty()) {
+    if (control.violation().empty()) {
       const Stream stream(options.seed, Purpose::kCheck);
       if (const auto witness = find_witness(searched, Thoroughness::kBrief, stream, control))
-        control.doubt(*witness);
+        control.report_violation(*witness);
     }
   } catch (const TimeIsUp&) {
     plan.stop_reason = StopReason::kTimeLimit;
   }
   const double least = plan.worth.value - 6 * plan.worth.standard_error;
   if (!problem.objective().native() && bounds.fixed < least - 1e-6 * std::abs(least)) {
-    control.doubt(text("the objective is not submodular: a plan is worth ", plan.worth.value,
+    control.report_violation(text("the objective is not submodular: a plan is worth ", plan.worth.value,
                        ", but its gains add up to at most ", bounds.fixed));
   }
-  if (!control.doubt().empty()) {
+  if (!control.violation().empty()) {
     if (plan.stop_reason == StopReason::kOptimal) plan.stop_reason = StopReason::kDone;
     return;
   }
@@ -85,7 +85,7 @@ Plan solve_with_bounds(const Problem& problem, Goal goal, const Items* given,
   const double limit = control.time_limit();
   const double wrap_up = wrap_up_limit(control);
   const bool simulated = problem.objective().simulated();
-  std::optional<Control::Overtime> phase(std::in_place, control, simulated ? limit / 3 : limit);
+  std::optional<Control::ScopedTimeLimit> phase(std::in_place, control, simulated ? limit / 3 : limit);
   const SearchProblem searched = search_problem(problem, options, control);
   phase.emplace(control, simulated ? limit / 2 : limit);
   SearchResult result;
@@ -112,12 +112,12 @@ Plan solve_with_bounds(const Problem& problem, Goal goal, const Items* given,
   return plan;
 }
 
-Plan solve_by_listing(const Problem& problem, const Options& options, Control& control) {
-  require_listable(problem, R"("exact")", control);
-  std::optional<ListedPlan> best;
+Plan solve_by_enumeration(const Problem& problem, const Options& options, Control& control) {
+  require_enumerable(problem, R"("exact")", control);
+  std::optional<EnumeratedPlan> best;
   try {
-    const Control::Overtime half(control, control.time_limit() / 2);
-    best = best_listed_plan(problem, control);
+    const Control::ScopedTimeLimit half(control, control.time_limit() / 2);
+    best = best_enumerated_plan(problem, control);
   } catch (const TimeIsUp&) {
     Plan plan = solve_with_bounds(problem, Goal::kGoodPlan, nullptr, options, control);
     plan.stop_reason = StopReason::kTimeLimit;
@@ -131,13 +131,13 @@ Plan solve_by_listing(const Problem& problem, const Options& options, Control& c
   plan.bound = best->value;
   plan.confidence = 1;
   {
-    const Control::Overtime whole(control);
+    const Control::ScopedTimeLimit whole(control);
     plan.items = best_first(problem, best->items, options, quiet).items;
-    plan.gains = listed_gains(problem, plan.items, control);
+    plan.gains = enumerated_gains(problem, plan.items, control);
   }
   if (!problem.outcomes().independent()) return plan;
   try {
-    plan.adaptive_bound = problem.sure()
+    plan.adaptive_bound = problem.deterministic()
                               ? best->value
                               : std::max(optimal_adaptive_value(problem, control), best->value);
   } catch (const TimeIsUp&) {
@@ -149,10 +149,10 @@ Plan solve_by_listing(const Problem& problem, const Options& options, Control& c
 GreedyPlan round_continuous(const Problem& problem, const Options& options, Control& control) {
   try {
     // The rest of the time is kept for a greedy plan, in case this one does not finish.
-    const Control::Overtime most(control, 0.8 * control.time_limit());
+    const Control::ScopedTimeLimit most(control, 0.8 * control.time_limit());
     const Items items =
         round_point(problem, ascend(problem, {}, options, control).point, options, control);
-    const Control::Overtime rest(control, control.time_limit() / 0.8);
+    const Control::ScopedTimeLimit rest(control, control.time_limit() / 0.8);
     return best_first(problem, items, options, control);
   } catch (const TimeIsUp&) {
     GreedyPlan plan = greedy(problem, options, control);
@@ -173,19 +173,19 @@ Plan solve(const Problem& problem, Method method, const Options& options, Contro
         objective.native() && !objective.simulated() && search_is_exact(problem, options);
     // Listing takes no constraint for a matroid, so user code gets it wherever it is quick.
     const bool listed =
-        !trusted || (!problem.constraint().native() && is_quick_to_list(problem, control));
-    return listed ? solve_by_listing(problem, options, control)
+        !trusted || (!problem.constraint().native() && is_quick_to_enumerate(problem, control));
+    return listed ? solve_by_enumeration(problem, options, control)
                   : solve_with_bounds(problem, Goal::kProof, nullptr, options, control);
   }
   if (method == Method::kContinuous) require_matroid(problem, R"("continuous")");
   const Problem searched = [&] {
-    const Control::Overtime half(control, control.time_limit() / 2);
+    const Control::ScopedTimeLimit half(control, control.time_limit() / 2);
     return search_problem(problem, options, control).problem;
   }();
   const Options inner = search_options(problem, options);
   GreedyPlan picks = method == Method::kGreedy ? greedy(searched, inner, control)
                                                : round_continuous(searched, inner, control);
-  const Control::Overtime wrap_up(control, wrap_up_limit(control));
+  const Control::ScopedTimeLimit wrap_up(control, wrap_up_limit(control));
   return report_plan(problem, searched, std::move(picks), options, control);
 }
 

@@ -1,6 +1,6 @@
 #include "smsm/algorithms/check.hpp"
 
-#include "bounds/dualized_constraints.hpp"
+#include "model/constraint_parts.hpp"
 #include "verify/witness.hpp"
 
 namespace smsm {
@@ -26,7 +26,7 @@ void check(const Problem& problem, const Options& options, Control& control) {
   objective.verify(control);
   const Problem tested =
       objective.simulated()
-          ? problem.with_objective(objective.stand_in(stream, 1024, control).objective)
+          ? problem.with_objective(objective.surrogate(stream, 1024, control).objective)
           : problem;
   if (const auto witness = find_witness(tested, Thoroughness::kFull, stream, control))
     throw AssumptionError(*witness);

@@ -10,6 +10,7 @@ class Budget final : public Constraint {
  public:
   Budget(const std::vector<double>& costs, double limit);
 
+  Kind kind() const override { return Kind::kBudget; }
   Index size() const override { return static_cast<Index>(shares_.size()); }
   std::unique_ptr<Tracker> tracker() const override;
   bool native() const override { return true; }

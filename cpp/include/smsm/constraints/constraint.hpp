@@ -33,11 +33,21 @@ struct NestedLimits {
 };
 
 /// Which sets may be picked. It is immutable, and every subset of a feasible set is feasible.
-///
-/// A constraint is a matroid, a budget, or an intersection of those.
 class Constraint {
  public:
+  enum class Kind : std::uint8_t {
+    kMatroid,
+    kBudget,              ///< It has `budget_shares`.
+    kIntersection,        ///< It has `parts`.
+    kIndependenceSystem,  ///< Nothing more is known of it, so no ratio is claimed.
+  };
+
   virtual ~Constraint() = default;
+
+  /// Only for subclasses that are older than this function does it default to a guess: a matroid,
+  /// unless there are shares or parts.
+  virtual Kind kind() const;
+  bool is_matroid() const { return kind() == Kind::kMatroid; }
 
   /// The number of items, or `kAnySize`.
   virtual Index size() const = 0;
@@ -58,10 +68,14 @@ class Constraint {
   virtual const NestedLimits* nested_limits() const { return nullptr; }
   /// The share of the limit that each item takes, if this is a budget.
   virtual Span<const double> budget_shares() const { return {}; }
-  /// The matroids and budgets, if this is an intersection.
+  /// The constraints that must all hold, if this is an intersection.
   virtual Span<const std::shared_ptr<const Constraint>> parts() const { return {}; }
+};
 
-  bool is_matroid() const { return parts().empty() && budget_shares().empty(); }
+/// A base for constraints whose feasible sets are the independent sets of a matroid.
+class Matroid : public Constraint {
+ public:
+  Kind kind() const final { return Kind::kMatroid; }
 };
 
 /// The sets that both allow. Limits that nest become one matroid, as do a matroid and a total.

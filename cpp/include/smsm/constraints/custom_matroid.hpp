@@ -7,7 +7,7 @@
 namespace smsm {
 
 /// A matroid given by a test, which gets a sorted list with an entry for each draw.
-class CustomMatroid final : public Constraint {
+class CustomMatroid final : public Matroid {
  public:
   using Test = std::function<bool(Span<const Index>)>;
 

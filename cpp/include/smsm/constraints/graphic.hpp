@@ -7,7 +7,7 @@
 namespace smsm {
 
 /// Items are the edges of a graph, and a feasible set has no cycle.
-class Graphic final : public Constraint {
+class Graphic final : public Matroid {
  public:
   using Edge = std::array<Index, 2>;
 

@@ -7,7 +7,7 @@
 namespace smsm {
 
 /// Capacities on sets of items, any two of which are disjoint or nested.
-class Laminar final : public Constraint {
+class Laminar final : public Matroid {
  public:
   Laminar(const std::vector<Items>& sets, const Items& capacities);
 

@@ -6,7 +6,7 @@
 namespace smsm {
 
 /// Items are vectors, and a feasible set is linearly independent.
-class LinearMatroid final : public Constraint {
+class LinearMatroid final : public Matroid {
  public:
   /// A vector is in a span when less than `tolerance` of its length lies outside it.
   explicit LinearMatroid(Matrix vectors, double tolerance = 1e-9);

@@ -6,7 +6,7 @@
 namespace smsm {
 
 /// A feasible set can give each of its draws a slot of its own.
-class Transversal final : public Constraint {
+class Transversal final : public Matroid {
  public:
   /// An item fits a slot where the items x slots matrix `adjacency` is not zero.
   explicit Transversal(const Matrix& adjacency);

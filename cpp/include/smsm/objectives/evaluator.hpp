@@ -39,12 +39,13 @@ class Evaluator {
   /// Whether gains are exact, so that they never rise as a plan grows.
   virtual bool exact() const { return true; }
 
-  /// Prepares `add_rises` for these candidates, or returns false if this evaluator lacks it.
+  /// Prepares `add_rises` for these candidates, or returns false if this evaluator lacks it. The
+  /// two speed up local search on an objective that has no neighbourhood of its own.
   virtual bool focus(Span<const Index> /*candidates*/, Control& /*control*/) { return false; }
 
-  /// Adds to `rises[p]` how much more a draw of candidate p would gain if one draw of `item` were
-  /// dropped. For a candidate that is not absent, only whether it is zero has a meaning.
-  virtual void add_rises(Index /*item*/, double* /*rises*/, Control& /*control*/) {}
+  /// Adds to `deltas[p]` how much more a draw of candidate p would gain if one draw of `item` were
+  /// dropped. The entries of candidates that are not absent are not read.
+  virtual void add_rises(Index /*item*/, double* /*deltas*/, Control& /*control*/) {}
 
  protected:
   /// `state(item)` is already the new state.

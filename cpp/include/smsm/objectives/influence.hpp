@@ -37,7 +37,10 @@ class Influence final : public Objective {
   bool native() const override { return true; }
   bool simulated() const override { return true; }
   std::unique_ptr<Simulation> simulation() const override;
-  StandIn stand_in(Stream stream, Index size, Control& control) const override;
+  Surrogate surrogate(Stream stream, Index size, Control& control) const override;
+  Surrogate stand_in(Stream stream, Index size, Control& control) const override {
+    return surrogate(stream, size, control);
+  }
 
  private:
   std::shared_ptr<const Network> network_;

@@ -1,12 +1,16 @@
 #pragma once
 
+#include <algorithm>
+#include <memory>
+
 #include "smsm/support/control.hpp"
 #include "smsm/support/types.hpp"
 
 namespace smsm {
 
 /// Who a bound is about. No policy does worse than the best fixed plan.
-enum class Rival : std::uint8_t { kFixedPlans, kPolicies };
+enum class BoundTarget : std::uint8_t { kFixedPlans, kPolicies };
+using Rival = BoundTarget;  ///< Its earlier name.
 
 /// An item and a number of its draws, which need not be whole.
 struct Share {
@@ -16,8 +20,8 @@ struct Share {
 
 /// A family of linear functions that lie above an objective's expected value.
 ///
-/// For any multipliers, every rival is worth at most a constant plus the sum over items of a weight
-/// times the rival's expected number of draws. Algorithms search for the multipliers.
+/// For any multipliers, every plan or policy is worth at most a constant plus the sum over items
+/// of a weight times its expected number of draws. Algorithms search for the multipliers.
 class Relaxation {
  public:
   virtual ~Relaxation() = default;
@@ -38,7 +42,12 @@ class Relaxation {
   virtual void derivatives(Span<const Share> picks, double* out, Control& control) = 0;
 
   /// How far each multiplier should move for a unit of derivative, up to a common factor.
-  virtual void mobilities(double* out) const = 0;
+  virtual void preconditioner(double* out) const { mobilities(out); }
+  /// Its earlier name. Without either, all multipliers move alike.
+  virtual void mobilities(double* out) const { std::fill_n(out, ceilings().size(), 1.0); }
+
+  /// Another that shares this one's indexes and may be used on another thread, or null.
+  virtual std::unique_ptr<Relaxation> clone() const { return nullptr; }
 
   /// Whether every plan's value is a whole number, so that a bound may be rounded down.
   virtual bool whole_values() const { return false; }

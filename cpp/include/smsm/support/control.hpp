@@ -26,6 +26,7 @@ struct Progress {
   const char* stage = "";
   double done = 0;
   double total = 0;
+  double gap = kInfinity;  ///< What a search has proven so far, as a share.
 };
 
 /// Effort in about the time that it takes to read one matrix entry. It is counted, never timed, so
@@ -59,20 +60,21 @@ class Control {
   }
   Work work() const { return work_; }
 
-  void report(const char* stage, double done, double total) { progress_ = {stage, done, total}; }
+  void report(const char* stage, double done, double total) { progress_ = {stage, done, total, progress_.gap}; }
+  void report_gap(double gap) { progress_.gap = gap; }
 
   double time_limit() const { return time_limit_; }
   double elapsed() const;
   bool out_of_time() const { return time_limit_ < kInfinity && elapsed() >= time_limit_; }
 
   /// Another time limit, in seconds from the start of the call, for as long as this object lives.
-  class Overtime {
+  class ScopedTimeLimit {
    public:
-    explicit Overtime(Control& control, double time_limit = kInfinity)
+    explicit ScopedTimeLimit(Control& control, double time_limit = kInfinity)
         : control_(control), saved_(std::exchange(control.time_limit_, time_limit)) {}
-    Overtime(const Overtime&) = delete;
-    Overtime& operator=(const Overtime&) = delete;
-    ~Overtime() { control_.time_limit_ = saved_; }
+    ScopedTimeLimit(const ScopedTimeLimit&) = delete;
+    ScopedTimeLimit& operator=(const ScopedTimeLimit&) = delete;
+    ~ScopedTimeLimit() { control_.time_limit_ = saved_; }
 
    private:
     Control& control_;
@@ -80,10 +82,15 @@ class Control {
   };
 
   /// Records evidence that a user's objective is not monotone submodular. The first report stays.
-  void doubt(const std::string& evidence) {
-    if (doubt_.empty()) doubt_ = evidence;
+  void report_violation(const std::string& evidence) {
+    if (violation_.empty()) violation_ = evidence;
   }
-  const std::string& doubt() const { return doubt_; }
+  const std::string& violation() const { return violation_; }
+
+  // Earlier names.
+  using Overtime = ScopedTimeLimit;
+  void doubt(const std::string& evidence) { report_violation(evidence); }
+  const std::string& doubt() const { return violation(); }
 
  private:
   explicit Control(Control* parent) : parent_(parent) {}
@@ -100,7 +107,7 @@ class Control {
   Work work_ = 0;
   Work next_poll_ = 0;
   Progress progress_;
-  std::string doubt_;
+  std::string violation_;
 };
 
 }  // namespace smsm

@@ -2,7 +2,21 @@
 
 #include <algorithm>
 
+#include "objectives/common/concave_extension.hpp"
+#include "objectives/common/neighborhood.hpp"
+
 namespace smsm {
+
+std::unique_ptr<Neighborhood> ClosedForms::neighborhood(const Drawing& /*drawing*/,
+                                                        const NeighborhoodScope& /*scope*/,
+                                                        Control& /*control*/) const {
+  return nullptr;
+}
+
+std::unique_ptr<ConcaveExtension> Relaxations::concave_extension(const Drawing& /*drawing*/,
+                                                                 BoundTarget /*bounded*/) const {
+  return nullptr;
+}
 
 void Objective::values(std::size_t count, const RowWriter& write, double* out,
                        Control& control) const {

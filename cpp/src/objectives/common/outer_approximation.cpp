@@ -10,16 +10,16 @@ double chance_of(double hazard) { return -std::expm1(-hazard); }
 
 }  // namespace
 
-std::vector<Cut> make_ladder(const HazardRange& range, Index most_events, int rungs) {
-  if (range.empty() || rungs == 0 || most_events == 0) return {{0, 1, 0}, {1, 0, kInfinity}};
+std::vector<Cut> outer_approximation(const HazardRange& range, Index most_events, int count) {
+  if (range.empty() || count == 0 || most_events == 0) return {{0, 1, 0}, {1, 0, kInfinity}};
   const double least = hazard_of(range.least_chance);
   const double most = hazard_of(range.most_chance);
   const double highest = most * most_events;
 
   // A coefficient is never above the chance, which is why the first cut's slope can be 1.
-  std::vector<Cut> ladder{{0, 1, 0}};
-  for (int rung = 1; rung <= rungs; ++rung) {
-    const double touch = std::min(highest, kDeepestHazard) * std::pow((rung - 0.5) / rungs, 1.5);
+  std::vector<Cut> cuts{{0, 1, 0}};
+  for (int number = 1; number <= count; ++number) {
+    const double touch = std::min(highest, kDeepestHazard) * std::pow((number - 0.5) / count, 1.5);
     // n events reach from n * least to n * most.
     const double events = std::floor(touch / least);
     const double gap_begin = events * most;
@@ -31,14 +31,14 @@ std::vector<Cut> make_ladder(const HazardRange& range, Index most_events, int ru
     }
     cut.intercept = chance_of(cut.tight_from) - cut.slope * cut.tight_from;
     if (cut.tight_from == 0) {
-      ladder[0] = cut;
-    } else if (cut.intercept > ladder.back().intercept) {
-      ladder.push_back(cut);
+      cuts[0] = cut;
+    } else if (cut.intercept > cuts.back().intercept) {
+      cuts.push_back(cut);
     }
   }
-  while (ladder.size() > 1 && ladder.back().intercept >= chance_of(highest)) ladder.pop_back();
-  ladder.push_back({chance_of(highest), 0, std::min(highest, kDeepestHazard)});
-  return ladder;
+  while (cuts.size() > 1 && cuts.back().intercept >= chance_of(highest)) cuts.pop_back();
+  cuts.push_back({chance_of(highest), 0, std::min(highest, kDeepestHazard)});
+  return cuts;
 }
 
 }  // namespace smsm

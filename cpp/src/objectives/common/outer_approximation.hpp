@@ -18,7 +18,7 @@ inline double hazard_of(double chance) { return chance >= 1 ? kInfinity : -std::
 struct Cut {
   double intercept;
   double slope;
-  double tight_from;  ///< The least A at which it is the best cut of its ladder.
+  double tight_from;  ///< The least A at which it is the tightest of the cuts.
 
   double coefficient(double chance, double hazard) const {
     const double most = (1 - intercept) * chance;
@@ -43,8 +43,8 @@ struct HazardRange {
 ///
 /// At most `most_events` hazards from `range` can add up only to some values of A, and a cut needs
 /// to hold only there. Across a gap it is a chord, which is much tighter than a tangent. There are
-/// about `rungs` cuts at most; with none, or an empty range, only the two ends remain, and those
+/// about `count` cuts at most; with none, or an empty range, only the two ends remain, and those
 /// also hold for events chosen one at a time.
-std::vector<Cut> make_ladder(const HazardRange& range, Index most_events, int rungs);
+std::vector<Cut> outer_approximation(const HazardRange& range, Index most_events, int count);
 
 }  // namespace smsm

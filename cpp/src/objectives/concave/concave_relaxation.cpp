@@ -1,5 +1,6 @@
 #include "objectives/common/rows.hpp"
 #include "objectives/concave/utility.hpp"
+#include "objectives/common/native_relaxation.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
@@ -9,7 +10,7 @@ namespace {
 // touches, and g from there on. h is concave and h(0) = 0, so g(total) is at most the intercept
 // plus h of each item's own amount. That holds for every outcome, and therefore for policies too.
 template <class G>
-class ConcaveRelaxation final : public Relaxation {
+class ConcaveRelaxation final : public NativeRelaxation {
  public:
   ConcaveRelaxation(const ConcaveUtility& objective, const Drawing& drawing)
       : objective_(objective),
@@ -72,7 +73,7 @@ class ConcaveRelaxation final : public Relaxation {
     for (std::size_t t = 0; t < tangents_.size(); ++t) out[t] *= sensitivity(t);
   }
 
-  void mobilities(double* out) const override {
+  void preconditioner(double* out) const override {
     for (std::size_t t = 0; t < tangents_.size(); ++t) {
       const double size = levels_[t] + 0.02 * ceilings_[t];
       const double room = std::is_same_v<G, ExponentialUtility> ? 1.01 - levels_[t] : size;
@@ -123,7 +124,7 @@ class ConcaveRelaxation final : public Relaxation {
 }  // namespace
 
 std::unique_ptr<Relaxation> ConcaveUtility::relaxation(const Drawing& drawing,
-                                                       Rival /*rival*/) const {
+                                                       BoundTarget /*bounded*/) const {
   if (!drawing.outcomes.has_means(1)) return nullptr;
   return visit_utility(utility_, [&](auto g) -> std::unique_ptr<Relaxation> {
     return std::make_unique<ConcaveRelaxation<decltype(g)>>(*this, drawing);

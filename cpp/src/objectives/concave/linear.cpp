@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "support/checks.hpp"
+#include "objectives/common/native_relaxation.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
@@ -60,7 +61,7 @@ class LinearRealization final : public Realization {
 
 // Without repeats there are no multipliers: each weight is the item's expected worth. With them,
 // the best of an item's draws is at most a level plus each draw's excess over that level.
-class LinearRelaxation final : public Relaxation {
+class LinearRelaxation final : public NativeRelaxation {
  public:
   LinearRelaxation(const std::vector<double>& values, const Drawing& drawing)
       : values_(values), outcomes_(drawing.outcomes), levels_(values.size()) {
@@ -104,7 +105,7 @@ class LinearRelaxation final : public Relaxation {
     }
   }
 
-  void mobilities(double* out) const override {
+  void preconditioner(double* out) const override {
     for (std::size_t item = 0; item < ceilings_.size(); ++item) {
       out[item] = values_[item] > 0 ? ceilings_[item] / values_[item] : 0;
     }
@@ -136,7 +137,7 @@ std::unique_ptr<Evaluator> Linear::closed_form(const Drawing& drawing) const {
   return std::make_unique<LinearEvaluator>(values_, drawing.outcomes);
 }
 
-std::unique_ptr<Relaxation> Linear::relaxation(const Drawing& drawing, Rival /*rival*/) const {
+std::unique_ptr<Relaxation> Linear::relaxation(const Drawing& drawing, BoundTarget /*bounded*/) const {
   if (!drawing.outcomes.has_means(1)) return nullptr;
   return std::make_unique<LinearRelaxation>(values_, drawing);
 }

@@ -1,18 +1,19 @@
 #include "objectives/common/outer_approximation.hpp"
 #include "objectives/common/rows.hpp"
 #include "smsm/objectives/coverage.hpp"
+#include "objectives/common/native_relaxation.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
 namespace {
 
-constexpr int kCoverageRungs = 200;
+constexpr int kCoverageCuts = 200;
 
-// Each target's multiplier is the intercept of a cut, mixed from two neighbours on a ladder. A mix
+// Each target's multiplier is the intercept of a cut, mixed from two neighbours in an outer approximation. A mix
 // of lines that lie above the chance of being covered lies above it too.
-class CoverageRelaxation final : public Relaxation {
+class CoverageRelaxation final : public NativeRelaxation {
  public:
-  CoverageRelaxation(const Coverage& objective, const Drawing& drawing, Rival rival)
+  CoverageRelaxation(const Coverage& objective, const Drawing& drawing, BoundTarget bounded)
       : reach_(objective.matrix()),
         weights_(objective.weights()),
         steep_(weights_.size()),
@@ -35,12 +36,12 @@ class CoverageRelaxation final : public Relaxation {
       }
     }
     whole_values_ = whole_means && all_whole(reach_, weights_);
-    ladder_ =
-        make_ladder(range, drawing.most_draws, rival == Rival::kFixedPlans ? kCoverageRungs : 0);
-    if (some_sure && ladder_.back().intercept < 1) ladder_.push_back({1, 0, kInfinity});
-    ceilings_.assign(weights_.size(), ladder_.back().intercept);
+    cuts_ =
+        outer_approximation(range, drawing.most_draws, bounded == BoundTarget::kFixedPlans ? kCoverageCuts : 0);
+    if (some_sure && cuts_.back().intercept < 1) cuts_.push_back({1, 0, kInfinity});
+    ceilings_.assign(weights_.size(), cuts_.back().intercept);
 
-    if (rival == Rival::kPolicies || range.empty()) {
+    if (bounded == BoundTarget::kPolicies || range.empty()) {
       hazard_per_chance_ = kInfinity;
     } else if (range.least_chance == range.most_chance && !some_sure) {
       hazard_per_chance_ = hazard_of(range.most_chance) / range.most_chance;
@@ -64,7 +65,7 @@ class CoverageRelaxation final : public Relaxation {
     }
     for (std::size_t t = 0; t < hazards.size(); ++t) {
       const auto passed = [&](const Cut& cut) { return cut.tight_from <= hazards[t] * (1 + 1e-9); };
-      const auto tightest = std::partition_point(ladder_.begin() + 1, ladder_.end(), passed) - 1;
+      const auto tightest = std::partition_point(cuts_.begin() + 1, cuts_.end(), passed) - 1;
       multipliers[t] = mixed ? -std::expm1(-hazards[t]) : tightest->intercept;
     }
   }
@@ -73,8 +74,8 @@ class CoverageRelaxation final : public Relaxation {
     CompensatedSum constant;
     for (std::size_t t = 0; t < weights_.size(); ++t) {
       const double intercept = multipliers[t];
-      const Cut* lower = ladder_.data();
-      for (std::size_t left = ladder_.size() - 1; left > 1; left -= left / 2) {
+      const Cut* lower = cuts_.data();
+      for (std::size_t left = cuts_.size() - 1; left > 1; left -= left / 2) {
         lower += lower[left / 2].intercept <= intercept ? left / 2 : 0;
       }
       const double tilt =
@@ -112,7 +113,7 @@ class CoverageRelaxation final : public Relaxation {
   }
 
   // A target that is nearly sure to be covered needs finer steps.
-  void mobilities(double* out) const override {
+  void preconditioner(double* out) const override {
     for (std::size_t t = 0; t < weights_.size(); ++t) {
       out[t] = weights_[t] > 0 ? (capped_[t] / weights_[t] + 0.1) / weights_[t] : 0;
     }
@@ -193,7 +194,7 @@ class CoverageRelaxation final : public Relaxation {
   const Matrix& reach_;
   const std::vector<double>& weights_;
   std::vector<double> means_;
-  std::vector<Cut> ladder_;
+  std::vector<Cut> cuts_;
   std::vector<double> ceilings_;
   bool whole_values_ = false;
   double hazard_per_chance_ = 0;
@@ -210,9 +211,9 @@ class CoverageRelaxation final : public Relaxation {
 }  // namespace
 
 // Repeated draws are taken as separate items, which can only overstate what they cover.
-std::unique_ptr<Relaxation> Coverage::relaxation(const Drawing& drawing, Rival rival) const {
+std::unique_ptr<Relaxation> Coverage::relaxation(const Drawing& drawing, BoundTarget bounded) const {
   if (!drawing.outcomes.has_means(1)) return nullptr;
-  return std::make_unique<CoverageRelaxation>(*this, drawing, rival);
+  return std::make_unique<CoverageRelaxation>(*this, drawing, bounded);
 }
 
 }  // namespace smsm

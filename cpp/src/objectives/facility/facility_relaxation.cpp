@@ -1,21 +1,22 @@
 #include "objectives/common/outer_approximation.hpp"
 #include "objectives/common/rows.hpp"
 #include "smsm/objectives/facility_location.hpp"
+#include "objectives/common/native_relaxation.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
 namespace {
 
-constexpr int kFacilityRungs = 16;
+constexpr int kFacilityCuts = 16;
 
 // A target's best offer is the integral, over levels s, of the chance that some offer passes s.
-// Each target has falling thresholds, and between two of them one cut of a ladder bounds that
-// chance. With only the ladder's two ends there is one threshold: the p-median Lagrangian.
+// Each target has falling thresholds, and between two of them one cut of an outer approximation bounds that
+// chance. With only the first and last cuts there is one threshold: the p-median Lagrangian.
 //
 // Multiplier `step * targets + t` is where target t goes from cut `step` to the next.
-class FacilityRelaxation final : public Relaxation {
+class FacilityRelaxation final : public NativeRelaxation {
  public:
-  FacilityRelaxation(const FacilityLocation& objective, const Drawing& drawing, Rival rival)
+  FacilityRelaxation(const FacilityLocation& objective, const Drawing& drawing, BoundTarget bounded)
       : benefits_(objective.matrix()),
         weights_(objective.weights()),
         outcomes_(drawing.outcomes),
@@ -35,8 +36,8 @@ class FacilityRelaxation final : public Relaxation {
       most_atoms_ = std::max(most_atoms_, static_cast<Work>(atoms.size()) - 1);
     }
     whole_values_ = whole_outcomes && all_whole(benefits_, weights_);
-    const bool laddered = rival == Rival::kFixedPlans && outcomes_.finite();
-    ladder_ = make_ladder(range, drawing.most_draws, laddered ? kFacilityRungs : 0);
+    const bool curved = bounded == BoundTarget::kFixedPlans && outcomes_.finite();
+    cuts_ = outer_approximation(range, drawing.most_draws, curved ? kFacilityCuts : 0);
     for (std::size_t step = 0; step < steps(); ++step) {
       ceilings_.insert(ceilings_.end(), highest_.begin(), highest_.end());
     }
@@ -68,7 +69,7 @@ class FacilityRelaxation final : public Relaxation {
       std::size_t step = 0;
       for (const auto& [value, more] : offers) {
         hazard += more * (1 + 1e-9);
-        for (; step < steps() && hazard >= (steps() == 1 ? 0.7 : ladder_[step + 1].tight_from);
+        for (; step < steps() && hazard >= (steps() == 1 ? 0.7 : cuts_[step + 1].tight_from);
              ++step) {
           multipliers[step * targets_ + t] = std::min(value, highest_[t]);
         }
@@ -117,7 +118,7 @@ class FacilityRelaxation final : public Relaxation {
     }
   }
 
-  void mobilities(double* out) const override {
+  void preconditioner(double* out) const override {
     for (std::size_t step = 0; step < steps(); ++step) {
       for (std::size_t t = 0; t < targets_; ++t) {
         out[step * targets_ + t] = weights_[t] > 0 ? highest_[t] / (weights_[t] * rise(step)) : 0;
@@ -126,9 +127,9 @@ class FacilityRelaxation final : public Relaxation {
   }
 
  private:
-  std::size_t steps() const { return ladder_.size() - 1; }
+  std::size_t steps() const { return cuts_.size() - 1; }
   double rise(std::size_t step) const {
-    return ladder_[step + 1].intercept - ladder_[step].intercept;
+    return cuts_[step + 1].intercept - cuts_[step].intercept;
   }
   Work passes() const {
     return outcomes_.finite() ? most_atoms_ * static_cast<Work>(steps()) : 100;
@@ -154,8 +155,8 @@ class FacilityRelaxation final : public Relaxation {
       double above = 0;
       for_each_tail(item, [&](double outcome, double chance) {
         const double hazard = hazard_of(chance);
-        double drop = ladder_[step].coefficient(chance, hazard);
-        if (step < steps()) drop -= ladder_[step + 1].coefficient(chance, hazard);
+        double drop = cuts_[step].coefficient(chance, hazard);
+        if (step < steps()) drop -= cuts_[step + 1].coefficient(chance, hazard);
         if (drop != above) body(step, outcome, drop - above);
         above = drop;
       });
@@ -219,7 +220,7 @@ class FacilityRelaxation final : public Relaxation {
   std::vector<double> highest_;  // No threshold above this is of use.
   Work most_atoms_ = 1;
   bool whole_values_ = false;
-  std::vector<Cut> ladder_;
+  std::vector<Cut> cuts_;
   std::vector<double> ceilings_;
   std::vector<double> thresholds_;
 };
@@ -227,10 +228,10 @@ class FacilityRelaxation final : public Relaxation {
 }  // namespace
 
 std::unique_ptr<Relaxation> FacilityLocation::relaxation(const Drawing& drawing,
-                                                         Rival rival) const {
+                                                         BoundTarget bounded) const {
   // An excess over a threshold is the mean of an item that was seen once and is drawn again.
   if (!drawing.outcomes.has_means(2)) return nullptr;
-  return std::make_unique<FacilityRelaxation>(*this, drawing, rival);
+  return std::make_unique<FacilityRelaxation>(*this, drawing, bounded);
 }
 
 }  // namespace smsm

@@ -144,7 +144,7 @@ double Influence::value(Span<const double> outcomes) const {
 
 // Spread is the coverage of reverse-reachable sets. Those with a single node, often most of them,
 // become one target for each node.
-StandIn Influence::stand_in(Stream stream, Index size, Control& control) const {
+Surrogate Influence::surrogate(Stream stream, Index size, Control& control) const {
   const Index nodes = network_->nodes;
   const Index per_block = std::clamp(size / 16, 1, 4096);
   std::vector<Block> blocks(nodes > 0 ? (size - 1) / per_block + 1 : 0);

@@ -230,12 +230,12 @@ std::unique_ptr<Simulation> Sum::simulation() const {
   return simulated_ ? std::make_unique<SumSimulation>(*this) : nullptr;
 }
 
-StandIn Sum::stand_in(Stream stream, Index size, Control& control) const {
-  StandIn result;
+Surrogate Sum::surrogate(Stream stream, Index size, Control& control) const {
+  Surrogate result;
   std::vector<Term> terms = terms_;
   for (std::size_t k = 0; k < terms.size(); ++k) {
     if (!terms[k].objective->simulated()) continue;
-    const StandIn part = terms[k].objective->stand_in(stream.fork(k), size, control);
+    const Surrogate part = terms[k].objective->surrogate(stream.fork(k), size, control);
     terms[k].objective = part.objective;
     result.unit = std::max(result.unit, terms[k].scale * part.unit);
     result.work += part.work;

@@ -1,20 +1,21 @@
 #include "objectives/sum/sum_parts.hpp"
+#include "objectives/common/native_relaxation.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
 namespace {
 
 // The terms' multipliers, one after another.
-class SumRelaxation final : public Relaxation {
+class SumRelaxation final : public NativeRelaxation {
  public:
-  SumRelaxation(const Sum& sum, const Drawing& drawing, Rival rival)
+  SumRelaxation(const Sum& sum, const Drawing& drawing, BoundTarget bounded)
       : sum_(sum),
         drawings_(sum, drawing),
         items_(sum),
         picks_(sum),
         weights_(sum.terms()[0].objective->size()) {
     for (std::size_t k = 0; k < sum.terms().size(); ++k) {
-      std::unique_ptr<Relaxation> part = sum.terms()[k].objective->relaxation(drawings_[k], rival);
+      std::unique_ptr<Relaxation> part = sum.terms()[k].objective->relaxation(drawings_[k], bounded);
       if (!part) return;
       ceilings_.insert(ceilings_.end(), part->ceilings().begin(), part->ceilings().end());
       starts_.push_back(ceilings_.size());
@@ -55,9 +56,9 @@ class SumRelaxation final : public Relaxation {
     }
   }
 
-  void mobilities(double* out) const override {
+  void preconditioner(double* out) const override {
     for (std::size_t k = 0; k < parts_.size(); ++k) {
-      parts_[k]->mobilities(out + starts_[k]);
+      parts_[k]->preconditioner(out + starts_[k]);
       multiply(k, scale(k) > 0 ? 1 / scale(k) : 0, out);
     }
   }
@@ -80,8 +81,8 @@ class SumRelaxation final : public Relaxation {
 
 }  // namespace
 
-std::unique_ptr<Relaxation> Sum::relaxation(const Drawing& drawing, Rival rival) const {
-  auto relaxation = std::make_unique<SumRelaxation>(*this, drawing, rival);
+std::unique_ptr<Relaxation> Sum::relaxation(const Drawing& drawing, BoundTarget bounded) const {
+  auto relaxation = std::make_unique<SumRelaxation>(*this, drawing, bounded);
   if (!relaxation->complete()) return nullptr;
   return relaxation;
 }

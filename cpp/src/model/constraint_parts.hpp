@@ -1,0 +1,25 @@
+#pragma once
+
+#include "smsm/problem.hpp"
+
+namespace smsm {
+
+/// The parts of a constraint, by how a bound deals with each.
+struct ConstraintParts {
+  explicit ConstraintParts(const Constraint& constraint);
+
+  /// Leaves one matroid and one budget where it can, and returns the nested limits and budgets that
+  /// it took out, which are linear.
+  ConstraintParts take_linear();
+
+  std::vector<const Constraint*> matroids;
+  std::vector<Span<const double>> budgets;
+
+ private:
+  ConstraintParts() = default;
+};
+
+/// Each item's summed share of the budgets, or nothing if there is no budget.
+std::vector<double> budget_prices(const Problem& problem);
+
+}  // namespace smsm

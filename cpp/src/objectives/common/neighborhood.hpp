@@ -1,0 +1,43 @@
+#pragma once
+
+#include "smsm/objectives/capabilities.hpp"
+
+namespace smsm {
+
+/// The part of a problem that a local search works on.
+struct NeighborhoodScope {
+  Span<const Index> candidates;  ///< The items that may be picked, in rising order.
+  Span<const Index> plan;        ///< A good plan. Others will be of about its size and quality.
+};
+
+/// A plan that changes one draw at a time, with every candidate's gain kept current.
+///
+/// Candidates go by their position in the scope, and the plan starts empty. The numbers only steer
+/// a search, so a neighbourhood may leave out what cannot matter near good plans. An evaluator has
+/// the last word on any plan.
+class Neighborhood {
+ public:
+  virtual ~Neighborhood() = default;
+
+  /// Another, with an empty plan, that shares this one's indexes and may be used on another thread.
+  virtual std::unique_ptr<Neighborhood> clone() const = 0;
+
+  /// Adds a draw, and returns what it gained.
+  virtual double add(Index candidate, Control& control) = 0;
+  /// Drops a draw, and returns what that lost.
+  virtual double drop(Index candidate, Control& control) = 0;
+  /// What dropping a draw would lose.
+  virtual double loss(Index candidate, Control& control) = 0;
+
+  /// What one more draw of each candidate would gain. The array lasts until the next call.
+  virtual const double* gains(Control& control) = 0;
+
+  /// Adds to `deltas[c]` `scale` times how much more candidate c would gain if a draw of `dropped`
+  /// were dropped, and returns what that would lose. Call `gains` first.
+  virtual double add_gain_deltas(Index dropped, double scale, double* deltas, Control& control) = 0;
+
+  /// Empties the plan, which also sheds the rounding errors that changes have added up.
+  virtual void clear(Control& control) = 0;
+};
+
+}  // namespace smsm
