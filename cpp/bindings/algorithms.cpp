@@ -3,29 +3,12 @@
 namespace smsm::bindings {
 namespace {
 
-py::tuple to_python(const Estimate& estimate) {
-  return py::make_tuple(estimate.value, estimate.standard_error);
-}
-
-py::tuple to_python(const Plan& plan) {
-  constexpr std::array kReasons{"done", "optimal", "time_limit"};
-  return py::make_tuple(to_array(plan.items), to_array(plan.gains), to_python(plan.worth),
-                        kReasons[static_cast<std::size_t>(plan.stop_reason)], plan.bound,
-                        plan.adaptive_bound, plan.confidence);
-}
-
-py::tuple to_python(const Fractional& point) {
-  py::list sets;
-  for (const Items& set : point.sets) sets.append(to_array(set));
-  return py::make_tuple(to_array(point.y), sets, to_array(point.weights), to_python(point.worth));
-}
-
 // Runs an algorithm that takes the problem, its own arguments, the options and the control.
 template <class Algorithm, class... Arguments>
-py::tuple run(const Algorithm& algorithm, const Problem& problem, Call& call,
-              const Arguments&... arguments) {
-  return to_python(call.run(
-      [&](Control& control) { return algorithm(problem, arguments..., call.options, control); }));
+auto run(const Algorithm& algorithm, const Problem& problem, Call& call,
+         const Arguments&... arguments) {
+  return call.run(
+      [&](Control& control) { return algorithm(problem, arguments..., call.options, control); });
 }
 
 Problem make_problem(const std::shared_ptr<Objective>& objective,
@@ -43,14 +26,13 @@ double highest_outcome(const Problem& problem) {
   return highest;
 }
 
-py::tuple solve_by(const Problem& problem, int method, Call& call) {
-  return to_python(call.run([&](Control& control) {
-    return solve(problem, static_cast<Method>(method), call.options, control);
-  }));
+Plan solve_by(const Problem& problem, int method, Call& call) {
+  return run(py::overload_cast<const Problem&, Method, const Options&, Control&>(solve), problem,
+             call, static_cast<Method>(method));
 }
 
-py::tuple round_point(const Problem& problem, Numbers y, const std::vector<Array<Index>>& sets,
-                      Numbers weights, Call& call) {
+Plan round_point(const Problem& problem, Numbers y, const std::vector<Array<Index>>& sets,
+                 Numbers weights, Call& call) {
   Fractional point{to_vector(y), {}, to_vector(weights), {}};
   for (const Array<Index>& set : sets) point.sets.push_back(to_vector(set));
   return run(pipage_round, problem, call, point);
@@ -86,9 +68,9 @@ void bind_algorithms(py::module_& module) {
            })
       .def("summarize_runs",
            [](const Problem& problem, Numbers values, Call& call) {
-             return to_python(call.run([&](Control& control) {
+             return call.run([&](Control& control) {
                return summarize_runs(problem, as_span(values), control);
-             }));
+             });
            })
       .def("least_mean_of_runs",
            [](const Problem& problem, Numbers values, double risk) {

@@ -134,6 +134,7 @@ void bind_objectives(py::module_& module);
 void bind_callbacks(py::module_& module);
 void bind_remote(py::module_& module);
 void bind_constraints(py::module_& module);
+void bind_results(py::module_& module);
 void bind_algorithms(py::module_& module);
 void bind_policy(py::module_& module);
 

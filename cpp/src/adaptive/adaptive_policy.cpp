@@ -1,5 +1,5 @@
-#include "estimation/evaluation.hpp"
 #include "adaptive/policy_run.hpp"
+#include "estimation/evaluation.hpp"
 #include "estimation/sampling.hpp"
 #include "smsm/algorithms/adaptive.hpp"
 #include "support/checks.hpp"

@@ -2,9 +2,9 @@
 
 #include <numeric>
 
-#include "solver/report.hpp"
 #include "estimation/sampling.hpp"
-#include "estimation/surrogate.hpp"
+#include "greedy/greedy.hpp"
+#include "model/constraint_parts.hpp"
 #include "smsm/distributions/discrete.hpp"
 #include "support/memory.hpp"
 
@@ -66,15 +66,16 @@ std::shared_ptr<const Distribution> summarized_outcomes(const Problem& problem,
 }  // namespace
 
 PolicyBasis policy_basis(const Problem& problem, const Options& options, Control& control) {
-  PolicyBasis basis{search_problem(problem, options, control).problem,
-                    search_options(problem, options), budget_prices(problem)};
-  if (!basis.prices.empty() && !greedy(basis.problem, basis.options, control).by_price)
-    basis.prices.clear();
+  const auto truth = expectations_for(problem, options, control);
+  PolicyBasis basis{truth, truth, budget_prices(problem)};
+  if (!basis.prices.empty() && !greedy(*truth, control).by_price) basis.prices.clear();
   const Distribution& outcomes = problem.outcomes();
-  if (!basis.problem.has_closed_form() && outcomes.independent() && !outcomes.finite() &&
+  if (!truth->exact(Use::kPolicy) && outcomes.independent() && !outcomes.finite() &&
       problem.size() > 0) {
-    basis.problem =
-        basis.problem.with_outcomes(summarized_outcomes(basis.problem, basis.options, control));
+    const Problem& chosen_on = truth->problem();
+    basis.choosing = direct_expectations(
+        chosen_on.with_outcomes(summarized_outcomes(chosen_on, truth->options(), control)),
+        truth->options());
   }
   return basis;
 }

@@ -1,16 +1,16 @@
 #pragma once
 
-#include "smsm/algorithms/results.hpp"
-#include "smsm/problem.hpp"
+#include "estimation/expectations.hpp"
 
 namespace smsm {
 
 /// What a policy decides by.
 struct PolicyBasis {
-  /// A simulated objective has its surrogate. Outcomes that would have to be sampled for every gain
-  /// are sampled once instead, and summarized in two dozen atoms for each item.
-  Problem problem;
-  Options options;
+  /// How the problem itself is valued.
+  std::shared_ptr<const Expectations> truth;
+  /// The same, except that outcomes which would have to be sampled for every gain are sampled once
+  /// instead, and summarized in two dozen atoms for each item.
+  std::shared_ptr<const Expectations> choosing;
   /// What gains are divided by: nothing, unless fixed greedy does better by a budget's prices.
   std::vector<double> prices;
 };

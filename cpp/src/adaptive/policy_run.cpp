@@ -1,12 +1,10 @@
 #include "adaptive/policy_run.hpp"
 
-#include "estimation/sampling.hpp"
-
 namespace smsm {
 
 PolicyRun::PolicyRun(const PolicyBasis& basis, Control& control)
-    : problem_(basis.problem),
-      evaluator_(search_evaluator(problem_, Use::kPolicy, basis.options)),
+    : problem_(basis.choosing->problem()),
+      evaluator_(basis.choosing->evaluator(Use::kPolicy)),
       selection_(problem_, control),
       queue_(problem_.size(), LazyQueue::Weight::kNextDraw, basis.prices),
       owed_(problem_.include().rbegin(), problem_.include().rend()) {

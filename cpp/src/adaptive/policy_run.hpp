@@ -1,7 +1,7 @@
 #pragma once
 
-#include "greedy/lazy_queue.hpp"
 #include "adaptive/policy_basis.hpp"
+#include "greedy/lazy_queue.hpp"
 
 namespace smsm {
 

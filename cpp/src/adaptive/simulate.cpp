@@ -25,7 +25,7 @@ class Simulator {
       : total_(total),
         basis_(policy_basis(problem, options, control)),
         start_(basis_, control),
-        threaded_(problem.objective().native() && problem.constraint().native()) {
+        threaded_(basis_.truth->trusted()) {
     const Work before = control.work();
     start_.warm_up(control);
     run_work_ = 1000 + 3 * (control.work() - before);
@@ -66,7 +66,8 @@ class Simulator {
     }
     if (!judges_[worker]) return run.evaluator().value(control);
     return judges_[worker]->run(run.outcomes(),
-                                Stream(basis_.options.seed, Purpose::kValue).fork(number), control);
+                                Stream(basis_.truth->options().seed, Purpose::kValue).fork(number),
+                                control);
   }
 
   std::int64_t total_;

@@ -116,7 +116,8 @@ ConstraintParts unpriced_parts(const Problem& problem) {
 
 std::unique_ptr<Relaxation> priced_relaxation(const Problem& problem, BoundTarget bounded) {
   if (!problem.outcomes().independent()) return nullptr;
-  std::unique_ptr<Relaxation> relaxation = problem.objective().relaxation(problem.drawing(), bounded);
+  std::unique_ptr<Relaxation> relaxation =
+      problem.objective().relaxation(problem.drawing(), bounded);
   ConstraintParts priced = ConstraintParts(problem.constraint()).take_linear();
   if (!relaxation || (priced.matroids.empty() && priced.budgets.empty())) return relaxation;
   return std::make_unique<PricedRelaxation>(std::move(relaxation), std::move(priced), problem);

@@ -3,8 +3,8 @@
 #include "estimation/evaluation.hpp"
 #include "estimation/ranges.hpp"
 #include "estimation/sampling.hpp"
+#include "estimation/simulation.hpp"
 #include "model/selection.hpp"
-#include "estimation/surrogate.hpp"
 #include "support/checks.hpp"
 
 namespace smsm {

@@ -300,8 +300,9 @@ void SampledEvaluator::watch_probes(Control& control) {
     const double rise = probe.to > probe.from ? changes_[k] : -changes_[k];
     if (rise >= -kClearlyNegative * largest_value_ || !control.violation().empty()) continue;
     control.report_violation(text("the objective is not monotone: it falls by ", -rise,
-                       " when the outcome of item ", probe.item, " rises from ",
-                       std::min(probe.from, probe.to), " to ", std::max(probe.from, probe.to)));
+                                  " when the outcome of item ", probe.item, " rises from ",
+                                  std::min(probe.from, probe.to), " to ",
+                                  std::max(probe.from, probe.to)));
   }
 }
 

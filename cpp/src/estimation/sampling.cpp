@@ -199,8 +199,8 @@ Index count_cases(const Problem& problem, const Request& request) {
   return listed ? static_cast<Index>(count) : 0;
 }
 
-Measurement enumerate_cases(const Problem& problem, const Request& request, Index count, Index batch,
-                       Control& control) {
+Measurement enumerate_cases(const Problem& problem, const Request& request, Index count,
+                            Index batch, Control& control) {
   const Distribution& outcomes = problem.outcomes();
   Measurement total{true, {}, std::vector<Moments>(request.items.size())};
   std::vector<Move> states(request.states.begin(), request.states.end());

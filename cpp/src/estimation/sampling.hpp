@@ -1,19 +1,15 @@
 #pragma once
 
 #include "distributions/sample.hpp"
-#include "smsm/algorithms/results.hpp"
-#include "smsm/problem.hpp"
+#include "estimation/expectations.hpp"
 #include "support/statistics.hpp"
 
-// How expectations are taken: by a closed form, by enumerating every case, or on a sample.
+// The samples and evaluators behind `Expectations`, and how large they are.
 
 namespace smsm {
 
 /// Throws if the options are out of range.
 void require_valid(const Options& options);
-
-/// How an evaluator will be used, which decides how large a sample it can afford.
-enum class Use : std::uint8_t { kWholePlans, kFractions, kPolicy };
 
 /// The closed form if there is one, else the objective on the search sample.
 std::unique_ptr<Evaluator> search_evaluator(const Problem& problem, Use use,

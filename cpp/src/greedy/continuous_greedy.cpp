@@ -1,9 +1,6 @@
-#include "estimation/evaluation.hpp"
+#include "estimation/sampling.hpp"
 #include "greedy/fractional.hpp"
 #include "greedy/lazy_queue.hpp"
-#include "solver/report.hpp"
-#include "estimation/sampling.hpp"
-#include "estimation/surrogate.hpp"
 #include "support/checks.hpp"
 #include "support/memory.hpp"
 
@@ -54,9 +51,10 @@ class Path {
 
 // Each step moves toward the heaviest basis. Weights only fall along the way, so the lazy queue
 // finds it. Included items rise with the rest, which the proof of the guarantee needs.
-Ascent ascend_lazily(const Problem& problem, std::int64_t steps, LazyQueue::Weight weight,
-                     const Options& options, Control& control) {
-  const std::unique_ptr<Evaluator> evaluator = search_evaluator(problem, Use::kFractions, options);
+Ascent ascend_lazily(const Expectations& expectations, std::int64_t steps, LazyQueue::Weight weight,
+                     Control& control) {
+  const Problem& problem = expectations.problem();
+  const std::unique_ptr<Evaluator> evaluator = expectations.evaluator(Use::kFractions);
   LazyQueue queue(problem.size(), weight);
   Selection basis(problem, control);
   Path path(problem, steps);
@@ -86,8 +84,8 @@ Ascent ascend_lazily(const Problem& problem, std::int64_t steps, LazyQueue::Weig
 }
 
 // Figure 2 to the letter: every weight comes from a new sample at every step.
-Ascent ascend_by_sampling(const Problem& problem, std::int64_t steps, const Options& options,
-                          Control& control) {
+Ascent ascend_by_sampling(const Expectations& expectations, std::int64_t steps, Control& control) {
+  const Problem& problem = expectations.problem();
   const auto count = static_cast<double>(steps);
   const double n = std::max(problem.size(), 1);
   const double samples = std::ceil(4 * count * count * (1 + std::log(n) + std::log(count) / 2));
@@ -107,7 +105,7 @@ Ascent ascend_by_sampling(const Problem& problem, std::int64_t steps, const Opti
     for (const Index item : items) {
       if (path.y(item) > 0) states.push_back({item, {0, path.y(item)}});
     }
-    const Stream stream = Stream(options.seed, Purpose::kSearch).fork(step);
+    const Stream stream = Stream(expectations.options().seed, Purpose::kSearch).fork(step);
     const std::vector<Moments> weights =
         measure(problem, {states, items, stream, static_cast<std::int64_t>(samples)}, control)
             .gains;
@@ -125,8 +123,8 @@ Ascent ascend_by_sampling(const Problem& problem, std::int64_t steps, const Opti
   return {path.finish()};
 }
 
-Ascent ascend_as_in_paper(const Problem& problem, double epsilon, const Options& options,
-                          Control& control) {
+Ascent ascend_as_in_paper(const Expectations& expectations, double epsilon, Control& control) {
+  const Problem& problem = expectations.problem();
   if (!problem.outcomes().independent()) {
     refuse("epsilon's schedule draws an item again, which needs independent outcomes; use steps");
   }
@@ -136,14 +134,14 @@ Ascent ascend_as_in_paper(const Problem& problem, double epsilon, const Options&
   if (steps > kMaxSteps)
     refuse("epsilon is ", epsilon, ", which takes ", steps, " steps; the limit is ", kMaxSteps);
   const auto count = static_cast<std::int64_t>(steps);
-  if (!problem.has_closed_form()) return ascend_by_sampling(problem, count, options, control);
+  if (!expectations.exact(Use::kFractions)) return ascend_by_sampling(expectations, count, control);
   const double gains = steps * problem.size();
   if (gains * static_cast<double>(problem.objective().gain_work()) > kMostScheduleWork) {
     refuse("epsilon is ", epsilon, ", which takes ", count, " steps and up to ", gains,
            " exact gains; the limit is 1e12 matrix entries read. Use a larger epsilon, or steps "
            "instead");
   }
-  return ascend_lazily(problem, count, LazyQueue::Weight::kNextDraw, options, control);
+  return ascend_lazily(expectations, count, LazyQueue::Weight::kNextDraw, control);
 }
 
 }  // namespace
@@ -155,38 +153,15 @@ void require_matroid(const Problem& problem, const char* method) {
          R"(cross; "greedy", "auto", "exact" and the adaptive policy take any constraint)");
 }
 
-Ascent ascend(const Problem& problem, Schedule schedule, const Options& options, Control& control) {
-  if (schedule.epsilon > 0) return ascend_as_in_paper(problem, schedule.epsilon, options, control);
+Ascent ascend(const Expectations& expectations, Schedule schedule, Control& control) {
+  if (schedule.epsilon > 0) return ascend_as_in_paper(expectations, schedule.epsilon, control);
   for (std::int64_t steps = schedule.steps > 0 ? schedule.steps : kDefaultSteps;; steps *= 4) {
-    Ascent ascent = ascend_lazily(problem, steps, LazyQueue::Weight::kSlope, options, control);
-    if (schedule.steps > 0 || !problem.has_closed_form() || 4 * steps > kMaxSteps ||
+    Ascent ascent = ascend_lazily(expectations, steps, LazyQueue::Weight::kSlope, control);
+    if (schedule.steps > 0 || !expectations.exact(Use::kFractions) || 4 * steps > kMaxSteps ||
         ascent.point.worth.value >= kGuarantee * ascent.adaptive_bound) {
       return ascent;
     }
   }
-}
-
-Fractional continuous_greedy(const Problem& problem, Schedule schedule, const Options& options,
-                             Control& control) {
-  require_valid(options);
-  require_matroid(problem, "continuous greedy");
-  if (schedule.steps < 0 || schedule.steps > kMaxSteps) {
-    refuse("steps is ", schedule.steps, "; it must be from 1 to ", kMaxSteps);
-  }
-  if (!(schedule.epsilon >= 0 && schedule.epsilon <= 1)) {
-    refuse("epsilon is ", schedule.epsilon, "; it must be above 0 and at most 1");
-  }
-  if (schedule.steps > 0 && schedule.epsilon > 0) refuse("give steps or epsilon, not both");
-
-  const Problem search = search_problem(problem, options, control).problem;
-  Fractional point = ascend(search, schedule, search_options(problem, options), control).point;
-  if (problem.has_closed_form()) return point;
-  std::vector<Move> states;
-  for (Index item = 0; item < problem.size(); ++item) {
-    if (point.y[item] > 0) states.push_back({item, {0, point.y[item]}});
-  }
-  point.worth = estimate(problem, states, options, control);
-  return point;
 }
 
 }  // namespace smsm

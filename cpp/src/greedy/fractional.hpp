@@ -1,5 +1,6 @@
 #pragma once
 
+#include "estimation/expectations.hpp"
 #include "smsm/algorithms/continuous.hpp"
 
 // Continuous greedy and its rounding, as other algorithms use them.
@@ -18,10 +19,12 @@ struct Ascent {
 /// Throws unless the constraint is one matroid, which `method` needs.
 void require_matroid(const Problem& problem, const char* method);
 
-Ascent ascend(const Problem& problem, Schedule schedule, const Options& options, Control& control);
+/// The stochastic continuous greedy of Asadpour and Nazerzadeh (2016). Each step is one lazy greedy
+/// run for the heaviest basis.
+Ascent ascend(const Expectations& expectations, Schedule schedule, Control& control);
 
-/// A basis from a checked point: by its sets if it has any and the limits do not nest, else by y.
-Items round_point(const Problem& problem, const Fractional& point, const Options& options,
-                  Control& control);
+/// Pipage rounding (Calinescu, Chekuri, Pal and Vondrak 2011) of a checked point to a basis: by its
+/// sets if the limits do not nest, else by y. Each exchange costs three gains.
+Items round_point(const Expectations& expectations, const Fractional& point, Control& control);
 
 }  // namespace smsm

@@ -1,71 +1,108 @@
 #include "greedy/greedy.hpp"
 
-#include "greedy/lazy_queue.hpp"
 #include "model/constraint_parts.hpp"
-#include "estimation/sampling.hpp"
 #include "support/memory.hpp"
 
 namespace smsm {
 namespace {
 
-GreedyPlan pick(const Problem& problem, Selection& selection, Span<const double> prices,
-                const Options& options, Control& control) {
-  GreedyPlan plan;
-  plan.by_price = !prices.empty();
-  LazyQueue queue(problem.size(), LazyQueue::Weight::kNextDraw, prices);
-  selection.add(problem.include());
+GreedyPlan run_to_the_end(GreedyRun& run, Control& control) {
   try {
-    const std::unique_ptr<Evaluator> evaluator =
-        search_evaluator(problem, Use::kWholePlans, options);
-    plan.value = plan.empty_value = evaluator->value(control);
-    const auto record = [&](Index item, double gain) {
-      evaluator->add_draws(item, 1, control);
-      plan.gains.push_back(gain);
-      plan.value += gain;
-      queue.expire();
-    };
-    for (const Index item : problem.include()) record(item, evaluator->gain(item, 1, control));
-    control.report("greedy", 0, problem.drawing().most_draws);
-    while (const auto best = queue.best(*evaluator, selection, control)) {
-      selection.add(best->item);
-      record(best->item, prices.empty() ? best->priority : evaluator->gain(best->item, 1, control));
-      control.report("greedy", static_cast<double>(plan.gains.size()),
-                     problem.drawing().most_draws);
-    }
-    plan.value = evaluator->value(control);
+    run.resume(std::numeric_limits<Work>::max(), control);
   } catch (const TimeIsUp&) {
-    const Control::ScopedTimeLimit filling(control);
-    while (const auto guess = queue.best_guess(selection)) selection.add(*guess);
+    return run.finish(control);
   }
-  plan.items = selection.items();
-  return plan;
+  return run.finish(control);
 }
 
 }  // namespace
 
-GreedyPlan greedy(const Problem& problem, const Options& options, Control& control) {
-  if (problem.constraint().nested_limits() != nullptr) {
+GreedyRun::GreedyRun(const Expectations& expectations, std::vector<double> prices, Control& control)
+    : expectations_(expectations),
+      prices_(std::move(prices)),
+      selection_(expectations.problem(), control),
+      queue_(expectations.problem().size(), LazyQueue::Weight::kNextDraw, prices_) {
+  const Problem& problem = expectations.problem();
+  if (problem.constraint().nested_limits() != nullptr)
     require_memory("the plan", 40.0 * problem.drawing().most_draws);
+  plan_.by_price = !prices_.empty();
+  selection_.add(problem.include());
+}
+
+void GreedyRun::restrict_to(const Items& items) {
+  const Problem& problem = expectations_.problem();
+  Items counts(problem.size());
+  for (const Index item : items) ++counts[item];
+  for (const Index item : problem.include()) --counts[item];
+  for (Index item = 0; item < problem.size(); ++item) selection_.restrict(item, counts[item]);
+}
+
+void GreedyRun::record(Index item, double gain, Control& control) {
+  evaluator_->add_draws(item, 1, control);
+  plan_.gains.push_back(gain);
+  plan_.value += gain;
+  queue_.expire();
+}
+
+bool GreedyRun::resume(Work work_limit, Control& control) {
+  const Problem& problem = expectations_.problem();
+  selection_.charge(control);
+  if (!evaluator_) {
+    evaluator_ = expectations_.evaluator();
+    plan_.value = plan_.empty_value = evaluator_->value(control);
+    for (const Index item : problem.include())
+      record(item, evaluator_->gain(item, 1, control), control);
   }
-  const std::vector<double> prices = budget_prices(problem);
-  Selection selection(problem, control);
-  GreedyPlan first = pick(problem, selection, prices, options, control);
-  if (prices.empty() || !first.complete()) return first;
-  selection.clear();
-  GreedyPlan second = pick(problem, selection, {}, options, control);
+  while (!done_ && control.work() < work_limit) {
+    control.report("greedy", static_cast<double>(plan_.gains.size()), problem.drawing().most_draws);
+    if (const auto best = queue_.best(*evaluator_, selection_, control)) {
+      selection_.add(best->item);
+      record(best->item,
+             prices_.empty() ? best->priority : evaluator_->gain(best->item, 1, control), control);
+    } else {
+      plan_.value = evaluator_->value(control);
+      done_ = true;
+    }
+  }
+  return done_;
+}
+
+GreedyPlan GreedyRun::finish(Control& control) {
+  const Control::ScopedTimeLimit filling(control);
+  selection_.charge(control);
+  while (const auto guess = done_ ? std::nullopt : queue_.best_guess(selection_))
+    selection_.add(*guess);
+  plan_.items = selection_.items();
+  return std::move(plan_);
+}
+
+GreedyPlan greedy(const Expectations& expectations, Control& control) {
+  const auto run_with = [&](std::vector<double> prices) {
+    GreedyRun run(expectations, std::move(prices), control);
+    return run_to_the_end(run, control);
+  };
+  GreedyPlan first = run_with(budget_prices(expectations.problem()));
+  if (!first.by_price || !first.complete()) return first;
+  GreedyPlan second = run_with({});
   return second.complete() && second.value > first.value ? second : first;
 }
 
-GreedyPlan best_first(const Problem& problem, const Items& items, const Options& options,
-                      Control& control) {
-  Selection selection(problem, control);
-  Items counts(problem.size());
-  for (const Index item : items) ++counts[item];
-  for (Index item = 0; item < problem.size(); ++item) selection.restrict(item, counts[item]);
-  GreedyPlan plan = pick(problem, selection, {}, options, control);
+GreedyPlan best_first(const Expectations& expectations, const Items& items, Control& control) {
+  GreedyRun run(expectations, {}, control);
+  run.restrict_to(items);
+  GreedyPlan plan = run_to_the_end(run, control);
   // A matroid with a tolerance may judge the same set differently in another order.
   for (const Index item : difference(items, plan.items)) plan.items.push_back(item);
   return plan;
+}
+
+std::shared_ptr<const Expectations> expectations_for(const Problem& problem, const Options& options,
+                                                     Control& control) {
+  const auto choose = [](const Expectations& trial, Control& own) {
+    GreedyPlan plan = greedy(trial, own);
+    return ValuedPlan{std::move(plan.items), plan.value};
+  };
+  return choose_expectations(problem, options, choose, control);
 }
 
 }  // namespace smsm

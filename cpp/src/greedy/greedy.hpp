@@ -1,29 +1,59 @@
 #pragma once
 
-#include "smsm/algorithms/results.hpp"
-#include "smsm/problem.hpp"
+#include "estimation/expectations.hpp"
+#include "greedy/lazy_queue.hpp"
 
 namespace smsm {
 
-/// Items in the order picked, as the search evaluator sees them.
+/// Items in the order picked, as an evaluator sees them.
 struct GreedyPlan {
   Items items;
   std::vector<double> gains;  ///< Fewer than the items if time ran out.
   double empty_value = 0;
   double value = 0;
-  bool by_price = false;   ///< Whether it went by gain for the price.
-  bool cut_short = false;  ///< Whether it stands in for a plan that there was no time for.
+  bool by_price = false;  ///< Whether it went by gain for the price.
 
   bool complete() const { return gains.size() == items.size(); }
 };
 
-/// Picks the included items, then the best that fits until none does. With a budget it runs twice,
-/// by gain and by gain for the price, and keeps the better. At the deadline the latest gains known
-/// fill the rest of the plan.
-GreedyPlan greedy(const Problem& problem, const Options& options, Control& control);
+/// The greedy algorithm of Nemhauser, Wolsey and Fisher (1978), with the lazy evaluations of Minoux
+/// (1978): it picks the included items, then the best that fits until none does. That costs one
+/// pass over the items, and then a few gains for each pick.
+class GreedyRun {
+ public:
+  /// With `prices`, one for each item, it goes by gain for the price.
+  GreedyRun(const Expectations& expectations, std::vector<double> prices, Control& control);
+
+  /// Allows only these draws. Call it before `resume`.
+  void restrict_to(const Items& items);
+
+  /// Picks until it is done, and then returns true, or until the control has counted `work_limit`.
+  bool resume(Work work_limit, Control& control);
+
+  /// The plan. If picking was not done, the latest gains known fill the rest.
+  GreedyPlan finish(Control& control);
+
+ private:
+  void record(Index item, double gain, Control& control);
+
+  const Expectations& expectations_;
+  std::vector<double> prices_;
+  Selection selection_;
+  LazyQueue queue_;
+  std::unique_ptr<Evaluator> evaluator_;
+  GreedyPlan plan_;
+  bool done_ = false;
+};
+
+/// A whole run. With a budget there are two, by gain and by gain for the price, and the better
+/// counts. The deadline ends it early.
+GreedyPlan greedy(const Expectations& expectations, Control& control);
 
 /// A feasible plan's own items in greedy order.
-GreedyPlan best_first(const Problem& problem, const Items& items, const Options& options,
-                      Control& control);
+GreedyPlan best_first(const Expectations& expectations, const Items& items, Control& control);
+
+/// `choose_expectations` for algorithms that begin with greedy's plan.
+std::shared_ptr<const Expectations> expectations_for(const Problem& problem, const Options& options,
+                                                     Control& control);
 
 }  // namespace smsm

@@ -1,15 +1,11 @@
 #include "greedy/fractional.hpp"
 #include "greedy/lazy_queue.hpp"
-#include "solver/report.hpp"
-#include "estimation/sampling.hpp"
-#include "estimation/surrogate.hpp"
 #include "support/checks.hpp"
 
 namespace smsm {
 namespace {
 
 constexpr Index kNone = -1;
-constexpr double kSlack = 1e-6;  // A user's point may pass a limit by this much.
 
 double snapped(double draws) {
   return std::abs(draws - std::round(draws)) < 1e-12 * (1 + draws) ? std::round(draws) : draws;
@@ -18,9 +14,9 @@ double snapped(double draws) {
 // F is convex along e_i - e_j, so the better end of any such move loses nothing.
 class Pipe {
  public:
-  Pipe(const Problem& problem, const std::vector<double>& y, const Options& options,
-       Control& control)
-      : evaluator_(search_evaluator(problem, Use::kFractions, options)), control_(control) {
+  Pipe(const Expectations& expectations, const std::vector<double>& y, Control& control)
+      : evaluator_(expectations.evaluator(Use::kFractions)), control_(control) {
+    const Problem& problem = expectations.problem();
     for (Index item = 0; item < problem.size(); ++item) {
       set(item, std::clamp<double>(y[item], 0, problem.limit(item)));
     }
@@ -190,8 +186,8 @@ void balance(const Problem& problem, std::vector<Items>& bases, const std::vecto
 }
 
 // Merges the bases into the first, an exchange at a time.
-Items round_bases(const Problem& problem, const Fractional& point, const Options& options,
-                  Control& control) {
+Items round_bases(const Expectations& expectations, const Fractional& point, Control& control) {
+  const Problem& problem = expectations.problem();
   std::vector<Items> bases;
   std::vector<double> y(problem.size());
   Selection filled(problem, control);
@@ -208,7 +204,7 @@ Items round_bases(const Problem& problem, const Fractional& point, const Options
   BasisPair pair(problem, control);
   balance(problem, bases, point.weights, pair);
 
-  Pipe pipe(problem, y, options, control);
+  Pipe pipe(expectations, y, control);
   Items merged = bases[0];
   double merged_weight = point.weights[0];
   for (std::size_t k = 1; k < bases.size(); ++k) {
@@ -226,78 +222,15 @@ Items round_bases(const Problem& problem, const Fractional& point, const Options
   return merged;
 }
 
-void require_valid_sets(const Problem& problem, Fractional& point) {
-  if (point.sets.size() != point.weights.size()) {
-    refuse("point has ", point.sets.size(), " sets but ", point.weights.size(), " weights");
-  }
-  const double total = require_total_of_one("point.weights", point.weights);
-  std::vector<double> y(problem.size());
-  for (std::size_t k = 0; k < point.sets.size(); ++k) {
-    problem.require_feasible(text("point.sets[", k, "]"), point.sets[k]);
-    const Items lacking = difference(problem.include(), point.sets[k]);
-    if (!lacking.empty()) refuse("point.sets[", k, "] lacks the included items ", lacking);
-    point.weights[k] /= total;
-    for (const Index item : point.sets[k]) y[item] += point.weights[k];
-  }
-  for (Index item = 0; item < problem.size(); ++item) {
-    if (std::abs(y[item] - point.y[item]) <= kSlack * (1 + y[item])) continue;
-    refuse("point.y[", item, "] is ", point.y[item], " but point.sets average to ", y[item]);
-  }
-}
-
-void require_valid_vector(const Problem& problem, std::vector<double>& y) {
-  const NestedLimits* limits = problem.constraint().nested_limits();
-  if (limits == nullptr) {
-    refuse("point is a plain vector, which can be rounded only under cardinality, partition and ",
-           "laminar limits; for another matroid, pass the Fractional from continuous_greedy");
-  }
-  Items least(problem.size());
-  for (const Index item : problem.include()) ++least[item];
-  std::vector<double> load(limits->parent.size());
-  for (Index item = 0; item < problem.size(); ++item) {
-    if (!(y[item] >= least[item] - kSlack && y[item] <= problem.limit(item) + kSlack)) {
-      refuse("point[", item, "] is ", y[item],
-             "; given include, exclude and repeats it must be from ", least[item], " to ",
-             problem.limit(item));
-    }
-    y[item] = std::max<double>(y[item], least[item]);
-    load[limits->set_of(item)] += y[item];
-  }
-  for (std::size_t set = load.size(); set-- > 0;) {
-    if (load[set] > limits->capacity[set] + std::min(kSlack * (1 + load[set]), 0.5)) {
-      refuse("point puts ", load[set], " into a set whose capacity is ", limits->capacity[set]);
-    }
-    if (set > 0) load[limits->parent[set]] += load[set];
-  }
-}
-
 }  // namespace
 
-Items round_point(const Problem& problem, const Fractional& point, const Options& options,
-                  Control& control) {
+Items round_point(const Expectations& expectations, const Fractional& point, Control& control) {
+  const Problem& problem = expectations.problem();
   if (problem.constraint().nested_limits() == nullptr)
-    return round_bases(problem, point, options, control);
-  Pipe pipe(problem, point.y, options, control);
+    return round_bases(expectations, point, control);
+  Pipe pipe(expectations, point.y, control);
   round_nested(problem, pipe, control);
   return pipe.finish(problem);
-}
-
-Plan pipage_round(const Problem& problem, const Fractional& point, const Options& options,
-                  Control& control) {
-  require_valid(options);
-  require_matroid(problem, "pipage rounding");
-  if (point.y.size() != static_cast<std::size_t>(problem.size())) {
-    refuse("point has ", point.y.size(), " entries but the problem has ", problem.size(), " items");
-  }
-  Fractional checked = point;
-  if (!point.sets.empty()) require_valid_sets(problem, checked);
-  if (point.sets.empty() || problem.constraint().nested_limits() != nullptr) {
-    require_valid_vector(problem, checked.y);
-  }
-  const Problem search = search_problem(problem, options, control).problem;
-  const Options inner = search_options(problem, options);
-  const Items items = round_point(search, checked, inner, control);
-  return report_plan(problem, search, best_first(search, items, inner, control), options, control);
 }
 
 }  // namespace smsm

@@ -99,6 +99,17 @@ inline Items difference(Items first, Items second) {
   return rest;
 }
 
+/// What one more draw of each of `items` would gain.
+inline std::vector<double> next_draw_gains(Evaluator& evaluator, Span<const Index> items,
+                                           Control& control) {
+  std::vector<Move> moves;
+  moves.reserve(items.size());
+  for (const Index item : items) moves.push_back({item, evaluator.state(item).plus(1)});
+  std::vector<double> gains(items.size());
+  evaluator.gains(moves, gains.data(), control);
+  return gains;
+}
+
 /// Takes an evaluator from one plan to another, changing only what differs.
 inline void change_plan(Evaluator& evaluator, const Items& from, const Items& to,
                         Control& control) {

@@ -1,7 +1,7 @@
 #include "search/branch_and_bound.hpp"
 
-#include "greedy/lazy_queue.hpp"
 #include "estimation/sampling.hpp"
+#include "greedy/lazy_queue.hpp"
 
 namespace smsm {
 namespace {

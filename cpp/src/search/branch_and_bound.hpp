@@ -3,8 +3,8 @@
 #include <functional>
 #include <optional>
 
-#include "search/incumbent.hpp"
 #include "bounds/volume.hpp"
+#include "search/incumbent.hpp"
 #include "smsm/algorithms/results.hpp"
 
 namespace smsm {

@@ -5,7 +5,6 @@
 
 #include "estimation/sampling.hpp"
 #include "model/selection.hpp"
-#include "smsm/algorithms/solve.hpp"
 #include "support/checks.hpp"
 
 namespace smsm {
@@ -237,7 +236,8 @@ double count_cases(const Problem& problem, Control& control) {
   const auto scenarios =
       static_cast<double>(std::max<std::size_t>(outcomes.scenario_probabilities().size(), 1));
   const double cases = scenarios * std::accumulate(of_size.begin(), of_size.end(), 0.0);
-  return std::min(largest > kMostEnumeratedDraws ? std::max(cases, 2 * kMostCases) : cases, kLargest);
+  return std::min(largest > kMostEnumeratedDraws ? std::max(cases, 2 * kMostCases) : cases,
+                  kLargest);
 }
 
 }  // namespace
@@ -272,8 +272,7 @@ std::vector<double> enumerated_gains(const Problem& problem, const Items& items,
   return PlanEnumerator(problem, control).gains(items);
 }
 
-double optimal_adaptive_value(const Problem& problem, Control& control) {
-  require_enumerable(problem, "optimal_adaptive_value", control);
+double best_policy_value(const Problem& problem, Control& control) {
   return PolicyEnumerator(problem, control).run();
 }
 

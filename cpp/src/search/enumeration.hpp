@@ -20,6 +20,9 @@ struct EnumeratedPlan {
 /// The best feasible set; of equally good ones, the largest.
 EnumeratedPlan best_enumerated_plan(const Problem& problem, Control& control);
 
+/// The value of the best policy, by backward induction over what has been seen.
+double best_policy_value(const Problem& problem, Control& control);
+
 /// What each item adds to those before it.
 std::vector<double> enumerated_gains(const Problem& problem, const Items& items, Control& control);
 

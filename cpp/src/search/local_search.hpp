@@ -1,7 +1,7 @@
 #pragma once
 
-#include "search/incumbent.hpp"
 #include "bounds/volume.hpp"
+#include "search/incumbent.hpp"
 #include "search/swap_search.hpp"
 #include "smsm/algorithms/results.hpp"
 

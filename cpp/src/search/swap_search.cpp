@@ -1,7 +1,7 @@
 #include "search/swap_search.hpp"
 
-#include "greedy/greedy.hpp"
 #include "greedy/lazy_queue.hpp"
+#include "model/constraint_parts.hpp"
 
 namespace smsm {
 

@@ -2,8 +2,6 @@
 
 #include <numeric>
 
-#include "estimation/evaluation.hpp"
-#include "estimation/sampling.hpp"
 #include "model/selection.hpp"
 
 namespace smsm {
@@ -11,11 +9,11 @@ namespace {
 
 // After a deadline: the gains in the order given, on the least sample that there is. Once even the
 // time to wrap up has gone, the remaining picks share what is left of the value equally.
-void add_missing_gains(const Problem& search, GreedyPlan& picks, const Options& options,
-                       Control& control) {
+void add_missing_gains(const Expectations& expectations, GreedyPlan& picks, Control& control) {
   const double limit = control.time_limit();
   const Control::ScopedTimeLimit needed(control);
-  const auto evaluator = search_evaluator(search, Use::kWholePlans, {options.seed, 2});
+  const auto least = direct_expectations(expectations.problem(), {expectations.options().seed, 2});
+  const auto evaluator = (expectations.exact(Use::kWholePlans) ? expectations : *least).evaluator();
   picks.gains.clear();
   double known = picks.empty_value = evaluator->value(control);
   for (const Index item : picks.items) {
@@ -30,24 +28,19 @@ void add_missing_gains(const Problem& search, GreedyPlan& picks, const Options& 
 
 }  // namespace
 
-Plan report_plan(const Problem& problem, const Problem& search, GreedyPlan picks,
-                 const Options& options, Control& control) {
+Plan report_plan(const Expectations& expectations, GreedyPlan picks, Control& control) {
   Plan plan;
-  const Options inner = search_options(problem, options);
-  bool exact = !problem.objective().simulated() && search_is_exact(search, inner);
-  if (picks.cut_short || !picks.complete()) plan.stop_reason = StopReason::kTimeLimit;
   if (!picks.complete()) {
-    add_missing_gains(search, picks, inner, control);
-    exact = exact && problem.outcomes().independent();
+    plan.stop_reason = StopReason::kTimeLimit;
+    add_missing_gains(expectations, picks, control);
   }
   plan.items = std::move(picks.items);
   plan.gains = std::move(picks.gains);
-  plan.worth = {picks.value, 0};
-  if (exact) return plan;
+  plan.worth = expectations.value(as_states(plan.items), picks.value, Purpose::kValue, control);
+  if (plan.worth.value == picks.value) return plan;
 
   // Valuing every prefix afresh would cost as many calls again as there are items, so the search
   // sample's gains are scaled to add up to the fresh value.
-  plan.worth = estimate(problem, as_states(plan.items), options, control);
   const double total = std::accumulate(plan.gains.begin(), plan.gains.end(), 0.0);
   const double scale = total > 0 ? (plan.worth.value - picks.empty_value) / total : 1;
   for (double& gain : plan.gains) gain *= scale;

@@ -1,11 +1,12 @@
 #include "solver/search.hpp"
 
-#include "search/branch_and_bound.hpp"
 #include "estimation/evaluation.hpp"
+#include "estimation/gain_limits.hpp"
+#include "estimation/sampling.hpp"
 #include "greedy/fractional.hpp"
+#include "search/branch_and_bound.hpp"
 #include "search/local_search.hpp"
 #include "solver/report.hpp"
-#include "estimation/sampling.hpp"
 #include "support/checks.hpp"
 
 namespace smsm {
@@ -27,14 +28,16 @@ double effort_for(const Problem& problem, const Options& options) {
 
 class Search {
  public:
-  Search(const Problem& problem, const Options& options, Control& control)
-      : problem_(problem),
+  Search(const Expectations& expectations, const Problem& problem, const Options& options,
+         Control& control)
+      : expectations_(expectations),
+        problem_(problem),
         options_(options),
         control_(control),
         exact_(search_is_exact(problem, options)),
         effort_(effort_for(problem, options)),
         greedy_work_(-control.work()),
-        greedy_(greedy(problem, options, control)),
+        greedy_(greedy(expectations, control)),
         incumbent_(problem, greedy_.items, greedy_.value),
         polytope_(problem, unpriced_parts(problem)) {
     greedy_work_ += control.work();
@@ -72,14 +75,15 @@ class Search {
     if (exact_) {
       if (relaxation_) incumbent_.set_whole(relaxation_->whole_values());
       const int prefixes = relaxation_ ? 1 : problem_.objective().native() ? 9 : 3;
-      bounds_.tighten(exact_bounds(problem_, greedy_.items, prefixes, options_, control_));
+      bounds_.tighten(general_bounds(expectations_, greedy_.items, prefixes, control_));
     }
     bool unhurried = true;
     try {
       // Bounds that come last need time too.
-      const Control::ScopedTimeLimit share(control_, control_.time_limit() * (!exact_           ? 0.5
-                                                                       : problem_.deterministic() ? 1
-                                                                                         : 0.8));
+      const Control::ScopedTimeLimit share(
+          control_, control_.time_limit() * (!exact_                    ? 0.5
+                                             : problem_.deterministic() ? 1
+                                                                        : 0.8));
       if (relaxation_ && !closed()) bound_plans();
       if (goal != Goal::kBounds && !closed()) find_plans();
     } catch (const TimeIsUp&) {
@@ -141,8 +145,8 @@ class Search {
                  problem_.objective().native() ? 2 * static_cast<double>(greedy_work_) : 0);
     const auto steps = static_cast<std::int64_t>(std::min(0.3 * effort_ / step_work, 20.0));
     if (steps < 2 || !problem_.constraint().is_matroid()) return;
-    const Ascent ascent = ascend(problem_, {steps, 0}, options_, control_);
-    starts_.push_back(round_point(problem_, ascent.point, options_, control_));
+    const Ascent ascent = ascend(expectations_, {steps, 0}, control_);
+    starts_.push_back(round_point(expectations_, ascent.point, control_));
   }
 
   // The most promising starts are last in the list, and go first.
@@ -198,8 +202,8 @@ class Search {
       incumbent_ = Incumbent(problem_, greedy_.items, greedy_.value);
     }
     if (relaxation_) return;
-    bounds_.tighten(trivial_bounds(problem_, control_));
-    bounds_.tighten(sampled_bounds(problem_, incumbent_.items(), options_, control_));
+    bounds_.tighten({kInfinity, highest_value(problem_, control_), 1});
+    bounds_.tighten(general_bounds(expectations_, incumbent_.items(), 1, control_));
   }
 
   bool meets_guarantee() const {
@@ -214,23 +218,24 @@ class Search {
     if (!problem_.has_closed_form()) {
       if (!problem_.deterministic() || !problem_.objective().native() || !local_) return;
       local_->polish(incumbent_.items(), limit_after(100));
-      bounds_.tighten(exact_bounds(problem_, incumbent_.items(), 9, options_, control_));
+      bounds_.tighten(general_bounds(expectations_, incumbent_.items(), 9, control_));
       return;
     }
-    const Ascent ascent = ascend(problem_, {}, options_, control_);
+    const Ascent ascent = ascend(expectations_, {}, control_);
     bounds_.tighten({kInfinity, ascent.adaptive_bound, 1});
-    const Items plan = round_point(problem_, ascent.point, options_, control_);
+    const Items plan = round_point(expectations_, ascent.point, control_);
     incumbent_.offer(plan, estimate(problem_, as_states(plan), options_, control_).value);
   }
 
   // For a search that the deadline left without any.
   void add_last_bounds() {
     try {
-      if (exact_) bounds_.tighten(exact_bounds(problem_, greedy_.items, 1, options_, control_));
+      if (exact_) bounds_.tighten(general_bounds(expectations_, greedy_.items, 1, control_));
     } catch (const TimeIsUp&) {
       control_.report("bounding plans", 1, 1);
     }
-    if (bounds_.fixed == kInfinity) bounds_.tighten(trivial_bounds(problem_, control_));
+    if (bounds_.fixed == kInfinity)
+      bounds_.tighten({kInfinity, highest_value(problem_, control_), 1});
   }
 
   GreedyPlan final_plan() {
@@ -241,9 +246,10 @@ class Search {
       const Control::ScopedTimeLimit brief(control_);
       selection.fill();
     }
-    return best_first(problem_, selection.items(), options_, control_);
+    return best_first(expectations_, selection.items(), control_);
   }
 
+  const Expectations& expectations_;
   const Problem& problem_;
   Options options_;
   Control& control_;
@@ -266,8 +272,8 @@ class Search {
 
 }  // namespace
 
-SearchResult search(const Problem& problem, Goal goal, const Options& options, Control& control) {
-  return Search(problem, options, control).run(goal);
+SearchResult search(const Expectations& expectations, Goal goal, Control& control) {
+  return Search(expectations, expectations.problem(), expectations.options(), control).run(goal);
 }
 
 }  // namespace smsm

@@ -17,7 +17,7 @@ enum class Goal : std::uint8_t {
   kProof,     ///< Branch and bound to the end, which needs an exact search evaluator.
 };
 
-/// Greedy, then swap search from many starts, with bounds. The objective must not be simulated.
-SearchResult search(const Problem& problem, Goal goal, const Options& options, Control& control);
+/// Greedy, then swap search from many starts, with bounds.
+SearchResult search(const Expectations& expectations, Goal goal, Control& control);
 
 }  // namespace smsm

@@ -1,44 +1,19 @@
 #include "smsm/algorithms/solve.hpp"
 
 #include "estimation/evaluation.hpp"
-#include "search/enumeration.hpp"
-#include "greedy/fractional.hpp"
-#include "search/incumbent.hpp"
 #include "estimation/ranges.hpp"
-#include "solver/report.hpp"
 #include "estimation/sampling.hpp"
-#include "solver/search.hpp"
+#include "greedy/fractional.hpp"
 #include "model/selection.hpp"
-#include "estimation/surrogate.hpp"
-#include "verify/witness.hpp"
+#include "search/enumeration.hpp"
+#include "search/incumbent.hpp"
+#include "solver/report.hpp"
+#include "solver/search.hpp"
 #include "support/checks.hpp"
+#include "verify/witness.hpp"
 
 namespace smsm {
 namespace {
-
-// A plan with bounds on a simulated objective, whose surrogate for bounds is not the one that chose.
-Bounds simulated_bounds(const Problem& problem, Index size, const Options& options,
-                        Control& control) {
-  Surrogate fresh;
-  try {
-    fresh = problem.objective().surrogate(Stream(options.seed, Purpose::kBound), size, control);
-  } catch (const TimeIsUp&) {
-    const Control::ScopedTimeLimit small(control);
-    fresh = problem.objective().surrogate(Stream(options.seed, Purpose::kBound), std::min(size, 32),
-                                         control);
-  }
-  Bounds bounds = search(problem.with_objective(fresh.objective), Goal::kBounds,
-                         search_options(problem, options), control)
-                      .bounds;
-  // The best plan and the best policy are fixed before the sample is drawn, so each needs only one
-  // margin.
-  const double risk = (1 - kConfidence) / 2;
-  bounds.fixed = mean_at_most(bounds.fixed, fresh.unit, risk);
-  bounds.adaptive = mean_at_most(bounds.adaptive, fresh.unit, risk);
-  bounds.confidence = bounds.confidence == 1 ? kConfidence : bounds.confidence - 2 * risk;
-  if (can_value_all(problem)) bounds.tighten(trivial_bounds(problem, control));
-  return bounds;
-}
 
 // Bounds rest on assumptions that user code may break, so it gets a brief test first.
 void attach_bounds(const Problem& problem, const Problem& searched, const Bounds& bounds,
@@ -54,8 +29,9 @@ void attach_bounds(const Problem& problem, const Problem& searched, const Bounds
   }
   const double least = plan.worth.value - 6 * plan.worth.standard_error;
   if (!problem.objective().native() && bounds.fixed < least - 1e-6 * std::abs(least)) {
-    control.report_violation(text("the objective is not submodular: a plan is worth ", plan.worth.value,
-                       ", but its gains add up to at most ", bounds.fixed));
+    control.report_violation(text("the objective is not submodular: a plan is worth ",
+                                  plan.worth.value, ", but its gains add up to at most ",
+                                  bounds.fixed));
   }
   if (!control.violation().empty()) {
     if (plan.stop_reason == StopReason::kOptimal) plan.stop_reason = StopReason::kDone;
@@ -81,34 +57,34 @@ void attach_bounds(const Problem& problem, const Problem& searched, const Bounds
 // The search for a plan and its bounds. `given` replaces the plan found.
 Plan solve_with_bounds(const Problem& problem, Goal goal, const Items* given,
                        const Options& options, Control& control) {
-  const Options inner = search_options(problem, options);
   const double limit = control.time_limit();
   const double wrap_up = wrap_up_limit(control);
   const bool simulated = problem.objective().simulated();
-  std::optional<Control::ScopedTimeLimit> phase(std::in_place, control, simulated ? limit / 3 : limit);
-  const SearchProblem searched = search_problem(problem, options, control);
+  std::optional<Control::ScopedTimeLimit> phase(std::in_place, control,
+                                                simulated ? limit / 3 : limit);
+  const auto expectations = expectations_for(problem, options, control);
   phase.emplace(control, simulated ? limit / 2 : limit);
   SearchResult result;
-  if (given == nullptr || !simulated) result = search(searched.problem, goal, inner, control);
-  if (simulated) {
-    phase.emplace(control, limit);
-    result.bounds = simulated_bounds(problem, searched.size, options, control);
+  if (given == nullptr || !simulated) result = search(*expectations, goal, control);
+  phase.emplace(control, limit);
+  if (const auto fresh = expectations->independent_copy(control)) {
+    result.bounds = fresh->with_margin(search(*fresh, Goal::kBounds, control).bounds, control);
     result.stop_reason = control.out_of_time() || result.stop_reason == StopReason::kTimeLimit
                              ? StopReason::kTimeLimit
                              : StopReason::kDone;
   }
   phase.emplace(control, std::max(wrap_up, control.elapsed() + (wrap_up - limit) / 2));
   if (given != nullptr) {
-    result.plan = best_first(searched.problem, *given, inner, control);
+    result.plan = best_first(*expectations, *given, control);
     const bool as_good = result.plan.complete() &&
                          Incumbent(problem, {}, result.plan.value).meets(result.bounds.fixed);
     if (result.stop_reason == StopReason::kOptimal && !as_good)
       result.stop_reason = StopReason::kDone;
   }
-  Plan plan = report_plan(problem, searched.problem, std::move(result.plan), options, control);
+  Plan plan = report_plan(*expectations, std::move(result.plan), control);
   if (plan.stop_reason == StopReason::kDone || result.stop_reason == StopReason::kOptimal)
     plan.stop_reason = result.stop_reason;
-  attach_bounds(problem, searched.problem, result.bounds, options, plan, control);
+  attach_bounds(problem, expectations->problem(), result.bounds, options, plan, control);
   return plan;
 }
 
@@ -132,32 +108,27 @@ Plan solve_by_enumeration(const Problem& problem, const Options& options, Contro
   plan.confidence = 1;
   {
     const Control::ScopedTimeLimit whole(control);
-    plan.items = best_first(problem, best->items, options, quiet).items;
+    plan.items = best_first(*direct_expectations(problem, options), best->items, quiet).items;
     plan.gains = enumerated_gains(problem, plan.items, control);
   }
   if (!problem.outcomes().independent()) return plan;
   try {
     plan.adaptive_bound = problem.deterministic()
                               ? best->value
-                              : std::max(optimal_adaptive_value(problem, control), best->value);
+                              : std::max(best_policy_value(problem, control), best->value);
   } catch (const TimeIsUp&) {
     plan.adaptive_bound = kInfinity;
   }
   return plan;
 }
 
-GreedyPlan round_continuous(const Problem& problem, const Options& options, Control& control) {
+std::optional<Items> round_continuous(const Expectations& expectations, Control& control) {
   try {
     // The rest of the time is kept for a greedy plan, in case this one does not finish.
     const Control::ScopedTimeLimit most(control, 0.8 * control.time_limit());
-    const Items items =
-        round_point(problem, ascend(problem, {}, options, control).point, options, control);
-    const Control::ScopedTimeLimit rest(control, control.time_limit() / 0.8);
-    return best_first(problem, items, options, control);
+    return round_point(expectations, ascend(expectations, {}, control).point, control);
   } catch (const TimeIsUp&) {
-    GreedyPlan plan = greedy(problem, options, control);
-    plan.cut_short = true;
-    return plan;
+    return std::nullopt;
   }
 }
 
@@ -178,15 +149,18 @@ Plan solve(const Problem& problem, Method method, const Options& options, Contro
                   : solve_with_bounds(problem, Goal::kProof, nullptr, options, control);
   }
   if (method == Method::kContinuous) require_matroid(problem, R"("continuous")");
-  const Problem searched = [&] {
+  const auto expectations = [&] {
     const Control::ScopedTimeLimit half(control, control.time_limit() / 2);
-    return search_problem(problem, options, control).problem;
+    return expectations_for(problem, options, control);
   }();
-  const Options inner = search_options(problem, options);
-  GreedyPlan picks = method == Method::kGreedy ? greedy(searched, inner, control)
-                                               : round_continuous(searched, inner, control);
+  const bool continuous = method == Method::kContinuous;
+  const auto rounded = continuous ? round_continuous(*expectations, control) : std::nullopt;
+  GreedyPlan picks =
+      rounded ? best_first(*expectations, *rounded, control) : greedy(*expectations, control);
   const Control::ScopedTimeLimit wrap_up(control, wrap_up_limit(control));
-  return report_plan(problem, searched, std::move(picks), options, control);
+  Plan plan = report_plan(*expectations, std::move(picks), control);
+  if (continuous && !rounded) plan.stop_reason = StopReason::kTimeLimit;
+  return plan;
 }
 
 Plan solve(const Problem& problem, Method method) {

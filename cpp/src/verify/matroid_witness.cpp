@@ -2,8 +2,8 @@
 #include <bitset>
 #include <numeric>
 
-#include "verify/witness.hpp"
 #include "support/checks.hpp"
+#include "verify/witness.hpp"
 
 namespace smsm {
 namespace {

@@ -2,8 +2,8 @@
 #include <array>
 
 #include "estimation/sampling.hpp"
-#include "verify/witness.hpp"
 #include "support/checks.hpp"
+#include "verify/witness.hpp"
 
 namespace smsm {
 namespace {

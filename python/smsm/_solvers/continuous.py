@@ -46,11 +46,10 @@ def continuous_greedy(
     if epsilon is not None and not 0 < precision <= 1:
         raise ValueError(f"epsilon is {precision}; it must be above 0 and at most 1")
     with Call(seed=seed, samples=samples, threads=threads, progress=progress) as call:
-        y, sets, weights, (value, stderr) = problem._native.continuous_greedy(
-            count, precision, call
-        )
-    bases = tuple(map(problem._names.give, sets))
-    return Fractional(y, bases, weights, value, len(bases), stderr)
+        point = problem._native.continuous_greedy(count, precision, call)
+    bases = tuple(map(problem._names.give, point.sets))
+    worth = point.worth
+    return Fractional(point.y, bases, point.weights, worth.value, len(bases), worth.stderr)
 
 
 def pipage_round(

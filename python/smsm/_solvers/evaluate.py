@@ -12,7 +12,7 @@ from .._data.rounding import forgiven
 from .._errors import AssumptionError
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import spread_over
-from .results import Estimate, as_confidence
+from .results import Estimate, as_confidence, as_estimate
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -43,9 +43,9 @@ def evaluate(
     chosen, level = problem._items("items", items), as_confidence(confidence)
     with Call(seed=seed, samples=samples, threads=threads, progress=progress) as call:
         if tolerance is None:
-            return Estimate(*problem._native.evaluate(chosen, call))
+            return as_estimate(problem._native.evaluate(chosen, call))
         allowed = as_float("tolerance", tolerance)
-        return Estimate(*problem._native.evaluate_within(chosen, allowed, level, call))
+        return as_estimate(problem._native.evaluate_within(chosen, allowed, level, call))
 
 
 def multilinear(
@@ -68,7 +68,7 @@ def multilinear(
     point = as_vector("y", aligned("y", y, require_problem(problem)._keys, "items"))
     point = forgiven(point, problem._arguments["repeats"])
     with Call(seed=seed, samples=samples, threads=threads, progress=progress) as call:
-        return Estimate(*problem._native.multilinear(point, call))
+        return as_estimate(problem._native.multilinear(point, call))
 
 
 def check(

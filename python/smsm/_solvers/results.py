@@ -7,9 +7,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._data.arrays import Floats, as_float, frozen
 
-StopReason = Literal["done", "optimal", "time_limit"]
+StopReason = Literal["done", "optimal", "time_limit", "gap"]
 
 _PICKS_SHOWN = 10
 
@@ -24,6 +25,10 @@ def as_confidence(confidence: object) -> float:
     if not 0 < level < 1:
         raise ValueError(f"confidence is {level}; it must be above 0 and below 1")
     return level
+
+
+def as_estimate(found: _core.Estimate, runs: Floats | None = None) -> "Estimate":
+    return Estimate(found.value, found.stderr, runs)
 
 
 def _with_error(value: float, stderr: float) -> str:

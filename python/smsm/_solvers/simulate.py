@@ -10,7 +10,7 @@ from .._calls import Call, Progress
 from .._data.arrays import Floats, as_int
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import gather, worker_count
-from .results import AdaptivityGap, Estimate
+from .results import AdaptivityGap, Estimate, as_estimate
 from .solve import solve
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def simulate(
                 tasks,
                 lambda done: settings.report("simulation", done, pieces),
             )
-        return Estimate(*problem._native.summarize_runs(values, call), values)
+        return as_estimate(problem._native.summarize_runs(values, call), values)
 
 
 def _run_range(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
+from .. import _core
 from .._calls import Call, Progress
 from .._data.arrays import shown
 from .._model.problem import Problem, require_problem
@@ -12,8 +13,6 @@ from .results import Plan
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-    from .._core import _Plan
 
 Method = Literal["auto", "greedy", "continuous", "exact"]
 
@@ -89,8 +88,8 @@ def certify(
         return as_plan(problem, "certify", problem._native.certify(chosen, call))
 
 
-def as_plan(problem: Problem, method: str, found: "_Plan") -> Plan:
-    items, gains, (value, stderr), stop_reason, bound, adaptive_bound, confidence = found
+def as_plan(problem: Problem, method: str, found: _core.Plan) -> Plan:
+    items, value, bound = found.items, found.worth.value, found.bound
     base = problem.objective._native.base_cost
     cost = cost_bound = None
     if not math.isnan(base):
@@ -100,6 +99,6 @@ def as_plan(problem: Problem, method: str, found: "_Plan") -> Plan:
             cost, cost_bound = max(cost, 0.0), 0.0
     labels = list(map(problem.labels.__getitem__, items.tolist()))
     return Plan(
-        problem._names.give(items), labels, gains, value, stderr, method, stop_reason,
-        bound, adaptive_bound, confidence, cost, cost_bound,
+        problem._names.give(items), labels, found.gains, value, found.worth.stderr, method,
+        found.stop_reason, bound, found.adaptive_bound, found.confidence, cost, cost_bound,
     )  # fmt: skip

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "smsm/support/types.hpp"
@@ -10,10 +11,39 @@ inline constexpr std::int64_t kMaxSamples = 1'000'000'000;
 inline constexpr std::int64_t kMaxRuns = 100'000'000;
 inline constexpr std::int64_t kMaxSteps = 1'000'000;
 
+struct Plan;
+
+/// Where a search stood at one moment.
+struct Milestone {
+  double seconds = 0;
+  double value = 0;
+  double bound = kInfinity;
+  const char* stage = "";  ///< The stage that got it there.
+};
+
+/// How far `Method::kAuto`, `Method::kExact` and `certify` search, and who hears of it.
+struct SearchOptions {
+  /// Stop once the proven gap is this small. Without `effort`, go on until it is.
+  std::optional<double> gap = std::nullopt;
+  /// A multiple of the default work.
+  std::optional<double> effort = std::nullopt;
+  /// Items to begin from. An infeasible set is repaired, and a feasible one is never lost.
+  Items start = {};
+  /// Whether to keep picks that add nothing.
+  bool fill = true;
+
+  /// Hears, on the calling thread, of each stage's first turn and of each improvement.
+  std::function<void(const Milestone&)> on_milestone = nullptr;
+  /// Runs while an exception, such as `Cancelled`, is on its way out of a search that has a plan.
+  /// Its argument works out the best plan so far.
+  std::function<void(const std::function<Plan()>&)> on_interrupt = nullptr;
+};
+
 /// What a result depends on besides the problem.
 struct Options {
   std::uint64_t seed = 0;
   std::int64_t samples = 0;  ///< For each sampled expectation; 0 chooses for you.
+  SearchOptions search = {};
 };
 
 struct Estimate {
@@ -21,7 +51,7 @@ struct Estimate {
   double standard_error = 0;  ///< Zero when the value is exact.
 };
 
-enum class StopReason : std::uint8_t { kDone, kOptimal, kTimeLimit };
+enum class StopReason : std::uint8_t { kDone, kOptimal, kTimeLimit, kGap };
 
 struct Plan {
   Items items;                ///< Included items, then the rest from the best down.
@@ -31,6 +61,7 @@ struct Plan {
   std::optional<double> bound;           ///< No fixed plan is worth more.
   std::optional<double> adaptive_bound;  ///< No policy is worth more.
   std::optional<double> confidence;      ///< The probability that both hold.
+  std::vector<Milestone> history = {};   ///< Each improvement of the value or the bound.
 };
 
 /// A point of a matroid's polytope, as an average of bases.

@@ -30,7 +30,8 @@ class ConcaveUtility final : public NativeObjective {
   double realization_bytes(Index /*picks*/) const override { return 20.0 * amounts_.columns(); }
   bool has_closed_form(const Drawing& drawing) const override;
   std::unique_ptr<Evaluator> closed_form(const Drawing& drawing) const override;
-  std::unique_ptr<Relaxation> relaxation(const Drawing& drawing, BoundTarget bounded) const override;
+  std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
+                                         BoundTarget bounded) const override;
 
  private:
   Matrix amounts_;

@@ -24,7 +24,8 @@ class Coverage final : public NativeObjective {
   double realization_bytes(Index /*picks*/) const override { return 8.0 * reach_.columns(); }
   bool has_closed_form(const Drawing& drawing) const override;
   std::unique_ptr<Evaluator> closed_form(const Drawing& drawing) const override;
-  std::unique_ptr<Relaxation> relaxation(const Drawing& drawing, BoundTarget bounded) const override;
+  std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
+                                         BoundTarget bounded) const override;
 
  private:
   Matrix reach_;

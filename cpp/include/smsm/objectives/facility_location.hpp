@@ -31,7 +31,8 @@ class FacilityLocation final : public NativeObjective {
   double realization_bytes(Index /*picks*/) const override { return 8.0 * benefits_.columns(); }
   bool has_closed_form(const Drawing& drawing) const override { return drawing.outcomes.finite(); }
   std::unique_ptr<Evaluator> closed_form(const Drawing& drawing) const override;
-  std::unique_ptr<Relaxation> relaxation(const Drawing& drawing, BoundTarget bounded) const override;
+  std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
+                                         BoundTarget bounded) const override;
 
  private:
   FacilityLocation(Matrix benefits, std::vector<double> weights, double base_cost);

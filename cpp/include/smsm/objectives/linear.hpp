@@ -16,7 +16,8 @@ class Linear final : public NativeObjective {
     return drawing.outcomes.has_means(drawing.repeats);
   }
   std::unique_ptr<Evaluator> closed_form(const Drawing& drawing) const override;
-  std::unique_ptr<Relaxation> relaxation(const Drawing& drawing, BoundTarget bounded) const override;
+  std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
+                                         BoundTarget bounded) const override;
 
  private:
   std::vector<double> values_;

@@ -43,7 +43,8 @@ class Sum final : public Objective {
   double realization_bytes(Index picks) const override;
   bool has_closed_form(const Drawing& drawing) const override;
   std::unique_ptr<Evaluator> closed_form(const Drawing& drawing) const override;
-  std::unique_ptr<Relaxation> relaxation(const Drawing& drawing, BoundTarget bounded) const override;
+  std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
+                                         BoundTarget bounded) const override;
   bool simulated() const override { return simulated_; }
   std::unique_ptr<Simulation> simulation() const override;
   Surrogate surrogate(Stream stream, Index size, Control& control) const override;

@@ -60,7 +60,9 @@ class Control {
   }
   Work work() const { return work_; }
 
-  void report(const char* stage, double done, double total) { progress_ = {stage, done, total, progress_.gap}; }
+  void report(const char* stage, double done, double total) {
+    progress_ = {stage, done, total, progress_.gap};
+  }
   void report_gap(double gap) { progress_.gap = gap; }
 
   double time_limit() const { return time_limit_; }

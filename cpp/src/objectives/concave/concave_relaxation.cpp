@@ -1,6 +1,6 @@
+#include "objectives/common/native_relaxation.hpp"
 #include "objectives/common/rows.hpp"
 #include "objectives/concave/utility.hpp"
-#include "objectives/common/native_relaxation.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "support/checks.hpp"
 #include "objectives/common/native_relaxation.hpp"
+#include "support/checks.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
@@ -137,7 +137,8 @@ std::unique_ptr<Evaluator> Linear::closed_form(const Drawing& drawing) const {
   return std::make_unique<LinearEvaluator>(values_, drawing.outcomes);
 }
 
-std::unique_ptr<Relaxation> Linear::relaxation(const Drawing& drawing, BoundTarget /*bounded*/) const {
+std::unique_ptr<Relaxation> Linear::relaxation(const Drawing& drawing,
+                                               BoundTarget /*bounded*/) const {
   if (!drawing.outcomes.has_means(1)) return nullptr;
   return std::make_unique<LinearRelaxation>(values_, drawing);
 }

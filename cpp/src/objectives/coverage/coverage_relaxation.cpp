@@ -1,7 +1,7 @@
+#include "objectives/common/native_relaxation.hpp"
 #include "objectives/common/outer_approximation.hpp"
 #include "objectives/common/rows.hpp"
 #include "smsm/objectives/coverage.hpp"
-#include "objectives/common/native_relaxation.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
@@ -9,8 +9,8 @@ namespace {
 
 constexpr int kCoverageCuts = 200;
 
-// Each target's multiplier is the intercept of a cut, mixed from two neighbours in an outer approximation. A mix
-// of lines that lie above the chance of being covered lies above it too.
+// Each target's multiplier is the intercept of a cut, mixed from two neighbours in an outer
+// approximation. A mix of lines that lie above the chance of being covered lies above it too.
 class CoverageRelaxation final : public NativeRelaxation {
  public:
   CoverageRelaxation(const Coverage& objective, const Drawing& drawing, BoundTarget bounded)
@@ -36,8 +36,8 @@ class CoverageRelaxation final : public NativeRelaxation {
       }
     }
     whole_values_ = whole_means && all_whole(reach_, weights_);
-    cuts_ =
-        outer_approximation(range, drawing.most_draws, bounded == BoundTarget::kFixedPlans ? kCoverageCuts : 0);
+    cuts_ = outer_approximation(range, drawing.most_draws,
+                                bounded == BoundTarget::kFixedPlans ? kCoverageCuts : 0);
     if (some_sure && cuts_.back().intercept < 1) cuts_.push_back({1, 0, kInfinity});
     ceilings_.assign(weights_.size(), cuts_.back().intercept);
 
@@ -211,7 +211,8 @@ class CoverageRelaxation final : public NativeRelaxation {
 }  // namespace
 
 // Repeated draws are taken as separate items, which can only overstate what they cover.
-std::unique_ptr<Relaxation> Coverage::relaxation(const Drawing& drawing, BoundTarget bounded) const {
+std::unique_ptr<Relaxation> Coverage::relaxation(const Drawing& drawing,
+                                                 BoundTarget bounded) const {
   if (!drawing.outcomes.has_means(1)) return nullptr;
   return std::make_unique<CoverageRelaxation>(*this, drawing, bounded);
 }

@@ -1,9 +1,9 @@
 #include <map>
 #include <optional>
 
+#include "objectives/common/rows.hpp"
 #include "objectives/facility/best_offer.hpp"
 #include "objectives/facility/offer_table.hpp"
-#include "objectives/common/rows.hpp"
 #include "objectives/facility/shortlist.hpp"
 #include "smsm/objectives/facility_location.hpp"
 #include "support/compensated_sum.hpp"
@@ -96,13 +96,13 @@ class FacilityEvaluator final : public Evaluator {
       if (uncertain_ == 0 && candidates_sure_) {
         const double lost = means_[t] - mean_after;
         const double second = mean_after * (1 - 1e-15);  // A trace of a rise marks its own item.
-        columns_->for_each_in_row(target, [=](std::size_t position, double bounded) {
+        columns_->for_each_in_row(target, [=](std::size_t position, double rival) {
           rises[position] += weight * std::min(positive_part(rival - second), lost);
         });
         work += 2 * row_work(*columns_, target);
         return;
       }
-      columns_->for_each_in_row(target, [&](std::size_t position, double bounded) {
+      columns_->for_each_in_row(target, [&](std::size_t position, double rival) {
         for (const Atom& atom : candidate_atoms_[position]) {
           const double value = rival * atom.value;
           if (value <= after.assured()) continue;

@@ -1,7 +1,7 @@
+#include "objectives/common/native_relaxation.hpp"
 #include "objectives/common/outer_approximation.hpp"
 #include "objectives/common/rows.hpp"
 #include "smsm/objectives/facility_location.hpp"
-#include "objectives/common/native_relaxation.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
@@ -10,8 +10,9 @@ namespace {
 constexpr int kFacilityCuts = 16;
 
 // A target's best offer is the integral, over levels s, of the chance that some offer passes s.
-// Each target has falling thresholds, and between two of them one cut of an outer approximation bounds that
-// chance. With only the first and last cuts there is one threshold: the p-median Lagrangian.
+// Each target has falling thresholds, and between two of them one cut of an outer approximation
+// bounds that chance. With only the first and last cuts there is one threshold: the p-median
+// Lagrangian.
 //
 // Multiplier `step * targets + t` is where target t goes from cut `step` to the next.
 class FacilityRelaxation final : public NativeRelaxation {
@@ -128,9 +129,7 @@ class FacilityRelaxation final : public NativeRelaxation {
 
  private:
   std::size_t steps() const { return cuts_.size() - 1; }
-  double rise(std::size_t step) const {
-    return cuts_[step + 1].intercept - cuts_[step].intercept;
-  }
+  double rise(std::size_t step) const { return cuts_[step + 1].intercept - cuts_[step].intercept; }
   Work passes() const {
     return outcomes_.finite() ? most_atoms_ * static_cast<Work>(steps()) : 100;
   }

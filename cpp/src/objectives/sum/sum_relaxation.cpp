@@ -1,5 +1,5 @@
-#include "objectives/sum/sum_parts.hpp"
 #include "objectives/common/native_relaxation.hpp"
+#include "objectives/sum/sum_parts.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
@@ -15,7 +15,8 @@ class SumRelaxation final : public NativeRelaxation {
         picks_(sum),
         weights_(sum.terms()[0].objective->size()) {
     for (std::size_t k = 0; k < sum.terms().size(); ++k) {
-      std::unique_ptr<Relaxation> part = sum.terms()[k].objective->relaxation(drawings_[k], bounded);
+      std::unique_ptr<Relaxation> part =
+          sum.terms()[k].objective->relaxation(drawings_[k], bounded);
       if (!part) return;
       ceilings_.insert(ceilings_.end(), part->ceilings().begin(), part->ceilings().end());
       starts_.push_back(ceilings_.size());
