@@ -96,3 +96,15 @@ def test_values_stay_right_through_rounding_and_swaps(case):
         for plan in (rounded, auto):
             assert plan.value == pytest.approx(towns.value(plan.items), rel=1e-10)
         assert fractional <= rounded.value <= auto.bound
+
+
+@pytest.mark.parametrize("storage", STORAGES)
+def test_sure_picks_may_be_followed_by_unsure_ones_and_be_taken_back(storage):
+    for rng in generators(2, storage, "sure first"):
+        towns = Towns(rng, "costs", storage, 1, 30, 1100)
+        y = np.r_[np.ones(12), rng.uniform(0, 0.3, 18)]
+        fractional = towns.value(np.arange(30), y)
+        assert smsm.multilinear(towns.problem(18), y).value == pytest.approx(fractional, rel=1e-10)
+        rounded = smsm.pipage_round(towns.problem(18), y)
+        assert rounded.value == pytest.approx(towns.value(rounded.items), rel=1e-10)
+        assert rounded.value >= fractional

@@ -1,7 +1,6 @@
 #include "smsm/objectives/coverage.hpp"
 
 #include <map>
-#include <optional>
 
 #include "objectives/common/miss_chance.hpp"
 #include "objectives/common/rows.hpp"
@@ -23,36 +22,6 @@ class CoverageEvaluator final : public Evaluator {
         open_(weights_) {}
 
   std::size_t batch_size() const override { return row_batch_size(reach_); }
-
-  bool focus(Span<const Index> candidates, Control& control) override {
-    columns_ = reach_.transposed(candidates);
-    candidate_means_.clear();
-    for (const Index item : candidates) candidate_means_.push_back(outcomes_.mean(item, {0, 1}));
-    sums_.assign(candidates.size(), 0);
-    control.spend(4 * static_cast<Work>(columns_->entries()));
-    return true;
-  }
-
-  void add_rises(Index item, double* rises, Control& control) override {
-    const double now = mean(item);
-    const double after = outcomes_.mean(item, state(item).plus(-1));
-    Work work = row_work(reach_, item) + static_cast<Work>(sums_.size() / 4);
-    reach_.for_each_in_row(item, [&](std::size_t t, double a) {
-      double reopened = a * (now - after) * weights_[t] * misses_[t].without(1 - a * now);
-      // One other item is sure to cover this target, and would become the only one. A trace marks
-      // it.
-      if (a * now >= 1 && misses_[t].zeros() == 2) reopened = 1e-18 * weights_[t];
-      if (reopened == 0) return;
-      columns_->for_each_in_row(static_cast<Index>(t), [&](std::size_t position, double reach) {
-        sums_[position] += reach * reopened;
-      });
-      work += row_work(*columns_, static_cast<Index>(t));
-    });
-    for (std::size_t position = 0; position < sums_.size(); ++position) {
-      rises[position] += candidate_means_[position] * std::exchange(sums_[position], 0);
-    }
-    control.spend(work);
-  }
 
  private:
   double mean(Index item) const {
@@ -109,10 +78,6 @@ class CoverageEvaluator final : public Evaluator {
   std::vector<MissChance> misses_;
   std::vector<double> open_;  // Each target's weight times its chance of being missed.
   CompensatedSum value_;
-
-  std::optional<Matrix> columns_;
-  std::vector<double> candidate_means_;
-  std::vector<double> sums_;
 };
 
 class CoverageRealization final : public Realization {

@@ -1,5 +1,4 @@
 #include <map>
-#include <optional>
 
 #include "objectives/common/rows.hpp"
 #include "objectives/facility/best_offer.hpp"
@@ -45,6 +44,9 @@ bool terms_with_item(const std::vector<Atom>& now, const std::vector<Atom>& then
 
 // Keeps the distribution of each target's best offer. A gain costs one row for each atom, with a
 // binary search at each entry unless every picked item is sure.
+//
+// While picks are sure and the plan only grows, a best offer is one number, and a pick is one
+// maximum over a row. Each target's list of offers is made only when that ends.
 class FacilityEvaluator final : public Evaluator {
  public:
   FacilityEvaluator(const FacilityLocation& objective, const Distribution& outcomes)
@@ -54,67 +56,9 @@ class FacilityEvaluator final : public Evaluator {
         totals_(objective.totals()),
         unweighted_(std::all_of(weights_.begin(), weights_.end(), [](double w) { return w == 1; })),
         outcomes_(outcomes),
-        offers_(weights_.size()),
-        means_(weights_.size()),
-        assured_(weights_.size()),
-        floors_(weights_.size()),
-        is_stale_(weights_.size()),
-        table_(benefits_.is_dense() ? weights_.size() : 0) {
-    restart_shortlists();
-  }
+        means_(weights_.size()) {}
 
   std::size_t batch_size() const override { return row_batch_size(benefits_); }
-
-  bool focus(Span<const Index> candidates, Control& control) override {
-    columns_ = benefits_.transposed(candidates);
-    candidate_atoms_.clear();
-    for (const Index item : candidates) candidate_atoms_.push_back(outcomes_.atoms(item));
-    candidates_sure_ =
-        std::all_of(candidate_atoms_.begin(), candidate_atoms_.end(),
-                    [](auto atoms) { return atoms.size() == 1 && atoms[0].value == 1; });
-    control.spend(4 * static_cast<Work>(columns_->entries()));
-    return true;
-  }
-
-  void add_rises(Index item, double* rises, Control& control) override {
-    const auto offered = picked_.find(item);
-    if (offered == picked_.end()) return;
-    refresh(control);
-    Scratch& scratch = scratch_[0];
-    const std::vector<Atom> remaining = offers_of(item, state(item).plus(-1));
-    const double highest = offered->second.back().value;
-    Work work = row_work(benefits_, item);
-    benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
-      if (benefit == 0 || benefit * highest < assured_[t]) return;
-      BestOffer& after = without(t, item, scratch.others);
-      for (const Atom& offer : remaining) after.add(benefit * offer.value, offer.probability, item);
-      const double mean_after = after.refresh();
-      const double weight = weights_[t];
-      const auto target = static_cast<Index>(t);
-      // Rises only steer a search, so targets that hardly notice are not worth a column.
-      if (means_[t] - mean_after <= 1e-5 * (means_[t] - after.assured())) return;
-      if (uncertain_ == 0 && candidates_sure_) {
-        const double lost = means_[t] - mean_after;
-        const double second = mean_after * (1 - 1e-15);  // A trace of a rise marks its own item.
-        columns_->for_each_in_row(target, [=](std::size_t position, double rival) {
-          rises[position] += weight * std::min(positive_part(rival - second), lost);
-        });
-        work += 2 * row_work(*columns_, target);
-        return;
-      }
-      columns_->for_each_in_row(target, [&](std::size_t position, double rival) {
-        for (const Atom& atom : candidate_atoms_[position]) {
-          const double value = rival * atom.value;
-          if (value <= after.assured()) continue;
-          rises[position] +=
-              weight * atom.probability * (after.excess(value) - offers_[t].excess(value));
-        }
-      });
-      work +=
-          2 * kSearchWork * row_work(*columns_, target) * static_cast<Work>(offered->second.size());
-    });
-    control.spend(work);
-  }
 
  private:
   static constexpr Work kSearchWork = 12;
@@ -140,26 +84,55 @@ class FacilityEvaluator final : public Evaluator {
     return offers.size() > 1 || offers[0].probability < 1;
   }
 
-  void restart_shortlists() {
-    shortlists_.clear();
-    if (benefits_.is_dense() && weights_.size() >= Shortlist::kLeastTargets)
-      shortlists_.resize(benefits_.rows());
-  }
-
   void update(Index item, ItemState from, Control& control) override {
     has_shrunk_ = has_shrunk_ || state(item).seen < from.seen || state(item).draws < from.draws;
     table_stale_ = true;
+    const std::vector<Atom> offers = offers_of(item, state(item));
+    const bool uncertain = !offers.empty() && is_uncertain(offers);
+    if (has_shrunk_ || uncertain) start_lists(control);
     double old_highest = 0;
     if (const auto old = picked_.find(item); old != picked_.end()) {
       old_highest = old->second.back().value;
       uncertain_ -= is_uncertain(old->second) ? 1 : 0;
       picked_.erase(old);
     }
-    const std::vector<Atom> offers = offers_of(item, state(item));
-    if (!offers.empty()) {
-      picked_[item] = offers;
-      uncertain_ += is_uncertain(offers) ? 1 : 0;
+    if (!offers.empty()) picked_[item] = offers;
+    uncertain_ += uncertain ? 1 : 0;
+    if (has_lists_) {
+      list_offers(item, offers, old_highest, control);
+    } else if (!offers.empty()) {
+      raise_means(item, offers[0].value, control);
     }
+  }
+
+  void raise_means(Index item, double outcome, Control& control) {
+    const auto raise = [outcome, best = means_.data()](std::size_t t, double benefit) {
+      best[t] = std::max(best[t], benefit * outcome);
+    };
+    if (shortlist_serves(item, outcome) && shortlists_[item].known()) {
+      shortlists_[item].for_each(raise);
+    } else {
+      benefits_.visit_row(item, [&](const auto& row) {
+        vectorized([row, raise] {
+          for (std::size_t k = 0; k < row.size; ++k) raise(row.target(k), row.value(k));
+        });
+      });
+    }
+    control.spend(row_work(benefits_, item));
+  }
+
+  void start_lists(Control& control) {
+    if (std::exchange(has_lists_, true)) return;
+    offers_.resize(weights_.size());
+    for (BestOffer& offers : offers_) offers.clear();
+    for (auto* numbers : {&means_, &assured_, &floors_}) numbers->assign(weights_.size(), 0);
+    is_stale_.assign(weights_.size(), 0);
+    for (const auto& [item, offers] : picked_) list_offers(item, offers, 0, control);
+  }
+
+  // Replaces the item's offers, of which the highest was `old_highest`, on its targets' lists.
+  void list_offers(Index item, const std::vector<Atom>& offers, double old_highest,
+                   Control& control) {
     const double highest = std::max(old_highest, offers.empty() ? 0 : offers.back().value);
     if (highest == 0) return;
     Work work = 2 * row_work(benefits_, item);
@@ -229,16 +202,14 @@ class FacilityEvaluator final : public Evaluator {
   }
 
   void clear() override {
-    for (BestOffer& offers : offers_) offers.clear();
-    for (auto* numbers : {&means_, &assured_, &floors_})
-      std::fill(numbers->begin(), numbers->end(), 0);
-    std::fill(is_stale_.begin(), is_stale_.end(), 0);
+    std::fill(means_.begin(), means_.end(), 0);
+    has_lists_ = false;
     stale_.clear();
     picked_.clear();
     uncertain_ = 0;
     table_stale_ = true;
     has_shrunk_ = false;
-    restart_shortlists();
+    shortlists_.clear();
   }
 
   double compute_value(Control& control) override {
@@ -252,6 +223,7 @@ class FacilityEvaluator final : public Evaluator {
   void fill_table(Control& control) {
     table_stale_ = table_usable_ = false;
     if (!benefits_.is_dense() || has_shrunk_) return;
+    table_.resize(weights_.size());
     std::atomic<bool> fits = true;
     parallel_for(control, table_.blocks(), 40 * static_cast<Work>(weights_.size()),
                  [&](std::size_t begin, std::size_t end, int) {
@@ -263,7 +235,10 @@ class FacilityEvaluator final : public Evaluator {
   }
 
   void compute_gains(Span<const Move> moves, double* out, Control& control) override {
+    if (!has_lists_ && takes_back(moves)) start_lists(control);
     refresh(control);
+    if (benefits_.is_dense() && weights_.size() >= Shortlist::kLeastTargets && !picked_.empty())
+      shortlists_.resize(benefits_.rows());
     // Equal rows must get equal bits, so one way serves all the gains of a state. Plans that only
     // grow ask for many gains in each; those that also shrink ask for too few to repay a table.
     if (table_stale_ && uncertain_ > 0) fill_table(control);
@@ -273,12 +248,22 @@ class FacilityEvaluator final : public Evaluator {
         [&](std::size_t k, int worker) { out[k] = move_gain(moves[k], scratch_[worker]); });
   }
 
-  double move_gain(const Move& move, Scratch& scratch) {
+  bool find_terms(const Move& move, Scratch& scratch) const {
     law_of(outcomes_.atoms(move.item), state(move.item), scratch.now);
     law_of(outcomes_.atoms(move.item), move.to, scratch.then);
-    if (!terms_with_item(scratch.now, scratch.then, scratch.terms)) {
-      return gain_against_others(move.item, scratch);
-    }
+    return terms_with_item(scratch.now, scratch.then, scratch.terms);
+  }
+
+  // Whether a move takes back what an item was sure to offer.
+  bool takes_back(Span<const Move> moves) const {
+    Scratch scratch;
+    return std::any_of(moves.begin(), moves.end(), [&](const Move& move) {
+      return !state(move.item).absent() && !find_terms(move, scratch);
+    });
+  }
+
+  double move_gain(const Move& move, Scratch& scratch) {
+    if (!find_terms(move, scratch)) return gain_against_others(move.item, scratch);
     double gain = 0;
     for (const Term& term : scratch.terms) gain += term.factor * excess(move.item, term.outcome);
     return gain;
@@ -295,17 +280,20 @@ class FacilityEvaluator final : public Evaluator {
     });
   }
 
+  bool shortlist_serves(Index item, double outcome) const {
+    return !shortlists_.empty() && !has_shrunk_ && outcome <= outcomes_.atoms(item).back().value;
+  }
+
   template <class TargetTerm>
   double sum_certain_terms(Index item, double outcome, const TargetTerm& term) {
     const double highest = outcomes_.atoms(item).back().value;
     // Only an absent item is sure to come just once in a batch, and so on just one thread.
-    const bool listed = !shortlists_.empty() && !has_shrunk_ && !picked_.empty() &&
-                        state(item).absent() && outcome <= highest;
-    if (listed && shortlists_[item].known()) return shortlists_[item].sum(term);
-    const double sum = sum_over_row(benefits_, item, term);
-    if (listed && picked_.size() > 2)
-      shortlists_[item].try_to_learn(benefits_, item, highest, means_.data());
-    return sum;
+    if (shortlist_serves(item, outcome) && state(item).absent()) {
+      Shortlist& list = shortlists_[item];
+      if (!list.known()) list.try_to_learn(benefits_, item, highest, means_.data());
+      if (list.known()) return list.sum_and_prune(term, highest, means_.data());
+    }
+    return sum_over_row(benefits_, item, term);
   }
 
   double excess(Index item, double outcome) {
@@ -347,8 +335,10 @@ class FacilityEvaluator final : public Evaluator {
   std::map<Index, std::vector<Atom>> picked_;
   Index uncertain_ = 0;
 
-  std::vector<BestOffer> offers_;
   std::vector<double> means_;
+
+  bool has_lists_ = false;
+  std::vector<BestOffer> offers_;
   std::vector<double> assured_;
   std::vector<double> floors_;
   std::vector<char> is_stale_;
@@ -361,10 +351,6 @@ class FacilityEvaluator final : public Evaluator {
   bool table_usable_ = false;
   std::vector<Shortlist> shortlists_;
   bool has_shrunk_ = false;
-
-  std::optional<Matrix> columns_;
-  std::vector<Span<const Atom>> candidate_atoms_;
-  bool candidates_sure_ = false;
 };
 
 }  // namespace

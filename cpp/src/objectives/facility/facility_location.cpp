@@ -1,5 +1,7 @@
 #include "smsm/objectives/facility_location.hpp"
 
+#include <optional>
+
 #include "objectives/common/rows.hpp"
 #include "support/checks.hpp"
 #include "support/compensated_sum.hpp"
@@ -51,6 +53,25 @@ void require_visible_costs(const Matrix& costs, double unserved) {
          "; rounding would erase the costs, so unserved must be at most 1e12 times that");
 }
 
+// Each row's sum of `term(target, entry)`, or nothing if an entry is negative or NaN, or a sum
+// overflows. So one pass over a large matrix both checks it and gives the first gains.
+template <class Term>
+std::optional<std::vector<double>> checked_totals(const Matrix& matrix, const Term& term) {
+  const auto checked = [term](std::size_t t, double entry) {
+    return term(t, entry) + (entry >= 0 ? 0 : std::numeric_limits<double>::quiet_NaN());
+  };
+  std::vector<double> totals(matrix.rows());
+  Control control;
+  parallel_for(control, totals.size(), pass_work(matrix, matrix.entries()),
+               [&](std::size_t begin, std::size_t end, int) {
+                 for (std::size_t item = begin; item < end; ++item)
+                   totals[item] = sum_over_row(matrix, static_cast<Index>(item), checked);
+               });
+  const auto finite = [](double total) { return std::isfinite(total); };
+  if (!std::all_of(totals.begin(), totals.end(), finite)) return std::nullopt;
+  return totals;
+}
+
 }  // namespace
 
 FacilityLocation::FacilityLocation(Matrix benefits, std::vector<double> weights, double base_cost)
@@ -61,27 +82,17 @@ FacilityLocation::FacilityLocation(Matrix benefits, std::vector<double> weights,
 FacilityLocation::FacilityLocation(Matrix benefits, std::vector<double> weights)
     : FacilityLocation(std::move(benefits), std::move(weights),
                        std::numeric_limits<double>::quiet_NaN()) {
-  // One pass over a large matrix both checks it and gives the first gains.
-  const auto term = [w = weights_.data()](std::size_t t, double benefit) {
-    return w[t] * (benefit >= 0 ? benefit : std::numeric_limits<double>::quiet_NaN());
-  };
-  totals_.resize(size());
-  Control control;
-  parallel_for(control, totals_.size(), pass_work(benefits_, benefits_.entries()),
-               [&](std::size_t begin, std::size_t end, int) {
-                 for (std::size_t item = begin; item < end; ++item)
-                   totals_[item] = sum_over_row(benefits_, static_cast<Index>(item), term);
-               });
-  if (std::all_of(totals_.begin(), totals_.end(),
-                  [](double total) { return std::isfinite(total); }))
-    return;
-  benefits_.require_within("b", 0, kLargest, "finite and at least 0");
-  refuse("b times weights overflows a float64; they need a smaller unit");
+  auto totals = checked_totals(
+      benefits_, [w = weights_.data()](std::size_t t, double benefit) { return w[t] * benefit; });
+  if (!totals) {
+    benefits_.require_within("b", 0, kLargest, "finite and at least 0");
+    refuse("b times weights overflows a float64; they need a smaller unit");
+  }
+  totals_ = std::move(*totals);
 }
 
 FacilityLocation FacilityLocation::from_costs(const Matrix& costs, std::vector<double> unserved,
                                               std::vector<double> weights) {
-  costs.require_within("c", 0, kInfinity, "at least 0, or inf for out of reach");
   require_non_negative("unserved", unserved);
   if (unserved.size() == 1) unserved.assign(costs.columns(), double{unserved[0]});
   if (unserved.size() != static_cast<std::size_t>(costs.columns())) {
@@ -96,8 +107,16 @@ FacilityLocation FacilityLocation::from_costs(const Matrix& costs, std::vector<d
     highest = std::max(highest, unserved[t]);
   }
   if (!std::isfinite(base_cost.value())) refuse("weights times unserved overflows a float64");
+  auto totals =
+      checked_totals(costs, [w = weights.data(), u = unserved.data()](std::size_t t, double cost) {
+        return w[t] * positive_part(u[t] - cost);
+      });
+  if (!totals) costs.require_within("c", 0, kInfinity, "at least 0, or inf for out of reach");
   require_visible_costs(costs, highest);
-  return {costs.savings(std::move(unserved)), std::move(weights), base_cost.value()};
+  FacilityLocation objective(costs.savings(std::move(unserved)), std::move(weights),
+                             base_cost.value());
+  if (totals) objective.totals_ = std::move(*totals);
+  return objective;
 }
 
 Items FacilityLocation::assignment(const Items& items) const {

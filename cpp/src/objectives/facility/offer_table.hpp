@@ -14,8 +14,7 @@ class OfferTable {
   /// Beyond this, the searches win.
   static constexpr std::size_t kMostLevels = 40;
 
-  explicit OfferTable(std::size_t targets) : blocks_((targets + kLanes - 1) / kLanes) {}
-
+  void resize(std::size_t targets) { blocks_.resize((targets + kLanes - 1) / kLanes); }
   std::size_t blocks() const { return blocks_.size(); }
 
   /// Returns false if a target of this block has too many levels.

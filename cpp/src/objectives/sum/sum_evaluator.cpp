@@ -9,7 +9,7 @@ namespace {
 class SumEvaluator final : public Evaluator {
  public:
   SumEvaluator(const Sum& sum, const Drawing& drawing)
-      : Evaluator(sum.size()), sum_(sum), drawings_(sum, drawing), moves_(sum), candidates_(sum) {
+      : Evaluator(sum.size()), sum_(sum), drawings_(sum, drawing), moves_(sum) {
     for (std::size_t k = 0; k < sum.terms().size(); ++k) {
       parts_.push_back(sum.terms()[k].objective->closed_form(drawings_[k]));
       batch_size_ = std::max(batch_size_, parts_.back()->batch_size());
@@ -17,22 +17,6 @@ class SumEvaluator final : public Evaluator {
   }
 
   std::size_t batch_size() const override { return batch_size_; }
-
-  bool focus(Span<const Index> candidates, Control& control) override {
-    candidates_.deal(candidates);
-    for (std::size_t k = 0; k < parts_.size(); ++k) {
-      if (!parts_[k]->focus(candidates_[k].entries, control)) return false;
-    }
-    return true;
-  }
-
-  void add_rises(Index item, double* rises, Control& control) override {
-    for (auto [k, end] = sum_.terms_of(item); k < end; ++k) {
-      numbers_.assign(candidates_[k].entries.size(), 0);
-      parts_[k]->add_rises(item - sum_.offset(k), numbers_.data(), control);
-      scatter(k, candidates_[k].positions, rises);
-    }
-  }
 
  private:
   void scatter(std::size_t term, const std::vector<std::size_t>& positions, double* out) const {
@@ -71,7 +55,6 @@ class SumEvaluator final : public Evaluator {
   std::vector<std::unique_ptr<Evaluator>> parts_;
   std::size_t batch_size_ = 1;
   Dealt<Move> moves_;
-  Dealt<Index> candidates_;
   std::vector<double> numbers_;
 };
 
