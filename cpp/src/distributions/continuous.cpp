@@ -93,6 +93,16 @@ double Uniform::saturation_of_best(Index item, double seen, double draws, double
   return -std::expm1(-rate * low) + std::exp(-rate * low) * above_low;
 }
 
+double Uniform::survival(Index item, double level) const {
+  if (level >= second(item)) return 0;
+  return level <= first(item) ? 1 : (second(item) - level) / (second(item) - first(item));
+}
+
+double Uniform::excess(Index item, double level) const {
+  if (level <= first(item)) return first(item) - level + (second(item) - first(item)) / 2;
+  return level >= second(item) ? 0 : survival(item, level) * (second(item) - level) / 2;
+}
+
 Exponential::Exponential(const std::vector<double>& mean) : Continuous("mean", mean, "", {0}) {
   require_non_negative("mean", mean);
 }
@@ -138,6 +148,14 @@ double Exponential::saturation_of_best(Index item, double seen, double draws, do
   return at_seen + (1 - at_seen) * beyond;
 }
 
+double Exponential::survival(Index item, double level) const {
+  return first(item) == 0 ? 0 : std::exp(-level / first(item));
+}
+
+double Exponential::excess(Index item, double level) const {
+  return first(item) * survival(item, level);
+}
+
 LogNormal::LogNormal(const std::vector<double>& mu, const std::vector<double>& sigma)
     : Continuous("mu", mu, "sigma", sigma) {
   // Within these limits no draw and no mean overflows.
@@ -154,6 +172,19 @@ double LogNormal::ceiling(Index item, double tail) const {
   if (second(item) == 0) return std::exp(first(item));
   if (tail == 0) return kInfinity;
   return std::exp(first(item) + second(item) * normal_tail_quantile(tail));
+}
+
+double LogNormal::survival(Index item, double level) const {
+  if (second(item) == 0) return level < std::exp(first(item)) ? 1 : 0;
+  return normal_tail((std::log(level) - first(item)) / second(item));
+}
+
+double LogNormal::excess(Index item, double level) const {
+  const double sigma = second(item);
+  const double mean = std::exp(first(item) + sigma * sigma / 2);
+  if (sigma == 0 || level == kInfinity) return std::max(mean - level, 0.0);
+  const double passed = (std::log(level) - first(item)) / sigma;
+  return std::max(mean * normal_tail(passed - sigma) - level * normal_tail(passed), 0.0);
 }
 
 double LogNormal::mean_of_best(Index item, double seen, double draws) const {

@@ -72,6 +72,14 @@ void Discrete::append(std::vector<Atom>& law) {
   }
   cumulative_.back() = 1;
   means_.push_back(std::min(mean, atoms_.back().value));
+  tails_.resize(atoms_.size());
+  Tail tail{0, 0};
+  for (std::size_t k = atoms_.size(); k-- > starts_.back();) {
+    if (k + 1 < atoms_.size())
+      tail.excess += tail.reached * (atoms_[k + 1].value - atoms_[k].value);
+    tail.reached = k == starts_.back() ? 1 : std::min(tail.reached + atoms_[k].probability, 1.0);
+    tails_[k] = tail;
+  }
   starts_.push_back(atoms_.size());
 }
 
@@ -82,6 +90,23 @@ Span<const Atom> Discrete::atoms(Index item) const {
 double Discrete::mean_of_best(Index item, double seen, double draws) const {
   if (seen == 0 && draws == 1) return means_[row(item)];
   return Distribution::mean_of_best(item, seen, draws);
+}
+
+std::size_t Discrete::first_above(Index item, double level) const {
+  const Span<const Atom> own = atoms(item);
+  const auto passed = [level](const Atom& atom) { return atom.value <= level; };
+  return std::partition_point(own.begin(), own.end(), passed) - atoms_.data();
+}
+
+double Discrete::survival(Index item, double level) const {
+  const std::size_t k = first_above(item, level);
+  return k == starts_[row(item) + 1] ? 0 : tails_[k].reached;
+}
+
+double Discrete::excess(Index item, double level) const {
+  const std::size_t k = first_above(item, level);
+  if (k == starts_[row(item) + 1]) return 0;
+  return tails_[k].excess + tails_[k].reached * (atoms_[k].value - level);
 }
 
 double Discrete::draw(Index item, Stream stream) const {

@@ -54,6 +54,17 @@ double Distribution::saturation_of_best(Index item, double seen, double draws, d
                      [rate](double outcome) { return -std::expm1(-rate * outcome); });
 }
 
+double Distribution::survival(Index item, double level) const {
+  double chance = 0;
+  for (const Atom& atom : atoms(item)) chance += atom.value > level ? atom.probability : 0;
+  return std::min(chance, 1.0);
+}
+
+double Distribution::excess(Index item, double level) const {
+  return expectation(atoms(item), {0, 1},
+                     [level](double outcome) { return std::max(outcome - level, 0.0); });
+}
+
 void law_of(Span<const Atom> atoms, ItemState state, std::vector<Atom>& law) {
   law.clear();
   const double whole = std::floor(state.draws);

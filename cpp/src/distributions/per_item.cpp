@@ -1,5 +1,7 @@
 #include "smsm/distributions/per_item.hpp"
 
+#include <algorithm>
+
 #include "support/checks.hpp"
 
 namespace smsm {
@@ -29,6 +31,11 @@ PerItem::PerItem(std::vector<std::shared_ptr<const Distribution>> parts)
       has_laplace_[many] = has_laplace_[many] && part->has_laplace(many == 0 ? 1 : kMaxIndex);
     }
   }
+}
+
+bool PerItem::has_tails() const {
+  return finite_ || std::all_of(parts_.begin(), parts_.end(),
+                                [](const auto& part) { return part->has_tails(); });
 }
 
 std::unique_ptr<Draws> PerItem::sample(Stream stream, Index /*n_items*/, Index count,

@@ -33,10 +33,25 @@ Scenarios::Scenarios(Matrix samples, std::vector<double> probabilities)
   }
   const double total = require_total_of_one("probabilities", probabilities_);
   double below = 0;
+  bool binary = true;
   for (Index scenario = 0; scenario < samples_.rows(); ++scenario) {
     cumulative_.push_back(below += probabilities_[scenario] /= total);
     samples_.for_each_in_row(scenario, [&](std::size_t item, double outcome) {
       highest_[item] = std::max(highest_[item], outcome);
+      binary &= outcome == 0 || outcome == 1;
+    });
+  }
+  if (binary) pack_bits();
+}
+
+void Scenarios::pack_bits() {
+  constexpr std::size_t kWordBits = 64;
+  words_ = (probabilities_.size() + kWordBits - 1) / kWordBits;
+  bits_.resize(words_ * highest_.size());
+  for (std::size_t scenario = 0; scenario < probabilities_.size(); ++scenario) {
+    samples_.for_each_in_row(static_cast<Index>(scenario), [&](std::size_t item, double outcome) {
+      bits_[item * words_ + scenario / kWordBits] |= std::uint64_t{outcome == 1}
+                                                     << scenario % kWordBits;
     });
   }
 }

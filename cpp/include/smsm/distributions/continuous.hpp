@@ -35,6 +35,9 @@ class Uniform final : public Continuous {
   double mean_of_best(Index item, double seen, double draws) const override;
   bool has_laplace(Index /*repeats*/) const override { return true; }
   double saturation_of_best(Index item, double seen, double draws, double rate) const override;
+  bool has_tails() const override { return true; }
+  double survival(Index item, double level) const override;
+  double excess(Index item, double level) const override;
 };
 
 class Exponential final : public Continuous {
@@ -45,6 +48,9 @@ class Exponential final : public Continuous {
   double mean_of_best(Index item, double seen, double draws) const override;
   bool has_laplace(Index /*repeats*/) const override { return true; }
   double saturation_of_best(Index item, double seen, double draws, double rate) const override;
+  bool has_tails() const override { return true; }
+  double survival(Index item, double level) const override;
+  double excess(Index item, double level) const override;
 };
 
 /// exp(mu + sigma Z) for a standard normal Z.
@@ -54,6 +60,9 @@ class LogNormal final : public Continuous {
   double draw(Index item, Stream stream) const override;
   double ceiling(Index item, double tail) const override;
   double mean_of_best(Index item, double seen, double draws) const override;
+  bool has_tails() const override { return true; }
+  double survival(Index item, double level) const override;
+  double excess(Index item, double level) const override;
 };
 
 }  // namespace smsm

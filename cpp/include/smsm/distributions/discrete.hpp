@@ -24,6 +24,8 @@ class Discrete final : public Distribution {
   Span<const Atom> atoms(Index item) const override;
   bool finite() const override { return true; }
   double mean_of_best(Index item, double seen, double draws) const override;
+  double survival(Index item, double level) const override;
+  double excess(Index item, double level) const override;
 
   /// The outcome that the first of a stream's numbers selects.
   double draw(Index item, Stream stream) const;
@@ -32,11 +34,19 @@ class Discrete final : public Distribution {
   explicit Discrete(Index size) : size_(size) {}
   void append(std::vector<Atom>& law);
   std::size_t row(Index item) const { return size_ == kAnySize ? 0 : item; }
+  /// The position in `atoms_` of the item's first atom above `level`, or else its end.
+  std::size_t first_above(Index item, double level) const;
+
+  struct Tail {
+    double reached;  ///< The chance of an atom or a higher one.
+    double excess;   ///< Over that atom.
+  };
 
   Index size_;
   std::vector<std::size_t> starts_{0};
   std::vector<Atom> atoms_;
   std::vector<double> cumulative_;
+  std::vector<Tail> tails_;
   std::vector<double> means_;
 };
 

@@ -60,9 +60,21 @@ class Distribution {
   /// E (1 - exp(-rate * outcome)): one less the Laplace transform. It errs like `mean`.
   double saturation(Index item, ItemState state, double rate) const;
 
+  /// Whether `survival` and `excess` are known. The first call may take long, as it may tabulate
+  /// them, and it must come from the calling thread.
+  virtual bool has_tails() const { return finite(); }
+
+  /// The chance that one draw is above `level`. The default works from the atoms.
+  virtual double survival(Index item, double level) const;
+
+  /// E max(X - level, 0) for one draw X. If it is not exact, it is too high.
+  virtual double excess(Index item, double level) const;
+
   /// Correlated items come as whole scenarios, and these are their probabilities.
   virtual Span<const double> scenario_probabilities() const { return {}; }
   virtual double scenario_outcome(Index /*scenario*/, Index /*item*/) const { return 0; }
+  /// If every outcome is 0 or 1: the item's, with scenario s at bit s mod 64 of word s / 64.
+  virtual Span<const std::uint64_t> scenario_bits(Index /*item*/) const { return {}; }
   bool independent() const { return scenario_probabilities().empty(); }
 
   /// E max(seen, X_1, ..., X_draws) for at least one draw. The default works from the atoms.

@@ -26,6 +26,11 @@ class PerItem final : public Distribution {
   double mean_of_best(Index item, double seen, double draws) const override {
     return parts_[item]->mean_of_best(0, seen, draws);
   }
+  bool has_tails() const override;
+  double survival(Index item, double level) const override {
+    return parts_[item]->survival(0, level);
+  }
+  double excess(Index item, double level) const override { return parts_[item]->excess(0, level); }
 
  private:
   std::vector<std::shared_ptr<const Distribution>> parts_;

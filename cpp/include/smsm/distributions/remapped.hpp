@@ -31,6 +31,16 @@ class Remapped final : public Distribution {
   double scenario_outcome(Index scenario, Index item) const override {
     return base_->scenario_outcome(scenario, source(item));
   }
+  Span<const std::uint64_t> scenario_bits(Index item) const override {
+    return base_->scenario_bits(source(item));
+  }
+  bool has_tails() const override { return base_->has_tails(); }
+  double survival(Index item, double level) const override {
+    return base_->survival(source(item), level);
+  }
+  double excess(Index item, double level) const override {
+    return base_->excess(source(item), level);
+  }
   double mean_of_best(Index item, double seen, double draws) const override {
     return base_->mean_of_best(source(item), seen, draws);
   }

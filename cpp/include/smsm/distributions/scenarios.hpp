@@ -19,12 +19,19 @@ class Scenarios final : public Distribution {
   double scenario_outcome(Index scenario, Index item) const override {
     return samples_.at(scenario, item);
   }
+  Span<const std::uint64_t> scenario_bits(Index item) const override {
+    return {bits_.data() + item * words_, words_};
+  }
 
  private:
+  void pack_bits();
+
   Matrix samples_;
   std::vector<double> probabilities_;
   std::vector<double> cumulative_;
   std::vector<double> highest_;
+  std::size_t words_ = 0;  // For each item, or 0 unless every outcome is 0 or 1.
+  std::vector<std::uint64_t> bits_;
 };
 
 }  // namespace smsm

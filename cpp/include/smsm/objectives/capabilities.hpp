@@ -50,6 +50,18 @@ class ClosedForms {
   virtual std::unique_ptr<Evaluator> closed_form(const Drawing& /*drawing*/) const {
     return nullptr;
   }
+  /// Whether that evaluator integrates on a grid. It is then exact for a monotone submodular
+  /// function that lies a little above the expected value, so that bounds on it hold for the truth.
+  virtual bool uses_quadrature(const Drawing& /*drawing*/) const { return false; }
+  /// The value to report for some states, each item once. The default asks `closed_form`.
+  virtual double expected_value(const Drawing& drawing, Span<const Move> states,
+                                Control& control) const;
+  /// The cost of one of that evaluator's gains, as a multiple of `gain_work`.
+  virtual double closed_form_passes(const Drawing& /*drawing*/) const { return 1; }
+  /// An exact evaluator over a list of scenarios, or null. It takes only whole draws, none seen.
+  virtual std::unique_ptr<Evaluator> scenario_evaluator(const Drawing& /*drawing*/) const {
+    return nullptr;
+  }
   /// A state for local search that is quicker than an evaluator, or null.
   virtual std::unique_ptr<Neighborhood> neighborhood(const Drawing& drawing,
                                                      const NeighborhoodScope& scope,

@@ -7,6 +7,13 @@
 
 namespace smsm {
 
+double ClosedForms::expected_value(const Drawing& drawing, Span<const Move> states,
+                                   Control& control) const {
+  const std::unique_ptr<Evaluator> evaluator = closed_form(drawing);
+  for (const auto& [item, state] : states) evaluator->set(item, state, control);
+  return evaluator->value(control);
+}
+
 std::unique_ptr<Neighborhood> ClosedForms::neighborhood(const Drawing& /*drawing*/,
                                                         const NeighborhoodScope& /*scope*/,
                                                         Control& /*control*/) const {
