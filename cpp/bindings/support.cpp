@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "smsm/support/neighbors.hpp"
 
 namespace smsm::bindings {
 namespace {
@@ -28,6 +29,19 @@ py::tuple export_rows(const Matrix& matrix, Index first, Index last) {
     });
   }
   return py::make_tuple(to_array(sizes), to_array(targets), to_array(values));
+}
+
+py::tuple find_neighbors(Numbers items, const std::optional<Array<double>>& targets,
+                         std::size_t count, double reach, Call& call) {
+  const auto view = [](Numbers points) {
+    return Points{points.data(), static_cast<std::size_t>(points.shape(0)),
+                  static_cast<std::size_t>(points.shape(1))};
+  };
+  const Points rows = view(items);
+  const Points others = targets ? view(*targets) : rows;
+  const Neighbors found = call.run(
+      [&](Control& control) { return nearest_neighbors(rows, others, count, reach, control); });
+  return py::make_tuple(to_array(found.sizes), to_array(found.items), to_array(found.distances));
 }
 
 }  // namespace
@@ -68,6 +82,7 @@ void bind_support(py::module_& module) {
         return Call{{seed, samples}, threads, time_limit, std::move(listener), {}};
       }))
       .def_readonly("violation", &Call::violation);
+  module.def("nearest_neighbors", &find_neighbors);
   module.def("default_threads", [] { return Control().threads(); });
 }
 

@@ -46,6 +46,9 @@ class Call(metaclass=_Native):
     def violation(self) -> str: ...
 
 def default_threads() -> int: ...
+def nearest_neighbors(
+    items: _Floats, targets: _Floats | None, count: int, reach: float, call: Call, /
+) -> tuple[NDArray[np.int64], _Indices, _Floats]: ...
 
 class Estimate(_FromFactory):
     @property
