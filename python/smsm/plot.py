@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._calls import Progress
-from ._data.arrays import Floats, as_numbers, require_type
+from ._data.arrays import Floats, require_type
+from ._data.coordinates import in_degrees, read_places, warn_if_swapped
 from ._data.labels import Labels, aligned, positions
 from ._data.naming import known_positions
 from ._model.objectives.coverage import Coverage
@@ -142,7 +143,8 @@ def coverage_map(
     Args:
         problem: What was solved.
         plan: Its plan.
-        item_xy: Each item's x and y. A pandas DataFrame is matched by label.
+        item_xy: Each item's x and y, as `from_points` takes them, but with longitude first if
+            the columns have no names. A pandas DataFrame is matched by label.
         target_xy: The same for the targets. By default they are at the items.
         ax: Where to draw.
         geographic: Whether x and y are longitude and latitude, in degrees.
@@ -157,16 +159,16 @@ def coverage_map(
         raise TypeError(f"the objective is {kind}; a map needs Coverage or FacilityLocation")
     if target_xy is None and len(objective._targets) != problem.n_items:
         raise ValueError("target_xy is needed, since the targets are not the items")
-    sites = _places("item_xy", item_xy, problem._keys, "items")
+    sites = _places("item_xy", item_xy, problem._keys, "items", geographic)
     if target_xy is None and set(objective._targets) != set(problem._keys):
         targets = sites
     elif target_xy is None:  # A table may list the same places in two orders.
         targets = sites[positions("item_xy", problem._keys, objective._targets, "targets")]
     else:
-        targets = _places("target_xy", target_xy, objective._targets, "targets")
+        targets = _places("target_xy", target_xy, objective._targets, "targets", geographic)
     latitudes = np.r_[sites[:, 1], targets[:, 1]]
-    if geographic and np.abs(latitudes).max() > 90:
-        raise ValueError("a latitude is beyond 90 degrees; x is longitude and y is latitude")
+    if geographic:
+        warn_if_swapped(sites, targets)
 
     ax = _axes(ax)
     weights = objective._weights if objective._weights.any() else np.ones(len(targets))
@@ -251,8 +253,9 @@ def _draw_picks(ax: "Axes", places: Floats, labels: list[Any]) -> None:
         )  # fmt: skip
 
 
-def _places(name: str, value: Any, labels: Labels, what: str) -> Floats:
-    places = as_numbers(name, aligned(name, value, labels, what)).astype(np.float64)
+def _places(name: str, value: Any, labels: Labels, what: str, geographic: bool) -> Floats:
+    found = read_places(name, aligned(name, value, labels, what, more=True), plane=True)
+    places = in_degrees(name, found, False)[:, ::-1] if geographic else found.in_order("x", "y")
     if places.shape != (len(labels), 2):
         raise ValueError(
             f"{name} has the shape {places.shape}; it must be ({len(labels)}, 2), "

@@ -34,3 +34,50 @@ def test_to_frame():
     frame = solve(None, 2).to_frame()
     assert frame.to_dict("list") == {"label": ["b", "a"], "gain": [10, 1], "value": [10, 11]}
     assert frame.index.tolist() == [1, 0]
+
+
+def test_two_parameters_may_come_in_two_orders():
+    low, high = pd.Series({"a": 0, "b": 5, "c": 0}), pd.Series({"d": 0, "c": 1, "b": 7, "a": 2})
+    problem = smsm.Problem(smsm.Linear({"b": 1, "a": 10}), smsm.Uniform(low, high))
+    assert smsm.solve(problem).value == 6 + 10
+
+
+VALUES = pd.DataFrame({"low": [0, 1], "high": [10, 21]}, ["a", "b"])
+CHANCES = pd.DataFrame({"high": [0.5, 0.1], "low": [0.5, 0.9]}, ["b", "a"])
+
+
+@pytest.mark.parametrize(
+    ("values", "chances", "means"),
+    [
+        (VALUES, CHANCES, [1, 11]),
+        (VALUES, CHANCES.loc["a"], [1, 3]),
+        (VALUES.loc["a"], CHANCES, [1, 5]),
+        (VALUES, CHANCES.set_axis(["p", "q"], axis=1), [9, 11]),
+        ({"low": 0, "high": 10}, {"high": 0.1, "low": 0.9}, [1, 1]),
+        ([0, 10], pd.Series({10: 0.75, 0: 0.25}), [7.5, 7.5]),
+    ],
+)
+def test_the_atoms_of_discrete_go_by_label(values, chances, means):
+    problem = smsm.Problem(smsm.Linear({"a": 1, "b": 1}), smsm.Discrete(values, chances))
+    assert [smsm.evaluate(problem, [k]).value for k in "ab"] == pytest.approx(means)
+
+
+def test_objectives_add_by_label():
+    labels = ["c", "a", "b"]
+    graph = pd.DataFrame([[0, 1, 0], [0, 0, 0], [0, 0, 0]], labels, labels)
+    worth = smsm.Linear({"c": 100, "a": 200, "b": 300})
+    total = smsm.Coverage(REACH, WEIGHTS) + (worth + smsm.Influence(graph))
+    assert total.labels == ("a", "b", "c")
+    assert (total([1, 0, 0]), total([0, 0, 1])) == (1 + 200 + 1, 10 + 100 + 2)
+    gifts = smsm.welfare({"ann": worth, "bo": smsm.Coverage(REACH, WEIGHTS)})
+    assert smsm.evaluate(gifts, [("bo", "a")]).value == 1
+    with pytest.raises(ValueError, match="same labels"):
+        worth + smsm.Linear({"c": 1, "a": 1, "d": 1})
+
+
+def test_nullable_and_mixed_frames_are_read_by_value_or_refused_by_name():
+    mixed = REACH.astype({"x": "boolean", "y": "Float32"})
+    assert smsm.Coverage(mixed, WEIGHTS)([1, 1, 0]) == 11
+    mixed.loc["b", "y"] = pd.NA
+    with pytest.raises(ValueError, match=r"a\[1, 1\] is nan"):
+        smsm.Coverage(mixed)

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 import smsm
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*set unserved:smsm.InputWarning")
+
 
 def haversine(p, q):
     (lat1, lon1), (lat2, lon2) = np.radians(p), np.radians(q)

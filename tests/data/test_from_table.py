@@ -9,6 +9,8 @@ import polars as pl
 import pytest
 import smsm
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*set unserved:smsm.InputWarning")
+
 ROWS = {
     "site": ["Mill", "Mill", "Quay", "Quay", "007"],
     "town": ["NA", "Birch", "Birch", "Cedar", "Cedar"],
@@ -106,7 +108,8 @@ def test_other_column_types(table):
         ({"site": ["Mill"] * 5}, "row 2: the pair 'Mill', 'Birch' .* 6 here and 5 in row 1"),
         ({"people": [5, 3, 4, 2, 2]}, "row 2: 'Birch' has two values of 'people', 4 here and 3"),
         ({"km": ["1", "far", "1", "1", "1"]}, "row 1: 'km' is 'far'; it must be a number"),
-        ({"km": [1, 1, 1, None, 1]}, "row 3: 'km' is empty"),
+        ({"people": [1, 1, 1, None, 1]}, "row 3: 'people' is empty"),
+        ({"km": [math.nan] * 5}, "row 0: 'km' is empty, as in every other row"),
         ({"km": [1, 1, 1, 1, -2]}, "row 4: 'km' is -2"),
         ({"km": np.arange(5).astype("m8[ms]")}, "row 0: 'km' is .*must be a number"),
         ({"town": ["a", None, "b", "c", "d"]}, "row 1: 'town' is empty"),

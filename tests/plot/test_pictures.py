@@ -100,8 +100,8 @@ def test_dollar_signs_stay_text(picks):
     [
         ((SITES,), "target_xy is needed"),
         ((TOWNS, SITES), r"item_xy has the shape \(3, 2\); it must be \(2, 2\)"),
-        (([[0, 0], [np.nan, 0]], TOWNS), r"item_xy\[1\] is \[nan, 0.0\]"),
-        (([[40, -120], [41, -121]], TOWNS), "x is longitude"),
+        (([[0, 0], [np.nan, 0]], TOWNS), r"item_xy\[1, 0\] is nan"),
+        (([[40, -120], [41, -121]], TOWNS), "look swapped"),
     ],
 )
 def test_bad_coordinates(ax, places, message):

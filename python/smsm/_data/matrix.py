@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._errors import warn
 from .._pickling import Restorable
-from .arrays import MAX_INDEX, Floats, Indices, as_numbers, shown
+from .arrays import MAX_INDEX, Floats, Indices, as_array, as_numbers, shown
 from .foreign import is_from
 from .labels import column_labels, positions, row_labels
+from .rounding import forgiven
 
 _ENTRIES_AT_ONCE = 1 << 20
 
@@ -59,6 +61,16 @@ class Matrix(Restorable):
             starts = starts.astype(np.int32)
         return scipy.sparse.csr_array((values, columns, starts), shape=self.shape)
 
+    def forgiven(self, high: float) -> "Matrix":
+        """A copy without rounding noise below 0 or above `high`, or itself if it has none."""
+        user = self.to_user()
+        values = user.data if self.dense is None else user
+        if (mended := forgiven(values, high)) is values:
+            return self
+        if self.dense is None:
+            user.data = mended
+        return as_matrix("matrix", user if self.dense is None else mended)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return self._reduced(self.to_user())
 
@@ -97,6 +109,46 @@ def square_matrix(name: str, value: Any) -> Matrix:
     if rows is not None and columns is not None and set(rows) == set(columns):
         value = value.iloc[:, positions(name, columns, rows, "items")]
     return as_matrix(name, value, "items x items")
+
+
+def without_blanks(name: str, costs: Any) -> Any:
+    """A table of costs with `inf` in its blank cells. NaN in a plain array is no blank."""
+    if isinstance(costs, np.ma.MaskedArray):
+        array, blank = costs.data, np.ma.getmaskarray(costs)
+    elif is_from("pandas", costs, "DataFrame"):
+        array, blank = as_array(name, costs), costs.isna().to_numpy()
+    elif is_from("polars", costs, "DataFrame"):
+        array = as_array(name, costs)
+        blank = array != array
+    elif isinstance(costs, list | tuple):
+        array = as_array(name, costs)
+        if array.dtype.kind != "O":
+            return array if array.dtype.kind in "biuf" else costs
+        blank = array == np.array(None)
+    else:
+        return costs
+    if not blank.any():
+        return array
+    warn_of_blanks(name, int(blank.sum()), f"{name}{np.argwhere(blank)[0].tolist()}")
+    return np.where(blank, np.inf, array)
+
+
+def warn_of_blanks(owner: str, count: int, first: str) -> None:
+    warn(
+        f"{owner} has {count:,} blank distance{'s' * (count > 1)}, from {first} on, taken as "
+        "out of reach; write inf there to say so"
+    )
+
+
+def widened(matrix: Matrix, columns: int, absent: float) -> Matrix:
+    """A matrix with further columns, which hold `absent` if it is dense."""
+    if not columns:
+        return matrix
+    user = matrix.to_user()
+    if matrix.dense is not None:
+        return as_matrix("matrix", np.pad(user, [(0, 0), (0, columns)], constant_values=absent))
+    user.resize((matrix.shape[0], matrix.shape[1] + columns))
+    return as_matrix("matrix", user)
 
 
 def _require_size(name: str, shape: tuple[int, ...]) -> None:
@@ -147,7 +199,11 @@ def _checked_csr(name: str, value: Any) -> Any:
             value = scipy.sparse.bsr_array(parts, shape=value.shape, copy=True)
             value.check_format(full_check=True)
         elif value.format == "dia":
-            value = scipy.sparse.dia_array((value.data, value.offsets), shape=value.shape)
+            # scipy's conversion drops stored zeros, so it converts each entry's number instead.
+            numbers = np.arange(1, value.data.size + 1).reshape(value.data.shape)
+            entries = scipy.sparse.dia_array((numbers, value.offsets), shape=value.shape).tocsr()
+            entries.data = value.data.ravel()[entries.data - 1]
+            return entries
         elif value.format == "lil":
             sizes = [len(row) for row in value.rows]
             if sizes != [len(row) for row in value.data] or len(sizes) != value.shape[0]:

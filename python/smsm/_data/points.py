@@ -1,6 +1,8 @@
-"""Distances between points, by scipy's k-d trees and matrix products."""
+"""Distances between points, by scipy's k-d trees or the core's scan of all pairs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,16 +11,22 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from .. import _core
-from .arrays import MAX_INDEX, Floats, as_float, as_int, as_numbers, shown
+from .._calls import Call, Progress
+from .._errors import warn
+from .arrays import MAX_INDEX, Floats, as_float, as_int, shown
+from .coordinates import in_degrees, in_one_space, read_places, warn_if_swapped
 
 _METRICS = ("euclidean", "cosine", "great_circle")
 _EARTH_RADIUS_KM = 6371.0088
 
-# In more dimensions, a tree visits most points anyway and a matrix product is quicker.
+# In more dimensions, a tree visits most points anyway and a scan is quicker.
 _MOST_TREE_DIMENSIONS = 12
-_PAIRS_AT_ONCE = 1 << 22
+_PAIRS_AT_ONCE = 1 << 20
+_POINTS_AT_ONCE = 2048
 
+# Some rows of a sparse matrix: their sizes, columns and chords.
 _Pairs = tuple[Any, Any, Floats]
+_Runner = Callable[[Callable[[slice], Any], int, int], list[Any]]
 
 
 class Geometry:
@@ -28,22 +36,26 @@ class Geometry:
         if not isinstance(metric, str) or metric not in _METRICS:
             raise ValueError(f"metric is {shown(metric)}; it must be one of {_METRICS}")
         self._metric = metric
-        self._items = self._embed("points", points)
-        self._targets = self._items if targets is None else self._embed("targets", targets)
-        if self._items.shape[1] != self._targets.shape[1]:
-            raise ValueError(
-                f"points has {self._items.shape[1]} coordinates but targets has "
-                f"{self._targets.shape[1]}"
-            )
+        on_sphere = metric == "great_circle"
+        places = read_places("points", points, plane=on_sphere)
+        others = places if targets is None else read_places("targets", targets, plane=on_sphere)
+        if on_sphere:
+            items, ends = in_degrees("points", places), in_degrees("targets", others)
+            warn_if_swapped(items, ends)
+        else:
+            items, ends = places.values, in_one_space(places, others)
+            if places.degrees or others.degrees:
+                warn(
+                    "the points are longitudes and latitudes, but their distances are taken as on "
+                    'a plane, in degrees; for kilometres, pass metric="great_circle"'
+                )
+        self._items = self._embed("points", items)
+        self._targets = self._items if targets is None else self._embed("targets", ends)
         self._shape = (len(self._items), len(self._targets))
         self._flat = self._items.shape[1] <= _MOST_TREE_DIMENSIONS
 
-    def _embed(self, name: str, value: Any) -> Floats:
-        points = as_numbers(name, value).astype(np.float64)
-        if points.ndim != 2 or not points.size:
-            raise ValueError(
-                f"{name} has the shape {points.shape}; it must be points x coordinates"
-            )
+    def _embed(self, name: str, points: Floats) -> Floats:
+        """In place."""
         _require(name, points, np.abs(points) < 1e150, "finite and below 1e150 in size")
         if self._metric == "cosine":
             largest = np.abs(points).max(axis=1, keepdims=True)
@@ -53,9 +65,6 @@ class Geometry:
             points /= np.linalg.norm(points, axis=1, keepdims=True)
         if self._metric != "great_circle":
             return points
-        if points.shape[1] != 2:
-            raise ValueError(f"{name} has {points.shape[1]} columns; expected latitude, longitude")
-        _require(name, points, np.abs(points) <= [90, 360], "latitude and longitude in degrees")
         latitude, longitude = np.radians(points).T
         ring = np.cos(latitude)
         return np.column_stack(
@@ -76,98 +85,109 @@ class Geometry:
             chords *= 2 * _EARTH_RADIUS_KM
         return chords
 
-    def distances(self, radius: float | None, neighbors: int | None) -> Any:
-        """Items x targets: dense, or sparse if only some pairs are kept."""
+    def distances(
+        self,
+        radius: float | None,
+        neighbors: int | None,
+        threads: int | None = None,
+        progress: Progress = False,
+    ) -> Any:
+        """Items x targets: dense, or sparse if only some pairs are kept. Zeros stay stored."""
         if radius is not None and not (radius := as_float("radius", radius)) >= 0:
             raise ValueError(f"radius is {radius}; it must be at least 0")
         # The slack keeps a pair that lies on the radius, however its distance rounds.
         reach = np.inf if radius is None else self._chord(radius) * (1 + 1e-12)
+        count = self._shape[0]
         if neighbors is not None:
-            blocks = self._nearest(min(as_int("neighbors", neighbors, 1), self._shape[0]), reach)
+            count = min(as_int("neighbors", neighbors, 1), count)
+        settings = Call(threads=threads, progress=progress)
+        run = partial(_in_pieces, int(threads or _core.default_threads()), settings.report)
+        with settings as call:
+            if neighbors is None and radius is None:
+                return self._all_pairs(run)
+            if not self._flat:
+                blocks = [_scan(self._items, self._targets, count, reach, call)]
+            elif neighbors is None:
+                return self._sparse(self._within(reach, run), self._shape[1])
+            else:
+                blocks = self._nearest(count, reach, run)
             return self._sparse(blocks, self._shape[0]).T
-        if radius is not None:
-            return self._sparse(self._within(reach), self._shape[1])
+
+    def _all_pairs(self, run: _Runner) -> Floats:
         try:
-            return self._distances(cdist(self._items, self._targets))
+            distances = np.empty(self._shape)
         except MemoryError:
             raise MemoryError(
                 f"all pairs would take {8e-6 * self._shape[0] * self._shape[1]:,.0f} MB; "
                 "pass neighbors or radius to keep only some"
             ) from None
 
-    def _sparse(self, blocks: Iterator[_Pairs], width: int) -> Any:
-        """Blocks of rows, each as its rows' sizes, columns and chords. Zeros stay stored."""
-        parts = [
-            (sizes, columns.astype(np.int32), self._distances(chords))
-            for sizes, columns, chords in blocks
-        ]
-        sizes, columns, distances = (np.concatenate(part) for part in zip(*parts, strict=True))
+        def measure(rows: slice) -> None:
+            self._distances(cdist(self._items[rows], self._targets, out=distances[rows]))
+
+        run(measure, self._shape[0], 8 * _PAIRS_AT_ONCE // self._targets.size)
+        return distances
+
+    def _sparse(self, blocks: list[_Pairs], width: int) -> Any:
+        sizes, columns, chords = (np.concatenate(part) for part in zip(*blocks, strict=True))
         starts = np.r_[0, np.cumsum(sizes)].astype(
             np.int32 if len(columns) <= MAX_INDEX else np.int64
         )
-        return scipy.sparse.csr_array((distances, columns, starts), shape=(len(sizes), width))
+        parts = (self._distances(chords), columns, starts)
+        return scipy.sparse.csr_array(parts, shape=(len(sizes), width))
 
-    def _within(self, reach: float) -> Iterator[_Pairs]:
-        if not self._flat:
-            for points, squares, error in _squared_chords(self._items, self._targets):
-                rows, columns = np.nonzero(squares <= reach**2 + error)
-                yield _kept(points, self._targets, rows, columns, reach)
-            return
+    def _within(self, reach: float, run: _Runner) -> list[_Pairs]:
+        """With a row for each item."""
         tree = KDTree(self._targets)
-        for points in np.array_split(self._items, len(self._items) // 4096 + 1):
-            found = KDTree(points).sparse_distance_matrix(tree, reach, output_type="ndarray")
-            block = scipy.sparse.csr_array(
-                (found["v"], (found["i"], found["j"])), shape=(len(points), tree.n)
-            )
-            yield np.diff(block.indptr), block.indices, block.data
 
-    def _nearest(self, count: int, reach: float) -> Iterator[_Pairs]:
+        def search(rows: slice) -> _Pairs:
+            near = KDTree(self._items[rows])
+            found = near.sparse_distance_matrix(tree, reach, output_type="ndarray")
+            pairs = (found["v"], (found["i"], found["j"]))
+            block = scipy.sparse.csr_array(pairs, shape=(near.n, tree.n))
+            return np.diff(block.indptr), block.indices.astype(np.int32), block.data
+
+        return run(search, self._shape[0], _POINTS_AT_ONCE)
+
+    def _nearest(self, count: int, reach: float, run: _Runner) -> list[_Pairs]:
         """With a row for each target."""
-        if self._flat:
-            tree = KDTree(self._items)
-            pieces = np.array_split(
-                self._targets,
-                min(len(self._targets) * count // _PAIRS_AT_ONCE + 1, len(self._targets)),
-            )
-            threads = _core.default_threads()
-            found = ((points, tree.query(points, count, workers=threads)[1]) for points in pieces)
-        else:
-            blocks = _squared_chords(self._targets, self._items)
-            found = (
-                (points, np.argpartition(squares, count - 1)[:, :count])
-                for points, squares, _ in blocks
-            )
-        for points, nearest in found:
-            columns = np.sort(np.reshape(nearest, (len(points), count))).ravel()
-            yield _kept(
-                points, self._items, np.repeat(np.arange(len(points)), count), columns, reach
-            )
+        tree = KDTree(self._items)
+
+        def search(rows: slice) -> _Pairs:
+            points = self._targets[rows]
+            nearest = np.sort(np.reshape(tree.query(points, count)[1], (len(points), count)))
+            chords = np.linalg.norm(points[:, None] - self._items[nearest], axis=2)
+            near = chords <= reach
+            return near.sum(axis=1), nearest[near].astype(np.int32), chords[near]
+
+        return run(search, self._shape[1], min(_POINTS_AT_ONCE, _PAIRS_AT_ONCE // count))
 
 
-def _squared_chords(points: Floats, others: Floats) -> Iterator[tuple[Floats, Floats, float]]:
-    """Some points at a time, their rough squared distances to all others, and how rough."""
-    center = others.mean(axis=0)
-    others = others - center
-    lengths = np.einsum("ij,ij->i", others, others)
-    rows = max(_PAIRS_AT_ONCE // len(others), 1)
-    for first in range(0, len(points), rows):
-        block = points[first : first + rows] - center
-        own = np.einsum("ij,ij->i", block, block)
-        squares = (-2 * block) @ others.T
-        squares += lengths
-        squares += own[:, None]
-        yield points[first : first + rows], squares, 1e-12 * float(own.max() + lengths.max())
+def _scan(items: Floats, targets: Floats, count: int, reach: float, call: _core.Call) -> _Pairs:
+    """With a row for each target."""
+    rows = np.ascontiguousarray(items)
+    others = None if targets is items else np.ascontiguousarray(targets)
+    return _core.nearest_neighbors(rows, others, count, reach, call)
 
 
-def _kept(points: Floats, others: Floats, rows: Any, columns: Any, reach: float) -> _Pairs:
-    """Measures pairs exactly, and keeps those within reach."""
-    step = max(_PAIRS_AT_ONCE // points.shape[1], 1)
-    chords = np.empty(len(rows))
-    for first in range(0, len(rows), step):
-        part = slice(first, first + step)
-        chords[part] = np.linalg.norm(points[rows[part]] - others[columns[part]], axis=1)
-    near = chords <= reach
-    return np.bincount(rows[near], minlength=len(points)), columns[near], chords[near]
+def _in_pieces(
+    threads: int,
+    report: Callable[[str, float, float], None],
+    task: Callable[[slice], Any],
+    count: int,
+    step: int,
+) -> list[Any]:
+    """Runs a task, which releases the GIL, on slices short enough for Ctrl-C to be heard soon."""
+    pieces = [slice(first, first + max(step, 1)) for first in range(0, count, max(step, 1))]
+    results = []
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for result in (pool.map if min(threads, len(pieces)) > 1 else map)(task, pieces):
+            results.append(result)
+            report("distances", len(results), len(pieces))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return results
 
 
 def _require(name: str, points: Floats, valid: Any, expected: str) -> None:

@@ -21,6 +21,7 @@ from .._data.arrays import (
 from .._data.labels import aligned, row_labels
 from .._data.matrix import as_matrix
 from .._data.naming import ItemNames, known_positions, unresolved
+from .._data.rounding import precision
 from .part import Part, rebuild
 
 
@@ -218,14 +219,21 @@ class LinearMatroid(Constraint):
 
     def __init__(self, vectors: Any, *, tolerance: float | None = None) -> None:
         self._note_labels(vectors=row_labels(vectors))
-        if tolerance is None:
-            tolerance = 1e-5 if getattr(vectors, "dtype", None) == np.float32 else 1e-9
         matrix = as_matrix("vectors", vectors, "with a row for each item")
+        if tolerance is None:
+            step = precision(vectors)
+            tolerance = 1e-9 if step < 1e-9 else max(1e-5, 4 * step)
         self._set_up(vectors=matrix, tolerance=as_float("tolerance", tolerance))
 
     def _build(self) -> None:
         vectors, tolerance = self._arguments.values()
         self._native = _core.linear_matroid(vectors.core, tolerance)
+
+    def _released_identity(self) -> dict[str, Any]:
+        """Only a float32 array had its own default, and a frame of float32 did not."""
+        vectors, tolerance = self._arguments["vectors"], self._arguments["tolerance"]
+        by_default = tolerance == 1e-5 and getattr(vectors.dense, "dtype", None) == np.float32
+        return {**self._arguments, "tolerance": 1e-9 if by_default else tolerance}
 
 
 class CustomMatroid(Constraint):
@@ -267,7 +275,8 @@ class CustomMatroid(Constraint):
 class Budget(Constraint):
     """The `costs` of the picked items add up to at most `limit`. It is no matroid.
 
-    Rounding is forgiven up to one part in 10^12, so 0.1 and 0.2 fit in 0.3.
+    Rounding is forgiven up to one part in 10^12, so 0.1 and 0.2 fit in 0.3. Fractions that
+    come as float32 are forgiven one part in 10^7.
 
     >>> limit = smsm.Budget([2, 1, 1], 2)
     >>> smsm.solve(smsm.Problem(smsm.Linear([3, 2, 2]), constraint=limit)).labels
@@ -276,7 +285,19 @@ class Budget(Constraint):
 
     def __init__(self, costs: ArrayLike, limit: float) -> None:
         self._note_labels(costs=row_labels(costs))
-        self._set_up(costs=as_vector("costs", costs), limit=as_float("limit", limit))
+        prices, most = as_vector("costs", costs), as_float("limit", limit)
+        step = max(precision(without_keys(costs)), precision(limit))
+        # Whole numbers carry no rounding error, in whatever type they come.
+        rounded = step > 1e-12 and ((prices != np.floor(prices)).any() or most % 1 > 0)
+        self._set_up(costs=prices, limit=most, slack=step if rounded else None)
 
     def _build(self) -> None:
-        self._native = _core.budget(*self._arguments.values())
+        costs, limit = self._arguments["costs"], self._arguments["limit"]
+        slack = self._arguments.get("slack") or 0
+        self._native = _core.budget(costs, limit * (1 + slack) if limit > 0 else limit)
+
+    def _ranges(self) -> dict[str, float]:
+        return {"costs": np.inf}
+
+    def _identity(self) -> dict[str, Any]:
+        return {**self._arguments, "slack": None}

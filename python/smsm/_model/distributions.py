@@ -7,9 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._data.arrays import NO_FLOATS, Floats, as_numbers, as_parameter, as_vector, require_callable
-from .._data.labels import aligned, column_labels, row_labels
+from .._data.arrays import (
+    NO_FLOATS,
+    Floats,
+    as_numbers,
+    as_parameter,
+    as_vector,
+    require_callable,
+    without_keys,
+)
+from .._data.labels import Labels, aligned, column_labels, column_order, positions, row_labels
 from .._data.matrix import as_matrix
+from .._data.rounding import forgiven
 from .part import Part
 
 
@@ -22,13 +31,30 @@ class Distribution(Part):
 
     _native: _core.Distribution
 
+    def _ranges(self) -> dict[str, float]:
+        outcomes = dict.fromkeys(("value", "values", "low", "high", "mean", "samples"), np.inf)
+        return {"p": 1, "probabilities": 1, **outcomes}
+
+    def _in_step(self, arrays: dict[str, Any], labels: dict[str, Labels | None]) -> dict[str, Any]:
+        """Cuts labelled arrays to the items that all of them list, in one order, and notes it."""
+        labelled = {name: own for name, own in labels.items() if own is not None}
+        if len(labelled) == 2 and (both := list(labelled.values()))[0] != both[1]:
+            known = set(both[1])
+            shared = [label for label in both[0] if label in known] or both[0]
+            for name, own in labelled.items():
+                arrays[name] = arrays[name][positions(name, own, shared, "items", more=True)]
+                labelled[name] = shared
+        self._note_labels(**labelled)
+        return arrays
+
 
 class _Parametric(Distribution):
     _factory: Callable[..., _core.Distribution]
 
     def _set_parameters(self, **given: ArrayLike) -> None:
-        self._note_labels(**{name: row_labels(value) for name, value in given.items()})
-        self._set_up(**{name: as_parameter(name, value) for name, value in given.items()})
+        arrays = {name: as_parameter(name, value) for name, value in given.items()}
+        labels: dict[str, Labels | None] = {name: row_labels(v) for name, v in given.items()}
+        self._set_up(**self._in_step(arrays, labels))
 
     def _build(self) -> None:
         self._native = type(self)._factory(*map(np.atleast_1d, self._arguments.values()))
@@ -97,27 +123,40 @@ class LogNormal(_Parametric):
 class Discrete(Distribution):
     """Finitely many `values` with their `probabilities`: one row for all items, or items x atoms.
 
+    Atoms that have the same labels in both arguments are matched by them.
+
     >>> outcomes = smsm.Discrete([0, 1, 4], [0.25, 0.5, 0.25])
     >>> smsm.evaluate(smsm.Problem(smsm.Linear([1]), outcomes), [0]).value
     1.5
     """
 
     def __init__(self, values: ArrayLike, probabilities: ArrayLike) -> None:
-        if column_labels(values) is None and (atoms := row_labels(values)) is not None:
-            probabilities = aligned("probabilities", probabilities, atoms, "values")
-        tables = {}
+        tables: dict[str, Any] = {}
+        items: dict[str, Labels | None] = {}
+        atoms = []
         for name, given in (("values", values), ("probabilities", probabilities)):
-            table = tables[name] = as_numbers(name, given).astype(np.float64, order="C")
+            table = tables[name] = as_numbers(name, without_keys(given)).astype(float, order="C")
             if table.ndim not in (1, 2):
                 raise ValueError(
                     f"{name} has the shape {table.shape}; it must be one row, or items x atoms"
                 )
-            self._note_labels(**{name: row_labels(given) if table.ndim == 2 else None})
-        self._set_up(**tables)
+            items[name] = row_labels(given) if table.ndim == 2 else None
+            atoms.append(column_labels(given) if table.ndim == 2 else row_labels(given))
+        if atoms[0] is None and atoms[1] and tables["values"].shape == (len(atoms[1]),):
+            # As from value_counts, the probabilities may be labelled with the values themselves.
+            plain = tables["values"].tolist()
+            atoms[0] = plain if _are_named_by(atoms[1], plain) else None
+        order = column_order("probabilities", atoms[1], atoms[0], "values")
+        tables["probabilities"] = np.ascontiguousarray(tables["probabilities"][..., order])
+        self._set_up(**self._in_step(tables, items))
 
     def _build(self) -> None:
         tables = [as_matrix(name, np.atleast_2d(rows)) for name, rows in self._arguments.items()]
         self._native = _core.discrete(tables[0].core, tables[1].core)
+
+
+def _are_named_by(labels: Labels, values: list[float]) -> bool:
+    return set(labels) == set(values) and list(labels) != list(range(len(labels)))
 
 
 class Empirical(Distribution):
@@ -203,6 +242,8 @@ def checked_sampler(
                 f"it must be size x n_items, {(size, n_items)}"
             )
         outcomes = np.ascontiguousarray(drawn.reshape(size, n_items), np.float64)
+        if outcomes.size and outcomes.min() < 0:
+            outcomes = forgiven(outcomes)
         if outcomes.size and not (outcomes.min() >= 0 and outcomes.max() < np.inf):
             row, item = np.argwhere(~((outcomes >= 0) & (outcomes < np.inf)))[0]
             raise ValueError(

@@ -9,6 +9,7 @@ import numpy as np
 from .._data.arrays import shown
 from .._data.labels import Labels, positions
 from .._data.matrix import Matrix, as_matrix
+from .._data.rounding import forgiven
 from .._pickling import Restorable
 
 _P = TypeVar("_P", bound="Part")
@@ -47,7 +48,30 @@ class Part(Immutable, Restorable):
 
     def _set_up(self, **arguments: Any) -> None:
         self._arguments = arguments
+        try:
+            self._build()
+            return
+        except ValueError:
+            # Only now is rounding looked for, so that clean data costs no further pass.
+            if not (mended := self._without_noise()):
+                raise
+        self._arguments = {**arguments, **mended}
         self._build()
+
+    def _without_noise(self, ceiling: float = np.inf) -> dict[str, Any]:
+        """Those arguments that rounding left just outside their ranges, moved back in."""
+        mended = {}
+        for name, highest in self._ranges().items():
+            if (value := self._arguments.get(name)) is not None:
+                high = min(highest, ceiling)
+                new = value.forgiven(high) if isinstance(value, Matrix) else forgiven(value, high)
+                if new is not value:
+                    mended[name] = new
+        return mended
+
+    def _ranges(self) -> dict[str, float]:
+        """The highest value of each argument whose numbers start at 0."""
+        return {}
 
     def _note_labels(self, axis: int = 0, /, **labels: Labels | None) -> None:
         found = {name: (axis, own) for name, own in labels.items() if own is not None}
@@ -73,9 +97,16 @@ class Part(Immutable, Restorable):
         """What a fingerprint goes by."""
         return self._arguments
 
+    def _released_identity(self) -> dict[str, Any]:
+        """What it went by in version 0.1.0, whose policy files must still load."""
+        return self._identity()
+
+    def _state(self) -> dict[str, Any]:
+        """What `rebuild` needs beside the arguments."""
+        return {name: value for name, value in vars(self).items() if name in _PICKLED}
+
     def __reduce__(self) -> tuple[Any, ...]:
-        state = {name: value for name, value in vars(self).items() if name in _PICKLED}
-        return self._reduced(self._arguments, state)
+        return self._reduced(self._arguments, self._state())
 
     @classmethod
     def _restored(cls, *state: Any) -> "Part":

@@ -1,5 +1,6 @@
 """A whole instance."""
 
+import math
 from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import Any
@@ -20,7 +21,7 @@ class Problem(Part):
 
     Args:
         objective: What a vector of outcomes is worth.
-        outcomes: A distribution, a frozen `scipy.stats` one, or a list with one for each item.
+        outcomes: A distribution, a `scipy.stats` one, or a list with one for each item.
             `None` makes every outcome 1.
         constraint: A constraint, or a number of items. `None` allows everything.
         labels: A name for each item; by default the objective's own.
@@ -73,6 +74,13 @@ class Problem(Part):
         self._native = _core.Problem(
             self._objective_in_use._native, next(parts), next(parts), *rules
         )
+
+    def _without_noise(self, ceiling: float = math.inf) -> dict[str, Any]:
+        """Outcomes that rounding left just above what the objective takes."""
+        outcomes, highest = self.outcomes, self.objective._native.max_outcome
+        if outcomes is None or not (mended := outcomes._without_noise(highest)):
+            return {}
+        return {"outcomes": rebuild(type(outcomes), {**outcomes._arguments, **mended}, {})}
 
     @cached_property
     def _names(self) -> ItemNames:

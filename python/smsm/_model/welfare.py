@@ -10,7 +10,7 @@ from .. import _core
 from .._data.arrays import as_list, require_type
 from .constraints import Partition
 from .distributions import Distribution
-from .objectives.base import Objective, Sum, common_labels
+from .objectives.base import Objective, Sum, common_labels, in_one_order
 from .outcomes import as_distribution
 from .part import rebuild
 from .problem import Problem
@@ -45,6 +45,7 @@ def welfare(
         require_type(f"utilities[{k!r}]", f, Objective, "an objective")
         for k, f in utilities.items()
     ]
+    parts = in_one_order(parts)
     goods = common_labels(part._labels for part in parts) or range(parts[0].n_items)
     total = rebuild(Sum, {"parts": parts, "scales": [1.0] * len(parts), "side_by_side": True}, {})
     if outcomes is not None:

@@ -61,7 +61,8 @@ def read_history(path: str | os.PathLike[str], problem: Problem) -> History:
     if content["checksum"] != _checksum(content):
         raise ValueError(f"{name} is damaged: its content does not match its checksum")
     for part, digest in fingerprint(problem).items():
-        if content["problem"].get(part) != digest:
+        saved = content["problem"].get(part)
+        if saved != digest and saved != fingerprint(problem, released=True)[part]:
             raise ValueError(f"{name} was saved for another problem: they differ in the {part}")
     return History(*(content[field] for field in History._fields))
 

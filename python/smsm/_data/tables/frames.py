@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Floats
 from ..foreign import is_from
@@ -52,6 +53,16 @@ class PandasTable(Table):
         cell = self._frame.iloc[row : row + 1, position]
         return None if cell.isna().item() else cell.item()
 
+    def _blanks(self, position: int) -> NDArray[np.bool_]:
+        column = self._frame.iloc[:, position]
+        blank = np.asarray(column.isna())
+        if column.dtype.kind in "biuf":
+            return blank
+        return np.asarray(blank | (np.char.strip(column.to_numpy(str)) == ""))
+
+    def is_float32(self, column: object) -> bool:
+        return str(self._frame.dtypes.iloc[self.position(column)]).lower() == "float32"
+
 
 class PolarsTable(Table):
     def __init__(self, frame: Any, source: str, header: list[str]) -> None:
@@ -76,6 +87,19 @@ class PolarsTable(Table):
 
     def _cell(self, position: int, row: int) -> object:
         return self._column(position)[int(row)]
+
+    def _blanks(self, position: int) -> NDArray[np.bool_]:
+        import polars
+
+        column = self._column(position)
+        if column.dtype.is_float():
+            column = column.fill_nan(None)
+        elif column.dtype == polars.String:
+            column = column.str.strip_chars().replace("", None)
+        return np.asarray(column.is_null().to_numpy())
+
+    def is_float32(self, column: object) -> bool:
+        return str(self._column(self.position(column)).dtype) == "Float32"
 
 
 def factorize(column: Any) -> tuple[Codes, list[Any]]:

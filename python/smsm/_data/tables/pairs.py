@@ -1,13 +1,12 @@
 """From the rows of a long table to a sparse matrix of items x targets."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, as_float, as_list
-from ..labels import positions, row_labels
+from ..arrays import Floats, as_float, as_list, shown, without_keys
+from ..labels import further_labels, positions, row_labels
 from .frames import as_table
 from .table import Codes, Table
 
@@ -45,16 +44,21 @@ def distinct_rows(
 
 
 class Pairs:
-    """A long table's items and targets, numbered in order of first appearance."""
+    """A long table's items and targets, numbered in order of first appearance.
 
-    def __init__(self, table: Any, item: object, target: object) -> None:
+    Targets that only the `side_data` lists come last, and no item reaches them.
+    """
+
+    def __init__(self, table: Any, item: object, target: object, *side_data: Any) -> None:
         self._table = as_table(table)
         if self._table.position(item) == self._table.position(target):
             raise ValueError(f"the items and the targets are both the column {item!r}")
         if self._table.n_rows == 0:
             raise ValueError(f"{self._table.source} has no rows")
         self._item_codes, self.items = self._table.names(item)
-        self._target_codes, self.targets = self._table.names(target)
+        self._target_codes, listed = self._table.names(target)
+        self._further = further_labels(listed, *side_data)
+        self.targets = listed + self._further
 
     def values(self, column: object, most: float = math.inf) -> Any:
         """A matrix of a column's numbers, or of 1 for each pair if there is no column."""
@@ -66,7 +70,7 @@ class Pairs:
 
     def distances(self, column: object) -> Any:
         """A matrix that stores its zeros, since an absent entry is out of reach."""
-        return self._matrix(column, self._table.numbers(column, finite=False))
+        return self._matrix(column, self._table.distances(column))
 
     def within(self, column: object, radius: object) -> Any:
         """A matrix of 1 for each pair that is at most `radius` apart."""
@@ -75,6 +79,8 @@ class Pairs:
         limit = as_float("radius", radius)
         if not limit >= 0:
             raise ValueError(f"radius is {limit}; it must be at least 0")
+        if self._table.is_float32(column) and limit < 1e38:
+            limit = max(limit, float(np.float32(limit)))  # A distance on the radius rounded so too.
         matrix = self.distances(column)
         matrix.data = ((matrix.data <= limit) & np.isfinite(matrix.data)).astype(np.float32)
         matrix.eliminate_zeros()
@@ -86,15 +92,22 @@ class Pairs:
             raise ValueError(f"{self._table.source} has no finite distance")
         return float(finite.max())
 
-    def for_targets(self, name: str, value: Any) -> Any:
-        """From a column's name, a Series or a mapping by target, or one number for all."""
+    def for_targets(self, name: str, value: Any, unlisted: float | None = None) -> Any:
+        """From a column's name, a Series or a mapping by target, or one number for all.
+
+        A column has nothing for the targets that the table lacks, which then take `unlisted`.
+        """
         if isinstance(value, str):
             numbers = self._table.numbers(value)
-            return self._table.one_for_each(value, numbers, self._target_codes, self.targets)
-        if isinstance(value, Mapping):
-            own, entries = list(value), list(value.values())
-        elif (index := row_labels(value)) is not None:
-            own, entries = index, as_list(name, value)
+            numbers = self._table.one_for_each(value, numbers, self._target_codes, self.targets)
+            if self._further and unlisted is None:
+                raise ValueError(
+                    f"{name} is a column, so it has no value for the targets that the table lacks, "
+                    f"{shown(self._further)}; pass one number, or a Series or a mapping"
+                )
+            return np.append(numbers, [unlisted] * len(self._further))
+        if (own := row_labels(value)) is not None:
+            entries = as_list(name, without_keys(value))
         elif np.ndim(value) == 0:
             return value
         else:
@@ -103,7 +116,7 @@ class Pairs:
                 "one number, or a pandas Series or a mapping from target to number"
             )
         try:
-            order = positions(name, own, self.targets, "targets")
+            order = positions(name, own, self.targets, "targets", more=True)
         except ValueError as error:  # Its advice, to match by position, does not apply here.
             raise ValueError(str(error).partition("; to match by position")[0]) from None
         return list(map(entries.__getitem__, order.tolist()))

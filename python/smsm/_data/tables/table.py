@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, shown
+from ..matrix import warn_of_blanks
+from ..rounding import forgiven
 
 Codes = NDArray[np.intp]
 
@@ -58,6 +60,13 @@ class Table:
         """What a cell holds, or `None` if it is empty."""
         raise NotImplementedError
 
+    def _blanks(self, position: int) -> NDArray[np.bool_]:
+        """Which cells hold nothing, as against something that is no number."""
+        return np.array([self._cell(position, row) is None for row in range(self.n_rows)])
+
+    def is_float32(self, column: object) -> bool:
+        return False
+
     def row_name(self, row: int) -> str:
         return f"row {row}"
 
@@ -87,14 +96,29 @@ class Table:
 
     def numbers(self, column: object, *, most: float = math.inf, finite: bool = True) -> Floats:
         """A column of numbers from 0 to `most`."""
+        return self._checked(column, self._floats(self.position(column)), most, finite)
+
+    def distances(self, column: object) -> Floats:
+        """A column of numbers from 0 to infinity, for which a blank cell also stands."""
         position = self.position(column)
         values = self._floats(position)
+        unread = np.isnan(values)
+        blank = unread & self._blanks(position) if unread.any() else unread
+        if blank.all():  # Then it is more likely the wrong column.
+            self.refuse(0, f"{column!r} is empty, as in every other row")
+        values = self._checked(column, np.where(blank, math.inf, values), math.inf, False)
+        if blank.any():
+            warn_of_blanks(self.source, int(blank.sum()), self.row_name(int(blank.argmax())))
+        return values
+
+    def _checked(self, column: object, values: Floats, most: float, finite: bool) -> Floats:
+        values = forgiven(values, most)
         valid = (values >= 0) & (values <= most)
         if finite:
             valid &= values < math.inf
         if not valid.all():
             row = int(valid.argmin())
-            cell = self._cell(position, row)
+            cell = self._cell(self.position(column), row)
             allowed = "a finite number, at least 0" if finite else "a number, at least 0"
             if most < math.inf:
                 allowed = f"a number from 0 to {most:g}"

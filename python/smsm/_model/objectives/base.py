@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from ... import _core
 from ..._calls import Call
 from ..._data.arrays import Floats, as_float, as_vector, shown
-from ..._data.labels import Labels, aligned
+from ..._data.labels import Labels, aligned, positions
 from ..._data.naming import ItemNames
 from ..._data.rounding import forgiven
 from ..distributions import Distribution
-from ..part import Part, rebuild
+from ..part import Part, rebuild, take
 
 
 class Workers(Protocol):
@@ -67,7 +67,8 @@ class Objective(Part):
     def __add__(self, other: "Objective") -> "Objective":
         if not isinstance(other, Objective):
             return NotImplemented
-        return _weighted_sum([*self._terms(), *other._terms()])
+        first, second = in_one_order([self, other])
+        return _weighted_sum([*first._terms(), *second._terms()])
 
     def __radd__(self, other: int) -> "Objective":
         # `sum` starts from 0.
@@ -83,6 +84,16 @@ class Objective(Part):
 
     def _terms(self) -> "list[tuple[Objective, float]]":
         return [(self, 1.0)]
+
+    def _reordered(self, order: Any) -> "Objective":
+        """This objective with the item at `order[j]` as item j. A kind that cannot move stays."""
+        return self
+
+    def _with_rows(self, order: Any, argument: str, square: bool = False) -> "Objective":
+        data = take(self._arguments[argument], order, 0)
+        arguments = {**self._arguments, argument: take(data, order, 1) if square else data}
+        labels = list(map(self.labels.__getitem__, order.tolist()))
+        return rebuild(type(self), arguments, {**self._state(), "_labels": labels})
 
     def _for_drawing(self, outcomes: Distribution | None, repeats: int) -> "Objective":
         """A twin for one problem, if evaluators are made elsewhere and must know its outcomes."""
@@ -114,6 +125,13 @@ class Sum(Objective):
             return self
         return self._with_parts(lambda part: part._for_drawing(outcomes, repeats))
 
+    def _reordered(self, order: Any) -> Objective:
+        parts = [part._reordered(order) for part in self._arguments["parts"]]
+        if any(new is old for new, old in zip(parts, self._arguments["parts"], strict=True)):
+            return self
+        labels = list(map(self.labels.__getitem__, order.tolist()))
+        return rebuild(Sum, {**self._arguments, "parts": parts}, {"_labels": labels})
+
     def _spread_over(self, workers: Workers) -> Objective:
         return self._with_parts(lambda part: part._spread_over(workers))
 
@@ -131,6 +149,19 @@ def _weighted_sum(terms: list[tuple[Objective, float]]) -> Sum:
     return rebuild(Sum, arguments, {"_labels": common_labels(part._labels for part in parts)})
 
 
+def in_one_order(objectives: list[Objective]) -> list[Objective]:
+    """Objectives whose items have the same labels, each in the order of the first."""
+    first = next((f.labels for f in objectives if f._labels is not None), ())
+
+    def matched(objective: Objective) -> Objective:
+        own = objective._labels
+        if own is None or tuple(own) == first or set(own) != set(first):
+            return objective
+        return objective._reordered(positions("an objective", own, first, "items"))
+
+    return list(map(matched, objectives))
+
+
 def common_labels(candidates: Iterable[Labels | None]) -> Labels | None:
     """The labels of those objectives that have any, which must agree."""
     labelled = [labels for labels in candidates if labels is not None]
@@ -139,6 +170,6 @@ def common_labels(candidates: Iterable[Labels | None]) -> Labels | None:
             if first != other:
                 raise ValueError(
                     f"item {position} is {shown(first)} in one objective and {shown(other)} in "
-                    "another; their items must have the same labels in the same order"
+                    "another; their items must have the same labels"
                 )
     return labelled[0] if labelled else None

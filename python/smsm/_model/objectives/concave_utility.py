@@ -36,7 +36,7 @@ class ConcaveUtility(OverTargets):
         if not isinstance(utility, str) or utility not in _UTILITIES:
             raise ValueError(f"utility is {shown(utility)}; it must be one of {_UTILITIES}")
         self._set_up(
-            a=self._read_matrix("a", a),
+            a=self._read_matrix("a", a, weights),
             utility=utility,
             scale=self._for_targets("scale", scale),
             weights=self._read_weights(weights),
@@ -65,8 +65,9 @@ class ConcaveUtility(OverTargets):
         >>> f([1, 1])
         7.0
         """
-        pairs = Pairs(table, item, target)
-        scales, weights = pairs.for_targets("scale", scale), pairs.for_targets("weight", weight)
+        pairs = Pairs(table, item, target, weight)
+        scales = pairs.for_targets("scale", scale, unlisted=1)
+        weights = pairs.for_targets("weight", weight)
         return cls(pairs.values(value), utility, scale=scales, weights=weights)._named_after(pairs)
 
     def _build(self) -> None:

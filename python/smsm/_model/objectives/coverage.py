@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ... import _core
+from ..._calls import Progress
 from ..._data.arrays import MAX_INDEX, Floats, as_float
 from ..._data.tables import Pairs, require_one_measure
 from ..distributions import Bernoulli
@@ -24,7 +25,7 @@ class Coverage(OverTargets):
     """
 
     def __init__(self, a: Any, weights: ArrayLike | None = None) -> None:
-        self._set_up(a=self._read_matrix("a", a), weights=self._read_weights(weights))
+        self._set_up(a=self._read_matrix("a", a, weights), weights=self._read_weights(weights))
 
     @classmethod
     def from_table(
@@ -51,7 +52,7 @@ class Coverage(OverTargets):
         (('a', 'b'), ('x', 'y'), 1.0)
         """
         require_one_measure(value, distance, radius=radius)
-        pairs = Pairs(table, item, target)
+        pairs = Pairs(table, item, target, weight)
         a = pairs.values(value, most=1) if distance is None else pairs.within(distance, radius)
         return cls(a, pairs.for_targets("weight", weight))._named_after(pairs)
 
@@ -64,6 +65,8 @@ class Coverage(OverTargets):
         radius: float,
         metric: Metric = "euclidean",
         weights: ArrayLike | None = None,
+        threads: int | None = None,
+        progress: Progress = None,
     ) -> "Coverage":
         """An item at each of `points` covers the `targets` within `radius`.
 
@@ -76,11 +79,13 @@ class Coverage(OverTargets):
         """
         from ..._data.points import Geometry
 
-        reach = Geometry(points, targets, metric).distances(as_float("radius", radius), None)
+        geometry = Geometry(points, targets, metric)
+        reach = geometry.distances(as_float("radius", radius), None, threads, progress)
         reach.data[:] = 1
         self = cls.__new__(cls)
         self._set_up(
-            a=self._read_pairs(reach, points, targets), weights=self._read_weights(weights)
+            a=self._read_pairs("a", reach, points, targets, weights),
+            weights=self._read_weights(weights),
         )
         return self
 
@@ -96,6 +101,9 @@ class Coverage(OverTargets):
         return _core.coverage_chances(
             self._native, self._names.read("items", items, MAX_INDEX), law._native
         )
+
+    def _ranges(self) -> dict[str, float]:
+        return {**super()._ranges(), "a": 1}
 
     def _build(self) -> None:
         self._native = _core.coverage(self._arguments["a"].core, self._weights)

@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..._data.arrays import MAX_INDEX, Floats, as_int, require_callable, require_type, shown
+from ..._data.arrays import (
+    MAX_INDEX,
+    Floats,
+    as_array,
+    as_int,
+    require_callable,
+    require_type,
+    shown,
+)
 from .base import Objective, Workers
 
 
@@ -85,7 +93,7 @@ def evaluate_rows(function: Callable[[Floats], Any], vectorized: bool, rows: Flo
 
 def _as_values(returned: Any, shape: tuple[int, ...]) -> Floats | None:
     try:
-        array = np.asarray(returned)
+        array = as_array("the result", returned)
         if array.dtype.kind == "O" and all(hasattr(value, "__float__") for value in array.flat):
             array = array.astype(np.float64)
     except (TypeError, ValueError, OverflowError):

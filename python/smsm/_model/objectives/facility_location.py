@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ... import _core
+from ..._calls import Progress
 from ..._data.arrays import MAX_INDEX
 from ..._data.tables import Pairs, require_one_measure
+from ..._errors import warn
 from .over_targets import Metric, OverTargets
 
 
@@ -23,7 +25,7 @@ class FacilityLocation(OverTargets):
     """
 
     def __init__(self, b: Any, weights: ArrayLike | None = None) -> None:
-        self._set_up(b=self._read_matrix("b", b), weights=self._read_weights(weights))
+        self._set_up(b=self._read_matrix("b", b, weights), weights=self._read_weights(weights))
 
     @classmethod
     def from_costs(
@@ -31,8 +33,8 @@ class FacilityLocation(OverTargets):
     ) -> "FacilityLocation":
         """Minimizes cost: each target pays its least cost `c`, or `unserved` if that is less.
 
-        The benefit is max(unserved - c, 0). `inf` and an absent sparse entry are out of reach; a
-        stored zero is a cost of zero. Plans have a `cost`, and their `gap` is taken on it.
+        The benefit is max(unserved - c, 0). `inf`, a blank cell and an absent sparse entry are
+        out of reach; a stored zero is a cost of zero. Plans have a `cost`, and a `gap` on it.
 
         >>> distances = smsm.FacilityLocation.from_costs([[0, 4], [3, 0]], unserved=10)
         >>> smsm.solve(smsm.Problem(distances, constraint=1)).cost
@@ -40,7 +42,7 @@ class FacilityLocation(OverTargets):
         """
         self = cls.__new__(cls)
         self._set_up(
-            c=self._read_matrix("c", c),
+            c=self._read_matrix("c", c, weights, unserved),
             unserved=self._for_targets("unserved", unserved),
             weights=self._read_weights(weights),
         )
@@ -65,7 +67,7 @@ class FacilityLocation(OverTargets):
         `weight` and `unserved` name a column, or are a number, or a Series or a mapping by target.
 
         >>> import polars as pl
-        >>> table = pl.DataFrame({"site": list("aab"), "town": list("xyy"), "km": [0, 2, 7]})
+        >>> table = pl.DataFrame({"site": list("ab"), "town": list("xx"), "km": [2, 7]})
         >>> f = smsm.FacilityLocation.from_table(table, item="site", target="town", distance="km")
         >>> plan = smsm.solve(smsm.Problem(f, constraint=1))
         >>> plan.labels, plan.cost
@@ -74,13 +76,16 @@ class FacilityLocation(OverTargets):
         require_one_measure(value, distance, unserved=unserved)
         if value is None and distance is None:
             raise ValueError("name a column of benefits as value, or one of costs as distance")
-        pairs = Pairs(table, item, target)
+        pairs = Pairs(table, item, target, weight, unserved)
         weights = pairs.for_targets("weight", weight)
         if distance is None:
             return cls(pairs.values(value), weights)._named_after(pairs)
         c = pairs.distances(distance)
-        unserved = pairs.largest(c) if unserved is None else pairs.for_targets("unserved", unserved)
-        return cls.from_costs(c, unserved, weights)._named_after(pairs)
+        paid = pairs.largest(c) if unserved is None else pairs.for_targets("unserved", unserved)
+        self = cls.from_costs(c, paid, weights)._named_after(pairs)
+        if unserved is None:
+            self._warn_of_missing_pairs(int(np.isfinite(c.data).sum()), paid)
+        return self
 
     @classmethod
     def from_points(
@@ -93,11 +98,14 @@ class FacilityLocation(OverTargets):
         radius: float | None = None,
         unserved: ArrayLike | None = None,
         weights: ArrayLike | None = None,
+        threads: int | None = None,
+        progress: Progress = None,
     ) -> "FacilityLocation":
         """Minimizes the distance from each target to its nearest pick, as `from_costs` does.
 
         Args:
-            points: Items x coordinates. A DataFrame's index gives the labels.
+            points: Items x coordinates, a frame or a GeoDataFrame. Columns named x and y, or lat
+                and lon, go by those names. A DataFrame's index gives the labels.
             targets: The same for the targets; by default the items themselves.
             metric: `"euclidean"`; `"cosine"`, for 1 - cos; or `"great_circle"`, for kilometres
                 between rows of latitude and longitude in degrees.
@@ -107,6 +115,8 @@ class FacilityLocation(OverTargets):
                 without one, 1 for cosine, so that the value is the summed similarity, and
                 otherwise the largest distance kept.
             weights: One for each target.
+            threads: As in `solve`. It changes no result.
+            progress: As in `solve`.
 
         >>> f = smsm.FacilityLocation.from_points([[0], [1], [2], [10]])
         >>> plan = smsm.solve(smsm.Problem(f, constraint=2))
@@ -115,18 +125,31 @@ class FacilityLocation(OverTargets):
         """
         from ..._data.points import Geometry
 
-        distances = Geometry(points, targets, metric).distances(radius, neighbors)
+        distances = Geometry(points, targets, metric).distances(
+            radius, neighbors, threads, progress
+        )
         if unserved is None and radius is not None and np.isfinite(radius):
             unserved = radius
+        by_default = unserved is None and metric != "cosine"
         if unserved is None:
-            unserved = 1.0 if metric == "cosine" else distances.max()
+            unserved = distances.max() if by_default else 1.0
         self = cls.__new__(cls)
         self._set_up(
-            c=self._read_pairs(distances, points, targets),
+            c=self._read_pairs("c", distances, points, targets, weights, unserved),
             unserved=self._for_targets("unserved", unserved),
             weights=self._read_weights(weights),
         )
+        if by_default:
+            self._warn_of_missing_pairs(distances.size, unserved)
         return self
+
+    def _warn_of_missing_pairs(self, known: int, unserved: Any) -> None:
+        if missing := self.n_items * len(self._targets) - known:
+            warn(
+                f"{missing:,} pair{'s have' if missing > 1 else ' has'} no distance, and a target "
+                f"that no pick reaches costs only the largest distance, {unserved:g}, so leaving a "
+                "far target out is as cheap as serving it; set unserved to what that should cost"
+            )
 
     def assignment(self, items: Iterable[Any]) -> NDArray[np.intp]:
         """For each target, which of `items` serves it when all give the same outcome.

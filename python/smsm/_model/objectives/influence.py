@@ -9,6 +9,7 @@ from ..._data.arrays import as_float, as_vector, shown
 from ..._data.foreign import is_from
 from ..._data.labels import row_labels
 from ..._data.matrix import Matrix, as_matrix, square_matrix
+from ..._data.rounding import NOISE_AT_ONE
 from .base import Objective
 
 # In the order of the core's enumeration.
@@ -61,6 +62,12 @@ class Influence(Objective):
             graph = square_matrix("graph", graph)
         self._set_up(graph=graph, model=model, probability=probability)
 
+    def _ranges(self) -> dict[str, float]:
+        return {"graph": 1 if self._arguments["probability"] is None else np.inf}
+
+    def _reordered(self, order: Any) -> Objective:
+        return self._with_rows(order, "graph", square=True)
+
     def _build(self) -> None:
         graph, model, probability = self._arguments.values()
         source, constant = (
@@ -97,7 +104,7 @@ def _from_networkx(graph: Any, model: str, probability: float | str | None) -> M
 def _attribute(edges: list[Any], key: str) -> Any:
     for source, target, data in edges:
         try:
-            if 0 <= as_float(key, data[key]) <= 1 + 1e-12:
+            if -NOISE_AT_ONE <= as_float(key, data[key]) <= 1 + NOISE_AT_ONE:
                 continue
         except (KeyError, TypeError):
             pass
@@ -105,7 +112,7 @@ def _attribute(edges: list[Any], key: str) -> Any:
             f"graph's edge {shown((source, target))} has {key}={shown(data.get(key))}; it must be "
             f"from 0 to 1, unless probability is a constant or {IN_DEGREE!r}"
         )
-    return np.minimum(as_vector(key, [data[key] for *_, data in edges]), 1)
+    return np.clip(as_vector(key, [data[key] for *_, data in edges]), 0, 1)
 
 
 def arc_matrix(sources: Any, targets: Any, chances: Any, nodes: int, model: str) -> Matrix:

@@ -25,5 +25,8 @@ class InformationGain(Objective):
         self._labels = row_labels(K)
         self._set_up(K=square_matrix("K", K), noise=as_float("noise", noise))
 
+    def _reordered(self, order: Any) -> Objective:
+        return self._with_rows(order, "K", square=True)
+
     def _build(self) -> None:
         self._native = _core.information_gain(self._arguments["K"].core, self._arguments["noise"])

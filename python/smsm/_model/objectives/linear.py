@@ -1,5 +1,8 @@
 """Items that add up."""
 
+import math
+from typing import Any
+
 from numpy.typing import ArrayLike
 
 from ... import _core
@@ -18,6 +21,12 @@ class Linear(Objective):
     def __init__(self, v: ArrayLike) -> None:
         self._labels = row_labels(v)
         self._set_up(v=as_vector("v", v))
+
+    def _ranges(self) -> dict[str, float]:
+        return {"v": math.inf}
+
+    def _reordered(self, order: Any) -> Objective:
+        return self._with_rows(order, "v")
 
     def _build(self) -> None:
         self._native = _core.linear(self._arguments["v"])

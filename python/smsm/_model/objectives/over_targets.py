@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._data.arrays import NO_FLOATS, Floats, as_parameter
-from ..._data.labels import Labels, aligned, column_labels, row_labels
-from ..._data.matrix import Matrix, as_matrix
+from ..._data.labels import Labels, aligned, column_labels, further_labels, row_labels
+from ..._data.matrix import Matrix, as_matrix, widened, without_blanks
 from ..._data.tables import Pairs
 from .base import Objective
 
@@ -21,17 +21,32 @@ class OverTargets(Objective):
 
     _targets: Labels
 
-    def _read_matrix(self, name: str, value: Any) -> Matrix:
-        matrix = as_matrix(name, value)
+    def _read_matrix(self, name: str, value: Any, *side_data: Any) -> Matrix:
+        """`side_data` is by target, and may list targets that the matrix lacks."""
         self._labels = row_labels(value)
-        self._targets = column_labels(value) or range(matrix.shape[1])
-        return matrix
+        return self._read_columns(name, value, column_labels(value), side_data)
 
-    def _read_pairs(self, pairs: Any, points: Any, targets: Any) -> Matrix:
-        matrix = as_matrix("points", pairs)
+    def _read_pairs(
+        self, name: str, pairs: Any, points: Any, targets: Any, *side_data: Any
+    ) -> Matrix:
         self._labels = row_labels(points)
-        self._targets = row_labels(points if targets is None else targets) or range(matrix.shape[1])
-        return matrix
+        columns = row_labels(points if targets is None else targets)
+        return self._read_columns(name, pairs, columns, side_data)
+
+    def _read_columns(
+        self, name: str, value: Any, columns: Labels | None, side_data: tuple[Any, ...]
+    ) -> Matrix:
+        are_costs = name == "c"
+        matrix = as_matrix(name, without_blanks(name, value) if are_costs else value)
+        further = further_labels(columns, *side_data) if columns else []
+        self._targets = [*columns, *further] if columns else range(matrix.shape[1])
+        return widened(matrix, len(further), np.inf if are_costs else 0)
+
+    def _ranges(self) -> dict[str, float]:
+        return dict.fromkeys(("a", "b", "c", "unserved", "weights"), np.inf)
+
+    def _reordered(self, order: Any) -> Objective:
+        return self._with_rows(order, next(iter(self._arguments)))
 
     def _named_after(self: _O, pairs: Pairs) -> _O:
         self._labels, self._targets = pairs.items, pairs.targets
@@ -42,7 +57,7 @@ class OverTargets(Objective):
 
     def _for_targets(self, name: str, value: ArrayLike) -> Floats:
         """One number for all targets, or one for each."""
-        numbers = as_parameter(name, aligned(name, value, self._targets, "targets"))
+        numbers = as_parameter(name, aligned(name, value, self._targets, "targets", more=True))
         if numbers.ndim == 0:
             return np.full(len(self._targets), numbers)
         if len(numbers) != len(self._targets):
