@@ -24,6 +24,7 @@ bench: $(VENV)/with-bench
 lint: $(VENV)/with-test $(VENV)/linters
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/python .ci/layers.py
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml --ignore-disjoint-bases smsm._core
 	@$(BIN)/clang-format --dry-run --Werror $(CPP)
