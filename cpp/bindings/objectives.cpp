@@ -40,6 +40,14 @@ void bind_objectives(py::module_& module) {
       return dynamic_cast<const FacilityLocation&>(facility).assignment(to_vector(items));
     }));
   });
+  module.def("with_weights", [](const Objective& objective, Numbers weights) {
+    const auto reweighted = [&](const auto& own) {
+      return make([&] { return own.with_weights(to_vector(weights)); });
+    };
+    if (const auto* own = dynamic_cast<const Coverage*>(&objective)) return reweighted(*own);
+    if (const auto* own = dynamic_cast<const ConcaveUtility*>(&objective)) return reweighted(*own);
+    return reweighted(dynamic_cast<const FacilityLocation&>(objective));
+  });
   module.def("linear",
              [](Numbers values) { return make([&] { return Linear(to_vector(values)); }); });
   module.def("concave_utility",

@@ -121,3 +121,16 @@ def test_stored_zeros_survive(form):
         costs = scipy.sparse.dia_array(([[0.0, 0, 5], [5, 5, 2]], [0, 2]), shape=(2, 4))
     costs = costs.tobsr((1, 1)) if form == "bsr" else costs.asformat(form)
     assert solve(smsm.FacilityLocation.from_costs(costs, 7)).cost == 0 + 0 + 2 + 7
+
+
+@pytest.mark.parametrize("kind", [np.float64, np.float32, scipy.sparse.csr_array])
+def test_a_target_that_costs_just_the_penalty_is_served(kind):
+    f = smsm.FacilityLocation.from_costs(kind([[0.3, 0.3, 0.31, np.inf], [0.3, 0.1, 1, 1]]), 0.3)
+    assert f.assignment([0, 1]).tolist() == [0, 1, -1, -1]
+    assert f.with_weights(2).assignment([1, 0]).tolist() == [1, 1, -1, -1]
+
+
+def test_the_farthest_target_and_one_on_the_radius_are_served():
+    line = [[0], [1], [10]]
+    assert smsm.FacilityLocation.from_points(line).assignment([0]).tolist() == [0, 0, 0]
+    assert smsm.FacilityLocation.from_points(line, radius=1).assignment([0]).tolist() == [0, 0, -1]

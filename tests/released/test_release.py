@@ -21,6 +21,8 @@ import smsm
 from scipy import stats
 from smsm._command import main
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*set unserved:smsm.InputWarning")
+
 FILES = Path(__file__).with_name("files")
 RECORD = json.loads(Path(__file__).with_name("record.json").read_text())
 

@@ -6,14 +6,22 @@ from functools import cached_property
 from typing import Any
 
 from .. import _core
-from .._data.arrays import Indices, as_int, as_list, is_mapping, require_type
-from .._data.labels import Labels, aligned, row_labels
+from .._data.arrays import Indices, as_int, as_list, is_mapping, require_type, shown
+from .._data.labels import Labels, aligned, positions, row_labels
 from .._data.naming import ItemNames
 from .constraints import Constraint, as_constraint
 from .distributions import Distribution
 from .objectives.base import Objective, Workers
 from .outcomes import as_distribution
 from .part import Part, rebuild
+
+
+class _Same:
+    def __repr__(self) -> str:
+        return "<unchanged>"
+
+
+_SAME: Any = _Same()  # `None` is a value of its own for outcomes and constraints.
 
 
 class Problem(Part):
@@ -49,7 +57,7 @@ class Problem(Part):
         exclude: Iterable[Any] = (),
         repeats: int = 1,
     ) -> None:
-        require_type("objective", objective, Objective, "an objective such as smsm.Coverage(reach)")
+        _require_objective(objective)
         self._labels, self._keys = _labels_and_keys(objective, labels)
         repeats = as_int("repeats", repeats, 1)
         self._set_up(
@@ -59,6 +67,60 @@ class Problem(Part):
             include=self._names.read("include", include, repeats),
             exclude=self._names.read("exclude", exclude, more=True),
             repeats=repeats,
+        )
+
+    def replace(
+        self,
+        *,
+        objective: Objective = _SAME,
+        outcomes: Any = _SAME,
+        constraint: Constraint | int | None = _SAME,
+        include: Iterable[Any] = _SAME,
+        exclude: Iterable[Any] = _SAME,
+    ) -> "Problem":
+        """A problem over the same items with some arguments changed. It shares all the others.
+
+        Its cost does not depend on the entries of the objective's matrix.
+
+        >>> problem = smsm.Problem(smsm.Coverage([[1, 0], [0, 1]], [3, 2]), constraint=1)
+        >>> smsm.solve(problem.replace(objective=problem.objective.with_weights([1, 2]))).labels
+        [1]
+        >>> smsm.solve(problem.replace(constraint=None, exclude=[1])).labels
+        [0]
+        """
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _names=self._names, _fingerprints={})
+        arguments = dict(self._arguments)
+        if objective is not _SAME:
+            arguments["objective"] = self._over_these_items(objective)
+        if outcomes is not _SAME:
+            arguments["outcomes"] = self._read_outcomes(outcomes)
+        if constraint is not _SAME:
+            arguments["constraint"] = self._read_constraint(constraint)
+        if include is not _SAME:
+            arguments["include"] = self._items("include", include)
+        if exclude is not _SAME:
+            arguments["exclude"] = self._names.read("exclude", exclude, more=True)
+        twin._set_up(**arguments)
+        return twin
+
+    def _over_these_items(self, objective: Objective) -> Objective:
+        """The other arguments are held by position, so a new objective must follow their order."""
+        _require_objective(objective)
+        if objective.n_items != self.n_items:
+            raise ValueError(
+                f"objective has {objective.n_items} items but the problem has {self.n_items}"
+            )
+        own = objective._labels
+        if own is None or own is self.objective._labels or tuple(own) == tuple(self._keys):
+            return objective
+        if set(own) == set(self._keys):
+            moved = objective._reordered(positions("objective", own, self._keys, "items"))
+            if moved is not objective:
+                return moved
+        raise ValueError(
+            f"objective has the labels {shown(tuple(own))} but the problem has "
+            f"{shown(self._keys)}; other items need a new Problem"
         )
 
     def _read_outcomes(self, outcomes: Any) -> Distribution | None:
@@ -134,10 +196,14 @@ def _labels_and_keys(objective: Objective, labels: Any) -> tuple[Labels, Labels]
         labels = [labels[key] for key in keys] if renames else list(labels)
     elif objective._labels is not None:
         labels = aligned("labels", labels, keys, "items", more=True)
-    shown = tuple(as_list("labels", labels))
-    if len(shown) != len(keys):
-        raise ValueError(f"labels has {len(shown)} entries but the objective has {len(keys)} items")
-    return shown, (row_labels(labels) or shown) if objective._labels is None else keys
+    names = tuple(as_list("labels", labels))
+    if len(names) != len(keys):
+        raise ValueError(f"labels has {len(names)} entries but the objective has {len(keys)} items")
+    return names, (row_labels(labels) or names) if objective._labels is None else keys
+
+
+def _require_objective(objective: object) -> None:
+    require_type("objective", objective, Objective, "an objective such as smsm.Coverage(reach)")
 
 
 def require_problem(problem: object) -> Problem:

@@ -19,6 +19,9 @@ class ConcaveUtility final : public NativeObjective {
   ConcaveUtility(Matrix amounts, Utility utility, const std::vector<double>& scales = {1},
                  std::vector<double> weights = {});
 
+  /// The same with other weights. It shares the matrix, and reads none of its entries.
+  ConcaveUtility with_weights(std::vector<double> weights) const;
+
   const Matrix& matrix() const { return amounts_; }
   Utility utility() const { return utility_; }
   const std::vector<double>& rates() const { return rates_; }  ///< 1 / scale.

@@ -11,6 +11,9 @@ class Coverage final : public NativeObjective {
   /// No `weights` means ones.
   explicit Coverage(Matrix reach, std::vector<double> weights = {});
 
+  /// The same with other weights. It shares the matrix, and reads none of its entries.
+  Coverage with_weights(std::vector<double> weights) const;
+
   const Matrix& matrix() const { return reach_; }
   const std::vector<double>& weights() const { return weights_; }
 

@@ -16,12 +16,16 @@ class FacilityLocation final : public NativeObjective {
   static FacilityLocation from_costs(const Matrix& costs, std::vector<double> unserved,
                                      std::vector<double> weights = {});
 
+  /// The same with other weights. It shares the matrix, and reads none of its entries.
+  FacilityLocation with_weights(std::vector<double> weights) const;
+
   const Matrix& matrix() const { return benefits_; }
   const std::vector<double>& weights() const { return weights_; }
   /// What each item is worth alone, or nothing if that was not a by-product of checking the data.
   const std::vector<double>& totals() const { return totals_; }
 
-  /// For each target, the first of `items` with the highest benefit, or -1 if none has any.
+  /// For each target, the first of `items` with the highest benefit, or -1 if none has any. With
+  /// costs, an item that costs just what an unserved target does still serves it.
   Items assignment(const Items& items) const;
 
   Index size() const override { return benefits_.rows(); }
@@ -35,12 +39,18 @@ class FacilityLocation final : public NativeObjective {
                                          BoundTarget bounded) const override;
 
  private:
+  struct Costs {
+    Matrix matrix;
+    std::vector<double> unserved;
+  };
+
   FacilityLocation(Matrix benefits, std::vector<double> weights, double base_cost);
 
   Matrix benefits_;
   std::vector<double> weights_;
   std::vector<double> totals_;
   double base_cost_;
+  std::shared_ptr<const Costs> costs_;  ///< Null if the benefits were given.
 };
 
 }  // namespace smsm

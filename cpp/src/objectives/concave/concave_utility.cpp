@@ -143,6 +143,12 @@ ConcaveUtility::ConcaveUtility(Matrix amounts, Utility utility, const std::vecto
     rates_.push_back(1 / scales[scales.size() == 1 ? 0 : t]);
 }
 
+ConcaveUtility ConcaveUtility::with_weights(std::vector<double> weights) const {
+  ConcaveUtility result = *this;
+  result.weights_ = target_weights(std::move(weights), amounts_.columns());
+  return result;
+}
+
 Work ConcaveUtility::gain_work() const {
   const bool quick = utility_ == Utility::kSqrt || utility_ == Utility::kCapped;
   return 10 + static_cast<Work>(amounts_.mean_row_size()) * (quick ? 2 : 20);

@@ -139,6 +139,12 @@ Coverage::Coverage(Matrix reach, std::vector<double> weights)
   reach_.require_within("a", 0, 1, "from 0 to 1");
 }
 
+Coverage Coverage::with_weights(std::vector<double> weights) const {
+  Coverage result = *this;
+  result.weights_ = target_weights(std::move(weights), reach_.columns());
+  return result;
+}
+
 std::vector<double> Coverage::chances(const Items& items, const Distribution& outcomes) const {
   require_items("items", items, size());
   if (outcomes.size() != kAnySize && outcomes.size() != size()) {

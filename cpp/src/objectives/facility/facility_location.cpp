@@ -39,6 +39,14 @@ class FacilityRealization final : public Realization {
   CompensatedSum value_;
 };
 
+double cost_of_serving_none(const std::vector<double>& unserved,
+                            const std::vector<double>& weights) {
+  CompensatedSum cost;
+  for (std::size_t t = 0; t < weights.size(); ++t) cost.add(weights[t] * unserved[t]);
+  if (!std::isfinite(cost.value())) refuse("weights times unserved overflows a float64");
+  return cost.value();
+}
+
 // Benefits are `unserved` less a cost, so a cost must survive that subtraction.
 void require_visible_costs(const Matrix& costs, double unserved) {
   constexpr double kMostRatio = 1e12;
@@ -100,23 +108,25 @@ FacilityLocation FacilityLocation::from_costs(const Matrix& costs, std::vector<d
            " columns (targets)");
   }
   weights = target_weights(std::move(weights), costs.columns());
-  CompensatedSum base_cost;
-  double highest = 0;
-  for (std::size_t t = 0; t < weights.size(); ++t) {
-    base_cost.add(weights[t] * unserved[t]);
-    highest = std::max(highest, unserved[t]);
-  }
-  if (!std::isfinite(base_cost.value())) refuse("weights times unserved overflows a float64");
+  const double base_cost = cost_of_serving_none(unserved, weights);
   auto totals =
       checked_totals(costs, [w = weights.data(), u = unserved.data()](std::size_t t, double cost) {
         return w[t] * positive_part(u[t] - cost);
       });
   if (!totals) costs.require_within("c", 0, kInfinity, "at least 0, or inf for out of reach");
-  require_visible_costs(costs, highest);
-  FacilityLocation objective(costs.savings(std::move(unserved)), std::move(weights),
-                             base_cost.value());
+  if (!unserved.empty())
+    require_visible_costs(costs, *std::max_element(unserved.begin(), unserved.end()));
+  FacilityLocation objective(costs.savings(unserved), std::move(weights), base_cost);
+  objective.costs_ = std::make_shared<const Costs>(Costs{costs, std::move(unserved)});
   if (totals) objective.totals_ = std::move(*totals);
   return objective;
+}
+
+FacilityLocation FacilityLocation::with_weights(std::vector<double> weights) const {
+  FacilityLocation result(benefits_, std::move(weights), base_cost_);
+  result.costs_ = costs_;
+  if (costs_) result.base_cost_ = cost_of_serving_none(costs_->unserved, result.weights_);
+  return result;
 }
 
 Items FacilityLocation::assignment(const Items& items) const {
@@ -128,6 +138,14 @@ Items FacilityLocation::assignment(const Items& items) const {
       if (benefit <= best[t]) return;
       best[t] = benefit;
       servers[t] = item;
+    });
+  }
+  if (!costs_) return servers;
+  // A cost that was stored as a float may have been rounded up.
+  constexpr double kRounding = 1 + double{std::numeric_limits<float>::epsilon()} / 2;
+  for (const Index item : items) {
+    costs_->matrix.for_each_in_row(item, [&](std::size_t t, double cost) {
+      if (servers[t] < 0 && cost / kRounding <= costs_->unserved[t]) servers[t] = item;
     });
   }
   return servers;

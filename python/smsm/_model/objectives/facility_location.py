@@ -154,7 +154,7 @@ class FacilityLocation(OverTargets):
     def assignment(self, items: Iterable[Any]) -> NDArray[np.intp]:
         """For each target, which of `items` serves it when all give the same outcome.
 
-        It is -1 where none has any benefit, or none costs less than `unserved`.
+        It is -1 where none has any benefit, or all cost more than `unserved`.
 
         >>> smsm.FacilityLocation([[3, 1, 0], [2, 2, 0]]).assignment([0, 1]).tolist()
         [0, 1, -1]

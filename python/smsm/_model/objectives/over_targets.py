@@ -5,9 +5,11 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ... import _core
 from ..._data.arrays import NO_FLOATS, Floats, as_parameter
 from ..._data.labels import Labels, aligned, column_labels, further_labels, row_labels
 from ..._data.matrix import Matrix, as_matrix, widened, without_blanks
+from ..._data.rounding import forgiven
 from ..._data.tables import Pairs
 from .base import Objective
 
@@ -66,6 +68,22 @@ class OverTargets(Objective):
                 "columns (targets). Rows are items: is it transposed?"
             )
         return numbers
+
+    def with_weights(self: _O, weights: ArrayLike | None) -> _O:
+        """The same objective with other weights. It shares the matrix, and reads none of it.
+
+        The weights may not list further targets, since those would change the matrix.
+
+        >>> smsm.Coverage([[1, 0], [1, 1]]).with_weights([10, 4])([1, 0])
+        10.0
+        """
+        numbers = self._read_weights(aligned("weights", weights, self._targets, "targets"))
+        if numbers is not None:
+            numbers = forgiven(numbers)
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _arguments={**self._arguments, "weights": numbers})
+        twin._native = _core.with_weights(self._native, twin._weights)
+        return twin
 
     @property
     def _weights(self) -> Floats:
