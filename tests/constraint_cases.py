@@ -91,6 +91,13 @@ def budget(rng, n):
     return smsm.Budget(np.array(costs) * size, limit * size), allows
 
 
+def conflicts(rng, n):
+    """A pair may come twice, in either order, or name one item twice."""
+    pairs = rng.integers(0, n, (rng.integers(0, 2 * n), 2)).tolist()
+    allows = lambda items: not any(i != j and i in items and j in items for i, j in pairs)
+    return smsm.Conflicts(pairs), allows
+
+
 def joined(kinds, rng, n):
     parts = [CONSTRAINTS[pick(rng, kind.split("|"))](rng, n) for kind in kinds]
     constraint = parts[0][0]
@@ -121,4 +128,6 @@ CONSTRAINTS = MATROIDS | {
     "budget": budget,
     "two budgets": partial(joined, ["budget", "budget"]),
     "budget & matroid": partial(joined, ["budget", _ANY + "|cardinality"]),
+    "conflicts": conflicts,
+    "conflicts & more": partial(joined, ["conflicts", _ANY + "|cardinality|budget|conflicts"]),
 }

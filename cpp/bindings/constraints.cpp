@@ -9,11 +9,13 @@ Laminar make_laminar(const std::vector<Array<Index>>& sets, Indices capacities) 
   return {members, to_vector(capacities)};
 }
 
-Graphic make_graphic(Indices ends) {
-  std::vector<Graphic::Edge> edges;
-  for (py::ssize_t k = 0; k + 1 < ends.size(); k += 2)
-    edges.push_back({ends.data()[k], ends.data()[k + 1]});
-  return Graphic(std::move(edges));
+template <class Pair>
+std::vector<Pair> as_pairs(Indices ends) {
+  std::vector<Pair> pairs;
+  for (py::ssize_t k = 0; k + 1 < ends.size(); k += 2) {
+    pairs.push_back({ends.data()[k], ends.data()[k + 1]});
+  }
+  return pairs;
 }
 
 CustomMatroid make_custom_matroid(py::handle test) {
@@ -39,10 +41,22 @@ void bind_constraints(py::module_& module) {
   module.def("partition", [](Indices groups, Indices capacities) {
     return make([&] { return Laminar::partition(to_vector(groups), to_vector(capacities)); });
   });
+  module.def("partition_with_minimums", [](Indices groups, Indices capacities, Indices minimums,
+                                           const std::vector<std::string>& names) {
+    return make([&] {
+      return Laminar::partition({to_vector(groups), to_vector(minimums), names},
+                                to_vector(capacities));
+    });
+  });
   module.def("laminar", [](const std::vector<Array<Index>>& sets, Indices capacities) {
     return make([&] { return make_laminar(sets, capacities); });
   });
-  module.def("graphic", [](Indices ends) { return make([&] { return make_graphic(ends); }); });
+  module.def("graphic", [](Indices ends) {
+    return make([&] { return Graphic(as_pairs<Graphic::Edge>(ends)); });
+  });
+  module.def("conflicts", [](Indices ends, Index size) {
+    return make([&] { return Conflicts(as_pairs<Conflicts::Pair>(ends), size); });
+  });
   module.def("transversal",
              [](const Matrix& adjacency) { return make([&] { return Transversal(adjacency); }); });
   module.def("linear_matroid", [](const Matrix& vectors, double tolerance) {

@@ -16,6 +16,7 @@ from types import ModuleType as _ModuleType
 
 from ._data.naming import by_label
 from ._errors import AssumptionError, AssumptionWarning, InputWarning
+from ._model.conflicts import Conflicts
 from ._model.constraints import (
     Budget,
     Cardinality,
@@ -68,6 +69,7 @@ __all__ = [
     "Budget",
     "Cardinality",
     "ConcaveUtility",
+    "Conflicts",
     "Constraint",
     "Coverage",
     "CustomDistribution",

@@ -73,6 +73,7 @@ def test_check_finds_nothing_wrong(kind):
         "budget",
         "partition & cardinality",
         "two budgets",
+        "conflicts",
     ],
 )
 def test_a_pickled_constraint_allows_the_same_sets(kind):

@@ -33,9 +33,13 @@ class Problem {
   /// The same problem with other outcomes.
   Problem with_outcomes(std::shared_ptr<const Distribution> outcomes) const;
 
+  /// The same problem under one more constraint.
+  Problem also_under(const std::shared_ptr<const Constraint>& constraint) const;
+
   Index size() const { return objective_->size(); }
   const Objective& objective() const { return *objective_; }
   const Distribution& outcomes() const { return *outcomes_; }
+  /// With minimums, it allows the sets that can be completed to meet them.
   const Constraint& constraint() const { return *constraint_; }
   const Items& include() const { return include_; }
 
@@ -51,9 +55,12 @@ class Problem {
   /// Throws unless `items`, called `name` in the message, obey `repeats`, `exclude` and the
   /// constraint.
   void require_feasible(const std::string& name, Span<const Index> items) const;
+  /// Throws unless they are also a whole plan: they hold the included items and meet all minimums.
+  void require_plan(const std::string& name, const Items& items) const;
 
  private:
   void adopt_outcomes();
+  void adopt_constraint(const std::shared_ptr<const Constraint>& constraint);
 
   std::shared_ptr<const Objective> objective_;
   std::shared_ptr<const Distribution> outcomes_;

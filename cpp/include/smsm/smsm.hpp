@@ -8,6 +8,7 @@
 #include "smsm/algorithms/evaluate.hpp"
 #include "smsm/algorithms/solve.hpp"
 #include "smsm/constraints/budget.hpp"
+#include "smsm/constraints/conflicts.hpp"
 #include "smsm/constraints/custom_matroid.hpp"
 #include "smsm/constraints/graphic.hpp"
 #include "smsm/constraints/laminar.hpp"

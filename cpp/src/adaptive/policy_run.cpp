@@ -53,7 +53,9 @@ void PolicyRun::skip(Index item) {
     selection_.remove(item);
     queue_.reopen();
   }
-  selection_.restrict(item, 0);
+  selection_.withdraw(item);
+  // What was held back for this item may now be free for others.
+  if (!problem_.constraint().minimums().empty()) queue_.reopen();
 }
 
 Items PolicyRun::fitting(const Items& items, Control& control) {

@@ -1,109 +1,201 @@
 #include "bounds/dualized_constraints.hpp"
 
 #include <algorithm>
+#include <numeric>
 
+#include "constraints/minimums.hpp"
 #include "objectives/common/native_relaxation.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
 namespace {
 
-// Prices follow the objective's own multipliers: one for each budget, then for each nested set.
-class PricedRelaxation final : public NativeRelaxation {
- public:
-  PricedRelaxation(std::unique_ptr<Relaxation> inner, ConstraintParts priced,
-                   const Problem& problem)
-      : inner_(std::move(inner)),
-        priced_(std::move(priced)),
-        n_items_(problem.size()),
-        first_(inner_->ceilings().size()),
-        ceilings_(inner_->ceilings()),
-        limits_(priced_.budgets.size(), 1 + 1e-15) {
-    for (const Constraint* matroid : priced_.matroids) {
-      for (const Index capacity : matroid->nested_limits()->capacity) {
-        limits_.push_back(std::min(capacity, problem.drawing().most_draws));
+// Sums of prices are off by rounding, which this share of them makes up for.
+constexpr double kPriceRounding = 1e-15;
+
+// The linear limits that get prices, in the order of their multipliers: budgets, minimums, and
+// capacities on sets of items.
+struct PricedLimits {
+  PricedLimits(const ConstraintParts& parts, const Problem& problem)
+      : budgets(parts.budgets), draws(problem.size()), sets_of(problem.size()) {
+    for (Index item = 0; item < problem.size(); ++item) draws[item] = problem.limit(item);
+    for (Quota& quota : quotas_of(parts.minimums, draws)) {
+      if (quota.minimum > 0) quotas.push_back(std::move(quota));
+    }
+    for (const Constraint* matroid : parts.matroids) add_sets(*matroid->nested_limits(), problem);
+    first_clique = sets.size();
+    for (const Span<const Items>& cliques : parts.cliques) {
+      sets.insert(sets.end(), cliques.begin(), cliques.end());
+    }
+    capacities.resize(sets.size(), problem.drawing().repeats);
+    for (std::size_t set = 0; set < sets.size(); ++set) {
+      for (const Index item : sets[set]) sets_of[item].push_back(static_cast<Index>(set));
+    }
+  }
+
+  void add_sets(const NestedLimits& limits, const Problem& problem) {
+    const std::size_t first = sets.size();
+    for (const Index capacity : limits.capacity) {
+      capacities.push_back(std::min(capacity, problem.drawing().most_draws));
+    }
+    sets.resize(capacities.size());
+    for (Index item = 0; item < problem.size(); ++item) {
+      for (Index set = limits.set_of(item); set >= 0; set = limits.parent[set]) {
+        sets[first + set].push_back(item);
       }
     }
-    ceilings_.resize(first_ + limits_.size(), kInfinity);
+  }
+
+  std::size_t first_set() const { return budgets.size() + quotas.size(); }
+  std::size_t size() const { return first_set() + sets.size(); }
+
+  std::vector<Span<const double>> budgets;
+  std::vector<Quota> quotas;
+  std::vector<Items> sets;
+  std::vector<double> capacities;
+  std::size_t first_clique = 0;
+  Items draws;  // That each item allows.
+  std::vector<Items> sets_of;
+};
+
+// The prices follow the objective's own multipliers.
+//
+// A bound must also hold for plans that are still short of their minimums. So budgets and minimums
+// are charged to a completion of the plan, which holds every item whose reward is above its cost.
+class PricedRelaxation final : public NativeRelaxation {
+ public:
+  PricedRelaxation(std::unique_ptr<Relaxation> inner, std::shared_ptr<const PricedLimits> limits)
+      : inner_(std::move(inner)),
+        limits_(std::move(limits)),
+        first_(inner_->ceilings().size()),
+        ceilings_(inner_->ceilings()),
+        scales_(limits_->size()),
+        charges_(limits_->draws.size()),
+        rewarded_(charges_.size()) {
+    ceilings_.resize(first_ + limits_->size(), kInfinity);
   }
 
   const std::vector<double>& ceilings() const override { return ceilings_; }
   bool whole_values() const override { return inner_->whole_values(); }
 
+  std::unique_ptr<Relaxation> clone() const override {
+    std::unique_ptr<Relaxation> inner = inner_->clone();
+    if (!inner) return nullptr;
+    auto copy = std::make_unique<PricedRelaxation>(std::move(inner), limits_);
+    copy->scales_ = scales_;
+    return copy;
+  }
+
   // The plan's weights show how large a price can sensibly be.
   void fit(Span<const Index> plan, double* multipliers, Control& control) override {
     inner_->fit(plan, multipliers, control);
-    std::fill_n(multipliers + first_, limits_.size(), 0);
-    Items items(n_items_);
-    for (Index item = 0; item < n_items_; ++item) items[item] = item;
-    std::vector<double> weights(n_items_);
+    std::fill_n(multipliers + first_, limits_->size(), 0);
+    Items items(charges_.size());
+    std::iota(items.begin(), items.end(), 0);
+    std::vector<double> weights(items.size());
     inner_->load(multipliers, control);
     inner_->add_weights(items, weights.data(), control);
-    std::sort(weights.begin(), weights.end(),
-              [](double a, double b) { return a > b || (std::isnan(b) && !std::isnan(a)); });
-    picks_ = static_cast<double>(std::max<std::size_t>(plan.size(), 1));
-    typical_weight_ = 0;
-    for (std::size_t k = 0; k < std::min(plan.size(), weights.size()); ++k)
-      typical_weight_ += weights[k] / picks_;
+    set_scales(std::move(weights), std::max<std::size_t>(plan.size(), 1));
   }
 
   double load(double* multipliers, Control& control) override {
-    prices_.assign(multipliers + first_, multipliers + ceilings_.size());
     CompensatedSum constant;
     constant.add(inner_->load(multipliers, control));
-    for (std::size_t k = 0; k < limits_.size(); ++k)
-      constant.add(prices_[k] * limits_[k] * (1 + 1e-15));
+    std::fill(charges_.begin(), charges_.end(), 0);
+    const double* price = multipliers + first_;
+    for (const Span<const double>& shares : limits_->budgets) {
+      for (std::size_t item = 0; item < shares.size(); ++item) {
+        charges_[item] += *price * shares[item];
+      }
+      constant.add(*price++ * (1 + 2 * kPriceRounding));
+    }
+    for (const Quota& quota : limits_->quotas) {
+      for (const Index item : quota.members) charges_[item] -= *price;
+      constant.add(-*price++ * quota.minimum * (1 - 2 * kPriceRounding));
+    }
+    for (std::size_t item = 0; item < charges_.size(); ++item) {
+      rewarded_[item] = static_cast<char>(charges_[item] < 0);
+      if (rewarded_[item] == 0) continue;
+      constant.add(-std::exchange(charges_[item], 0) * limits_->draws[item] * (1 + kPriceRounding));
+    }
+    std::size_t work = (2 + limits_->budgets.size()) * charges_.size() + limits_->size();
+    for (std::size_t set = 0; set < limits_->sets.size(); ++set, ++price) {
+      if (*price == 0) continue;
+      for (const Index item : limits_->sets[set]) charges_[item] += *price;
+      constant.add(*price * limits_->capacities[set] * (1 + kPriceRounding));
+      work += limits_->sets[set].size();
+    }
+    control.spend(static_cast<Work>(work));
     return constant.value();
   }
 
   void add_weights(Span<const Index> items, double* weights, Control& control) override {
     inner_->add_weights(items, weights, control);
-    for (const Index item : items) {
-      for_each_use(item, [&](std::size_t k, double use) { weights[item] -= prices_[k] * use; });
-    }
-    control.spend(10 * static_cast<Work>(items.size()));
+    for (const Index item : items) weights[item] -= charges_[item];
   }
 
   void derivatives(Span<const Share> picks, double* out, Control& control) override {
     inner_->derivatives(picks, out, control);
-    std::copy(limits_.begin(), limits_.end(), out + first_);
-    for (const Share& pick : picks) {
-      for_each_use(pick.item,
-                   [&](std::size_t k, double use) { out[first_ + k] -= pick.draws * use; });
+    out += first_;
+    if (!limits_->budgets.empty()) completion_derivatives(picks, out);
+    out += limits_->first_set();
+    std::copy(limits_->capacities.begin(), limits_->capacities.end(), out);
+    for (const auto& [item, draws] : picks) {
+      for (const Index set : limits_->sets_of[item]) out[set] -= draws;
+      control.spend(static_cast<Work>(limits_->sets_of[item].size()));
     }
   }
 
   void preconditioner(double* out) const override {
     inner_->preconditioner(out);
-    for (std::size_t k = 0; k < limits_.size(); ++k) {
-      out[first_ + k] =
-          typical_weight_ * (k < priced_.budgets.size() ? picks_ : 1 / std::max(limits_[k], 1.0));
-    }
+    std::copy(scales_.begin(), scales_.end(), out + first_);
   }
 
  private:
-  // Calls `body(price, amount)` for each limit that a draw of the item uses up.
-  template <class Body>
-  void for_each_use(Index item, const Body& body) const {
-    std::size_t first = 0;
-    for (const Span<const double>& shares : priced_.budgets) body(first++, shares[item]);
-    for (const Constraint* matroid : priced_.matroids) {
-      const NestedLimits& limits = *matroid->nested_limits();
-      for (Index set = limits.set_of(item); set >= 0; set = limits.parent[set])
-        body(first + set, 1.0);
-      first += limits.parent.size();
+  void completion_derivatives(Span<const Share> picks, double* out) const {
+    std::vector<double> completion(charges_.size());
+    for (const auto& [item, draws] : picks) completion[item] += draws;
+    for (std::size_t item = 0; item < completion.size(); ++item) {
+      if (rewarded_[item] != 0) completion[item] = limits_->draws[item];
+    }
+    for (const Span<const double>& shares : limits_->budgets) {
+      *out++ = 1 - std::inner_product(shares.begin(), shares.end(), completion.begin(), 0.0);
+    }
+    for (const Quota& quota : limits_->quotas) {
+      *out = -quota.minimum;
+      for (const Index item : quota.members) *out += completion[item];
+      ++out;
     }
   }
 
+  void set_scales(std::vector<double> weights, std::size_t picks) {
+    std::sort(weights.begin(), weights.end(),
+              [](double a, double b) { return a > b || (std::isnan(b) && !std::isnan(a)); });
+    weights.resize(picks);
+    const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+    const double typical = total / static_cast<double>(picks);
+    auto scale = std::fill_n(scales_.begin(), limits_->budgets.size(), total);
+    for (const Quota& quota : limits_->quotas) *scale++ = typical / quota.minimum;
+    for (std::size_t set = 0; set < limits_->sets.size(); ++set, ++scale) {
+      *scale = typical / std::max(limits_->capacities[set], 1.0);
+      if (set >= limits_->first_clique) *scale /= mean_overlap(limits_->sets[set]);
+    }
+  }
+
+  // Picks that share one clique share many, whose prices then all rise together.
+  double mean_overlap(const Items& clique) const {
+    std::size_t sets = 0;
+    for (const Index item : clique) sets += limits_->sets_of[item].size();
+    return static_cast<double>(sets) / static_cast<double>(clique.size());
+  }
+
   std::unique_ptr<Relaxation> inner_;
-  ConstraintParts priced_;
-  Index n_items_;
+  std::shared_ptr<const PricedLimits> limits_;
   std::size_t first_;
   std::vector<double> ceilings_;
-  std::vector<double> limits_;
-  std::vector<double> prices_;
-  double typical_weight_ = 0;
-  double picks_ = 1;
+  std::vector<double> scales_;
+  std::vector<double> charges_;  // For a draw of each item, at the loaded prices.
+  std::vector<char> rewarded_;   // Whether the completion holds the item in any case.
 };
 
 }  // namespace
@@ -118,9 +210,13 @@ std::unique_ptr<Relaxation> priced_relaxation(const Problem& problem, BoundTarge
   if (!problem.outcomes().independent()) return nullptr;
   std::unique_ptr<Relaxation> relaxation =
       problem.objective().relaxation(problem.drawing(), bounded);
-  ConstraintParts priced = ConstraintParts(problem.constraint()).take_linear();
-  if (!relaxation || (priced.matroids.empty() && priced.budgets.empty())) return relaxation;
-  return std::make_unique<PricedRelaxation>(std::move(relaxation), std::move(priced), problem);
+  const ConstraintParts priced = ConstraintParts(problem.constraint()).take_linear();
+  if (!relaxation ||
+      (priced.matroids.empty() && priced.budgets.empty() && priced.cliques.empty())) {
+    return relaxation;
+  }
+  return std::make_unique<PricedRelaxation>(std::move(relaxation),
+                                            std::make_shared<PricedLimits>(priced, problem));
 }
 
 }  // namespace smsm

@@ -3,25 +3,23 @@
 #include <algorithm>
 #include <cmath>
 
+#include "constraints/budget_parts.hpp"
 #include "support/checks.hpp"
 
 namespace smsm {
 namespace {
 
-// Counts in whole parts of the limit, so that what fits never depends on the order of changes.
 class BudgetTracker final : public Tracker {
  public:
   explicit BudgetTracker(Span<const double> shares) : shares_(shares) {}
 
-  bool can_add(Index item) override { return parts(shares_[item]) <= left_; }
-  void add(Index item) override { left_ -= parts(shares_[item]); }
-  void remove(Index item) override { left_ += parts(shares_[item]); }
+  bool can_add(Index item) override { return budget_parts(shares_[item]) <= left_; }
+  void add(Index item) override { left_ -= budget_parts(shares_[item]); }
+  void remove(Index item) override { left_ += budget_parts(shares_[item]); }
 
  private:
-  static std::int64_t parts(double share) { return static_cast<std::int64_t>(share * 0x1p60); }
-
   Span<const double> shares_;
-  std::int64_t left_ = parts(1);
+  std::int64_t left_ = budget_parts(1);
 };
 
 }  // namespace

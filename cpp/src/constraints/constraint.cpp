@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "constraints/minimums.hpp"
 #include "smsm/constraints/laminar.hpp"
 #include "support/checks.hpp"
 
@@ -26,6 +27,9 @@ class IntersectionTracker final : public Tracker {
   void remove(Index item) override {
     for (const auto& tracker : trackers_) tracker->remove(item);
   }
+  void withdraw(Index item, Index draws) override {
+    for (const auto& tracker : trackers_) tracker->withdraw(item, draws);
+  }
   bool full() const override {
     return std::any_of(trackers_.begin(), trackers_.end(),
                        [](const auto& tracker) { return tracker->full(); });
@@ -41,6 +45,7 @@ class Intersection : public Constraint {
     std::stable_sort(parts_.begin(), parts_.end(), [](const auto& a, const auto& b) {
       return a->query_work() < b->query_work();
     });
+    for (const auto& part : parts_) collect_minimums(*part, minimums_);
   }
 
   Kind kind() const override { return Kind::kIntersection; }
@@ -66,9 +71,11 @@ class Intersection : public Constraint {
                        [](const auto& part) { return part->native(); });
   }
   Span<const std::shared_ptr<const Constraint>> parts() const override { return parts_; }
+  Span<const std::shared_ptr<const Minimums>> minimums() const override { return minimums_; }
 
  private:
   Parts parts_;
+  std::vector<std::shared_ptr<const Minimums>> minimums_;
 };
 
 // A matroid with a limit on its total is one matroid.
@@ -124,7 +131,7 @@ std::shared_ptr<const Constraint> intersect(const std::shared_ptr<const Constrai
     refuse("one constraint describes ", first->size(), " items but the other ", second->size());
   }
   Parts parts;
-  for (const auto& side : {first, second}) {
+  for (const auto& side : {as_stated(first), as_stated(second)}) {
     if (side->parts().empty()) add_part(parts, side);
     for (const auto& part : side->parts()) add_part(parts, part);
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "constraints/minimums.hpp"
 #include "support/checks.hpp"
 
 namespace smsm {
@@ -112,12 +113,32 @@ Laminar Laminar::partition(const Items& groups, const Items& capacities) {
   return result;
 }
 
+Laminar Laminar::partition(Minimums minimums, const Items& capacities) {
+  Laminar result = partition(minimums.groups, capacities);
+  const Items& counts = minimums.counts;
+  if (counts.size() != capacities.size()) {
+    refuse("there are ", counts.size(), " minimums but ", capacities.size(), " capacities");
+  }
+  for (std::size_t group = 0; group < counts.size(); ++group) {
+    if (group == minimums.names.size()) minimums.names.push_back(text(group));
+    if (counts[group] >= 0 && counts[group] <= capacities[group]) continue;
+    refuse("the minimum of the group ", minimums.names[group], " is ", counts[group],
+           "; it must be from 0 to the group's capacity, ", capacities[group]);
+  }
+  if (std::any_of(counts.begin(), counts.end(), [](Index count) { return count > 0; })) {
+    result.minimums_ = {std::make_shared<Minimums>(std::move(minimums))};
+  }
+  return result;
+}
+
 std::optional<Laminar> Laminar::join(const Constraint& first, const Constraint& second) {
   const NestedLimits* one = first.nested_limits();
   const NestedLimits* two = second.nested_limits();
   if (one == nullptr || two == nullptr) return std::nullopt;
   const Index total = std::min(one->capacity[0], two->capacity[0]);
   Laminar result(std::max(first.size(), second.size()), total);
+  collect_minimums(first, result.minimums_);
+  collect_minimums(second, result.minimums_);
   if (one->parent.size() == 1 || two->parent.size() == 1) {
     result.limits_ = one->parent.size() == 1 ? *two : *one;
     result.limits_.capacity[0] = total;

@@ -149,7 +149,8 @@ Ascent ascend_as_in_paper(const Expectations& expectations, double epsilon, Cont
 void require_matroid(const Problem& problem, const char* method) {
   if (problem.constraint().is_matroid()) return;
   refuse(method,
-         " needs a constraint that is one matroid, but this one has a budget or limits that ",
+         " needs a constraint that is one matroid, but this one has a budget, conflicts or limits "
+         "that ",
          R"(cross; "greedy", "auto", "exact" and the adaptive policy take any constraint)");
 }
 

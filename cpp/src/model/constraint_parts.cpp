@@ -4,10 +4,11 @@
 
 namespace smsm {
 
-ConstraintParts::ConstraintParts(const Constraint& constraint) {
+ConstraintParts::ConstraintParts(const Constraint& constraint) : minimums(constraint.minimums()) {
   const auto add = [&](const Constraint& part) {
     if (part.is_matroid()) matroids.push_back(&part);
     if (!part.budget_shares().empty()) budgets.push_back(part.budget_shares());
+    if (!part.cliques().empty()) cliques.push_back(part.cliques());
   };
   add(constraint);
   for (const auto& part : constraint.parts()) add(*part);
@@ -15,7 +16,11 @@ ConstraintParts::ConstraintParts(const Constraint& constraint) {
 
 ConstraintParts ConstraintParts::take_linear() {
   ConstraintParts taken;
-  for (; budgets.size() > 1; budgets.pop_back()) taken.budgets.push_back(budgets.back());
+  taken.cliques.swap(cliques);
+  if (!budgets.empty()) std::swap(taken.minimums, minimums);
+  for (; budgets.size() > (taken.minimums.empty() ? 1U : 0U); budgets.pop_back()) {
+    taken.budgets.push_back(budgets.back());
+  }
   std::stable_partition(matroids.begin(), matroids.end(),
                         [](const Constraint* part) { return part->nested_limits() == nullptr; });
   for (; matroids.size() > 1 && matroids.back()->nested_limits() != nullptr; matroids.pop_back()) {

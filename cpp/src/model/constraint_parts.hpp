@@ -8,12 +8,14 @@ namespace smsm {
 struct ConstraintParts {
   explicit ConstraintParts(const Constraint& constraint);
 
-  /// Leaves one matroid and one budget where it can, and returns the nested limits and budgets that
-  /// it took out, which are linear.
+  /// Leaves one matroid and one budget where it can, and returns what it took out, which is
+  /// linear. Minimums spend part of a budget, so the two go out together.
   ConstraintParts take_linear();
 
   std::vector<const Constraint*> matroids;
   std::vector<Span<const double>> budgets;
+  std::vector<Span<const Items>> cliques;
+  Span<const std::shared_ptr<const Minimums>> minimums;
 
  private:
   ConstraintParts() = default;

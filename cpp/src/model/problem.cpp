@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "constraints/minimums.hpp"
+#include "model/selection.hpp"
 #include "smsm/constraints/laminar.hpp"
 #include "smsm/distributions/discrete.hpp"
 #include "support/checks.hpp"
@@ -21,6 +23,18 @@ void require_fit(const Objective& objective, const Distribution& outcomes, Index
   }
 }
 
+// Each item joins the first clique that holds it, and a plan has at most one item from each.
+std::int64_t most_draws_among(Span<const Items> cliques, const Problem& problem) {
+  std::vector<char> joined(problem.size());
+  std::int64_t items = problem.size();
+  for (const Items& clique : cliques) {
+    Index members = 0;
+    for (const Index item : clique) members += 1 - std::exchange(joined[item], 1);
+    items -= std::max(members - 1, 0);
+  }
+  return items * problem.drawing().repeats;
+}
+
 // What the limits of each set, or the cheapest items of a budget, add up to.
 std::int64_t most_draws_in(const Constraint& constraint, const Problem& problem) {
   std::int64_t most = constraint.most_draws();
@@ -33,6 +47,9 @@ std::int64_t most_draws_in(const Constraint& constraint, const Problem& problem)
       draws[limits->parent[set]] += std::min<std::int64_t>(draws[set], limits->capacity[set]);
     }
     most = std::min(most, draws[0]);
+  }
+  if (!constraint.cliques().empty()) {
+    most = std::min(most, most_draws_among(constraint.cliques(), problem));
   }
   if (constraint.budget_shares().empty()) return most;
   std::vector<double> shares(constraint.budget_shares().begin(), constraint.budget_shares().end());
@@ -61,7 +78,6 @@ Problem::Problem(std::shared_ptr<const Objective> objective,
   if (!objective_) refuse("objective is null");
   if (!constraint_) constraint_ = std::make_shared<Laminar>(Laminar::cardinality(kMaxIndex));
   if (size() < 0) refuse("the objective has ", size(), " items; it must have at least 0");
-  constraint_->require_size(size());
   if (repeats_ < 1 || repeats_ > kMaxRepeats) {
     refuse("repeats is ", repeats_, "; it must be from 1 to ", kMaxRepeats);
   }
@@ -69,9 +85,19 @@ Problem::Problem(std::shared_ptr<const Objective> objective,
   require_items("exclude", rules.exclude, size());
   excluded_.resize(size());
   for (const Index item : rules.exclude) excluded_[item] = 1;
+  adopt_constraint(constraint_);
+}
+
+void Problem::adopt_constraint(const std::shared_ptr<const Constraint>& constraint) {
+  constraint_ = as_stated(constraint);
+  constraint_->require_size(size());
   most_draws_ = static_cast<Index>(
       std::min(most_draws_in(*constraint_, *this), std::int64_t{size()} * repeats_));
   require_feasible("include", include_);
+  if (constraint_->minimums().empty()) return;
+  Items limits(size());
+  for (Index item = 0; item < size(); ++item) limits[item] = limit(item);
+  constraint_ = completable(constraint_, limits, include_);
 }
 
 void Problem::adopt_outcomes() {
@@ -106,10 +132,29 @@ Problem Problem::with_outcomes(std::shared_ptr<const Distribution> outcomes) con
   return result;
 }
 
+Problem Problem::also_under(const std::shared_ptr<const Constraint>& constraint) const {
+  Problem result = *this;
+  result.adopt_constraint(intersect(constraint_, constraint));
+  return result;
+}
+
+void Problem::require_plan(const std::string& name, const Items& items) const {
+  require_items(name, items, size());
+  Surplus surplus(*constraint_);
+  surplus.add(items);
+  surplus.require_met(name);
+  require_feasible(name, items);
+  const Items lacking = difference(include_, items);
+  if (!lacking.empty()) refuse(name, " lacks the included items ", lacking);
+}
+
 void Problem::require_feasible(const std::string& name, Span<const Index> items) const {
   if (items.empty()) return;
   require_items(name, items, size());
-  const std::unique_ptr<Tracker> tracker = constraint_->tracker();
+  // A set that meets the minimums needs no search for a completion.
+  Surplus surplus(*constraint_);
+  surplus.add(items);
+  const auto tracker = (surplus.met() ? as_stated(constraint_) : constraint_)->tracker();
   Items counts(size());
   for (std::size_t k = 0; k < items.size(); ++k) {
     const Index item = items[k];

@@ -24,11 +24,13 @@ class Selection {
 
   bool can_add(Index item) {
     if (room_[item] <= 0) return false;
-    control_->spend(query_work_);
+    control_->spend(query_work_ + tracker_->take_search_work());
     return tracker_->can_add(item);
   }
   Work query_work() const { return query_work_; }
   bool full() const { return tracker_->full(); }
+  /// How often `can_add` has refused an item without proof.
+  std::int64_t undecided() const { return tracker_->undecided(); }
 
   void add(Index item) {
     tracker_->add(item);
@@ -62,6 +64,9 @@ class Selection {
 
   /// Allows at most `draws` more of the item.
   void restrict(Index item, Index draws) { room_[item] = std::min(room_[item], draws); }
+
+  /// Allows no more draws of the item, and meets minimums without them.
+  void withdraw(Index item) { tracker_->withdraw(item, std::exchange(room_[item], 0)); }
 
   /// How many more draws of the item its own limit allows.
   Index room(Index item) const { return room_[item]; }

@@ -186,20 +186,20 @@ class PolicyEnumerator {
 };
 
 Index largest_plan(const Problem& problem, Control& control) {
+  const Constraint& constraint = problem.constraint();
   const Index most = problem.drawing().most_draws;
-  if (!problem.constraint().is_matroid() && problem.constraint().native()) return most;
+  const auto parts = constraint.parts();
+  const bool user_matroids =
+      constraint.kind() == Constraint::Kind::kIntersection && !constraint.native() &&
+      std::all_of(parts.begin(), parts.end(), [](const auto& part) { return part->is_matroid(); });
+  if (!constraint.is_matroid() && !user_matroids) return most;
   Selection selection(problem, control);
   for (Index item = 0; item < problem.size() && selection.items().size() <= kMostEnumeratedDraws;) {
     item += selection.try_add(item) ? 0 : 1;
   }
   // In an intersection of k matroids, no feasible set is over k times as large as a maximal one.
-  const auto parts = std::max<std::size_t>(problem.constraint().parts().size(), 1);
-  const bool matroids =
-      std::all_of(problem.constraint().parts().begin(), problem.constraint().parts().end(),
-                  [](const auto& part) { return part->is_matroid(); });
-  return matroids
-             ? static_cast<Index>(std::min<std::size_t>(selection.items().size() * parts, most))
-             : most;
+  const std::size_t largest = selection.items().size() * std::max<std::size_t>(parts.size(), 1);
+  return static_cast<Index>(std::min<std::size_t>(largest, most));
 }
 
 // An upper bound, from the size of the largest plan. It is infinite if outcomes are not finite.

@@ -170,9 +170,7 @@ Plan solve(const Problem& problem, Method method) {
 
 Plan certify(const Problem& problem, const Items& items, const Options& options, Control& control) {
   require_valid(options);
-  problem.require_feasible("items", items);
-  const Items lacking = difference(problem.include(), items);
-  if (!lacking.empty()) refuse("items lacks the included items ", lacking);
+  problem.require_plan("items", items);
   return solve_with_bounds(problem, Goal::kGoodPlan, &items, options, control);
 }
 

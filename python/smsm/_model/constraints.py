@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._data.arrays import (
+    Indices,
     as_capacity,
     as_codes,
     as_float,
+    as_int,
     as_list,
     as_vector,
     is_mapping,
@@ -18,7 +20,8 @@ from .._data.arrays import (
     shown,
     without_keys,
 )
-from .._data.labels import aligned, row_labels
+from .._data.ends import pair_ends
+from .._data.labels import aligned, nearest, row_labels
 from .._data.matrix import as_matrix
 from .._data.naming import ItemNames, known_positions, unresolved
 from .._data.rounding import precision
@@ -96,31 +99,73 @@ class Cardinality(Constraint):
 
 
 class Partition(Constraint):
-    """At most `capacity` items from each group.
+    """At most `capacity` items from each group, and at least `minimum`.
 
     `groups` names each item's group, in order or by label. `capacity` is one number, or maps each
-    group to its own.
+    group to its own; `None` is no cap. `minimum` is one number, or maps some groups to theirs.
 
     >>> limit = smsm.Partition(["north", "north", "south"], {"north": 1, "south": 0})
     >>> smsm.solve(smsm.Problem(smsm.Linear([1, 2, 3]), constraint=limit)).labels
     [1]
+    >>> fair = smsm.Partition(["north", "north", "south"], None, minimum=1) & 2
+    >>> smsm.solve(smsm.Problem(smsm.Linear([3, 2, 1]), constraint=fair)).labels
+    [0, 2]
     """
 
-    def __init__(self, groups: Iterable[Hashable], capacity: int | Mapping[Any, int] = 1) -> None:
+    def __init__(
+        self,
+        groups: Iterable[Hashable],
+        capacity: int | Mapping[Any, int | None] | None = 1,
+        *,
+        minimum: int | Mapping[Any, int] = 0,
+    ) -> None:
         self._note_labels(groups=row_labels(groups))
         codes, names = as_codes("groups", groups)
-        if hasattr(capacity, "keys"):
-            known = dict(capacity.items())  # type: ignore[union-attr]
-            for name in names:
-                if name not in known:
-                    raise ValueError(f"capacity has no entry for the group {shown(name)}")
-            capacities = [as_capacity(f"capacity[{shown(name)}]", known[name]) for name in names]
-        else:
-            capacities = [as_capacity("capacity", capacity)] * len(names)
-        self._set_up(groups=codes, capacities=np.array(capacities, np.int32))
+        capacities, minimums = _capacities(capacity, names), _minimums(minimum, names)
+        if (over := minimums > capacities).any():
+            group = int(over.argmax())
+            raise ValueError(
+                f"the group {shown(names[group])} has a minimum of {minimums[group]} but a "
+                f"capacity of {capacities[group]}; for no cap, pass capacity=None"
+            )
+        least = {"minimums": minimums, "names": list(map(shown, names))} if minimums.any() else {}
+        self._set_up(groups=codes, capacities=capacities, **least)
 
     def _build(self) -> None:
-        self._native = _core.partition(*self._arguments.values())
+        if "minimums" in self._arguments:
+            self._native = _core.partition_with_minimums(*self._arguments.values())
+        else:
+            self._native = _core.partition(*self._arguments.values())
+
+    def _identity(self) -> dict[str, Any]:
+        return {**self._arguments, "names": None}
+
+
+def _capacities(capacity: Any, groups: list[Any]) -> Indices:
+    def read(name: str, value: Any) -> int:
+        return as_capacity(name, np.inf if value is None else value)
+
+    if not hasattr(capacity, "keys"):
+        return np.full(len(groups), read("capacity", capacity), np.int32)
+    known = dict(capacity.items())
+    for group in groups:
+        if group not in known:
+            raise ValueError(f"capacity has no entry for the group {shown(group)}")
+    return np.array([read(f"capacity[{shown(g)}]", known[g]) for g in groups], np.int32)
+
+
+def _minimums(minimum: Any, groups: list[Any]) -> Indices:
+    if not hasattr(minimum, "keys"):
+        return np.full(len(groups), as_int("minimum", minimum), np.int32)
+    wanted = {group: as_int(f"minimum[{shown(group)}]", n) for group, n in minimum.items()}
+    counts = np.array([wanted.pop(group, 0) for group in groups], np.int32)
+    for group, count in wanted.items():
+        if count > 0:
+            raise ValueError(
+                f"the minimum of the group {shown(group)} is {count}, but no item is in it; "
+                f"the groups include {shown(nearest(group, groups) or groups)}"
+            )
+    return counts
 
 
 class Laminar(Constraint):
@@ -173,15 +218,7 @@ class Graphic(Constraint):
         if is_mapping(edges) and all(isinstance(key, tuple) for key in edges):
             labels, edges = None, list(edges)  # The keys are the edges, as with their weights.
         self._note_labels(edges=labels)
-        table: Any = edges.to_numpy() if hasattr(edges, "to_numpy") else without_keys(edges)
-        if isinstance(table, np.ndarray) and table.shape[1:] == (2,):
-            ends: Any = table.ravel()
-        else:
-            ends = []
-            for position, edge in enumerate(as_list("edges", table)):
-                ends += as_list(f"edges[{position}]", edge)
-                if len(ends) != 2 * position + 2:
-                    raise ValueError(f"edges[{position}] is {shown(edge)}; it must be two vertices")
+        ends = pair_ends("edges", edges, "two vertices")
         self._set_up(edges=as_codes("the ends of edges", ends)[0].reshape(-1, 2))
 
     def _build(self) -> None:

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <string>
 
 #include "smsm/support/control.hpp"
 #include "smsm/support/types.hpp"
@@ -19,6 +20,19 @@ class Tracker {
   virtual void remove(Index item) = 0;
   /// True only if nothing more fits. It saves asking about every item.
   virtual bool full() const { return false; }
+  /// Says that this many draws of the item can no longer be had, so that a minimum must do without
+  /// them. One that then cannot be met is waived as far as need be.
+  virtual void withdraw(Index /*item*/, Index /*draws*/) {}
+
+  /// Beside some limits, minimums make `can_add` a search. This counts the searches that ran out
+  /// and refused an item without proof, which no bound may rest on.
+  std::int64_t undecided() const { return undecided_; }
+  /// What searches have cost since this was last asked.
+  Work take_search_work() { return std::exchange(search_work_, 0); }
+
+ protected:
+  std::int64_t undecided_ = 0;
+  Work search_work_ = 0;
 };
 
 /// Capacities on sets that form a tree. Set 0 holds every item, and parents come before children.
@@ -30,6 +44,13 @@ struct NestedLimits {
   Index set_of(Index item) const {
     return static_cast<std::size_t>(item) < smallest_set.size() ? smallest_set[item] : 0;
   }
+};
+
+/// Item j is in group `groups[j]`, and a plan needs at least `counts[g]` draws from group g.
+struct Minimums {
+  Items groups;
+  Items counts;
+  std::vector<std::string> names;  ///< Of the groups, for messages.
 };
 
 /// Which sets may be picked. It is immutable, and every subset of a feasible set is feasible.
@@ -68,8 +89,13 @@ class Constraint {
   virtual const NestedLimits* nested_limits() const { return nullptr; }
   /// The share of the limit that each item takes, if this is a budget.
   virtual Span<const double> budget_shares() const { return {}; }
-  /// The constraints that must all hold, if this is an intersection.
+  /// Constraints that must all hold. An intersection asks for nothing more.
   virtual Span<const std::shared_ptr<const Constraint>> parts() const { return {}; }
+  /// Sets from which a plan holds at most one item, however often it draws that one.
+  virtual Span<const Items> cliques() const { return {}; }
+  /// What a finished plan must hold besides. Each group is a set of some `nested_limits`. A
+  /// `Problem` narrows its constraint to the sets that can still be completed to meet them.
+  virtual Span<const std::shared_ptr<const Minimums>> minimums() const { return {}; }
 };
 
 /// A base for constraints whose feasible sets are the independent sets of a matroid.

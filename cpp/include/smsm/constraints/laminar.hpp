@@ -17,6 +17,9 @@ class Laminar final : public Matroid {
   /// Item j is in group `groups[j]`, and at most `capacities[g]` come from group g.
   static Laminar partition(const Items& groups, const Items& capacities);
 
+  /// The same with a minimum for each group. Groups without names go by their numbers.
+  static Laminar partition(Minimums minimums, const Items& capacities);
+
   /// Both constraints as one, if they are laminar and their sets nest.
   static std::optional<Laminar> join(const Constraint& first, const Constraint& second);
 
@@ -26,6 +29,7 @@ class Laminar final : public Matroid {
   Index most_draws() const override { return limits_.capacity[0]; }
   bool native() const override { return true; }
   const NestedLimits* nested_limits() const override { return &limits_; }
+  Span<const std::shared_ptr<const Minimums>> minimums() const override { return minimums_; }
 
  private:
   Laminar(Index size, Index total) : size_(size), limits_{{-1}, {total}, {}} {}
@@ -33,6 +37,7 @@ class Laminar final : public Matroid {
 
   Index size_;
   NestedLimits limits_;
+  std::vector<std::shared_ptr<const Minimums>> minimums_;
 };
 
 }  // namespace smsm
