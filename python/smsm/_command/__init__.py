@@ -5,15 +5,15 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from ._messages import printable
-from ._options import UsageError, parse
+from .messages import printable
+from .options import UsageError, parse
 
 
 def main(words: Sequence[str] | None = None) -> int:
     """Runs the command and returns its exit status."""
     try:
         options = parse(sys.argv[1:] if words is None else words)
-        from ._run import run  # Help and usage errors need not wait for polars to load.
+        from .run import run  # Help and usage errors need not wait for polars to load.
 
         # Notes wait for success, so that a failure is one line.
         with warnings.catch_warnings(record=True) as notes:

@@ -13,7 +13,7 @@ from .. import __version__
 from .._model.objectives.influence import MODELS
 from .._solvers.simulate import MAX_RUNS
 from .._solvers.solve import METHODS
-from . import _option_types as kinds
+from . import option_types as kinds
 
 _SUMMARIES = {
     "coverage": "cover as many targets, or as much of their weight, as possible",

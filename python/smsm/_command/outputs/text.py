@@ -3,11 +3,11 @@
 import math
 import unicodedata
 
-from .._solvers.results import AdaptivityGap, Plan, number, percent
-from .._solvers.running import in_own_terms, running_totals
-from ._items import Items
-from ._messages import counted, printable
-from ._model import Goal
+from ..._solvers.results import AdaptivityGap, Plan, number, percent
+from ..._solvers.running import in_own_terms, running_totals
+from ..messages import counted, printable
+from ..model import Goal
+from ..readers.items import Items
 
 _PICKS_SHOWN = 50
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._data.arrays import Floats
-from .._data.labels import Labels
-from .._data.tables.table import listed, matches
-from ._file_table import FileTable, find_header
-from ._grids import read_grids
-from ._messages import note
+from ..._data.arrays import Floats
+from ..._data.labels import Labels
+from ..._data.tables.table import listed, matches
+from ..files.grids import read_grids
+from ..files.table import FileTable, find_header
+from ..messages import note
 
 _NAME_COLUMNS = ("item", "name", "label", "node", "id")
 _SUCCESS_COLUMNS = ("success", "success probability", "probability", "p")

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from .._data.tables.table import listed
-from ._decoding import as_utf8
+from ..._data.tables.table import listed
+from .decoding import as_utf8
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 

@@ -17,10 +17,10 @@ from .._model.objectives.coverage import Coverage
 from .._model.objectives.facility_location import FacilityLocation
 from .._model.problem import Problem
 from .._solvers.results import number
-from ._edges import read_influence
-from ._file_table import read_table, same_spelling
-from ._items import Items, read_items
-from ._messages import counted, note
+from .files.table import read_table, same_spelling
+from .messages import counted, note
+from .readers.edges import read_influence
+from .readers.items import Items, read_items
 
 
 @dataclass

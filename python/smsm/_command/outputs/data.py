@@ -9,12 +9,12 @@ import re
 from argparse import Namespace
 from typing import Any
 
-from .. import plot
-from .._model.problem import Problem
-from .._solvers.results import AdaptivityGap, Plan
-from .._solvers.running import running_totals, running_values
-from ._model import Goal
-from ._options import UsageError
+from ... import plot
+from ..._model.problem import Problem
+from ..._solvers.results import AdaptivityGap, Plan
+from ..._solvers.running import running_totals, running_values
+from ..model import Goal
+from ..options import UsageError
 
 
 def check_destinations(options: Namespace) -> None:

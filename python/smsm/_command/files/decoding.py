@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from ._messages import note
+from ..messages import note
 
 # The mark of UTF-32 starts with that of UTF-16, so it comes first.
 _MARKS = {

@@ -5,9 +5,9 @@ from argparse import Namespace
 from .._solvers.simulate import adaptivity_gap
 from .._solvers.solve import solve
 from .._storage.atomic import write_atomically
-from ._model import build_problem, read_goal
-from ._outputs import as_csv, as_json, as_picture, check_destinations
-from ._report import report
+from .model import build_problem, read_goal
+from .outputs.data import as_csv, as_json, as_picture, check_destinations
+from .outputs.text import report
 
 
 def run(options: Namespace) -> str:

@@ -8,12 +8,12 @@ from typing import Any, NoReturn
 import numpy as np
 import polars as pl
 
-from .._data.arrays import Floats
-from .._data.tables.frames import PolarsTable, factorize
-from .._data.tables.table import Codes, matches
-from . import _numbers
-from ._grids import Grid, read_grids
-from ._messages import note
+from ..._data.arrays import Floats
+from ..._data.tables.frames import PolarsTable, factorize
+from ..._data.tables.table import Codes, matches
+from ..messages import note
+from . import numbers as _numbers
+from .grids import Grid, read_grids
 
 
 def read_table(path: str, options: Namespace, names: list[str], numbers: list[str]) -> "FileTable":

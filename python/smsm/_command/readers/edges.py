@@ -5,14 +5,14 @@ from argparse import Namespace
 
 import numpy as np
 
-from .._data.arrays import Floats
-from .._data.tables.pairs import distinct_rows
-from .._data.tables.table import Codes, plain_name
-from .._model.objectives.influence import Influence, arc_matrix
-from .._model.part import rebuild
-from ._file_table import FileTable, find_header
-from ._grids import Grid, read_grids
-from ._messages import counted, note
+from ..._data.arrays import Floats
+from ..._data.tables.pairs import distinct_rows
+from ..._data.tables.table import Codes, plain_name
+from ..._model.objectives.influence import Influence, arc_matrix
+from ..._model.part import rebuild
+from ..files.grids import Grid, read_grids
+from ..files.table import FileTable, find_header
+from ..messages import counted, note
 
 _SOURCES = r"source|src|from|tail|sender|start|origin|u|(node|id|user|vertex) ?[1a]"
 _TARGETS = (
