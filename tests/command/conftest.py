@@ -2,12 +2,13 @@ import json
 import shlex
 from pathlib import Path
 
+import openpyxl
 import pytest
 from smsm._command import main
 
 
 class Command:
-    """Runs `smsm solve` in this process, in a folder of its own."""
+    """Runs `smsm` in this process, in a folder of its own. A line need not say `solve`."""
 
     def __init__(self, capsys):
         self._capsys = capsys
@@ -16,8 +17,17 @@ class Command:
     def write(self, name, content):
         Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
 
+    def write_workbook(self, name, **sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        book.save(name)
+
     def _run(self, line):
-        status = main(["solve", *shlex.split(line)])
+        status = main(["solve"] * (not line.startswith("next ")) + shlex.split(line))
         printed, self.stderr = self._capsys.readouterr()
         return status, printed
 

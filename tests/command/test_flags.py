@@ -41,7 +41,7 @@ def files(command):
 def test_limits_and_chances(command, flags, labels, value):
     plan = command.plan(f"{COVER} {flags}")
     assert (plan["labels"], plan["value"]) == (labels, pytest.approx(value))
-    assert command.stderr == ""
+    assert re.fullmatch(r"(smsm: note: i.csv: the column.* not used\n)?", command.stderr)
     assert f"covered: {value:,} of 1,000" in command.report(f"{COVER} {flags}")
 
 
@@ -102,7 +102,7 @@ def test_a_long_plan_is_cut_short_in_the_report(command):
         (f"{COVER} --pick 1 --value km", "--value or --distance, not both"),
         (f"{COVER} --pick 1 --colour red", "unrecognized arguments: --colour red"),
         (f"{COVER} --pick 1 --encoding klingon", "is not an encoding"),
-        (f"{COVER} --pick 1 --output plan.xlsx", "must be a .csv"),
+        (f"{COVER} --pick 1 --output plan.ods", "must be a .csv"),
         (f"{COVER} --pick 1 --plot plan.doc", "must end in .png"),
         (f"{COVER} --pick 1 --output ./t.csv", "would overwrite the input"),
         (f"{COVER} --pick 1 --items i.csv --output i.csv", "would overwrite the --items file"),

@@ -2,10 +2,10 @@
 
 import os
 import sys
-import warnings
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Callable, Sequence
 
-from .messages import printable
+from .messages import collecting_notes, printable
 from .options import UsageError, parse
 
 
@@ -13,13 +13,10 @@ def main(words: Sequence[str] | None = None) -> int:
     """Runs the command and returns its exit status."""
     try:
         options = parse(sys.argv[1:] if words is None else words)
-        from .run import run  # Help and usage errors need not wait for polars to load.
-
         # Notes wait for success, so that a failure is one line.
-        with warnings.catch_warnings(record=True) as notes:
-            warnings.simplefilter("always", UserWarning)
-            text = run(options)
-        for note in dict.fromkeys(_worded(str(note.message)) for note in notes):
+        with collecting_notes() as notes:
+            text, interrupted = _run(options, notes)
+        for note in notes():
             print(f"smsm: note: {printable(note)}", file=sys.stderr)
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
@@ -37,13 +34,18 @@ def main(words: Sequence[str] | None = None) -> int:
         return _fail("there is not enough memory for this problem")
     except KeyboardInterrupt:
         return _fail("interrupted", 130)
-    return 0
+    return 130 if interrupted else 0
 
 
-def _worded(warning: str) -> str:
-    if warning.startswith("Glyph "):  # matplotlib warns once for each letter.
-        return "the picture's font lacks some letters; choose a font.family in matplotlibrc"
-    return warning
+def _run(options: Namespace, notes: Callable[[], list[str]]) -> tuple[str, bool]:
+    # Help and usage errors need not wait for polars to load.
+    if options.command == "next":
+        from .next_pick import next_pick
+
+        return next_pick(options), False
+    from .run import run
+
+    return run(options, notes)
 
 
 def _fail(message: str, status: int = 1) -> int:

@@ -2,11 +2,29 @@
 
 import re
 import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from .._data.labels import nearest
 
 
 def note(message: str) -> None:
     """Tells the user of something that was assumed. `main` prints it if the run succeeds."""
     warnings.warn(message, UserWarning, stacklevel=2)
+
+
+@contextmanager
+def collecting_notes() -> Iterator[Callable[[], list[str]]]:
+    """Holds back notes and the library's warnings. It gives a function that lists those so far."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield lambda: list(dict.fromkeys(_worded(str(entry.message)) for entry in caught))
+
+
+def _worded(warning: str) -> str:
+    if warning.startswith("Glyph "):  # matplotlib warns once for each letter.
+        return "the picture's font lacks some letters; choose a font.family in matplotlibrc"
+    return warning
 
 
 def printable(text: object) -> str:
@@ -16,3 +34,14 @@ def printable(text: object) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def capitalized(text: str) -> str:
+    """Unlike `str.capitalize`, it keeps the capitals in users' names."""
+    return text[:1].upper() + text[1:]
+
+
+def suggestion(name: str, names: Sequence[str]) -> str:
+    """An ending for a message about a name that is not among `names`."""
+    close = nearest(name, names)
+    return f"; did you mean {close[0]!r}?" if close else ""

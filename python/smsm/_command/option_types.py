@@ -1,11 +1,12 @@
 """What the words after each flag may be."""
 
 import math
+import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 
 _PICTURES = ("png", "svg", "pdf", "jpg", "jpeg")
-_NOT_TEXT = ("xlsx", "xlsm", "xls", "ods", "parquet", "gz", "zip", *_PICTURES)
+_NOT_TEXT = ("xlsm", "xls", "ods", "parquet", "gz", "zip", *_PICTURES)
 
 
 def _as_number(word: str) -> float | None:
@@ -32,6 +33,31 @@ def amount(word: str) -> float:
     return value
 
 
+def any_number(word: str) -> float:
+    value = _as_number(word)
+    if value is None or not math.isfinite(value):
+        raise ArgumentTypeError(f"{word!r} is not a number, such as 7 or 3.5")
+    return value
+
+
+def distance(word: str) -> float:
+    """A time is in minutes, as it is in a table."""
+    clock = re.fullmatch(r"(\d+):([0-5]\d):([0-5]\d)", word)
+    if clock is None:
+        return amount(word)
+    hours, minutes, seconds = map(int, clock.groups())
+    return (3600 * hours + 60 * minutes + seconds) / 60
+
+
+def share(word: str) -> float:
+    try:
+        return probability(word)
+    except ArgumentTypeError:
+        raise ArgumentTypeError(
+            f"{word!r} is not a share from 0 to 1, such as 0.95 or 95%"
+        ) from None
+
+
 def probability(word: str) -> float:
     value = _as_number(word.removesuffix("%").replace(",", "."))
     if value is not None and word.endswith("%"):
@@ -45,7 +71,7 @@ def or_column(convert: Callable[[str], float]) -> Callable[[str], float | str]:
     """A word that looks like a number must be a valid one. Any other names a column."""
 
     def either(word: str) -> float | str:
-        is_name = _as_number(word.removesuffix("%").replace(",", "")) is None
+        is_name = _as_number(word.removesuffix("%").replace(",", "").replace(":", "")) is None
         return column(word) if is_name else convert(word)
 
     return either
@@ -92,7 +118,13 @@ def picture_path(word: str) -> str:
     return word
 
 
+def page_path(word: str) -> str:
+    if not word.lower().endswith((".html", ".htm")):
+        raise ArgumentTypeError(f"{word!r} must end in .html")
+    return word
+
+
 def table_path(word: str) -> str:
     if word in ("", "-") or word.rpartition(".")[2].lower() in _NOT_TEXT:
-        raise ArgumentTypeError(f"{word!r} must be a .csv, .tsv or .json file")
+        raise ArgumentTypeError(f"{word!r} must be a .csv, .tsv, .xlsx, .json or .geojson file")
     return word

@@ -1,45 +1,44 @@
 """One run of `smsm solve`."""
 
 from argparse import Namespace
+from collections.abc import Callable
 
-from .._solvers.simulate import adaptivity_gap
-from .._solvers.solve import solve
 from .._storage.atomic import write_atomically
-from .model import build_problem, read_goal
-from .outputs.data import as_csv, as_json, as_picture, check_destinations
-from .outputs.text import report
+from .answer import Answer, find_answer
+from .goal import read_goal
+from .outputs.data import as_csv, as_geojson, as_json
+from .outputs.destinations import check_destinations
+from .outputs.page import as_page
+from .outputs.picture import as_picture
+from .outputs.text import as_text
+from .outputs.workbook import as_workbook
 
 
-def run(options: Namespace) -> str:
-    """Solves, writes the files that were asked for, and returns what to print."""
+def run(options: Namespace, notes: Callable[[], list[str]]) -> tuple[str, bool]:
+    """Solves, and writes the files that were asked for.
+
+    It returns what to print, and whether Ctrl-C cut the search short.
+    """
     check_destinations(options)
-    goal = read_goal(options)
-    problem, items = build_problem(options, goal)
-    settings = {name: getattr(options, name) for name in ("seed", "threads", "time_limit")}
-    gap = None
-    if options.adaptive:
-        # Where every pick succeeds, all runs are alike.
-        runs = 2 if problem.outcomes is None else options.runs
-        gap = adaptivity_gap(problem, runs=runs, **settings)
-    if gap is not None and options.method == "auto":
-        plan = gap.plan
-    else:
-        plan = solve(problem, options.method, **settings)
-
+    answer = find_answer(options, read_goal(options))
     # Everything is made before anything is written, so that a failure leaves no file behind.
-    files = {}
+    files = {path: _saved(answer, path, notes()) for path in options.output}
+    if options.report is not None:
+        files[options.report] = as_page(answer, notes())
     if options.plot is not None:
-        files[options.plot] = as_picture(options, goal, problem, plan, gap)
-    if options.output is not None:
-        suffix = options.output.rpartition(".")[2].lower()
-        if suffix == "json":
-            files[options.output] = (as_json(goal, plan, gap) + "\n").encode()
-        else:
-            files[options.output] = as_csv(plan, "\t" if suffix == "tsv" else ",")
-    if options.json:
-        text = as_json(goal, plan, gap)
-    else:
-        text = report(goal, items, plan, gap, goal.by_chance or problem.outcomes is not None)
+        files[options.plot] = as_picture(options, answer)
+    text = as_json(answer) if options.json else as_text(answer)
     for path, data in files.items():
         write_atomically(path, data)
-    return text
+    return text, answer.interrupted
+
+
+def _saved(answer: Answer, path: str, notes: list[str]) -> bytes:
+    ending = path.rpartition(".")[2].lower()
+    if ending == "xlsx":
+        return as_workbook(answer, notes)
+    if ending == "geojson":
+        return as_geojson(answer, notes)
+    if ending == "json":
+        return (as_json(answer) + "\n").encode()
+    return as_csv(answer.plan, "\t" if ending == "tsv" else ",")

@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1234.5, 1,234.5, 1.234,5, 1 234,5, $1,200 or 80%."""
+"""Numbers as people write them: 1234.5, 1,234.5, 1.234,5, 1 234,5, $1,200, 80% or 0:04:30."""
 
 import re
 from typing import Any
@@ -7,6 +7,18 @@ import polars as pl
 
 _GROUPING = r"[ '\u2019\u00a0\u2009\u202f]"
 _CURRENCY = r"^\p{Sc}\s*|\s*\p{Sc}$"
+_CLOCK = r"^(?:(?<d>\d+) days?,? )?(?<h>\d+):(?<m>[0-5]\d):(?<s>[0-5]\d(?:[.,]\d+)?)$"
+_ANGLE = (
+    r"^(?<before>[NSEW+-])?\s*(?<d>\d+(?:\.\d+)?)\s*[°º]?"
+    r"\s*(?:(?<m>[0-5]?\d(?:\.\d+)?)\s*['\u2032\u2019])?"
+    r"\s*(?:(?<s>[0-5]?\d(?:\.\d+)?)\s*(?:''|[\x22\u2033\u201d]))?\s*(?<after>[NSEW])?$"
+)
+_BLANKS = ["na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "--", "\u2013", "\u2014", "."]
+_YES = ["yes", "y", "true", "x", "\u2713", "\u2714", "ja", "oui", "si", "sí", "wahr", "vrai"]
+_NO = ["no", "n", "false", "nee", "nein", "non", "falsch", "faux"]
+
+NUMBER = re.compile(r"[+\u2212-]?[.,]?\d[\d.,:]*([eE][+-]?\d+)? ?%?")
+"""Roughly what a number looks like, for telling a header from the rows below it."""
 
 
 def _pattern(decimal: str) -> str:
@@ -19,6 +31,12 @@ def _pattern(decimal: str) -> str:
 
 def _plain(cells: Any) -> Any:
     return cells.cast(pl.Float64, strict=False)
+
+
+def _narrow(cells: Any) -> Any:
+    """East Asian keyboards type digits as wide as their letters."""
+    narrow = list("0123456789.,-+%")
+    return cells.str.replace_many([chr(ord(sign) + 0xFEE0) for sign in narrow], narrow)
 
 
 def parse(cells: Any, decimal: str) -> Any:
@@ -34,6 +52,7 @@ def parse(cells: Any, decimal: str) -> Any:
 
 
 def _parse_formatted(cells: Any, decimal: str) -> Any:
+    cells = _narrow(cells)
     digits = cells.str.replace(_CURRENCY, "").str.replace(r"\s*%$", "").str.replace("\u2212", "-")
     bare = digits.str.replace_all(rf"{_GROUPING}|[{',' if decimal == '.' else '.'}]", "")
     values = _plain(bare.str.replace(",", ".", literal=True))
@@ -58,3 +77,32 @@ def first_ambiguous(cells: Any, mark: str) -> int | None:
     """The first row that has `mark` where it could set off decimals or thousands, as in 1,234."""
     rows = cells.str.contains(rf"^\D*[1-9]\d{{0,2}}{re.escape(mark)}\d{{3}}\D*$").arg_true()
     return int(rows[0]) if len(rows) else None
+
+
+def is_blank(cells: Any) -> Any:
+    """Empty, or one of the signs that programs write for a missing number."""
+    return cells.str.to_lowercase().is_in(_BLANKS).fill_null(True)
+
+
+def parse_minutes(cells: Any) -> Any:
+    """Times such as 0:04:30. One such as 4:30 is none, since it may be minutes or hours."""
+    parts = cells.str.extract_groups(_CLOCK).struct.unnest()
+    days, hours, minutes, seconds = (_plain(part.str.replace(",", ".")) for part in parts)
+    total = ((days.fill_null(0) * 24 + hours) * 60 + minutes) * 60 + seconds
+    return pl.Series(total.to_numpy() / 60, nan_to_null=True)
+
+
+def parse_answers(cells: Any) -> Any:
+    """1 for yes, and 0 for no."""
+    meanings = dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0)
+    return cells.str.to_lowercase().replace_strict(meanings, default=None, return_dtype=pl.Float64)
+
+
+def parse_degrees(cells: Any) -> Any:
+    """52.5, 52,5, 52.5 N or 52°30'00"N. No angle has thousands, so either mark is decimal."""
+    cells = _narrow(cells).str.replace_all(",", ".").str.replace("\u2212", "-").str.to_uppercase()
+    parts = cells.str.extract_groups(_ANGLE).struct.unnest()
+    minutes, seconds = (_plain(parts[name]).fill_null(0) for name in "ms")
+    sign = parts["after"].fill_null(parts["before"]).is_in(["S", "W", "-"]).fill_null(False)
+    angles = (_plain(parts["d"]) + minutes / 60 + seconds / 3600) * (1 - 2 * sign.cast(pl.Int8))
+    return _plain(cells).fill_null(angles)

@@ -1,30 +1,31 @@
 """The table within a file: its header, its rows, and their numbers as a spreadsheet shows them."""
 
-import unicodedata
-from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
 import polars as pl
 
-from ..._data.arrays import Floats
+from ..._data.arrays import Floats, shown
 from ..._data.tables.frames import PolarsTable, factorize
-from ..._data.tables.table import Codes, matches
-from ..messages import note
-from . import numbers as _numbers
-from .grids import Grid, read_grids
+from ..._data.tables.table import Codes, plain_name
+from . import numbers as written
+from .grid import Grid
+from .names import merge_spellings
+
+Block = tuple[int, ...]
+"""The positions of columns that are read as one, from top to bottom and then left to right."""
 
 
-def read_table(path: str, options: Namespace, names: list[str], numbers: list[str]) -> "FileTable":
-    """The table that has these columns of names and of numbers."""
-    wanted = names + numbers
-    grid, row = find_header(read_grids(path, options, wanted, options.sheet), wanted)
-    return FileTable(grid, row + 1, grid.top[row], wanted, numbers, options.decimal)
+def find_header(
+    grids: list[Grid],
+    wanted: Sequence[str],
+    bonus: Callable[[Grid, list[str]], int] | None = None,
+) -> tuple[Grid, int]:
+    """The first row that has the most of the wanted columns, and the grid in which it does.
 
-
-def find_header(grids: list[Grid], wanted: Sequence[str]) -> tuple[Grid, int]:
-    """The first row that has the most of the wanted columns, and the grid in which it does."""
+    With a `bonus`, which counts a row's other columns of use, no one column is required.
+    """
     best = []
     for grid in grids:
         top = grid.top
@@ -32,7 +33,7 @@ def find_header(grids: list[Grid], wanted: Sequence[str]) -> tuple[Grid, int]:
         usual = max(set(widths), key=widths.count, default=0)
         # A title may mention the columns, so a row ranks higher if it is as wide as the table.
         ranks = [
-            (sum(bool(matches(name, row)) for name in wanted), len(row) >= usual > 1)
+            (_count(wanted, row) + (bonus(grid, row) if bonus else 0), len(row) >= usual > 1)
             for row in (row if any(row) else [] for row in top)
         ]
         if widths:
@@ -42,7 +43,8 @@ def find_header(grids: list[Grid], wanted: Sequence[str]) -> tuple[Grid, int]:
     # Splitting at spaces finds words in any title, so it counts only if nothing else fits.
     if any(rank[1] for rank, grid, _ in best if grid.separator != " "):
         best = [entry for entry in best if entry[1].separator != " "]
-    complete = [grid for (found, _), grid, _ in best if found == len(wanted)]
+    most = max(found for (found, _), _, _ in best) if bonus else len(wanted)
+    complete = [grid for (found, _), grid, _ in best if found == most > 0]
     if len(complete) > 1 and complete[0].separator is None:
         raise ValueError(
             f"{complete[0].source} and {complete[1].source.rpartition(', ')[2]} both have "
@@ -53,9 +55,17 @@ def find_header(grids: list[Grid], wanted: Sequence[str]) -> tuple[Grid, int]:
     return grid, row
 
 
+def _count(wanted: Sequence[str], row: list[str]) -> int:
+    plain = set(map(plain_name, wanted))
+    # The rows of a wide table are long, and mostly numbers.
+    cells = (cell for cell in set(row) if cell in plain or not written.NUMBER.fullmatch(cell))
+    return len(plain.intersection(map(plain_name, cells)))
+
+
 class FileTable(PolarsTable):
     """The rows of a grid from `first` on, less blank rows, comments and repeats of the header.
 
+    `names` and `numbers` are the columns in use, and `matrix` is the body of a wide table.
     `comment` is a pattern for the first cell of comments that may have several cells.
     """
 
@@ -64,33 +74,44 @@ class FileTable(PolarsTable):
         grid: Grid,
         first: int,
         header: list[str],
-        wanted: list[str],
-        numbers: list[str],
+        names: Sequence[str],
+        numbers: Sequence[str],
         decimal: str | None,
+        *,
+        matrix: Block = (),
         comment: str | None = None,
+        may_be_empty: bool = False,
     ) -> None:
         self.source, self.header, self._header_row = grid.source, header, first
         self._grid, self._separator, self._decimal = grid, grid.separator, decimal
-        used = [self.position(name) for name in wanted]
-        self._numeric = [self.position(name) for name in numbers]
-        self._marks: dict[int, str | None] = {}
+        self.name_positions = [self.position(name) for name in names]
+        self._blocks: list[Block] = [(self.position(name),) for name in numbers]
+        self._blocks += [matrix] * bool(matrix)
+        self.number_positions = [position for block in self._blocks for position in block]
+        self._marks: dict[Block, str | None] = {}
 
         cells = pl.all().str.strip_chars()
         frame = grid.rows_from(first, len(header) + 1)  # One more, to see that it is empty.
         frame = frame.select(pl.when(cells != "").then(cells).name.keep())
-        empty = [pl.col(name).is_null() for name in frame.columns]
-        remark = pl.col("0").str.contains(r"^#(\D|$)") & pl.all_horizontal(empty[1:])
+        only_first = pl.all_horizontal(pl.exclude("0").is_null())
+        skipped = (pl.col("0").is_null() | pl.col("0").str.contains(r"^#(\D|$)")) & only_first
         if comment is not None:
-            remark |= pl.col("0").str.contains(comment)
-        repeat = pl.all_horizontal(pl.col(str(k)) == header[k] for k in used)
-        skipped = frame.select(pl.all_horizontal(empty) | remark | repeat).to_series()
-        self._kept = kept = ~skipped.fill_null(False)
+            skipped |= pl.col("0").str.contains(comment)
+        used = [k for k in self.name_positions + self.number_positions if header[k]]
+        # Below a header of numbers, the same numbers may well be data.
+        if names or not all(written.NUMBER.fullmatch(header[k]) for k in used):
+            skipped |= pl.all_horizontal(pl.col(str(k)) == header[k] for k in used or [0])
+        self._kept = kept = ~frame.select(skipped).to_series().fill_null(False)
         self._row_numbers = kept.arg_true().to_numpy() + first + 1
         super().__init__(frame.filter(kept), grid.source, header)
-        if self.n_rows == 0:
-            raise ValueError(f"{self.source} has no rows below its header")
+        if not may_be_empty:
+            self._require_rows()
         if self._separator is not None:
             self._refuse_spare_cells()
+
+    def _require_rows(self) -> None:
+        if self.n_rows == 0:
+            raise ValueError(f"{self.source} has no rows below its header")
 
     def _refuse_spare_cells(self) -> None:
         """A separator within a cell shifts the cells after it, which would be misread."""
@@ -102,22 +123,36 @@ class FileTable(PolarsTable):
                 f"a cell that holds {self._separator!r} needs quotes around it",
             )
 
+    def drop(self, rows: list[int]) -> None:
+        stays = np.ones(self.n_rows, bool)
+        stays[rows] = False
+        self._kept = self._kept.scatter(self._kept.arg_true().gather(rows), False)
+        self._frame, self._row_numbers = self._frame.filter(stays), self._row_numbers[stays]
+        self.n_rows, self._marks = self._frame.height, {}
+        self._require_rows()
+
     def row_name(self, row: int) -> str:
-        return f"row {self._row_numbers[row]}"
+        return self._grid.row_name(self._row_numbers[row])
 
     def _refuse_header(self, cause: str) -> NoReturn:
-        raise ValueError(f"{self.source}, row {max(self._header_row, 1)}: {cause}")
+        raise ValueError(f"{self.source}, {self._grid.row_name(max(self._header_row, 1))}: {cause}")
+
+    def refuse_cell(self, block: Block, index: int, cause: str) -> NoReturn:
+        """`cause` follows the column's name and the cell's text."""
+        column, row = divmod(int(index), self.n_rows)
+        cell = self._cell(block[column], row)
+        found = "empty" if cell is None else shown(cell)
+        self.refuse(row, f"{self.header[block[column]]!r} is {found}{cause}")
+
+    def row(self, row: int) -> tuple[str | None, ...]:
+        return tuple(self._frame.row(row))
+
+    def cells(self, block: Block) -> Any:
+        """A Series of text."""
+        return pl.concat([self._column(position) for position in block], rechunk=True)
 
     def _factorize(self, position: int) -> tuple[Codes, list[Any]]:
-        return _merge_spellings(*factorize(self._column(position)))
-
-    def note_lookalikes(self, names: Sequence[str]) -> None:
-        """Names that differ only in case may be two things, so they are kept apart."""
-        spelled = pl.Series(list(names))
-        folded = spelled.str.to_lowercase()
-        if (twins := folded.is_duplicated()).any():
-            first, second = spelled.filter(folded == folded.filter(twins)[0]).head(2)
-            note(f"{self.source}: {first!r} and {second!r} count as two different names")
+        return merge_spellings(*factorize(self._column(position)))
 
     def nodes(self, source: str, target: str) -> tuple[Codes, Codes, list[str]]:
         """Two columns that share their names, coded in the order in which they are read."""
@@ -127,50 +162,45 @@ class FileTable(PolarsTable):
         return codes[0::2], codes[1::2], names
 
     def _floats(self, position: int) -> Floats:
-        values = _numbers.parse(self._written(position), self._decimal_mark(position))
-        stored = self._stored(position)
+        return self.floats((position,))
+
+    def floats(self, block: Block) -> Floats:
+        """NaN stands for whatever is no number."""
+        values = written.parse(self._written(block), self._decimal_mark(block))
+        stored = self._stored(block)
         return np.asarray((values if stored is None else stored.fill_null(values)).to_numpy())
 
-    def _stored(self, position: int) -> Any:
-        stored = self._grid.numbers_from(self._header_row, position)
-        return None if stored is None else stored.filter(self._kept)
+    def _stored(self, block: Block) -> Any:
+        if self._separator is not None:
+            return None
+        columns = (self._grid.numbers_from(self._header_row, position) for position in block)
+        return pl.concat([column.filter(self._kept) for column in columns], rechunk=True)
 
-    def _written(self, position: int) -> Any:
+    def _written(self, block: Block) -> Any:
         """The cells that are text. A workbook's own numbers say nothing of the decimal mark."""
-        cells, stored = self._column(position), self._stored(position)
+        cells, stored = self.cells(block), self._stored(block)
         return cells if stored is None else cells.set(stored.is_not_null(), None)
 
-    def _proven_mark(self, position: int) -> str | None:
-        if position not in self._marks:
-            self._marks[position] = _numbers.proven_mark(self._written(position))
-        return self._marks[position]
+    def _proven_mark(self, block: Block) -> str | None:
+        if block not in self._marks:
+            self._marks[block] = written.proven_mark(self._written(block))
+        return self._marks[block]
 
-    def _decimal_mark(self, position: int) -> str:
+    def _decimal_mark(self, block: Block) -> str:
         """What the column proves, or else the other columns of numbers, or else the separator."""
-        mark = self._decimal or self._proven_mark(position)
+        mark = self._decimal or self._proven_mark(block)
         if mark is not None:
             return mark
-        others = {self._proven_mark(other) for other in self._numeric} - {None}
+        others = {self._proven_mark(other) for other in self._blocks} - {None}
         if len(others) == 1:
             return others.pop() or "."
         usual, other = ",." if self._separator == ";" else ".,"
-        row = _numbers.first_ambiguous(self._written(position), other)
-        if row is not None:
-            self.refuse(
-                row,
-                f"{self.header[position]!r} is {self._cell(position, row)!r}, where {other!r} may "
-                "mark decimals or thousands; say which with --decimal point or --decimal comma",
+        index = written.first_ambiguous(self._written(block), other)
+        if index is not None:
+            self.refuse_cell(
+                block,
+                index,
+                f", where {other!r} may mark decimals or thousands; "
+                "say which with --decimal point or --decimal comma",
             )
         return usual
-
-
-def same_spelling(name: str) -> str:
-    """An accent may be saved within its letter or after it, and both look the same."""
-    return unicodedata.normalize("NFC", name.replace("\u00a0", " ").replace("\u200b", "").strip())
-
-
-def _merge_spellings(codes: Codes, names: list[str]) -> tuple[Codes, list[str]]:
-    if "".join(names).isascii():
-        return codes, names
-    merged, distinct = factorize(pl.Series(list(map(same_spelling, names))))
-    return np.append(merged, -1)[codes], distinct

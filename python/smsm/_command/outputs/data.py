@@ -1,62 +1,57 @@
-"""The files that the command writes."""
+"""The plan for other programs: JSON, CSV and GeoJSON."""
 
 import csv
-import errno
 import io
 import json
-import os
 import re
-from argparse import Namespace
 from typing import Any
 
-from ... import plot
-from ..._model.problem import Problem
-from ..._solvers.results import AdaptivityGap, Plan
-from ..._solvers.running import running_totals, running_values
-from ..model import Goal
-from ..options import UsageError
+import numpy as np
+
+from ..._solvers.results import Plan
+from ..._solvers.running import in_own_terms, running_totals, running_values
+from ..answer import Answer
+from ..messages import note
+from ..readers.coordinates import Coordinates
+from ..service import Service
+from . import columns as tables
+from .wording import headline, missed_targets
 
 
-def check_destinations(options: Namespace) -> None:
-    """Fails before the work does, and protects the inputs."""
-    taken = {options.file: "the input", options.items: "the --items file"}
-    for flag, path in (("--output", options.output), ("--plot", options.plot)):
-        if path is None:
-            continue
-        for other, role in taken.items():
-            if other is not None and _is_same_file(path, other):
-                raise UsageError(f"{flag} {path} would overwrite {role}; choose another name")
-        taken[path] = f"the {flag} file"
-        folder = os.path.dirname(os.path.realpath(path))
-        if os.path.isdir(path):
-            raise OSError(errno.EISDIR, f"{flag} needs a file, and this is a folder", path)
-        if os.path.exists(path) and not os.path.isfile(path):
-            continue
-        if not os.path.isdir(folder):
-            raise OSError(errno.ENOENT, "its folder does not exist", path)
-        if not os.access(folder, os.W_OK) or (
-            os.path.exists(path) and not os.access(path, os.W_OK)
-        ):
-            raise OSError(errno.EACCES, os.strerror(errno.EACCES), path)
+def as_json(answer: Answer) -> str:
+    goal, plan, gap, today = answer.goal, answer.plan, answer.gap, answer.current
 
+    def cost(value: float) -> float | None:
+        return None if plan.cost is None else in_own_terms(plan, value)
 
-def _is_same_file(first: str, second: str) -> bool:
-    try:
-        return os.path.samefile(first, second)
-    except OSError:
-        return os.path.realpath(first) == os.path.realpath(second)
+    def named(items: list[int]) -> list[str]:
+        return [goal.items.names[item] for item in items]
 
+    def missed(service: Service | None) -> dict[str, list[str]]:
+        if goal.study is None:
+            return {}
+        return {"missed": [goal.study.targets.names[k] for k in missed_targets(service)]}
 
-def as_json(goal: Goal, plan: Plan, gap: AdaptivityGap | None) -> str:
-    fields = plan.to_dict()
-    if goal.unserved is not None:
-        fields["unserved"] = goal.unserved
+    fields = plan.to_dict() | missed(answer.service)
+    if goal.minimizes and goal.rule is not None and not isinstance(goal.rule.limit, np.ndarray):
+        fields["unserved"] = goal.rule.limit
+    if today is not None:
+        fields["current"] = {
+            "items": today.items,
+            "labels": named(today.items),
+            "value": today.worth.value,
+            "stderr": today.worth.stderr,
+            "cost": cost(today.worth.value),
+            "dropped": named(today.closed),
+            "added": named(today.opened),
+            **missed(today.service),
+        }
     if gap is not None:
-        value, cost = gap.adaptive.value, gap.plan.cost
         fields["adaptive"] = {
-            "value": value,
+            "method": answer.policy,
+            "value": gap.adaptive.value,
             "stderr": gap.adaptive.stderr,
-            "cost": None if cost is None else cost + gap.plan.value - value,
+            "cost": cost(gap.adaptive.value),
             "lower": gap.lower,
             "upper": gap.upper if gap.upper < float("inf") else None,
         }
@@ -88,19 +83,38 @@ def _as_text(label: str) -> str:
     return "'" * is_formula + label
 
 
-def as_picture(
-    options: Namespace, goal: Goal, problem: Problem, plan: Plan, gap: AdaptivityGap | None
-) -> bytes:
-    from matplotlib.figure import Figure
+def as_geojson(answer: Answer, notes: list[str]) -> bytes:
+    """A feature for each pick, for each of today's that is dropped, and for each target."""
+    sites, places = answer.goal.items.places, tables.target_places(answer)
+    features = _features("pick", tables.pick_columns(answer), tables.pick_places(answer))
+    if answer.current is not None:
+        closed = answer.current.closed
+        names = {"item": [answer.goal.items.names[item] for item in closed]}
+        features += _features("dropped", names, None if sites is None else sites.take(closed))
+    features += _features("target", tables.target_columns(answer), places)
+    document: dict[str, Any] = {"type": "FeatureCollection"}
+    located = [one for one in (sites, places) if one is not None]
+    if crs := next((one.crs for one in located if one.crs), None):
+        document["crs"] = crs
+    elif not all(one.geographic for one in located):
+        note("the GeoJSON file has x and y, not degrees; tell your map program their projection")
+    document |= {
+        "summary": [headline(answer), *tables.findings(answer)],
+        "assumptions": answer.goal.assumptions,
+        "notes": notes,
+        "features": features,
+    }
+    return json.dumps(document, ensure_ascii=False).encode(errors="replace") + b"\n"
 
-    panels = 1 if gap is None else 2
-    figure = Figure(figsize=(7 * panels, 4.8), layout="constrained")
-    axes = figure.subplots(1, panels, squeeze=False)[0]
-    measure = goal.measure[0].upper() + goal.measure[1:]
-    plot.value_curve(plan, axes[0]).set_ylabel(measure, parse_math=False)
-    if gap is not None:
-        plot.outcomes(problem, gap, axes[1], seed=options.seed, threads=options.threads)
-        axes[1].set_xlabel(measure, parse_math=False)
-    picture = io.BytesIO()
-    figure.savefig(picture, format=options.plot.rpartition(".")[2].lower(), dpi=150)
-    return picture.getvalue()
+
+def _features(role: str, columns: tables.Columns, places: Coordinates | None) -> list[Any]:
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    points = [None] * len(rows) if places is None else places.xy.tolist()
+    return [
+        {
+            "type": "Feature",
+            "geometry": point and {"type": "Point", "coordinates": point},
+            "properties": {**row, "role": role},
+        }
+        for row, point in zip(rows, points, strict=True)
+    ]

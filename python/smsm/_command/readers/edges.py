@@ -10,7 +10,10 @@ from ..._data.tables.pairs import distinct_rows
 from ..._data.tables.table import Codes, plain_name
 from ..._model.objectives.influence import Influence, arc_matrix
 from ..._model.part import rebuild
-from ..files.grids import Grid, read_grids
+from ..files.formats import read_grids
+from ..files.grid import Grid
+from ..files.names import note_lookalikes
+from ..files.numbers import NUMBER
 from ..files.table import FileTable, find_header
 from ..messages import counted, note
 
@@ -20,7 +23,6 @@ _TARGETS = (
 )
 _ENDS = [re.compile(rf"({names})( ?node)?( ?id)?") for names in (_SOURCES, _TARGETS)]
 _CHANCES = re.compile(r"probability|prob|p|chance|weight|w|value")
-_NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)? ?%?")
 _UNNAMED = ["source", "target", "probability"]
 
 
@@ -28,7 +30,7 @@ def read_influence(options: Namespace) -> tuple[Influence, list[str]]:
     """The objective, and sentences that say how the file was read."""
     table, source, target, column = _read_edges(options)
     sources, targets, nodes = table.nodes(source, target)
-    table.note_lookalikes(nodes)
+    note_lookalikes(table.source, nodes)
     chances: Floats | None = None
     if column is not None:
         try:
@@ -109,10 +111,11 @@ def _read_edges(options: Namespace) -> tuple[FileTable, str, str, str | None]:
     elif column is None and others:
         column = _column_of_chances(grid, row, header, others)
     numbers = [column] if column else []
-    wanted = [source, target, *numbers]
     # Below a header, a name may be a hashtag.
     comment = r"^[#%](\s|$)" if has_header else "^[#%]"
-    table = FileTable(grid, row + has_header, header, wanted, numbers, options.decimal, comment)
+    table = FileTable(
+        grid, row + has_header, header, [source, target], numbers, options.decimal, comment=comment
+    )
     if table.position(source) == table.position(target):
         raise ValueError(f"the sources and the targets are both the column {source!r}")
     return table, source, target, column
@@ -175,9 +178,9 @@ def _first_row(grid: Grid, has_header: bool | None) -> tuple[int, bool]:
         return position, True
     if not first[0] and len(first) > 2:  # pandas saves its index under no name.
         return position, True
-    if recurs or not below or any(map(_NUMBER.fullmatch, first)):
+    if recurs or not below or any(map(NUMBER.fullmatch, first)):
         return position, False
-    if any(_NUMBER.fullmatch(cell) for cell in below[0][: len(first)]):
+    if any(NUMBER.fullmatch(cell) for cell in below[0][: len(first)]):
         return position, True
     raise ValueError(
         f"{grid.source}, row {position + 1}: {first[0]!r}, {first[1]!r} may be a header or an "
@@ -192,10 +195,10 @@ def _names_both_ends(row: list[str]) -> bool:
 def _is_title(grid: Grid, position: int, following: int) -> bool:
     """Whether a row of another width than the table's stands above it, or is a faulty edge."""
     row = grid.top[position]
-    if _NUMBER.fullmatch(row[0]):
+    if NUMBER.fullmatch(row[0]):
         return len(row) == 2 and _counts_edges(grid, row, following)
     set_apart = following > position + 1 or _names_both_ends(grid.top[following])
-    return not _names_both_ends(row) and (set_apart or bool(_NUMBER.match(grid.top[following][0])))
+    return not _names_both_ends(row) and (set_apart or bool(NUMBER.match(grid.top[following][0])))
 
 
 def _counts_edges(grid: Grid, row: list[str], first_edge: int) -> bool:

@@ -1,12 +1,15 @@
 """Files as grids of text. A file has one for each way to split it, or for each sheet."""
 
+import contextlib
 import csv
 import errno
 import gzip
 import io
 import itertools
+import os
 import re
 import sys
+import zipfile
 import zlib
 from argparse import Namespace
 from functools import cached_property
@@ -16,57 +19,67 @@ import numpy as np
 import polars as pl
 
 from ..._data.tables.table import listed
+from ..sizes import MOST_BYTES
 from .decoding import as_utf8
+from .geojson import Features, is_json
+from .grid import TOP_ROWS, Grid
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 
-_TOP_ROWS = 200
 _TOP_BYTES = 1 << 20
+_BYTES_AT_ONCE = 1 << 24
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
-
-class Grid:
-    """`top` holds the first rows, without stray spaces, for finding the header."""
-
-    source: str
-    separator: str | None = None
-
-    @property
-    def top(self) -> list[list[str]]:
-        raise NotImplementedError
-
-    def rows_from(self, first: int, width: int) -> Any:
-        """A polars frame of `width` text columns, with the blank rows, from row `first` on."""
-        raise NotImplementedError
-
-    def numbers_from(self, first: int, column: int) -> Any:
-        """The cells that the file itself stores as numbers, or `None` if all it holds is text."""
-        return None
 
 
 def read_grids(path: str, options: Namespace, columns: list[str], sheet: str | None) -> list[Grid]:
     source = "standard input" if path == "-" else path
-    data = _read_bytes(path)
+    data = _read_bytes(path, source)
     if data.startswith(_WORKBOOK_MARKS):
         return _sheets(data, source, sheet)
     if sheet is not None:
         raise ValueError(f"{source} is not a workbook, so it has no sheet {sheet!r}")
     data = as_utf8(data, source, options.encoding, columns)
+    if data.startswith(
+        b"```"
+    ):  # The fence of text copied from a page. Its rows keep their numbers.
+        data = re.sub(rb"\A```\w*|```\s*\Z", b"", data)
     if not data or data.isspace():
         raise ValueError(f"{source} is empty")
+    if is_json(data):
+        return [Features(data, source)]
     return [_Text(data, source, separator) for separator in SEPARATORS]
 
 
-def _read_bytes(path: str) -> bytes:
+def _read_bytes(path: str, source: str) -> bytes:
     if path == "-":
-        data = sys.stdin.buffer.read()
+        data = _read_all(sys.stdin.buffer, source)
     else:
         with open(path, "rb") as file:
-            data = file.read()
+            _require_size(os.fstat(file.fileno()).st_size, source)
+            data = _read_all(file, source)
+    if not data.startswith(b"\x1f\x8b"):
+        return data
     try:
-        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+        return _read_all(gzip.GzipFile(fileobj=io.BytesIO(data)), source)
     except (OSError, EOFError, zlib.error):
         raise OSError(errno.EIO, "the compressed file is damaged", path) from None
+
+
+def _read_all(stream: Any, source: str) -> bytes:
+    """A pipe or a compressed file does not tell its size beforehand."""
+    data = io.BytesIO()
+    while piece := stream.read(_BYTES_AT_ONCE):
+        _require_size(data.tell() + len(piece), source)
+        data.write(piece)
+    return data.getvalue()
+
+
+def _require_size(size: int, source: str) -> None:
+    if size > MOST_BYTES:
+        raise ValueError(
+            f"{source} holds more than {MOST_BYTES / 1e9:g} GB, the most that the command reads; "
+            "leave out the pairs that are too far apart to matter"
+        )
 
 
 def _trimmed(row: Any) -> list[str]:
@@ -99,7 +112,7 @@ class _Text(Grid):
         reader = self._reader(self._data[:_TOP_BYTES])
         rows, lines = [], [0]
         try:
-            for row in itertools.islice(reader, _TOP_ROWS):
+            for row in itertools.islice(reader, TOP_ROWS):
                 rows.append(_trimmed(row))
                 lines.append(reader.line_num)
         except csv.Error:
@@ -159,6 +172,8 @@ def _is_quoted_by_the_book(body: bytes, separator: str) -> bool:
 def _sheets(data: bytes, source: str, sheet: str | None) -> list[Grid]:
     import fastexcel
 
+    with contextlib.suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(data)) as parts:
+        _require_size(sum(part.file_size for part in parts.infolist()), source)
     try:
         book = fastexcel.read_excel(data)
     except fastexcel.FastExcelError:
@@ -192,7 +207,7 @@ class _Sheet(Grid):
 
     @property
     def top(self) -> list[list[str]]:
-        return [_trimmed(row) for row in self._cells.head(_TOP_ROWS).rows()]
+        return [_trimmed(row) for row in self._cells.head(TOP_ROWS).rows()]
 
     @cached_property
     def _numbers(self) -> list[Any]:
@@ -207,10 +222,16 @@ class _Sheet(Grid):
         return self._numbers[column].slice(first)
 
     def rows_from(self, first: int, width: int) -> Any:
-        columns = list(map(_with_all_digits, self._cells, self._numbers))
+        columns = list(map(_with_all_digits, map(_with_times, self._cells), self._numbers))
         empty = pl.repeat(None, self._cells.height, dtype=pl.String, eager=True)
         padded = itertools.chain(columns, itertools.repeat(empty))
         return pl.DataFrame(dict(zip(map(str, range(width)), padded, strict=False))).slice(first)
+
+
+def _with_times(text: Any) -> Any:
+    """fastexcel prints a length of time as a date, counted from the workbook's day zero."""
+    text = text.str.replace(r"^(1899-12-31|1904-01-01) ", "")
+    return text.str.replace(r"^1900-01-(\d\d) ", "${1} days ")
 
 
 def _with_all_digits(text: Any, numbers: Any) -> Any:
