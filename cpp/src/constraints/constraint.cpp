@@ -13,8 +13,10 @@ using Parts = std::vector<std::shared_ptr<const Constraint>>;
 
 class IntersectionTracker final : public Tracker {
  public:
-  explicit IntersectionTracker(const Parts& parts) {
-    for (const auto& part : parts) trackers_.push_back(part->tracker());
+  using Maker = std::unique_ptr<Tracker> (Constraint::*)() const;
+
+  explicit IntersectionTracker(const Parts& parts, Maker make = &Constraint::tracker) {
+    for (const auto& part : parts) trackers_.push_back((*part.*make)());
   }
 
   bool can_add(Index item) override {
@@ -59,6 +61,9 @@ class Intersection : public Constraint {
   }
   std::unique_ptr<Tracker> tracker() const override {
     return std::make_unique<IntersectionTracker>(parts_);
+  }
+  std::unique_ptr<Tracker> bounding_tracker() const override {
+    return std::make_unique<IntersectionTracker>(parts_, &Constraint::bounding_tracker);
   }
   Index most_draws() const override {
     Index most = kMaxIndex;

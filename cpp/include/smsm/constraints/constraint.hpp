@@ -77,6 +77,9 @@ class Constraint {
 
   /// A tracker of the empty set, which must not outlive the constraint.
   virtual std::unique_ptr<Tracker> tracker() const = 0;
+  /// For a matroid that is one only up to a tolerance: a tracker that never shrinks, and that takes
+  /// at least as many of the items it is asked about as any feasible set holds. Bounds use it.
+  virtual std::unique_ptr<Tracker> bounding_tracker() const { return tracker(); }
 
   /// No feasible set is larger. It need not be tight.
   virtual Index most_draws() const { return kMaxIndex; }

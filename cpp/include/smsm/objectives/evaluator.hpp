@@ -54,6 +54,10 @@ class Evaluator {
   virtual double compute_value(Control& control) = 0;
   virtual void compute_gains(Span<const Move> moves, double* out, Control& control) = 0;
 
+  /// Clears, and takes each item from absent to its state, which sheds the rounding errors of all
+  /// earlier changes.
+  void replay(Control& control);
+
  private:
   std::vector<ItemState> states_;
 };

@@ -17,7 +17,7 @@ struct AssumptionError : std::invalid_argument {
 /// Only `size` and `value` are required. The four bases add speed and tighter bounds.
 class Objective : public Realizations, public ClosedForms, public Relaxations, public Simulations {
  public:
-  /// Writes the outcomes of one vector of a batch into a row of zeros.
+  /// Writes the outcomes of one vector of a batch into a row of zeros. Any thread may call it.
   using RowWriter = std::function<void(std::size_t row, double* outcomes)>;
 
   virtual ~Objective() = default;
@@ -27,7 +27,7 @@ class Objective : public Realizations, public ClosedForms, public Relaxations, p
   /// f at one outcome for each item, where an item that was not picked counts as 0.
   virtual double value(Span<const double> outcomes) const = 0;
 
-  /// f at each of a batch of vectors. It is called on the calling thread only.
+  /// f at each of a batch of vectors. Unless `thread_safe`, only the calling thread calls it.
   virtual void values(std::size_t count, const RowWriter& write, double* out,
                       Control& control) const;
 
@@ -40,6 +40,9 @@ class Objective : public Realizations, public ClosedForms, public Relaxations, p
   /// Whether f is known to be monotone and submodular, and any thread may use it. Otherwise it is
   /// watched for signs that it is not.
   virtual bool native() const { return false; }
+
+  /// Whether several threads may ask for values at once, whatever else is known of f.
+  virtual bool thread_safe() const { return native(); }
 
   /// The cost of one gain at one vector of outcomes.
   virtual Work gain_work() const { return 1000 + 10 * Work{size()}; }

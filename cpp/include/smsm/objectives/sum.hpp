@@ -35,6 +35,7 @@ class Sum final : public Objective {
               Control& control) const override;
   double max_outcome() const override;
   bool native() const override { return native_; }
+  bool thread_safe() const override;
   Work gain_work() const override { return gain_work_; }
   std::size_t batch_size() const override;
   double base_cost() const override;

@@ -30,6 +30,14 @@ void Evaluator::reset() {
   clear();
 }
 
+void Evaluator::replay(Control& control) {
+  clear();
+  for (Index item = 0; item < static_cast<Index>(states_.size()); ++item) {
+    if (!states_[item].absent()) update(item, {}, control);
+  }
+  control.spend(static_cast<Work>(states_.size()));
+}
+
 double Evaluator::value(Control& control) {
   const double result = compute_value(control);
   if (!std::isfinite(result)) refuse_result("the objective's value", result);

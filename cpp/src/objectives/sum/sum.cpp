@@ -36,7 +36,7 @@ class FunctionRealization final : public Realization {
  private:
   const Objective& objective_;
   std::vector<double> outcomes_;
-  mutable std::optional<double> value_;  // User code stays on one thread.
+  mutable std::optional<double> value_;  // One thread uses a realization of user code.
 };
 
 class SumRealization final : public Realization {
@@ -183,6 +183,11 @@ double Sum::max_outcome() const {
   double most = kInfinity;
   for (const Term& term : terms_) most = std::min(most, term.objective->max_outcome());
   return most;
+}
+
+bool Sum::thread_safe() const {
+  return std::all_of(terms_.begin(), terms_.end(),
+                     [](const Term& term) { return term.objective->thread_safe(); });
 }
 
 std::size_t Sum::batch_size() const {
