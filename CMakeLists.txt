@@ -13,7 +13,8 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 
 function(smsm_compile_options target)
   if(MSVC)
-    target_compile_options(${target} PRIVATE /W3 /utf-8 /permissive-)
+    # The bindings are one unit, with more sections than a plain object file holds.
+    target_compile_options(${target} PRIVATE /W3 /utf-8 /permissive- /bigobj)
   else()
     # Without contraction every instruction set rounds alike. Without trapping math, a loop that
     # chooses between two values can be vectorized; no result changes.
@@ -62,6 +63,7 @@ if(SKBUILD)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   target_link_libraries(_core PRIVATE smsm)
+  target_include_directories(_core PRIVATE cpp/src)
   # As one unit, pybind11's templates are compiled once instead of once for each file.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   smsm_compile_options(_core)

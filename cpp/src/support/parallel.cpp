@@ -22,9 +22,11 @@ constexpr Work kMostChunkWork = 200'000;
 
 #ifdef SMSM_GNU_OPENMP
 // GNU OpenMP's threads do not survive a fork, and the child would wait for them for ever. Ending
-// them first lets both processes start new ones.
+// them first lets both processes start new ones, and GNU's runtime ends them at either kind of
+// pause. It must be the soft kind: LLVM's runtime may be loaded in its place, and then a hard pause
+// waits for a lock that its own fork handler holds.
 [[maybe_unused]] const int kForkHandler =
-    pthread_atfork([] { omp_pause_resource_all(omp_pause_hard); }, nullptr, nullptr);
+    pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
 #endif
 
 #ifdef _OPENMP

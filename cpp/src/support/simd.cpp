@@ -6,7 +6,7 @@
 namespace smsm {
 
 bool avx2_usable() {
-#if defined(__GNUC__) && defined(__x86_64__)
+#ifdef SMSM_HAS_AVX2_KERNELS
   // NOLINTNEXTLINE(concurrency-mt-unsafe): it is read once, and nothing here sets variables.
   const char* choice = std::getenv("SMSM_KERNELS");
   if (choice != nullptr && std::string_view(choice) == "portable") return false;

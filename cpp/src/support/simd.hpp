@@ -14,7 +14,10 @@ namespace smsm {
 /// Whether the processor has AVX2 and FMA, and SMSM_KERNELS=portable is not set.
 bool avx2_usable();
 
-#if defined(__GNUC__) && defined(__x86_64__)
+// MinGW aligns the stack to 16 bytes only, and would crash on spilling a 32-byte register.
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32) && !defined(__CYGWIN__)
+#define SMSM_HAS_AVX2_KERNELS
+
 template <class Kernel>
 __attribute__((target("avx2,fma"), flatten)) auto run_with_avx2(const Kernel& kernel) {
   return kernel();
