@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._errors import warn
 from .._pickling import Restorable
-from .arrays import MAX_INDEX, Indices, as_indices, as_int, as_list, as_plain, shown, without_keys
+from .arrays import MAX_INDEX, Indices, as_indices, as_int, as_list, as_plain, frozen, shown, without_keys
 from .labels import Labels, aligned, nearest, row_labels
 
 
@@ -105,6 +105,8 @@ class ItemNames:
 
         An item may come `repeats` times. With `more`, a mask may select labels of no item.
         """
+        if self._is_a_short_list_of_positions(value):
+            return frozen(np.array(value, np.int32))
         if isinstance(value, str | ByLabel):
             value = self._marked_one_by_one(value)
         elif value is None or isinstance(value, Set | Iterator):
@@ -131,6 +133,14 @@ class ItemNames:
         if type(value) is not np.ndarray or value.ndim != 1 or value.dtype.kind not in "biu":
             return isinstance(value, Positions)
         return value.dtype.kind == "b" or not (self._numbered or self._is_like_a_mask(value))
+
+    def _is_a_short_list_of_positions(self, value: Any) -> bool:
+        """The usual case of a small call, where every microsecond shows."""
+        size = len(self.labels)
+        if type(value) not in (list, tuple) or len(value) >= size:
+            return False
+        plain = all(type(entry) is int and 0 <= entry < size for entry in value)
+        return plain and not (value and self._numbered)
 
     def _is_like_a_mask(self, array: NDArray[Any]) -> bool:
         return len(array) == len(self.labels) > 2 and array.max() <= 1

@@ -27,9 +27,9 @@ def forgiven(values: NDArray[Any], high: float = np.inf) -> NDArray[Any]:
 
     Real errors stay, for the checks to name. If nothing moves, the result is `values` itself.
     """
-    outside = (values < 0) | (values > high)
-    if not outside.any():
+    if not values.size or (values.min() >= 0 and (high == np.inf or values.max() <= high)):
         return values
+    outside = (values < 0) | (values > high)
     size = high if high < np.inf else float(values.max(where=values < np.inf, initial=0))
     slack = noise(size, float(np.finfo(values.dtype).eps))
     slight = outside & (values >= -slack) & (values <= high + slack)
