@@ -120,7 +120,8 @@ def test_stored_zeros_survive(form):
     if form == "dia":
         costs = scipy.sparse.dia_array(([[0.0, 0, 5], [5, 5, 2]], [0, 2]), shape=(2, 4))
     costs = costs.tobsr((1, 1)) if form == "bsr" else costs.asformat(form)
-    assert solve(smsm.FacilityLocation.from_costs(costs, 7)).cost == 0 + 0 + 2 + 7
+    plan = solve(smsm.FacilityLocation.from_costs(costs, 7))
+    assert (sorted(plan.labels), plan.cost) == ([0, 1], 0 + 0 + 2 + 7)
 
 
 @pytest.mark.parametrize("kind", [np.float64, np.float32, scipy.sparse.csr_array])

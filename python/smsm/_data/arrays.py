@@ -79,8 +79,10 @@ def as_float(name: str, value: Any) -> float:
 
 
 def is_mapping(value: object) -> bool:
-    """networkx's views of nodes and edges are mappings too, but they stand for their keys."""
-    return isinstance(value, Mapping) and not isinstance(value, Set)
+    """Whether it gives values by label. networkx's views and scipy's DOK matrices only seem to."""
+    if not (hasattr(value, "keys") and isinstance(value, Mapping)):
+        return False
+    return not isinstance(value, Set) and not hasattr(value, "shape")
 
 
 def as_array(name: str, value: Any) -> NDArray[Any]:
