@@ -5,10 +5,17 @@ import os
 import platform
 from pathlib import Path
 
-from . import applications, growth, limits, plans, spreading
+from . import applications, growth, limits, plans, serving, spreading
 from .measure import HEADER, print_case
 
-CASES = {**plans.CASES, **applications.CASES, **limits.CASES, **spreading.CASES, **growth.CASES}
+CASES = {
+    **plans.CASES,
+    **applications.CASES,
+    **limits.CASES,
+    **serving.CASES,
+    **spreading.CASES,
+    **growth.CASES,
+}
 
 
 def main():

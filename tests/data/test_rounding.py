@@ -52,6 +52,7 @@ AT_ZERO = [
     lambda x: value(smsm.FacilityLocation([[x, 1]])),
     lambda x: value(smsm.ConcaveUtility([[x, 1]], "sqrt")),
     lambda x: value(smsm.Coverage([[1, 1]], [x, 1])),
+    lambda x: value(smsm.Coverage([[1, 1]]).with_weights([x, 1])),
     lambda x: value(smsm.FacilityLocation.from_costs([[x, 1]], 1)),
     lambda x: value(smsm.FacilityLocation.from_table(table(x), **ENDS, distance="v")) + 0.5,
     lambda x: value(TWO, smsm.Bernoulli([x, 1])),

@@ -12,14 +12,15 @@ namespace smsm {
 namespace {
 
 void require_fit(const Objective& objective, const Distribution& outcomes, Index distinct_laws) {
-  if (objective.max_outcome() == kInfinity) return;
+  const double allowed = objective.max_outcome();
+  if (allowed == kInfinity) return;
   for (Index item = 0; item < distinct_laws; ++item) {
     const double highest = outcomes.ceiling(item, 0);
+    if (highest <= allowed) continue;
     // Samplers of unknown range are checked as they draw.
-    const bool unknown = outcomes.ceiling(item, 0.5) == kInfinity && !outcomes.has_means(1);
-    if (highest <= objective.max_outcome() || unknown) continue;
+    if (outcomes.ceiling(item, 0.5) == kInfinity && !outcomes.has_means(1)) continue;
     refuse("outcomes can be ", highest, distinct_laws > 1 ? text(" for item ", item) : "",
-           "; this objective needs outcomes from 0 to ", objective.max_outcome());
+           "; this objective needs outcomes from 0 to ", allowed);
   }
 }
 

@@ -11,7 +11,17 @@ from numpy.typing import NDArray
 
 from .._errors import warn
 from .._pickling import Restorable
-from .arrays import MAX_INDEX, Indices, as_indices, as_int, as_list, as_plain, frozen, shown, without_keys
+from .arrays import (
+    MAX_INDEX,
+    Indices,
+    as_indices,
+    as_int,
+    as_list,
+    as_plain,
+    frozen,
+    shown,
+    without_keys,
+)
 from .labels import Labels, aligned, nearest, row_labels
 
 

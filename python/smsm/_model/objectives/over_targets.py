@@ -78,11 +78,15 @@ class OverTargets(Objective):
         10.0
         """
         numbers = self._read_weights(aligned("weights", weights, self._targets, "targets"))
-        if numbers is not None:
-            numbers = forgiven(numbers)
+        try:
+            native = _core.with_weights(self._native, NO_FLOATS if numbers is None else numbers)
+        except ValueError:
+            if numbers is None or (mended := forgiven(numbers)) is numbers:
+                raise
+            return self.with_weights(mended)
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self), _arguments={**self._arguments, "weights": numbers})
-        twin._native = _core.with_weights(self._native, twin._weights)
+        arguments = {**self._arguments, "weights": numbers}
+        vars(twin).update(vars(self), _arguments=arguments, _native=native)
         return twin
 
     @property
