@@ -3,6 +3,7 @@ project(smsm VERSION 0.1.0 LANGUAGES CXX)
 
 option(SMSM_OPENMP "Use OpenMP threads if the compiler has them" ON)
 option(SMSM_SANITIZE "Add address and undefined-behaviour sanitizers, and evaluators' self-checks" OFF)
+option(SMSM_TESTS "Build the C++ tests, which need doctest" OFF)
 option(SMSM_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -55,6 +56,11 @@ if(SMSM_OPENMP)
   if(OpenMP_CXX_FOUND)
     target_link_libraries(smsm PRIVATE OpenMP::OpenMP_CXX)
   endif()
+endif()
+
+if(SMSM_TESTS)
+  enable_testing()
+  add_subdirectory(cpp/tests)
 endif()
 
 if(SKBUILD)

@@ -13,5 +13,6 @@ settings.load_profile("smsm")
 
 
 def pytest_configure(config):
+    config.addinivalue_line("filterwarnings", "error:internal error")
     config.addinivalue_line("markers", "memory: measures memory or sets a cap on it")
     config.addinivalue_line("markers", "process: starts a process or reads the clock")

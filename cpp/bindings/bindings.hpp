@@ -115,6 +115,8 @@ struct Call {
   double time_limit;
   py::object listener;
   std::string violation;
+  double gap = kInfinity;                          ///< As of the latest report of progress.
+  std::optional<Plan> interrupted = std::nullopt;  ///< The best plan when Ctrl-C came.
 
   /// Runs `action(control)` without the GIL, and listens for Ctrl-C meanwhile.
   template <class Action>
@@ -125,7 +127,10 @@ struct Call {
     return result;
   }
 
-  void hear(const Progress& progress) const;
+  void hear(const Progress& progress);
+  /// `log` is None, or hears of each milestone.
+  void set_search(std::optional<double> wanted_gap, std::optional<double> effort, Indices start,
+                  bool fill, py::handle log);
 };
 
 void bind_support(py::module_& module);

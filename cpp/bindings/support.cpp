@@ -46,8 +46,31 @@ py::tuple find_neighbors(Numbers items, const std::optional<Array<double>>& targ
 
 }  // namespace
 
-void Call::hear(const Progress& progress) const {
+void Call::set_search(std::optional<double> wanted_gap, std::optional<double> effort, Indices start,
+                      bool fill, py::handle log) {
+  options.search = {wanted_gap, effort, to_vector(start), fill};
+  if (!log.is_none()) {
+    options.search.on_milestone = [log](const Milestone& milestone) {
+      const WithGil held;
+      call_python(log, Milestone(milestone));
+    };
+  }
+  options.search.on_interrupt = [this](const std::function<std::optional<Plan>()>& best_so_far) {
+    try {
+      throw;
+    } catch (const py::error_already_set& error) {
+      const bool by_keyboard = [&] {
+        const WithGil held;
+        return error.matches(PyExc_KeyboardInterrupt);
+      }();
+      if (by_keyboard) interrupted = best_so_far();
+    }
+  };
+}
+
+void Call::hear(const Progress& progress) {
   const WithGil held;
+  gap = progress.gap;
   if (PyErr_CheckSignals() != 0) throw py::error_already_set();
   if (!listener.is_none()) call_python(listener, progress.stage, progress.done, progress.total);
 }
@@ -81,6 +104,9 @@ void bind_support(py::module_& module) {
                        py::object listener) {
         return Call{{seed, samples}, threads, time_limit, std::move(listener), {}};
       }))
+      .def("set_search", &Call::set_search)
+      .def_readonly("gap", &Call::gap)
+      .def_readonly("interrupted", &Call::interrupted)
       .def_readonly("violation", &Call::violation);
   module.def("nearest_neighbors", &find_neighbors);
   module.def("default_threads", [] { return Control().threads(); });

@@ -3,6 +3,7 @@
 import math
 import sys
 import time
+import weakref
 from collections.abc import Callable
 from types import TracebackType
 from typing import Any
@@ -53,6 +54,8 @@ class Call:
             math.inf if time_limit is None else as_float("time_limit", time_limit),
             self._listener,
         )
+        if self._bar is not None:
+            self._bar.call = weakref.ref(self._native)
 
     def report(self, stage: str, done: float, total: float) -> None:
         """For progress that is made outside the core."""
@@ -87,6 +90,7 @@ class _Bar:
         self._began = time.monotonic()
         self._stage = ""
         self._bar: Any = None
+        self.call: Callable[[], _core.Call | None] = lambda: None
 
     def __call__(self, stage: str, done: float, total: float) -> None:
         if self._bar is None:
@@ -99,10 +103,13 @@ class _Bar:
         if stage != self._stage or done < self._bar.n:
             self._stage = stage
             self._bar.set_description_str(stage or "smsm", refresh=False)
-            self._bar.bar_format = _BAR_FORMAT if total else "{desc} [{elapsed}]"
+            self._bar.bar_format = _BAR_FORMAT if total else "{desc} [{elapsed}{postfix}]"
             self._bar.total = total or None
             self._bar.reset()
         self._bar.n = min(done, total) if total else done
+        call = self.call()
+        if call is not None and math.isfinite(call.gap):
+            self._bar.set_postfix_str(f"gap {call.gap:.3%}", refresh=False)
         self._bar.refresh()
 
     def close(self) -> None:
@@ -110,7 +117,7 @@ class _Bar:
             self._bar.close()
 
 
-_BAR_FORMAT = "{l_bar}{bar}| [{elapsed}<{remaining}]"
+_BAR_FORMAT = "{l_bar}{bar}| [{elapsed}<{remaining}{postfix}]"
 
 
 def _is_watched() -> bool:

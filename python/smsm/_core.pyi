@@ -42,6 +42,19 @@ class Call(metaclass=_Native):
         listener: Callable[[str, float, float], object] | None,
         /,
     ) -> None: ...
+    def set_search(
+        self,
+        gap: float | None,
+        effort: float | None,
+        start: _Indices,
+        fill: bool,
+        log: Callable[[Milestone], None] | None,
+        /,
+    ) -> None: ...
+    @property
+    def gap(self) -> float: ...
+    @property
+    def interrupted(self) -> Plan | None: ...
     @property
     def violation(self) -> str: ...
 

@@ -21,7 +21,7 @@ from ._solvers.simulate import simulate
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["coverage_map", "outcomes", "value_curve"]
+__all__ = ["convergence", "coverage_map", "outcomes", "value_curve"]
 
 # These stay distinct to readers with any common colour blindness.
 _BLUE, _ORANGE, _RED, _GREY = "#0072b2", "#e69f00", "#d55e00", "#c4c4c4"
@@ -71,6 +71,35 @@ def value_curve(plan: Plan, ax: "Axes | None" = None) -> "Axes":
         title += ", the best possible" if gap == "0%" else f", within {gap} of the best"
     ax.set(title=title, xlabel="Number of picks", ylabel=f"Expected {_measure(plan)}")
     ax.set_ylim(bottom=min(running.min(), 0))
+    _finish(ax, ax.yaxis, "lower right" if plan.cost is None else "upper right")
+    return ax
+
+
+def convergence(plan: Plan, ax: "Axes | None" = None) -> "Axes":
+    """How the plan's value, or its cost, and the bound closed in on each other during the search.
+
+    >>> plan = smsm.solve(smsm.Problem(smsm.Linear([1, 3, 2]), constraint=2))
+    >>> float(smsm.plot.convergence(plan).lines[0].get_ydata()[-1])
+    5.0
+    """
+    require_type("plan", plan, Plan, "a plan from smsm.solve")
+    if not plan.history:
+        raise ValueError(f'plan has no history; "auto" and "exact" keep one, not "{plan.method}"')
+    ax = _axes(ax)
+    seconds, values, bounds = np.array(plan.history).T
+    for numbers, name, colour in (values, "Best plan", _BLUE), (bounds, "Bound", "0.2"):
+        known = np.isfinite(numbers)
+        levels = [in_own_terms(plan, level) for level in numbers[known]]
+        if levels:
+            label = f"{name}: {number(levels[-1])}"
+            ax.step(seconds[known], levels, where="post", marker=".", color=colour, label=label)
+    # The first bounds are far off, and would flatten all that follows.
+    reach = 3 * max(values[-1] - values[len(values) // 4], bounds[-1] - values[-1])
+    if 0 < reach < math.inf:
+        ax.set_ylim(sorted(in_own_terms(plan, values[-1] + side * reach) for side in (-1, 1)))
+    gap = "no bound" if plan.gap is None else f"a gap of {percent(plan.gap)}"
+    ax.set(xscale="log", xlabel="Seconds", ylabel=f"Expected {_measure(plan)}")
+    ax.set_title(f"The search ended with {gap}")
     _finish(ax, ax.yaxis, "lower right" if plan.cost is None else "upper right")
     return ax
 

@@ -207,9 +207,12 @@ ConstraintParts unpriced_parts(const Problem& problem) {
 }
 
 std::unique_ptr<Relaxation> priced_relaxation(const Problem& problem, BoundTarget bounded) {
-  if (!problem.outcomes().independent()) return nullptr;
-  std::unique_ptr<Relaxation> relaxation =
-      problem.objective().relaxation(problem.drawing(), bounded);
+  const Objective& objective = problem.objective();
+  const bool independent = problem.outcomes().independent();
+  if (!independent && bounded == BoundTarget::kPolicies) return nullptr;
+  std::unique_ptr<Relaxation> relaxation = independent
+                                               ? objective.relaxation(problem.drawing(), bounded)
+                                               : objective.scenario_relaxation(problem.drawing());
   const ConstraintParts priced = ConstraintParts(problem.constraint()).take_linear();
   if (!relaxation ||
       (priced.matroids.empty() && priced.budgets.empty() && priced.cliques.empty())) {

@@ -4,7 +4,8 @@
 
 namespace smsm {
 
-/// The objective's relaxation, or null, for a `Polytope` of the parts that `take_linear` leaves.
+/// The objective's relaxation, or null, for a `LinearOracle` of the parts that `take_linear`
+/// leaves.
 ///
 /// Each capacity, clique, budget and minimum that was taken out gets a price as one more
 /// multiplier. That is much tighter than the least of the bounds under each part alone.

@@ -6,10 +6,10 @@ namespace {
 // Any average of valid bounds is valid. Multiplicative weights move toward those that are lowest at
 // the current maximizer.
 double best_mix(const std::vector<GainLimits::AtSet>& bounds, const Region& region,
-                Polytope& polytope, Control& control) {
+                LinearOracle& oracle, Control& control) {
   double least = kInfinity;
   for (const GainLimits::AtSet& bound : bounds) {
-    least = std::min(least, bound.value + polytope.top(region, bound.gains, control).value);
+    least = std::min(least, bound.value + oracle.maximize(region, bound.gains, control).value);
   }
   std::vector<double> shares(bounds.size(), 1);
   std::vector<double> weights(bounds[0].gains.size());
@@ -22,12 +22,12 @@ double best_mix(const std::vector<GainLimits::AtSet>& bounds, const Region& regi
       constant += (shares[k] /= total) * bounds[k].value;
       for (std::size_t j = 0; j < weights.size(); ++j) weights[j] += shares[k] * bounds[k].gains[j];
     }
-    const Polytope::Top top = polytope.top(region, weights, control);
-    least = std::min(least, constant + top.value);
+    const LinearOptimum optimum = oracle.maximize(region, weights, control);
+    least = std::min(least, constant + optimum.value);
     for (std::size_t k = 0; k < bounds.size(); ++k) {
       double there = bounds[k].value;
-      for (const auto& [item, draws] : top.picks) there += draws * bounds[k].gains[item];
-      const double excess = there / (constant + top.value) - 1;
+      for (const auto& [item, draws] : optimum.picks) there += draws * bounds[k].gains[item];
+      const double excess = there / (constant + optimum.value) - 1;
       shares[k] *= std::exp(-std::clamp(8 * excess / std::sqrt(round), -2.0, 2.0));
     }
   }
@@ -44,14 +44,14 @@ Bounds general_bounds(const Expectations& expectations, const Items& plan, int p
   const Region region = Region::whole(problem, control);
   GainLimits limits = expectations.gain_limits(plan, region.items(), prefixes, control);
   const Control::ScopedTimeLimit brief(control);
-  Polytope polytope(problem);
+  LinearOracle oracle(problem);
   Bounds result{kInfinity, kInfinity, limits.confidence};
   if (problem.outcomes().independent() && !problem.deterministic())
-    result.adaptive = best_mix(limits.sets, region, polytope, control);
+    result.adaptive = best_mix(limits.sets, region, oracle, control);
   for (GainLimits::AtSet& set : limits.sets) {
     for (const Index item : set.exhausted) set.gains[item] = 0;
   }
-  result.fixed = std::min(best_mix(limits.sets, region, polytope, control), result.adaptive);
+  result.fixed = std::min(best_mix(limits.sets, region, oracle, control), result.adaptive);
   return result;
 }
 

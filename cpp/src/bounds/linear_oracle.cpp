@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "model/selection.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
@@ -14,45 +13,39 @@ double total_of(const std::vector<Share>& picks, Span<const double> numbers) {
   return sum.value();
 }
 
+// The dual of a laminar matroid: a full set charges what its lightest open pick weighs.
+std::vector<double> nested_thresholds(const NestedLimits& limits, const std::vector<Share>& picks,
+                                      std::size_t forced, const std::vector<double>& weights) {
+  std::vector<double> held(limits.parent.size());
+  std::vector<double> lightest(limits.parent.size(), kInfinity);
+  for (std::size_t k = 0; k < picks.size(); ++k) {
+    for (Index set = limits.set_of(picks[k].item); set >= 0; set = limits.parent[set]) {
+      held[set] += picks[k].draws;
+      if (k >= forced) lightest[set] = weights[picks[k].item];
+    }
+  }
+  for (std::size_t set = 0; set < held.size(); ++set) {
+    const double own = held[set] >= limits.capacity[set] ? lightest[set] : 0;
+    lightest[set] = set > 0 ? std::max(own, lightest[limits.parent[set]]) : own;
+  }
+  return lightest;
+}
+
 }  // namespace
 
-Region Region::whole(const Problem& problem, Control& control) {
-  Region region{problem.include(), {}};
-  for (Index item = 0; item < problem.size(); ++item)
-    region.open.push_back({item, problem.limit(item)});
-  for (const Index item : problem.include()) --region.open[item].room;
-  region.tighten(problem, control);
-  return region;
+double LinearOptimum::reduced_cost(Index item, double weight) const {
+  double cost = weight - thresholds[limits != nullptr ? limits->set_of(item) : 0];
+  if (budget_rate > 0) cost -= budget_rate * budget_shares[item];
+  return prices_picks ? cost : std::min(cost, 0.0);
 }
 
-void Region::tighten(const Problem& problem, Control& control) {
-  Selection selection(problem, control);
-  selection.add(forced);
-  const auto closed = [&](const Slot& slot) {
-    return slot.room <= 0 || !selection.can_add(slot.item);
-  };
-  open.erase(std::remove_if(open.begin(), open.end(), closed), open.end());
-}
-
-// Open slots are in rising order.
-Items Region::items() const {
-  Items fixed = forced;
-  std::sort(fixed.begin(), fixed.end());
-  Items all;
-  for (const Slot& slot : open) all.push_back(slot.item);
-  const auto middle = all.insert(all.end(), fixed.begin(), fixed.end());
-  std::inplace_merge(all.begin(), middle, all.end());
-  all.erase(std::unique(all.begin(), all.end()), all.end());
-  return all;
-}
-
-Items Polytope::Top::items() const {
+Items LinearOptimum::items() const {
   Items whole;
   for (const auto& [item, draws] : picks) whole.insert(whole.end(), std::lround(draws), item);
   return whole;
 }
 
-Polytope::Polytope(const Problem& problem, ConstraintParts parts)
+LinearOracle::LinearOracle(const Problem& problem, ConstraintParts parts)
     : matroids_(std::move(parts.matroids)),
       budgets_(std::move(parts.budgets)),
       most_draws_(problem.drawing().most_draws) {
@@ -60,17 +53,17 @@ Polytope::Polytope(const Problem& problem, ConstraintParts parts)
 }
 
 // Sorts only as far as it reads: a batch of the heaviest, then whatever else still fits.
-Polytope::Top Polytope::heaviest(const Constraint* matroid, const Region& region,
-                                 const std::vector<double>& weights, Control& control) {
+LinearOptimum LinearOracle::heaviest(const Constraint* matroid, const Region& region,
+                                     const std::vector<double>& weights, Control& control) {
   const std::unique_ptr<Tracker> tracker = matroid != nullptr ? matroid->tracker() : nullptr;
   const auto fits = [&](Index item) {
     if (tracker) control.spend(matroid->query_work());
     return !tracker || tracker->can_add(item);
   };
-  Top top;
+  LinearOptimum optimum;
   for (const Index item : region.forced) {
     if (tracker) tracker->add(item);
-    top.picks.push_back({item, 1});
+    optimum.picks.push_back({item, 1});
   }
   entries_.clear();
   for (const auto& [item, room] : region.open) {
@@ -97,28 +90,35 @@ Polytope::Top Polytope::heaviest(const Constraint* matroid, const Region& region
       Index draws = tracker ? 0 : first->room;
       for (; draws < first->room && fits(first->item); ++draws) tracker->add(first->item);
       if (draws == 0) continue;
-      top.picks.push_back({first->item, static_cast<double>(draws)});
+      optimum.picks.push_back({first->item, static_cast<double>(draws)});
       lightest = first->weight;
     }
     if (!full())
       last = std::remove_if(first, last, [&](const Entry& entry) { return !fits(entry.item); });
   }
-  top.value = total_of(top.picks, weights);
-  top.threshold = full() ? lightest : 0;
-  return top;
+  optimum.value = total_of(optimum.picks, weights);
+  optimum.limits = matroid != nullptr ? matroid->nested_limits() : nullptr;
+  optimum.prices_picks = matroid == nullptr || optimum.limits != nullptr;
+  optimum.thresholds[0] = full() ? lightest : 0;
+  if (optimum.limits != nullptr) {
+    optimum.thresholds =
+        nested_thresholds(*optimum.limits, optimum.picks, region.forced.size(), weights);
+    control.spend(2 * static_cast<Work>(optimum.thresholds.size()));
+  }
+  return optimum;
 }
 
 // Charges for the budget at a rate. Any rate gives a bound, and the best lies where the lines of a
 // choice that overspends and one that does not cross.
-Polytope::Top Polytope::within_budget(const Constraint* matroid, Span<const double> shares,
-                                      const Region& region, const std::vector<double>& weights,
-                                      Control& control) {
-  Top over = heaviest(matroid, region, weights, control);
+LinearOptimum LinearOracle::within_budget(const Constraint* matroid, Span<const double> shares,
+                                          const Region& region, const std::vector<double>& weights,
+                                          Control& control) {
+  LinearOptimum over = heaviest(matroid, region, weights, control);
   if (total_of(over.picks, shares) <= 1) return over;
-  Top under;
+  LinearOptimum under;
   for (const Index item : region.forced) under.picks.push_back({item, 1});
   under.value = total_of(under.picks, weights);
-  double bound = over.value;
+  LinearOptimum best = over;
   double mix = 0;
   charged_.resize(weights.size());
   for (int round = 0; round < 30; ++round) {
@@ -130,11 +130,12 @@ Polytope::Top Polytope::within_budget(const Constraint* matroid, Span<const doub
     mix = left / extra;
     for (const Region::Slot& slot : region.open)
       charged_[slot.item] = weights[slot.item] - rate * shares[slot.item];
-    Top choice = heaviest(matroid, region, charged_, control);
+    LinearOptimum choice = heaviest(matroid, region, charged_, control);
     choice.value = total_of(choice.picks, weights);
     const double unspent = 1 - total_of(choice.picks, shares);
     const double value = choice.value + rate * (unspent + 1e-15);
-    bound = std::min(bound, value);
+    if (value < best.value)
+      best = {value, {}, rate, shares, choice.limits, choice.thresholds, choice.prices_picks};
     // With many picks, the last digits would cost many rounds.
     const double precision = under.picks.size() > 100 ? 1e-6 : 1e-12;
     if (!guessed && value <= under.value + rate * left + precision * std::abs(value)) {
@@ -145,19 +146,22 @@ Polytope::Top Polytope::within_budget(const Constraint* matroid, Span<const doub
   }
   for (Share& pick : under.picks) pick.draws *= 1 - mix;
   for (const Share& pick : over.picks) under.picks.push_back({pick.item, pick.draws * mix});
-  return {bound, std::move(under.picks), 0};
+  best.picks = std::move(under.picks);
+  return best;
 }
 
-Polytope::Top Polytope::top(const Region& region, const std::vector<double>& weights,
-                            Control& control) {
-  std::vector<Top> tops;
+LinearOptimum LinearOracle::maximize(const Region& region, const std::vector<double>& weights,
+                                     Control& control) {
+  std::vector<LinearOptimum> optima;
   for (const Constraint* matroid : matroids_) {
-    if (budgets_.empty()) tops.push_back(heaviest(matroid, region, weights, control));
+    if (budgets_.empty()) optima.push_back(heaviest(matroid, region, weights, control));
     for (const auto& shares : budgets_)
-      tops.push_back(within_budget(matroid, shares, region, weights, control));
+      optima.push_back(within_budget(matroid, shares, region, weights, control));
   }
-  const auto lower = [](const Top& a, const Top& b) { return a.value < b.value; };
-  return std::move(*std::min_element(tops.begin(), tops.end(), lower));
+  const auto lower = [](const LinearOptimum& a, const LinearOptimum& b) {
+    return a.value < b.value;
+  };
+  return std::move(*std::min_element(optima.begin(), optima.end(), lower));
 }
 
 }  // namespace smsm

@@ -1,51 +1,44 @@
 #pragma once
 
-#include "bounds/dualized_constraints.hpp"
+#include "bounds/region.hpp"
+#include "model/constraint_parts.hpp"
 
 namespace smsm {
 
-/// The feasible plans that hold some draws and may add some others.
-struct Region {
-  struct Slot {
-    Index item;
-    Index room;  ///< How many draws may be added.
-  };
+/// Where a linear function is highest, with the dual prices that prove it.
+struct LinearOptimum {
+  double value = 0;
+  std::vector<Share> picks;  ///< The forced draws, then the others from the heaviest down.
 
-  Items forced;
-  std::vector<Slot> open;
+  /// An open item's weight less its price. If that is negative, a draw of the item lowers `value`
+  /// by as much. If it is positive, so does each draw short of the item's room.
+  double reduced_cost(Index item, double weight) const;
 
-  /// All of a problem's plans.
-  static Region whole(const Problem& problem, Control& control);
-
-  /// Closes the slots that no longer fit beside the forced draws.
-  void tighten(const Problem& problem, Control& control);
-
-  /// Each forced or open item, once.
+  /// The picks as whole draws, which need not be feasible together.
   Items items() const;
+
+  double budget_rate = 0;
+  Span<const double> budget_shares = {};
+  const NestedLimits* limits = nullptr;
+  /// The lightest pick of the fullest set around an item: one entry, or one for each nested set.
+  std::vector<double> thresholds = {0};
+  bool prices_picks = false;  ///< Whether leaving out a pick has a known price too.
 };
 
 /// Maximizes a linear function over a region, or over something larger.
 ///
-/// For one matroid the greedy answer is exact. Otherwise it is the least of the maxima over each
-/// matroid together with each budget's fractional relaxation, so it is always an upper bound.
-class Polytope {
+/// For one matroid the greedy answer is exact (Edmonds 1971), and costs a partial sort. Otherwise
+/// it is the least of the maxima over each matroid together with each budget's fractional
+/// relaxation, so it is always an upper bound.
+class LinearOracle {
  public:
-  explicit Polytope(const Problem& problem)
-      : Polytope(problem, ConstraintParts(problem.constraint())) {}
-  Polytope(const Problem& problem, ConstraintParts parts);
-
-  struct Top {
-    double value = 0;
-    std::vector<Share> picks;  ///< The forced draws, then the others from the heaviest down.
-    /// Any other item takes the place of at least this much weight.
-    double threshold = 0;
-
-    /// The picks as whole draws, which need not be feasible together.
-    Items items() const;
-  };
+  explicit LinearOracle(const Problem& problem)
+      : LinearOracle(problem, ConstraintParts(problem.constraint())) {}
+  LinearOracle(const Problem& problem, ConstraintParts parts);
 
   /// `weights` has an entry for each item of the problem.
-  Top top(const Region& region, const std::vector<double>& weights, Control& control);
+  LinearOptimum maximize(const Region& region, const std::vector<double>& weights,
+                         Control& control);
 
  private:
   struct Entry {
@@ -54,10 +47,11 @@ class Polytope {
     Index room;
   };
 
-  Top heaviest(const Constraint* matroid, const Region& region, const std::vector<double>& weights,
-               Control& control);
-  Top within_budget(const Constraint* matroid, Span<const double> shares, const Region& region,
-                    const std::vector<double>& weights, Control& control);
+  LinearOptimum heaviest(const Constraint* matroid, const Region& region,
+                         const std::vector<double>& weights, Control& control);
+  LinearOptimum within_budget(const Constraint* matroid, Span<const double> shares,
+                              const Region& region, const std::vector<double>& weights,
+                              Control& control);
 
   std::vector<const Constraint*> matroids_;  // One null if there are only budgets.
   std::vector<Span<const double>> budgets_;

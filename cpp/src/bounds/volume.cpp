@@ -2,100 +2,125 @@
 
 #include <algorithm>
 
+#include "bounds/dualized_constraints.hpp"
 #include "support/checks.hpp"
+#include "support/simd.hpp"
 
 namespace smsm {
-namespace {
 
-// The stride is a share of the step that would reach the target if the bound were linear.
-constexpr double kFirstStride = 0.3;
-constexpr double kGrowth = 1.15;
-constexpr double kShrinkage = 0.9;
-
-// The weight of the latest subgradient in the average, once the first steps are over.
-constexpr double kFreshness = 0.1;
-
-// It has stalled when this many steps close less than this share of the distance to the target.
-constexpr int kWindow = 30;
-constexpr double kLeastProgress = 0.02;
-
-}  // namespace
-
-Lagrangian::Lagrangian(Relaxation& relaxation, Polytope& polytope, const Region& region,
-                       Index n_items, std::vector<double> multipliers, Control& control)
-    : relaxation_(relaxation),
-      polytope_(polytope),
-      region_(region),
-      items_(region.items()),
-      trial_(std::move(multipliers)),
-      weights_(n_items),
+VolumeAlgorithm::VolumeAlgorithm(const Problem& problem, std::unique_ptr<Relaxation> relaxation,
+                                 VolumeParameters parameters)
+    : relaxation_(std::move(relaxation)),
+      parameters_(parameters),
+      oracle_(problem, unpriced_parts(problem)),
+      trial_(relaxation_->ceilings().size()),
+      weights_(problem.size()),
       derivatives_(trial_.size()),
+      center_(trial_.size()),
+      center_weights_(problem.size()),
       preconditioner_(trial_.size()),
-      usage_(n_items),
-      stride_(kFirstStride),
-      stalled_(trial_.empty()) {
-  move_center(evaluate(control));
-  direction_ = derivatives_;
-  for (const auto& [item, draws] : top_.picks) usage_[item] += draws;
+      primal_estimate_(problem.size()) {}
+
+std::vector<double> VolumeAlgorithm::fit(const Items& plan, Control& control) {
+  std::vector<double> multipliers(center_.size());
+  relaxation_->fit(plan, multipliers.data(), control);
+  return multipliers;
 }
 
-double Lagrangian::evaluate(Control& control) {
-  const double constant = relaxation_.load(trial_.data(), control);
+void VolumeAlgorithm::start(Region region, std::vector<double> multipliers, Control& control) {
+  for (const Index item : items_) primal_estimate_[item] = 0;
+  center_ = std::move(multipliers);
+  change_region(std::move(region), control);
+  direction_ = derivatives_;
+  for (const auto& [item, draws] : center_optimum_.picks) primal_estimate_[item] += draws;
+  stride_ = parameters_.first_stride;
+  steps_ = 0;
+}
+
+void VolumeAlgorithm::change_region(Region region, Control& control) {
+  narrow(std::move(region));
+  bound_ = kInfinity;
+  trial_ = center_;
+  move_center(evaluate(control));
+}
+
+void VolumeAlgorithm::narrow(Region region) {
+  region_ = std::move(region);
+  const Items before = std::exchange(items_, region_.items());
+  auto kept = items_.begin();
+  for (const Index item : before) {
+    while (kept != items_.end() && *kept < item) ++kept;
+    if (kept == items_.end() || *kept != item) primal_estimate_[item] = 0;
+  }
+}
+
+double VolumeAlgorithm::evaluate(Control& control) {
+  const double constant = relaxation_->load(trial_.data(), control);
   for (const Index item : items_) weights_[item] = 0;
-  relaxation_.add_weights(items_, weights_.data(), control);
+  relaxation_->add_weights(items_, weights_.data(), control);
   bool finite = std::isfinite(constant);
   for (const Index item : items_) finite = finite && std::isfinite(weights_[item]);
   if (!finite) refuse("a bound overflows a float64; the data need a smaller unit");
-  top_ = polytope_.top(region_, weights_, control);
-  relaxation_.derivatives(top_.picks, derivatives_.data(), control);
-  return constant + top_.value;
+  optimum_ = oracle_.maximize(region_, weights_, control);
+  relaxation_->derivatives(optimum_.picks, derivatives_.data(), control);
+  return constant + optimum_.value;
 }
 
-void Lagrangian::move_center(double bound) {
+void VolumeAlgorithm::move_center(double bound) {
   bound_ = bound;
-  center_ = trial_;
-  center_weights_ = weights_;
-  center_top_ = top_;
-  relaxation_.preconditioner(preconditioner_.data());
+  center_.swap(trial_);
+  center_weights_.swap(weights_);
+  std::swap(center_optimum_, optimum_);
+  relaxation_->preconditioner(preconditioner_.data());
 }
 
-void Lagrangian::step(double target, Control& control) {
-  const std::vector<double>& ceilings = relaxation_.ceilings();
+void VolumeAlgorithm::step(double distance, Control& control) {
   const std::size_t size = center_.size();
-  // Mobilities times derivatives stay near the size of the multipliers, so no product overflows.
-  const auto free_move = [&](std::size_t k, double derivative) {
-    const bool blocked = derivative > 0 ? center_[k] <= 0 : center_[k] >= ceilings[k];
-    return blocked ? 0 : preconditioner_[k] * derivative;
+  const double* ceilings = relaxation_->ceilings().data();
+  const double* center = center_.data();
+  const double* derivatives = derivatives_.data();
+  double* direction = direction_.data();
+  // A preconditioned derivative stays near the size of the multipliers, so no product overflows.
+  const auto free_move = [=, scale = preconditioner_.data()](std::size_t k, double derivative) {
+    const double room = derivative > 0 ? center[k] : ceilings[k] - center[k];
+    const double move = scale[k] * derivative;
+    return room > 0 ? move : 0;
   };
-  double length = 0;
-  for (std::size_t k = 0; k < size; ++k)
-    length += (trial_[k] = free_move(k, direction_[k])) * direction_[k];
-  const double step = stride_ * (bound_ - target) / length;
-  if (!(step > 0 && step < kInfinity)) {
-    stalled_ = true;
-    return;
-  }
-  for (std::size_t k = 0; k < size; ++k)
-    trial_[k] = std::clamp(center_[k] - step * trial_[k], 0.0, ceilings[k]);
+  const double length = vectorized([=] {
+    return lane_sum(size, [=](std::size_t k) { return free_move(k, direction[k]) * direction[k]; });
+  });
+  double step = stride_ * distance / length;
+  // With no direction left, evaluating the same point again renews it.
+  if (!(step > 0 && step < kInfinity)) step = 0;
+  vectorized([=, trial = trial_.data()] {
+    for (std::size_t k = 0; k < size; ++k)
+      trial[k] =
+          std::min(positive_part(center[k] - step * free_move(k, direction[k])), ceilings[k]);
+  });
   const double bound = evaluate(control);
 
-  double agreement = 0;
-  for (std::size_t k = 0; k < size; ++k) agreement += free_move(k, derivatives_[k]) * direction_[k];
-  const double share = std::max(kFreshness, 3.0 / (++steps_ + 3));
-  for (std::size_t k = 0; k < size; ++k) direction_[k] += share * (derivatives_[k] - direction_[k]);
-  for (const Index item : items_) usage_[item] *= 1 - share;
-  for (const auto& [item, draws] : top_.picks) usage_[item] += share * draws;
-  control.spend(10 * static_cast<Work>(size));
+  const double agreement = vectorized([=] {
+    return lane_sum(size,
+                    [=](std::size_t k) { return free_move(k, derivatives[k]) * direction[k]; });
+  });
+  const double span = parameters_.averaging_span;
+  const double share = std::max(parameters_.least_freshness, span / (++steps_ + 2 * span));
+  vectorized([=] {
+    for (std::size_t k = 0; k < size; ++k) direction[k] += share * (derivatives[k] - direction[k]);
+  });
+  for (const Index item : items_) {
+    // Left to decay, an estimate would become subnormal, and slow.
+    primal_estimate_[item] *= primal_estimate_[item] > 1e-30 ? 1 - share : 0;
+  }
+  for (const auto& [item, draws] : optimum_.picks) primal_estimate_[item] += share * draws;
 
   if (bound < bound_) {
     move_center(bound);
-    if (agreement >= 0) stride_ = std::min(stride_ * kGrowth, 2.0);
+    if (agreement >= 0) stride_ = std::min(stride_ * parameters_.stride_growth, 2.0);
   } else {
-    stride_ *= kShrinkage;
+    stride_ *= parameters_.stride_shrinkage;
   }
-  if (steps_ % kWindow != 0) return;
-  stalled_ = steps_ > kWindow && earlier_bound_ - bound_ < kLeastProgress * (bound_ - target);
-  earlier_bound_ = bound_;
+  control.spend(500 + 6 * static_cast<Work>(size) + 4 * static_cast<Work>(items_.size()));
 }
 
 }  // namespace smsm

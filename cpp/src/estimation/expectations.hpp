@@ -71,7 +71,9 @@ class Expectations {
   virtual GainLimits gain_limits(const Items& plan, const Items& items, int prefixes,
                                  Control& control) const = 0;
 
-  /// If a bound on `problem` would be biased too: an independent copy to take bounds on.
+  /// Whether `problem` is itself a sample, so that a plan chosen on it biases its bounds too.
+  virtual bool is_surrogate() const { return false; }
+  /// If so: an independent copy to take bounds on.
   virtual std::unique_ptr<Expectations> independent_copy(Control& /*control*/) const {
     return nullptr;
   }

@@ -53,6 +53,7 @@ class SurrogateExpectations final : public Expectations {
     return inner_->gain_limits(plan, items, prefixes, control);
   }
 
+  bool is_surrogate() const override { return true; }
   std::unique_ptr<Expectations> independent_copy(Control& control) const override {
     const auto of_size = [&](Index size) {
       const Stream stream(true_options_.seed, Purpose::kBound);

@@ -4,18 +4,6 @@
 #include "support/memory.hpp"
 
 namespace smsm {
-namespace {
-
-GreedyPlan run_to_the_end(GreedyRun& run, Control& control) {
-  try {
-    run.resume(std::numeric_limits<Work>::max(), control);
-  } catch (const TimeIsUp&) {
-    return run.finish(control);
-  }
-  return run.finish(control);
-}
-
-}  // namespace
 
 GreedyRun::GreedyRun(const Expectations& expectations, std::vector<double> prices, Control& control)
     : expectations_(expectations),
@@ -73,13 +61,23 @@ GreedyPlan GreedyRun::finish(Control& control) {
   while (const auto guess = done_ ? std::nullopt : queue_.best_guess(selection_))
     selection_.add(*guess);
   plan_.items = selection_.items();
+  plan_.finished = done_;
   return std::move(plan_);
+}
+
+GreedyPlan GreedyRun::complete(Control& control) {
+  try {
+    resume(std::numeric_limits<Work>::max(), control);
+  } catch (const TimeIsUp&) {
+    return finish(control);
+  }
+  return finish(control);
 }
 
 GreedyPlan greedy(const Expectations& expectations, Control& control) {
   const auto run_with = [&](std::vector<double> prices) {
     GreedyRun run(expectations, std::move(prices), control);
-    return run_to_the_end(run, control);
+    return run.complete(control);
   };
   GreedyPlan first = run_with(budget_prices(expectations.problem()));
   if (!first.by_price || !first.complete()) return first;
@@ -90,7 +88,7 @@ GreedyPlan greedy(const Expectations& expectations, Control& control) {
 GreedyPlan best_first(const Expectations& expectations, const Items& items, Control& control) {
   GreedyRun run(expectations, {}, control);
   run.restrict_to(items);
-  GreedyPlan plan = run_to_the_end(run, control);
+  GreedyPlan plan = run.complete(control);
   // A matroid with a tolerance may judge the same set differently in another order.
   for (const Index item : difference(items, plan.items)) plan.items.push_back(item);
   return plan;

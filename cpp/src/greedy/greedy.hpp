@@ -13,7 +13,9 @@ struct GreedyPlan {
   double value = 0;
   bool by_price = false;  ///< Whether it went by gain for the price.
 
-  bool complete() const { return gains.size() == items.size(); }
+  bool finished = false;  ///< Whether it ended before the deadline.
+
+  bool complete() const { return finished && gains.size() == items.size(); }
 };
 
 /// The greedy algorithm of Nemhauser, Wolsey and Fisher (1978), with the lazy evaluations of Minoux
@@ -32,6 +34,9 @@ class GreedyRun {
 
   /// The plan. If picking was not done, the latest gains known fill the rest.
   GreedyPlan finish(Control& control);
+
+  /// Picks to the end or the deadline, and finishes.
+  GreedyPlan complete(Control& control);
 
  private:
   void record(Index item, double gain, Control& control);

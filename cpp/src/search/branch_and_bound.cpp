@@ -1,41 +1,42 @@
 #include "search/branch_and_bound.hpp"
 
-#include "estimation/sampling.hpp"
-#include "greedy/lazy_queue.hpp"
+#include "model/selection.hpp"
+#include "objectives/common/native_relaxation.hpp"
+#include "search/dive.hpp"
+#include "search/reduced_cost_fixing.hpp"
 
 namespace smsm {
 namespace {
 
-constexpr double kMostHeapBytes = 32e6;
-constexpr int kStepsPerNode = 40;
-constexpr int kNodesPerPolish = 4;
-
 constexpr auto kLowerBound = [](const auto& a, const auto& b) { return a.bound < b.bound; };
+
+// Starting an evaluator anew this often keeps rounding errors from adding up.
+constexpr int kEvaluationsPerReset = 8;
 
 }  // namespace
 
+// Two nodes share their multipliers.
 double BranchAndBound::Node::bytes() const {
   return static_cast<double>(200 + 4 * region.forced.size() + 8 * region.open.size() +
                              4 * multipliers->size());
 }
 
-BranchAndBound::BranchAndBound(const Problem& problem, Relaxation* relaxation,
-                               std::vector<double> multipliers, double bound, Incumbent& incumbent,
-                               Polish polish, const Options& options, Control& control)
-    : problem_(problem),
-      relaxation_(relaxation),
-      incumbent_(incumbent),
-      polish_(std::move(polish)),
-      control_(control),
-      polytope_(problem),
-      relaxed_polytope_(problem, unpriced_parts(problem)),
-      evaluator_(search_evaluator(problem, Use::kWholePlans, options)) {
-  push({bound, Region::whole(problem, control),
-        std::make_shared<std::vector<double>>(std::move(multipliers))});
+BranchAndBound::BranchAndBound(const Expectations& expectations,
+                               std::optional<VolumeAlgorithm> volume, Region region,
+                               std::vector<double> multipliers, double bound,
+                               const TreeParameters& parameters)
+    : problem_(expectations.problem()),
+      volume_(std::move(volume)),
+      parameters_(parameters),
+      oracle_(problem_),
+      evaluator_(expectations.evaluator()),
+      weights_(problem_.size()),
+      ruled_out_(problem_.size()) {
+  push({bound, std::move(region), std::make_shared<std::vector<double>>(std::move(multipliers))});
 }
 
 double BranchAndBound::bound() const {
-  double highest = std::max({closed_bound_, active_bound_, incumbent_.value()});
+  double highest = std::max(closed_bound_, active_bound_);
   if (!heap_.empty()) highest = std::max(highest, heap_.front().bound);
   for (const Node& node : stack_) highest = std::max(highest, node.bound);
   return highest;
@@ -49,8 +50,13 @@ std::size_t BranchAndBound::open_items() const {
   return most;
 }
 
+void BranchAndBound::narrow(const Region& region) {
+  std::fill(ruled_out_.begin(), ruled_out_.end(), 1);
+  for (const Index item : region.items()) ruled_out_[item] = 0;
+}
+
 void BranchAndBound::push(Node node) {
-  if (!stack_.empty() || heap_bytes_ > kMostHeapBytes) {
+  if (!stack_.empty() || heap_bytes_ > parameters_.most_heap_bytes) {
     stack_.push_back(std::move(node));
     return;
   }
@@ -59,9 +65,8 @@ void BranchAndBound::push(Node node) {
   std::push_heap(heap_.begin(), heap_.end(), kLowerBound);
 }
 
-void BranchAndBound::run(Work work_limit) {
-  while (control_.work() < work_limit && !(heap_.empty() && stack_.empty())) {
-    control_.report("branch and bound", static_cast<double>(processed_), 0);
+void BranchAndBound::run(Incumbent& incumbent, Work work_limit, Control& control) {
+  while (control.work() < work_limit && !done()) {
     std::vector<Node>& source = stack_.empty() ? heap_ : stack_;
     if (stack_.empty()) {
       std::pop_heap(heap_.begin(), heap_.end(), kLowerBound);
@@ -70,108 +75,140 @@ void BranchAndBound::run(Work work_limit) {
     Node node = std::move(source.back());
     source.pop_back();
     active_bound_ = node.bound;
-    if (!close(node.bound)) process(std::move(node));
+    if (!close(node.bound, incumbent)) process(std::move(node), incumbent, control);
     active_bound_ = -kInfinity;
   }
 }
 
-bool BranchAndBound::close(double bound) {
-  if (!incumbent_.meets(bound)) return false;
+bool BranchAndBound::close(double bound, const Incumbent& incumbent) {
+  if (!incumbent.meets(bound)) return false;
   closed_bound_ = std::max(closed_bound_, bound);
   return true;
 }
 
-double BranchAndBound::evaluate(const Items& plan) {
-  // Starting anew now and then keeps rounding errors from adding up.
-  if (processed_ % 8 == 0 || 2 * difference(evaluated_, plan).size() > plan.size()) {
+// A plan that seems to be the best is valued from nothing, so that no drift can enter a claim.
+double BranchAndBound::evaluate(const Items& plan, Incumbent& incumbent, Control& control) {
+  const bool anew = ++evaluations_ % kEvaluationsPerReset == 0 ||
+                    2 * difference(evaluated_, plan).size() > plan.size();
+  if (anew) {
     evaluator_->reset();
     evaluated_.clear();
   }
-  change_plan(*evaluator_, evaluated_, plan, control_);
+  const bool from_nothing = evaluated_.empty();
+  change_plan(*evaluator_, evaluated_, plan, control);
   evaluated_ = plan;
-  return evaluator_->value(control_);
-}
-
-void BranchAndBound::offer(const Items& wishes, const Items& forced) {
-  Selection selection(problem_, control_);
-  selection.add(forced);
-  for (const Index item : difference(wishes, forced)) selection.try_add(item);
-  const double value = evaluate(selection.items());
-  const bool better = value > incumbent_.value();
-  incumbent_.offer(selection.items(), value);
-  if (better || processed_ % kNodesPerPolish == 0) polish_(selection.items());
-}
-
-// Tightens the node's bound, closes the slots that the bound rules out, and names the item about
-// which the relaxation is least sure.
-std::optional<Index> BranchAndBound::relax(Node& node) {
-  Lagrangian dual(*relaxation_, relaxed_polytope_, node.region, problem_.size(), *node.multipliers,
-                  control_);
-  for (int step = 0; step < kStepsPerNode && !dual.stalled() && !incumbent_.meets(dual.bound());
-       ++step) {
-    // Aiming past the incumbent keeps the steps from dwindling as the bound nears it.
-    dual.step(incumbent_.value() - (dual.bound() - incumbent_.value()) / 2, control_);
+  const double value = evaluator_->value(control);
+  if (!from_nothing && value > incumbent.value()) {
+    evaluator_->reset();
+    evaluated_.clear();
+    return evaluate(plan, incumbent, control);
   }
-  node.bound = std::min(node.bound, dual.bound());
-  if (incumbent_.meets(node.bound)) return std::nullopt;
-  node.multipliers = std::make_shared<std::vector<double>>(dual.multipliers());
-  offer(dual.top().items(), node.region.forced);
+  incumbent.offer(plan, value);
+  return value;
+}
 
+// Tightens the node's bound, fixes what that rules in or out, and names the item about which the
+// relaxation is least sure.
+std::optional<Index> BranchAndBound::relax(Node& node, Incumbent& incumbent, Control& control) {
+  VolumeAlgorithm& volume = *volume_;
+  volume.start(node.region, *node.multipliers, control);
+  for (int go = 0; go < parameters_.most_goes_per_node; ++go) {
+    const double before = volume.bound();
+    for (int step = 0; step < parameters_.steps_per_node && !incumbent.meets(volume.bound());
+         ++step) {
+      // Aiming past the incumbent keeps the steps from dwindling as the bound nears it.
+      volume.step(1.5 * (volume.bound() - incumbent.value()), control);
+    }
+    if (4 * (before - volume.bound()) < volume.bound() - incumbent.value()) break;
+  }
+  node.bound = std::min(node.bound, volume.bound());
+  if (incumbent.meets(node.bound)) return std::nullopt;
+  node.multipliers = std::make_shared<std::vector<double>>(volume.multipliers());
+  suggestion_ = rounded_estimate(volume.primal_estimate(), node.region.items());
+
+  const auto reduced_cost = [&](Index item) { return volume.reduced_cost(item); };
+  closed_bound_ = std::max(closed_bound_, fix_by_reduced_cost(problem_, node.region, volume.bound(),
+                                                              reduced_cost, incumbent, control));
   std::optional<Index> least_sure;
-  double most_doubt = 0.01;
-  std::vector<Region::Slot> open;
+  double highest = 0;
   for (const Region::Slot& slot : node.region.open) {
-    const double weight = dual.weights()[slot.item];
-    const double threshold = dual.top().threshold;
-    if (weight < threshold && close(dual.bound() - threshold + weight)) continue;
-    open.push_back(slot);
-    const double usage = dual.usage()[slot.item];
-    const double doubt = std::abs(usage - std::round(usage));
-    if (doubt <= most_doubt) continue;
-    most_doubt = doubt;
+    const double estimate = volume.primal_estimate()[slot.item];
+    const double fraction = std::abs(estimate - std::round(estimate));
+    const double score =
+        fraction * std::max(volume.weight(slot.item), std::numeric_limits<double>::min());
+    if (fraction < parameters_.least_fraction || score <= highest) continue;
+    highest = score;
     least_sure = slot.item;
   }
-  node.region.open = std::move(open);
   return least_sure;
 }
 
-void BranchAndBound::process(Node node) {
-  ++processed_;
+// The same by the gains from the forced draws. It names the item that gains most.
+std::optional<Index> BranchAndBound::bound_by_gains(Node& node, Incumbent& incumbent,
+                                                    Control& control) {
   Region& region = node.region;
-  region.tighten(problem_, control_);
-  std::optional<Index> item;
-  if (relaxation_ != nullptr && !region.open.empty()) item = relax(node);
-  if (close(node.bound)) return;
-
-  const double value = evaluate(region.forced);
-  incumbent_.offer(region.forced, value);
+  const double value = evaluate(region.forced, incumbent, control);
   Items items;
   for (const Region::Slot& slot : region.open) items.push_back(slot.item);
-  std::vector<Move> moves;
-  std::vector<double> gains;
-  LazyQueue::weigh(*evaluator_, LazyQueue::Weight::kNextDraw, items, moves, gains, control_);
-  std::vector<double> weights(problem_.size());
-  for (std::size_t k = 0; k < items.size(); ++k) weights[items[k]] = gains[k];
+  const std::vector<double> gains = next_draw_gains(*evaluator_, items, control);
+  for (const Index item : region.forced) weights_[item] = 0;
+  for (std::size_t k = 0; k < items.size(); ++k) weights_[items[k]] = gains[k];
   double forced_weight = 0;
-  for (const Index forced : region.forced) forced_weight += weights[forced];
-  node.bound = std::min(node.bound,
-                        value + (polytope_.top(region, weights, control_).value - forced_weight));
-  if (close(node.bound) || items.empty()) return;
+  for (const Index item : region.forced) forced_weight += weights_[item];
+  node.bound = std::min(
+      node.bound, value + (oracle_.maximize(region, weights_, control).value - forced_weight));
 
   // An item that adds nothing here adds nothing to any larger plan.
-  if (!item || weights[*item] <= 0)
-    item = items[std::max_element(gains.begin(), gains.end()) - gains.begin()];
-  const auto useless = [&](const Region::Slot& slot) {
-    return weights[slot.item] <= 0 && slot.item != *item;
-  };
+  const auto useless = [&](const Region::Slot& slot) { return weights_[slot.item] <= 0; };
   region.open.erase(std::remove_if(region.open.begin(), region.open.end(), useless),
                     region.open.end());
-  const auto slot = std::find_if(region.open.begin(), region.open.end(),
-                                 [&](const Region::Slot& s) { return s.item == *item; });
+  if (region.open.empty()) return std::nullopt;
+  return items[std::max_element(gains.begin(), gains.end()) - gains.begin()];
+}
+
+void BranchAndBound::process(Node node, Incumbent& incumbent, Control& control) {
+  for (Region::Slot& slot : node.region.open)
+    slot.room = ruled_out_[slot.item] != 0 ? 0 : slot.room;
+  node.region.tighten(problem_, control);
+  control.spend(500 + problem_.size() / 2);
+  std::optional<Index> item;
+  if (volume_ && !node.region.open.empty()) item = relax(node, incumbent, control);
+  if (close(node.bound, incumbent)) return;
+  if (!item) item = bound_by_gains(node, incumbent, control);
+  if (close(node.bound, incumbent)) return;
+  if (item) {
+    branch(std::move(node), *item);
+  } else {
+    closed_bound_ = std::max(closed_bound_, node.bound);
+  }
+}
+
+// Whether every limit treats two items alike.
+bool BranchAndBound::same_role(Index first, Index second) const {
+  const auto alike = [&](const Constraint& part) {
+    if (const NestedLimits* limits = part.nested_limits())
+      return limits->set_of(first) == limits->set_of(second);
+    return !part.budget_shares().empty() &&
+           part.budget_shares()[first] == part.budget_shares()[second];
+  };
+  const auto parts = problem_.constraint().parts();
+  if (parts.empty()) return alike(problem_.constraint());
+  return std::all_of(parts.begin(), parts.end(), [&](const auto& part) { return alike(*part); });
+}
+
+void BranchAndBound::branch(Node node, Index item) {
   Node without = node;
-  without.region.open[slot - region.open.begin()].room = 0;
-  --slot->room;
-  region.forced.push_back(*item);
+  const bool symmetric = volume_ && problem_.drawing().repeats == 1;
+  for (std::size_t k = 0; k < node.region.open.size(); ++k) {
+    const Index other = node.region.open[k].item;
+    if (other == item) --node.region.open[k].room;
+    if (other == item ||
+        (symmetric && volume_->weight(other) == volume_->weight(item) && same_role(item, other) &&
+         interchangeable(volume_->relaxation(), item, other))) {
+      without.region.open[k].room = 0;
+    }
+  }
+  node.region.forced.push_back(item);
   push(std::move(without));
   push(std::move(node));
 }

@@ -1,35 +1,45 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 
 #include "bounds/volume.hpp"
+#include "estimation/expectations.hpp"
 #include "search/incumbent.hpp"
-#include "smsm/algorithms/results.hpp"
 
 namespace smsm {
 
-/// Splits the plans by whether they take one more draw of an item, always in the part with the
-/// highest bound. It needs an exact search evaluator.
+struct TreeParameters {
+  int steps_per_node = 30;        ///< Of the volume algorithm, in one go.
+  int most_goes_per_node = 4;     ///< It goes again while that may close the node.
+  double most_heap_bytes = 64e6;  ///< Past this, the search goes depth first.
+  double least_fraction = 0.01;   ///< A primal estimate nearer a whole number is not branched on.
+};
+
+/// Best-first branch and bound (Land and Doig 1960), which splits plans by whether they take one
+/// more draw of an item. A node is bounded by its relaxation, or else by one pass of gains. Items
+/// that are interchangeable are ruled out together (orbital branching, Ostrowski et al. 2011).
+///
+/// The expectations must be exact.
 class BranchAndBound {
  public:
-  /// Improves a promising set and offers the result to the incumbent.
-  using Polish = std::function<void(const Items&)>;
+  /// `volume` may be absent. `multipliers` are its best for `region`, and `bound` holds there.
+  BranchAndBound(const Expectations& expectations, std::optional<VolumeAlgorithm> volume,
+                 Region region, std::vector<double> multipliers, double bound,
+                 const TreeParameters& parameters);
 
-  /// `relaxation` is a priced one, or null. `multipliers` are its best for all plans, and `bound`
-  /// is theirs.
-  BranchAndBound(const Problem& problem, Relaxation* relaxation, std::vector<double> multipliers,
-                 double bound, Incumbent& incumbent, Polish polish, const Options& options,
-                 Control& control);
+  /// Goes on until it is done or the control has counted `work_limit`. It offers what it finds.
+  void run(Incumbent& incumbent, Work work_limit, Control& control);
 
-  /// Goes on until it is done or the control has counted `work_limit`.
-  void run(Work work_limit);
+  /// Takes over what has been ruled out for all plans since the tree was begun.
+  void narrow(const Region& region);
 
-  /// Holds at any time, even after `run` has thrown.
+  bool done() const { return heap_.empty() && stack_.empty(); }
+  /// On the region. It holds at any time, even after `run` has thrown.
   double bound() const;
-
   /// The most items that are open in a part still to be searched.
   std::size_t open_items() const;
+  /// What the relaxation suggested at the latest node, if that is new since the last call.
+  Items take_suggestion() { return std::exchange(suggestion_, {}); }
 
  private:
   struct Node {
@@ -40,29 +50,31 @@ class BranchAndBound {
     double bytes() const;
   };
 
-  void process(Node node);
-  bool close(double bound);
-  void offer(const Items& wishes, const Items& forced);
-  double evaluate(const Items& plan);
-  std::optional<Index> relax(Node& node);
+  void process(Node node, Incumbent& incumbent, Control& control);
+  std::optional<Index> relax(Node& node, Incumbent& incumbent, Control& control);
+  std::optional<Index> bound_by_gains(Node& node, Incumbent& incumbent, Control& control);
+  void branch(Node node, Index item);
+  bool close(double bound, const Incumbent& incumbent);
+  double evaluate(const Items& plan, Incumbent& incumbent, Control& control);
+  bool same_role(Index first, Index second) const;
   void push(Node node);
 
   const Problem& problem_;
-  Relaxation* relaxation_;
-  Incumbent& incumbent_;
-  Polish polish_;
-  Control& control_;
-  Polytope polytope_;
-  Polytope relaxed_polytope_;
+  std::optional<VolumeAlgorithm> volume_;
+  TreeParameters parameters_;
+  LinearOracle oracle_;
   std::unique_ptr<Evaluator> evaluator_;
   Items evaluated_;
+  std::int64_t evaluations_ = 0;
+  std::vector<double> weights_;
+  std::vector<char> ruled_out_;
+  Items suggestion_;
 
   std::vector<Node> heap_;
   std::vector<Node> stack_;  // Depth first, while the heap has no room.
   double heap_bytes_ = 0;
   double closed_bound_ = -kInfinity;
   double active_bound_ = -kInfinity;
-  std::int64_t processed_ = 0;
 };
 
 }  // namespace smsm

@@ -9,17 +9,20 @@ namespace smsm {
 /// The best plan found so far, and what it takes for a bound to prove it best.
 class Incumbent {
  public:
-  Incumbent(const Problem& problem, Items items, double value)
-      : base_cost_(problem.objective().base_cost()), items_(std::move(items)), value_(value) {}
+  /// Sums are compensated, so a value or a bound is right to a few units in the last place.
+  static constexpr double kRounding = 4e-15;
 
   const Items& items() const { return items_; }
+  /// Minus infinity until a plan is offered.
   double value() const { return value_; }
+  bool found() const { return value_ > -kInfinity; }
 
-  /// Keeps the plan if it is better by more than rounding.
-  void offer(const Items& items, double value) {
-    if (value <= value_ + kRounding / 8 * std::abs(value_)) return;
+  /// Keeps the plan, and returns true, if it is better by more than rounding.
+  bool offer(const Items& items, double value) {
+    if (found() && value <= value_ + kRounding / 8 * std::abs(value_)) return false;
     items_ = items;
     value_ = value;
+    return true;
   }
 
   /// Says that every plan's value is a whole number.
@@ -27,25 +30,26 @@ class Incumbent {
 
   /// A computed bound on fixed plans, as tight as whole values make it and safe against rounding.
   double rounded(double bound) const {
+    if (!std::isfinite(bound)) return bound;
     const double safe = bound + kRounding * std::abs(bound);
     return whole_ ? std::floor(safe + 1e-7) : safe;
   }
 
-  /// What gaps are measured against: the cost if there is one, so that a large base cannot flatter.
-  double scale() const { return std::abs(std::isnan(base_cost_) ? value_ : base_cost_ - value_); }
+  /// How much better than the incumbent a plan may be by rounding alone.
+  double tolerance() const { return 5 * kRounding * std::abs(value_); }
 
-  /// Whether no plan under this bound is better by more than a billionth.
-  bool meets(double bound) const {
-    return rounded(bound) <= value_ + std::max(1e-9 * scale(), 2 * kRounding * std::abs(value_));
+  /// Whether no plan under this bound is better, but for rounding.
+  bool meets(double bound) const { return found() && rounded(bound) <= value_ + tolerance(); }
+
+  /// A bound that `meets`, and is nearly the highest that does.
+  double cutoff() const {
+    const double slack = 2 * kRounding * std::abs(value_);
+    return std::max(value_ + slack, whole_ ? value_ + 1 - 1e-6 - slack : -kInfinity);
   }
 
-  /// Sums are compensated, so a value or a bound is right to a few units in the last place.
-  static constexpr double kRounding = 4e-15;
-
  private:
-  double base_cost_;
   Items items_;
-  double value_;
+  double value_ = -kInfinity;
   bool whole_ = false;
 };
 

@@ -1,256 +1,237 @@
 #include "search/swap_search.hpp"
 
-#include "greedy/lazy_queue.hpp"
 #include "model/constraint_parts.hpp"
+#include "search/evaluator_neighborhood.hpp"
+#include "support/simd.hpp"
 
 namespace smsm {
+namespace {
 
-SwapSearch::SwapSearch(const Problem& problem, Evaluator& evaluator, Items candidates,
-                       Control& control)
-    : problem_(problem),
-      evaluator_(evaluator),
-      control_(control),
-      selection_(problem, control),
-      candidates_(std::move(candidates)),
-      position_(problem.size(), kNone),
-      included_(problem.size()),
-      prices_(budget_prices(problem)),
-      incremental_(evaluator.focus(candidates_, control)),
-      gains_(candidates_.size()),
-      rises_(candidates_.size()),
-      losses_(candidates_.size()),
-      awake_(candidates_.size()) {
-  for (std::size_t p = 0; p < candidates_.size(); ++p)
-    position_[candidates_[p]] = static_cast<Index>(p);
-  for (const Index item : problem.include()) ++included_[item];
+constexpr std::size_t kScanBlock = 32;
+constexpr std::size_t kMostNoiseOffsets = 4096;
+constexpr int kInsertionTournament = 4;
+
+// The first block from `first` on in which some noisy score is above `above`, or else `size`.
+std::size_t next_promising_block(const double* scores, const float* noise, double temperature,
+                                 double above, std::size_t first, std::size_t size) {
+  return vectorized([=] {
+    std::size_t block = first;
+    for (; block < size; block += kScanBlock) {
+      std::int64_t higher = 0;
+      for (std::size_t c = block; c < block + kScanBlock; ++c)
+        higher += scores[c] + temperature * noise[c] > above ? 1 : 0;
+      if (higher > 0) break;
+    }
+    return block;
+  });
 }
 
-double SwapSearch::least_loss() const {
-  double least = kInfinity;
-  for (const Index item : items()) {
-    if (droppable(item)) least = std::min(least, losses_[position_[item]]);
+}  // namespace
+
+SwapSearch::SwapSearch(const Expectations& expectations, std::shared_ptr<const Core> core,
+                       RandomSequence& random, Control& control)
+    : problem_(expectations.problem()),
+      core_(std::move(core)),
+      random_(random),
+      control_(&control),
+      selection_(problem_, control),
+      neighborhood_(
+          core_->neighborhood() != nullptr
+              ? core_->neighborhood()->clone()
+              : evaluator_neighborhood(expectations, core_->candidates(), selection_, control)),
+      matroid_(problem_.constraint().is_matroid()),
+      priced_(!core_->prices().empty()),
+      budgets_(static_cast<double>(ConstraintParts(problem_.constraint()).budgets.size())),
+      scores_((core_->candidates().size() / kScanBlock + 1) * kScanBlock, -kInfinity),
+      noise_(scores_.size()) {}
+
+void SwapSearch::charge(Control& control) {
+  control_ = &control;
+  selection_.charge(control);
+}
+
+Items SwapSearch::items() const {
+  Items all = problem_.include();
+  for (const Index candidate : picks_) all.push_back(item(candidate));
+  return all;
+}
+
+void SwapSearch::add(Index candidate) {
+  selection_.add(item(candidate));
+  picks_.push_back(candidate);
+  journal_.push_back({candidate, true});
+  spent_ += price(candidate);
+  value_ += neighborhood_->add(candidate, *control_);
+}
+
+void SwapSearch::drop(Index candidate) {
+  selection_.remove(item(candidate));
+  *std::find(picks_.begin(), picks_.end(), candidate) = picks_.back();
+  picks_.pop_back();
+  journal_.push_back({candidate, false});
+  spent_ -= price(candidate);
+  value_ -= neighborhood_->drop(candidate, *control_);
+}
+
+void SwapSearch::undo(std::size_t size) {
+  for (std::size_t k = journal_.size(); k-- > size;) {
+    const Change change = journal_[k];
+    change.added ? drop(change.candidate) : add(change.candidate);
   }
-  return least < kInfinity ? std::max(least, 0.0) : 0;
+  journal_.resize(size);
 }
 
-// Rises do not cover items that are present, which matters only if they can be drawn again.
-void SwapSearch::compute_gains(std::vector<double>& gains, bool only_present) {
-  if (only_present && problem_.drawing().repeats == 1) return;
-  Items items;
-  for (const Index item : candidates_) {
-    if (only_present && evaluator_.state(item).absent()) continue;
-    if (incremental_ ? selection_.room(item) > 0 : selection_.can_add(item)) items.push_back(item);
+void SwapSearch::load(const Items& wishes) {
+  selection_.clear();
+  picks_.clear();
+  neighborhood_->clear(*control_);
+  value_ = spent_ = 0;
+  for (const Index included : problem_.include()) add(core_->position(included));
+  picks_.clear();
+  Items reserved = problem_.include();
+  for (const Index wish : wishes) {
+    const auto owed = std::find(reserved.begin(), reserved.end(), wish);
+    if (owed != reserved.end()) {
+      reserved.erase(owed);
+    } else if (core_->position(wish) != Core::kNone && selection_.can_add(wish)) {
+      add(core_->position(wish));
+    }
   }
-  std::vector<Move> moves;
-  std::vector<double> found;
-  LazyQueue::weigh(evaluator_, LazyQueue::Weight::kNextDraw, items, moves, found, control_);
-  for (std::size_t k = 0; k < items.size(); ++k) gains[position_[items[k]]] = found[k];
+  fill();
+  journal_.clear();
 }
 
-void SwapSearch::find_rises(Index item) {
-  std::fill(rises_.begin(), rises_.end(), 0);
-  evaluator_.add_rises(item, rises_.data(), control_);
-  control_.spend(2 * static_cast<Work>(rises_.size()));
+// Ruling out what the money left cannot buy spares the tracker most of its questions.
+void SwapSearch::charge_prices(double rate, double freed) {
+  if (!priced_) return;
+  vectorized([rate, left = budgets_ * (1 + 1e-9) - spent_ + freed, scores = scores_.data(),
+              prices = core_->prices().data(), size = core_->prices().size()] {
+    for (std::size_t c = 0; c < size; ++c) {
+      const double charged = scores[c] - rate * prices[c];
+      scores[c] = prices[c] <= left ? charged : -kInfinity;
+    }
+  });
 }
 
-void SwapSearch::wake(Index item) {
-  const Index p = position_[item];
-  if (p == kNone || awake_[p] != 0) return;
-  awake_[p] = 1;
-  queue_.push_back(item);
-}
-
-void SwapSearch::wake_neighbours() {
-  for (const Index item : items()) {
-    if (!incremental_ || (position_[item] != kNone && rises_[position_[item]] != 0)) wake(item);
+// The highest of scores plus Gumbel noise is a draw with Boltzmann weights.
+Index SwapSearch::best_that_fits(double temperature, double above) {
+  const std::size_t size = scores_.size();
+  if (temperature > 0 && noise_.size() == size) {
+    noise_.resize(size + std::min(8 * size, kMostNoiseOffsets));
+    for (float& variate : noise_) variate = static_cast<float>(random_.gumbel());
+    control_->spend(40 * static_cast<Work>(noise_.size()));
   }
-}
-
-void SwapSearch::add(Index item) {
-  const double gain = evaluator_.gain(item, 1, control_);
-  change_ += gain;
-  losses_[position_[item]] = gain;
-  selection_.add(item);
-  evaluator_.add_draws(item, 1, control_);
-  history_.push_back({item, 1});
-  if (incremental_) {
-    find_rises(item);
-    for (std::size_t p = 0; p < gains_.size(); ++p) gains_[p] -= rises_[p];
-    compute_gains(gains_, true);
+  const float* noise = noise_.data() + (temperature > 0 ? random_.below(noise_.size() - size) : 0);
+  Index best = Core::kNone;
+  for (std::size_t block = 0;; block += kScanBlock) {
+    block = next_promising_block(scores_.data(), noise, temperature, above, block, size);
+    if (block == size) break;
+    for (std::size_t c = block; c < block + kScanBlock; ++c) {
+      const double score = scores_[c] + temperature * noise[c];
+      if (!(score > above) || !can_add(static_cast<Index>(c))) continue;
+      best = static_cast<Index>(c);
+      above = score;
+    }
+    control_->spend(2 * kScanBlock);
   }
-  wake_neighbours();
-}
-
-// `rises_` must be this item's.
-void SwapSearch::drop(Index item) {
-  selection_.remove(item);
-  evaluator_.add_draws(item, -1, control_);
-  history_.push_back({item, -1});
-  const double gain = evaluator_.gain(item, 1, control_);
-  change_ -= gain;
-  if (incremental_) {
-    for (std::size_t p = 0; p < gains_.size(); ++p) gains_[p] += rises_[p];
-    gains_[position_[item]] = gain;
-    compute_gains(gains_, true);
-  }
-  wake_neighbours();
-}
-
-Index SwapSearch::best_candidate(const std::vector<double>& gains, Index other_than, double above,
-                                 bool by_price) {
-  Index best = kNone;
-  for (std::size_t p = 0; p < gains.size(); ++p) {
-    const double score = by_price ? gains[p] / prices_[candidates_[p]] : gains[p];
-    if (score <= above || candidates_[p] == other_than || !selection_.can_add(candidates_[p]))
-      continue;
-    best = candidates_[p];
-    above = score;
-  }
+  control_->spend(150 + static_cast<Work>(priced_ ? size : size * 2 / 3));
   return best;
 }
 
-void SwapSearch::fill() {
+bool SwapSearch::fill(Heat heat) {
+  const std::size_t before = picks_.size();
+  const std::size_t size = core_->candidates().size();
   while (!selection_.full()) {
-    if (!incremental_) compute_gains(gains_, false);
-    control_.spend(2 * static_cast<Work>(gains_.size()));
-    const Index item = best_candidate(gains_, kNone, -kInfinity, !prices_.empty());
-    if (item == kNone) return;
-    add(item);
-  }
-}
-
-void SwapSearch::start_from(const Items& wishes) {
-  const Items before = items();
-  selection_.clear();
-  selection_.add(problem_.include());
-  Items reserved = included_;
-  for (const Index item : wishes) {
-    if (reserved[item]-- <= 0 && position_[item] != kNone) selection_.try_add(item);
-  }
-  // Starting anew is cheaper than taking most of a plan apart, and it sheds rounding errors.
-  const bool anew = 2 * difference(before, items()).size() > before.size();
-  if (anew) evaluator_.reset();
-  change_plan(evaluator_, anew ? Items{} : before, items(), control_);
-  if (incremental_) compute_gains(gains_, false);
-  // Gains are right to their own last digits, so a huge base cost need not hide small ones.
-  const double base = problem_.objective().base_cost();
-  tolerance_ = 1e-13 * std::abs(std::isnan(base) ? value() : base - value());
-  fill();
-}
-
-void SwapSearch::try_trade(Index item) {
-  if (!droppable(item) || item == locked_) return;
-  double lost = 0;
-  Index best = kNone;
-  selection_.remove(item);
-  if (incremental_) {
-    lost = loss(item);
-    find_rises(item);
-    trial_gains_.resize(gains_.size());
-    for (std::size_t p = 0; p < gains_.size(); ++p) trial_gains_[p] = gains_[p] + rises_[p];
-    if (problem_.drawing().repeats == 1)
-      best = best_candidate(trial_gains_, item, lost + tolerance_, false);
-  }
-  if (best != kNone || !incremental_ || problem_.drawing().repeats > 1) {
-    evaluator_.add_draws(item, -1, control_);
-    lost = evaluator_.gain(item, 1, control_);
-    if (best == kNone) {
-      trial_gains_.resize(gains_.size());
-      compute_gains(trial_gains_, incremental_);
-      best = best_candidate(trial_gains_, item, lost + tolerance_, false);
+    std::copy_n(gains(), size, scores_.data());
+    if (priced_ && heat.money_rate == 0) {
+      for (std::size_t c = 0; c < size; ++c) scores_[c] /= core_->prices()[c];
     }
-    if (best != kNone && evaluator_.gain(best, 1, control_) <= lost + tolerance_) best = kNone;
-    evaluator_.add_draws(item, 1, control_);
+    charge_prices(heat.money_rate, 0);
+    const double temperature = priced_ && heat.money_rate == 0 ? 0 : heat.temperature;
+    const Index best =
+        best_that_fits(temperature, heat.money_rate > 0 ? temperature * random_.gumbel() : 0);
+    if (best == Core::kNone) break;
+    add(best);
   }
-  selection_.add(item);
-  losses_[position_[item]] = lost;
-  if (best == kNone) return;
-  drop(item);
-  add(best);
-  if (!problem_.constraint().is_matroid()) fill();
+  return picks_.size() > before;
 }
 
-void SwapSearch::settle(Work work_limit) {
-  while (!queue_.empty()) {
-    const Index item = queue_.front();
-    queue_.pop_front();
-    awake_[position_[item]] = 0;
-    if (control_.work() < work_limit) try_trade(item);
+bool SwapSearch::resample(std::size_t slot, Heat heat) {
+  const Index old = picks_[slot];
+  const auto noise = [&] { return heat.temperature > 0 ? heat.temperature * random_.gumbel() : 0; };
+  selection_.remove(item(old));
+  const double lost =
+      neighborhood_->gains_without(old, {scores_.data(), core_->candidates().size()}, *control_);
+  charge_prices(heat.money_rate, price(old));
+  scores_[old] = -kInfinity;
+  const double stay = lost - heat.money_rate * price(old) + noise() + tolerance();
+  const double vacant = heat.money_rate > 0 ? noise() : -kInfinity;
+  const Index best = best_that_fits(heat.temperature, std::max(stay, vacant));
+  selection_.add(item(old));
+  if (best == Core::kNone && stay >= vacant) return false;
+
+  // Kept gains only steer, so a swap that is meant to gain is checked.
+  const double before = value_;
+  start_journal();
+  drop(old);
+  if (best != Core::kNone) {
+    add(best);
+    std::swap(picks_[slot], picks_.back());
   }
+  if (heat.temperature == 0 && value_ <= before + tolerance()) {
+    undo(0);
+    std::swap(picks_[slot], picks_.back());
+    return false;
+  }
+  if (!matroid_) fill(heat);
+  return true;
 }
 
-// A trade can open another far away, by freeing capacity, so only a sweep without any ends it.
-void SwapSearch::descend(Work work_limit) {
-  do {
-    history_.clear();
-    for (const Index item : items()) wake(item);
-    settle(work_limit);
-  } while (!history_.empty() && incremental_ && control_.work() < work_limit);
-}
+// Takes picks out, the least useful first, until the candidate fits, and then puts back all that
+// were not in its way.
+bool SwapSearch::make_room(Index candidate) {
+  std::vector<std::pair<double, Index>> ranked;
+  neighborhood_->add(candidate, *control_);
+  for (const Index pick : picks_)
+    ranked.emplace_back(loss(pick) / (priced_ ? price(pick) : 1), pick);
+  neighborhood_->drop(candidate, *control_);
+  std::sort(ranked.begin(), ranked.end());
+  control_->spend(30 * static_cast<Work>(ranked.size()));
 
-// Drops the picks that lose least, given that `item` is about to come, until it fits.
-bool SwapSearch::make_room(Index item) {
-  evaluator_.add_draws(item, 1, control_);
-  find_rises(item);
-  std::vector<std::pair<double, Index>> options;
-  for (const Index pick : items()) {
-    if (!droppable(pick) || pick == item) continue;
-    const Index p = position_[pick];
-    const double lost = rises_[p] != 0 ? loss(pick) : losses_[p];
-    options.emplace_back(prices_.empty() ? lost : lost / prices_[pick], pick);
-  }
-  evaluator_.add_draws(item, -1, control_);
-  std::sort(options.begin(), options.end());
-  control_.spend(30 * static_cast<Work>(options.size()));
-
-  // Takes picks out until the item fits, then puts back all that were not in its way.
   Items out;
-  for (std::size_t k = 0; k < options.size() && !selection_.can_add(item); ++k) {
-    const Index pick = options[k].second;
-    const Index draws = problem_.limit(pick) - selection_.room(pick);
-    if (draws > included_[pick]) selection_.remove(out.emplace_back(pick));
-  }
-  const bool fits = selection_.try_add(item);
+  for (std::size_t k = 0; k < ranked.size() && !can_add(candidate); ++k)
+    selection_.remove(item(out.emplace_back(ranked[k].second)));
+  const bool fits = selection_.try_add(item(candidate));
   Items in_the_way;
   for (auto pick = out.rbegin(); pick != out.rend(); ++pick) {
-    if (!selection_.try_add(*pick)) in_the_way.push_back(*pick);
+    if (!selection_.try_add(item(*pick))) in_the_way.push_back(*pick);
   }
-  if (fits) selection_.remove(item);
-  selection_.add(in_the_way);
-  for (const Index pick : in_the_way) {
-    find_rises(pick);
-    drop(pick);
-  }
+  if (fits) selection_.remove(item(candidate));
+  for (const Index pick : in_the_way) selection_.add(item(pick));
+  for (std::size_t k = 0; fits && k < in_the_way.size(); ++k) drop(in_the_way[k]);
   return fits;
 }
 
-bool SwapSearch::kick(Index item, double allowed_loss, Work work_limit) {
-  if (selection_.room(item) <= 0) return false;
-  const std::vector<double> saved_gains = gains_;
-  const std::vector<double> saved_losses = losses_;
-  history_.clear();
-  change_ = 0;
-  if (make_room(item)) {
-    add(item);
-    if (!problem_.constraint().is_matroid()) fill();
-    locked_ = item;
-    settle(work_limit);
-    locked_ = kNone;
-    wake(item);
-    settle(work_limit);
+bool SwapSearch::insert(Heat heat) {
+  Index candidate = Core::kNone;
+  double highest = -kInfinity;
+  const double* known = core_->neighborhood() != nullptr ? gains() : nullptr;
+  for (int round = 0; round < kInsertionTournament; ++round) {
+    const auto other = static_cast<Index>(random_.below(core_->candidates().size()));
+    const double score = known != nullptr ? known[other] - heat.money_rate * price(other) : 0;
+    if (selection_.room(item(other)) <= 0 || score <= highest) continue;
+    candidate = other;
+    highest = score;
   }
-  if (change_ >= -allowed_loss) return change_ > tolerance_;
-  for (auto entry = history_.rbegin(); entry != history_.rend(); ++entry) {
-    evaluator_.add_draws(entry->item, -entry->draws, control_);
-    if (entry->draws > 0) {
-      selection_.remove(entry->item);
-    } else {
-      selection_.add(entry->item);
-    }
-  }
-  gains_ = saved_gains;
-  losses_ = saved_losses;
-  return false;
+  const double before = energy(heat);
+  start_journal();
+  if (candidate == Core::kNone || !make_room(candidate)) return false;
+  add(candidate);
+  fill(heat);
+  const bool kept =
+      energy(heat) > before + tolerance() + heat.temperature * std::log(random_.uniform());
+  if (!kept) undo(0);
+  return kept;
 }
 
 }  // namespace smsm

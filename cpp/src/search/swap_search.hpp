@@ -1,81 +1,111 @@
 #pragma once
 
-#include <deque>
-
+#include "estimation/expectations.hpp"
 #include "model/selection.hpp"
+#include "search/core.hpp"
 
 namespace smsm {
 
-/// Improves a plan by trading one draw for another.
-///
-/// If the evaluator can tell how dropping an item raises the gains of others, the gains of all
-/// candidates are kept current and a trade costs about its two items' neighbourhoods. Otherwise
-/// each try costs a gain for every candidate. A trade is always confirmed by exact gains.
+/// Random numbers in turn, from a stream.
+class RandomSequence {
+ public:
+  explicit RandomSequence(Stream stream) : stream_(stream) {}
+
+  double uniform() { return stream_.uniform(counter_++); }
+  std::size_t below(std::size_t count) { return stream_.below(count, counter_++); }
+  double gumbel() { return -std::log(-std::log(uniform())); }
+  void shuffle(Items& items) {
+    for (std::size_t k = items.size(); k > 1; --k) std::swap(items[k - 1], items[below(k)]);
+  }
+
+ private:
+  Stream stream_;
+  std::uint64_t counter_ = 0;
+};
+
+/// What a move goes by: the value less the money spent, with noise.
+struct Heat {
+  double temperature = 0;
+  double money_rate = 0;  ///< What a whole budget is worth, so that saving some can pay.
+};
+
+/// A feasible plan among a core's candidates, and the moves of local search on it. Candidates go by
+/// their position in the core, and values are the neighbourhood's own.
 class SwapSearch {
  public:
-  /// `evaluator` starts empty and is left to this object. `candidates` holds each item once.
-  SwapSearch(const Problem& problem, Evaluator& evaluator, Items candidates, Control& control);
+  SwapSearch(const Expectations& expectations, std::shared_ptr<const Core> core,
+             RandomSequence& random, Control& control);
   SwapSearch(const SwapSearch&) = delete;
   SwapSearch& operator=(const SwapSearch&) = delete;
 
+  /// For a search that outlives the call that made it.
+  void charge(Control& control);
+
   /// Starts from the included items and those of `wishes` that fit, and fills up greedily.
-  void start_from(const Items& wishes);
+  void load(const Items& wishes);
 
-  /// Trades until no trade gains, or until the control has counted `work_limit`.
-  void descend(Work work_limit);
+  /// The heat-bath move: drops the pick in a slot, and draws what takes its place from all that
+  /// fit, with Boltzmann weights. Without heat that is the best swap. Returns whether it changed
+  /// the plan. It costs the gain deltas of one pick, and a vectorized scan of the candidates.
+  bool resample(std::size_t slot, Heat heat);
 
-  /// Forces an item into the plan, repairs the plan around it, and goes back if that lost more than
-  /// is allowed. Returns whether it gained.
-  bool kick(Index item, double allowed_loss, Work work_limit);
+  /// Forces in a random candidate, drops the least useful picks that are in its way, and fills up.
+  /// The Metropolis rule keeps or undoes that. Unlike a matroid, a budget needs such moves.
+  bool insert(Heat heat);
 
-  const Items& candidates() const { return candidates_; }
-  bool incremental() const { return incremental_; }
-  const Items& items() const { return selection_.items(); }
-  /// What the least useful pick adds, as last computed.
-  double least_loss() const;
-  double value() { return evaluator_.value(control_); }
+  /// Adds what gains, for as long as something fits. Returns whether it added any.
+  bool fill(Heat heat = {});
+
+  bool can_add(Index candidate) { return selection_.can_add(item(candidate)); }
+  void add(Index candidate);
+  void drop(Index candidate);
+  double loss(Index candidate) { return neighborhood_->loss(candidate, *control_); }
+  const double* gains() { return neighborhood_->gains(*control_); }
+
+  /// Starts a new list of changes, which `undo` can take back to any of its earlier sizes.
+  void start_journal() { journal_.clear(); }
+  std::size_t journal_size() const { return journal_.size(); }
+  void undo(std::size_t size);
+
+  const Core& core() const { return *core_; }
+  bool is_matroid() const { return matroid_; }
+  /// The draws that may be dropped, in no order.
+  const Items& picks() const { return picks_; }
+  /// The whole plan as items. It is feasible even after a call has thrown.
+  Items items() const;
+  double value() const { return value_; }
+  /// A change below this is rounding.
+  double tolerance() const { return 1e-14 * std::abs(value_); }
 
  private:
-  static constexpr Index kNone = -1;
+  struct Change {
+    Index candidate;
+    bool added;
+  };
 
-  bool droppable(Index item) const { return evaluator_.state(item).draws > included_[item]; }
-  double loss(Index item) { return -evaluator_.gain(item, -1, control_); }
-
-  void compute_gains(std::vector<double>& gains, bool only_present);
-  void find_rises(Index item);
-  void wake_neighbours();
-  void wake(Index item);
-  void add(Index item);
-  void drop(Index item);
-  Index best_candidate(const std::vector<double>& gains, Index other_than, double above,
-                       bool by_price);
-  void fill();
-  void try_trade(Index item);
-  void settle(Work work_limit);
-  bool make_room(Index item);
+  Index item(Index candidate) const { return core_->candidates()[candidate]; }
+  double price(Index candidate) const { return priced_ ? core_->prices()[candidate] : 0; }
+  double energy(Heat heat) const { return value_ - heat.money_rate * spent_; }
+  void charge_prices(double rate, double freed);
+  Index best_that_fits(double temperature, double above);
+  bool make_room(Index candidate);
 
   const Problem& problem_;
-  Evaluator& evaluator_;
-  Control& control_;
+  std::shared_ptr<const Core> core_;
+  RandomSequence& random_;
+  Control* control_;
   Selection selection_;
-  Items candidates_;
-  Items position_;  // Of each item among the candidates.
-  Items included_;
-  std::vector<double> prices_;
-  bool incremental_;
+  std::unique_ptr<Neighborhood> neighborhood_;
+  bool matroid_;
+  bool priced_;
+  double budgets_;  // The most that prices can add up to.
 
-  // For each candidate.
-  std::vector<double> gains_;
-  std::vector<double> rises_;
-  std::vector<double> trial_gains_;
-  std::vector<double> losses_;  // As last computed.
-  std::vector<char> awake_;
-
-  std::deque<Index> queue_;  // Picks whose surroundings have changed.
-  Index locked_ = kNone;
-  double change_ = 0;
-  double tolerance_ = 0;
-  std::vector<Share> history_;
+  Items picks_;
+  double value_ = 0;
+  double spent_ = 0;
+  std::vector<Change> journal_;
+  std::vector<double> scores_;  // For each candidate, and padded to whole blocks.
+  std::vector<float> noise_;    // Gumbel variates. A move reads them from a random offset.
 };
 
 }  // namespace smsm

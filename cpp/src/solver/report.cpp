@@ -2,7 +2,10 @@
 
 #include <numeric>
 
-#include "model/selection.hpp"
+#include "model/constraint_parts.hpp"
+#include "search/incumbent.hpp"
+#include "support/checks.hpp"
+#include "verify/witness.hpp"
 
 namespace smsm {
 namespace {
@@ -26,14 +29,102 @@ void add_missing_gains(const Expectations& expectations, GreedyPlan& picks, Cont
   picks.gains.resize(picks.items.size(), std::max(picks.value - known, 0.0) / std::max(rest, 1.0));
 }
 
+// What a value and a bound may differ by without either being wrong, as a share, and in standard
+// errors. User code may work in float32.
+constexpr double kNativeRounding = 1e-11;
+constexpr double kUserRounding = 1e-6;
+constexpr double kMostStandardErrors = 10;
+
+void check_against_value(const Problem& problem, const Bounds& bounds, const Estimate& worth,
+                         Control& control) {
+  const bool native = problem.objective().native();
+  const double least = worth.value - kMostStandardErrors * worth.standard_error -
+                       (native ? kNativeRounding : kUserRounding) * std::abs(worth.value) -
+                       std::numeric_limits<double>::min();
+  const double bound =
+      problem.outcomes().independent() ? std::min(bounds.fixed, bounds.adaptive) : bounds.fixed;
+  if (bound >= least || !control.violation().empty()) return;
+  const std::string facts =
+      text("a plan is worth ", worth.value, ", but its bound came to ", bound);
+  if (!native || !problem.constraint().native()) {
+    control.report_violation(
+        (native ? "the constraint is not a matroid: " : "the objective is not submodular: ") +
+        facts);
+    return;
+  }
+#ifndef NDEBUG
+  throw std::logic_error("internal error: " + facts);
+#else
+  control.report_violation("internal error: " + facts);
+#endif
+}
+
 }  // namespace
+
+StopReason stop_reason(const Ending& ending) {
+  if (ending.optimal) return StopReason::kOptimal;
+  if (ending.gap_reached) return StopReason::kGap;
+  return ending.cut_short ? StopReason::kTimeLimit : StopReason::kDone;
+}
+
+GreedyPlan without_idle_picks(const Expectations& expectations, GreedyPlan picks,
+                              Control& control) {
+  const Problem& problem = expectations.problem();
+  const Control::ScopedTimeLimit needed(control);
+  if (!picks.complete()) picks = best_first(expectations, picks.items, control);
+  const std::size_t included = problem.include().size();
+  Items items = picks.items;
+  while (items.size() > included && picks.gains[items.size() - 1] <= 0) items.pop_back();
+
+  // Later picks can make an earlier one idle.
+  Items order(items.rbegin(), items.rend() - static_cast<std::ptrdiff_t>(included));
+  if (const std::vector<double> prices = budget_prices(problem); !prices.empty())
+    std::stable_sort(order.begin(), order.end(),
+                     [&](Index a, Index b) { return prices[a] > prices[b]; });
+  const std::unique_ptr<Evaluator> evaluator = expectations.evaluator();
+  change_plan(*evaluator, {}, items, control);
+  Items kept = problem.include();
+  for (const Index item : order) {
+    evaluator->add_draws(item, -1, control);
+    if (evaluator->gain(item, 1, control) > 0)
+      evaluator->add_draws(kept.emplace_back(item), 1, control);
+  }
+  return kept.size() == picks.items.size() ? picks : best_first(expectations, kept, control);
+}
+
+// Bounds rest on assumptions that user code may break, so it gets a brief test first.
+void attach_bounds(const Expectations& expectations, const Bounds& bounds, Plan& plan,
+                   Control& control) {
+  const Problem& problem = expectations.problem();
+  try {
+    const Stream stream(expectations.options().seed, Purpose::kCheck);
+    if (control.violation().empty()) {
+      if (const auto witness = find_witness(problem, Thoroughness::kBrief, stream, control))
+        control.report_violation(*witness);
+    }
+  } catch (const TimeIsUp&) {
+    plan.stop_reason = stop_reason({false, false, true});
+  }
+  check_against_value(problem, bounds, plan.worth, control);
+  if (!control.violation().empty()) return;
+
+  // What is left between the two, on either side, is rounding or the noise in the value. A huge
+  // base cost makes rounding large, and then it stays in the bound.
+  const double value = plan.worth.value;
+  const double base = problem.objective().base_cost();
+  const double allowance = std::min(5 * Incumbent::kRounding * std::abs(value),
+                                    std::isnan(base) ? kInfinity : 1e-9 * std::abs(base - value));
+  const auto stated = [&](double bound) { return bound <= value + allowance ? value : bound; };
+  plan.bound = stated(bounds.fixed);
+  if (problem.outcomes().independent())
+    plan.adaptive_bound = std::max(stated(bounds.adaptive), *plan.bound);
+  plan.confidence = bounds.confidence;
+}
 
 Plan report_plan(const Expectations& expectations, GreedyPlan picks, Control& control) {
   Plan plan;
-  if (!picks.complete()) {
-    plan.stop_reason = StopReason::kTimeLimit;
-    add_missing_gains(expectations, picks, control);
-  }
+  plan.stop_reason = stop_reason({false, false, !picks.complete()});
+  if (!picks.complete()) add_missing_gains(expectations, picks, control);
   plan.items = std::move(picks.items);
   plan.gains = std::move(picks.gains);
   plan.worth = expectations.value(as_states(plan.items), picks.value, Purpose::kValue, control);

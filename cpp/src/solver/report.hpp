@@ -6,10 +6,29 @@ namespace smsm {
 
 /// The time limit for wrapping up, which is a little past the control's own.
 inline double wrap_up_limit(const Control& control) {
-  return control.time_limit() + std::max(0.1, 0.1 * control.time_limit());
+  return control.time_limit() + std::max(0.001, 0.1 * control.time_limit());
 }
+
+/// How a method ended.
+struct Ending {
+  bool optimal = false;
+  bool gap_reached = false;
+  bool cut_short = false;  ///< By the deadline.
+};
+
+/// The one place that names it.
+StopReason stop_reason(const Ending& ending);
+
+/// The picks that add nothing to the others, the costliest first, are left out. Included ones stay.
+GreedyPlan without_idle_picks(const Expectations& expectations, GreedyPlan picks, Control& control);
 
 /// Turns picks into a plan with its true value.
 Plan report_plan(const Expectations& expectations, GreedyPlan picks, Control& control);
+
+/// Gives a plan its bounds, unless they rest on something that was seen to be false. That is then
+/// reported to the control. A bound below the plan's value by more than rounding or sampling error
+/// is an internal error, and throws `std::logic_error` in a debug build.
+void attach_bounds(const Expectations& expectations, const Bounds& bounds, Plan& plan,
+                   Control& control);
 
 }  // namespace smsm

@@ -1,279 +1,190 @@
 #include "solver/search.hpp"
 
-#include "estimation/evaluation.hpp"
-#include "estimation/gain_limits.hpp"
-#include "estimation/sampling.hpp"
-#include "greedy/fractional.hpp"
-#include "search/branch_and_bound.hpp"
-#include "search/local_search.hpp"
+#include <cstdio>
+
 #include "solver/report.hpp"
-#include "support/checks.hpp"
+#include "support/parallel.hpp"
 
 namespace smsm {
-namespace {
 
-// Without a time limit, a proof is attempted only if no more items than this are still in question.
-constexpr std::size_t kMostOpenItems = 2000;
-
-// A large problem whose gap is below this gets no second round of search.
-constexpr double kSmallGap = 0.001;
-
-// The work that each stage gets a share of. Native code gets a few tenths of a second at least,
-// and user code a few times the calls that greedy needs. It depends on sizes alone.
-double effort_for(const Problem& problem, const Options& options) {
-  const double pass = pass_work(problem, options);
-  if (!problem.objective().native()) return std::max(1e7, 12 * pass);
-  return std::max({2.5e8, 250 * std::min(pass, problem.has_closed_form() ? 2e7 : 4e6), 12 * pass});
+Search::Search(const Expectations& expectations, Goal goal, Observer observer,
+               const SearchParameters& parameters)
+    : parameters_(parameters),
+      state_(expectations, std::move(goal), parameters_),
+      observer_(std::move(observer)) {
+  Stages stages;
+  for (const auto add : {add_greedy_stages, add_local_search_stages, add_dual_stages,
+                         add_tree_stages, add_general_stages})
+    add(state_, stages);
+  for (auto& stage : stages) entries_.push_back({std::move(stage)});
 }
 
-class Search {
- public:
-  Search(const Expectations& expectations, const Problem& problem, const Options& options,
-         Control& control)
-      : expectations_(expectations),
-        problem_(problem),
-        options_(options),
-        control_(control),
-        exact_(search_is_exact(problem, options)),
-        effort_(effort_for(problem, options)),
-        greedy_work_(-control.work()),
-        greedy_(greedy(expectations, control)),
-        incumbent_(problem, greedy_.items, greedy_.value),
-        polytope_(problem, unpriced_parts(problem)) {
-    greedy_work_ += control.work();
-  }
+bool Search::should_stop() const {
+  return state_.proven() || state_.gap_reached() || state_.work >= state_.budget() + opening_work_;
+}
 
-  SearchResult run(Goal goal) {
-    bool finished = greedy_.complete();
+// Stride scheduling: a stage that has had nothing to do does not save up its share.
+std::vector<Search::Entry*> Search::choose_turns() {
+  std::vector<Entry*> ready;
+  for (Entry& entry : entries_) {
+    if (!entry.broken && entry.stage->share(state_, phase_) > 0) ready.push_back(&entry);
+  }
+  if (phase_ != Phase::kImproving) return {ready.begin(), ready.begin() + (ready.empty() ? 0 : 1)};
+  if (ready.empty() || should_stop()) return {};
+  for (Entry* entry : ready) entry->virtual_time = std::max(entry->virtual_time, virtual_clock_);
+  std::stable_sort(ready.begin(), ready.end(), [](const Entry* a, const Entry* b) {
+    return a->virtual_time < b->virtual_time;
+  });
+  const SearchParameters::Rounds& p = parameters_.rounds;
+  ready.resize(std::min(ready.size(), state_.work > state_.default_work ? p.late_turns : p.turns));
+  virtual_clock_ = ready.front()->virtual_time;
+  return ready;
+}
+
+// Side by side or one after another, each turn does the same.
+void Search::run_turns(const std::vector<Entry*>& entries, Work turn, Control& control) {
+  const auto run_one = [turn](Entry& entry, Control& own) {
+    const Work before = own.work();
+    entry.broken = true;
+    entry.stage->run(before + turn, own);
+    entry.broken = false;
+    entry.turn_work += static_cast<double>(own.work() - before);
+  };
+  // Sampled gains, and large passes on many threads, keep the threads busy by themselves.
+  const bool parallel_within = !state_.expectations.exact(Use::kFractions) ||
+                               (control.threads() > 2 * static_cast<int>(entries.size()) &&
+                                state_.expectations.pass_work() > parameters_.rounds.longest_turn);
+  const bool side_by_side = entries.size() > 1 && state_.expectations.trusted() &&
+                            !parallel_within &&
+                            static_cast<double>(turn) >= parameters_.rounds.least_turn_for_threads;
+  if (!side_by_side) {
+    for (Entry* entry : entries) run_one(*entry, control);
+    return;
+  }
+  parallel_for(control, entries.size(), turn * static_cast<Work>(entries.size()),
+               [&](std::size_t begin, std::size_t end, int) {
+                 for (std::size_t k = begin; k < end; ++k) {
+                   Control own = Control::for_task(control);
+                   run_one(*entries[k], own);
+                 }
+               });
+}
+
+void Search::record(const char* stage, bool even_if_unchanged, const Control& control) {
+  const Milestone now{control.elapsed(), state_.incumbent.value(), state_.bound(), stage};
+  const bool changed =
+      state_.incumbent.found() &&
+      (history_.empty() || now.value > history_.back().value || now.bound < history_.back().bound);
+  if (changed) history_.push_back(now);
+  if (observer_ && (changed || even_if_unchanged)) observer_(now);
+}
+
+void Search::publish(Control& control) {
+  const SearchParameters::Rounds& p = parameters_.rounds;
+  while (!unpublished_.empty()) {
+    Entry& entry = *unpublished_.front();
+    unpublished_.pop_front();
+    const double share = entry.stage->share(state_, phase_);
+    const double gap_before = state_.bounds.fixed - state_.incumbent.value();
+    const double value_before = state_.incumbent.value();
+    const Work before = control.work();
+    entry.stage->publish(state_, control);
+    const double work = entry.turn_work + static_cast<double>(control.work() - before);
+    state_.work += work;
+    record(entry.stage->name(), false, control);
+    if (tune("log", 0) > 1)
+      std::fprintf(stderr,
+                   "%.4f %-18s work %.3g total %.3g value %.9g bound %.9g gap %.4f%% core %zu open "
+                   "%zu prog %.3g\n",
+                   control.elapsed(), entry.stage->name(), work, state_.work,
+                   state_.incumbent.value(), state_.bounds.fixed, 100 * state_.gap(),
+                   state_.core ? state_.core->candidates().size() : 0, state_.open_items(),
+                   state_.dual ? state_.dual->progress() : 0);
+
+    const double closed = 1 - (state_.bounds.fixed - state_.incumbent.value()) / gap_before;
+    const bool moved = std::isfinite(gap_before) ? closed * state_.work >= p.least_pace * work
+                                                 : state_.incumbent.value() > value_before;
+    entry.activity = moved ? 1 : std::max(entry.activity * p.idle_decay, p.least_activity);
+    if (phase_ == Phase::kImproving && share > 0)
+      entry.virtual_time += work / (share * entry.activity);
+  }
+}
+
+void Search::run_round(const std::vector<Entry*>& entries, Control& control) {
+  const SearchParameters::Rounds& p = parameters_.rounds;
+  const double turn = std::clamp(p.turn_share * state_.work, p.shortest_turn, p.longest_turn);
+  const double total = state_.budget() < kInfinity ? state_.budget() + opening_work_ : 0;
+  control.report(entries.front()->stage->name(), std::min(state_.work, total), total);
+  control.report_gap(state_.gap());
+  for (Entry* entry : entries) {
+    if (!std::exchange(entry->announced, true)) record(entry->stage->name(), true, control);
+    const Work before = control.work();
+    entry->broken = true;
+    entry->stage->prepare(state_, control);
+    entry->broken = false;
+    // Every turn costs something, so that a stage with nothing to show cannot hold up the others.
+    entry->turn_work = static_cast<double>(control.work() - before) + p.shortest_turn / 10;
+    unpublished_.push_back(entry);
+  }
+  run_turns(entries, static_cast<Work>(turn), control);
+}
+
+// Ordering the final plan is a greedy run on its own items, and has to fit within the limit too.
+double Search::deadline(const Control& control) const {
+  if (phase_ == Phase::kOpening) return control.time_limit();
+  const double picked =
+      static_cast<double>(state_.incumbent.items().size()) / std::max(state_.problem.size(), 1);
+  const double limit = control.time_limit() - opening_seconds_ * std::min(0.1 + 8 * picked, 1.0);
+  const bool reserves = phase_ == Phase::kImproving && !state_.exact;
+  return reserves ? limit * (1 - parameters_.rounds.sampling_reserve) : limit;
+}
+
+bool Search::step(Control& control) {
+  std::vector<Entry*> entries;
+  while ((entries = choose_turns()).empty()) {
+    if (phase_ == Phase::kClosing) return false;
+    if (phase_ == Phase::kOpening) {
+      // An executor changes how many gains greedy asks for, and must not change what follows.
+      if (!state_.expectations.trusted()) state_.work = state_.expectations.pass_work();
+      opening_work_ = state_.work;
+      opening_seconds_ = control.elapsed() - began_.value_or(0);
+    }
+    phase_ = phase_ == Phase::kOpening ? Phase::kImproving : Phase::kClosing;
+  }
+  if (!began_) began_ = control.elapsed();
+  {
+    const Control::ScopedTimeLimit limit(control, deadline(control));
+    if (state_.incumbent.found() || state_.greedy) control.poll();
+    run_round(entries, control);
+  }
+  const Control::ScopedTimeLimit grace(control, wrap_up_limit(control));
+  publish(control);
+  if (phase_ == Phase::kImproving) state_.fix_items(control);
+  return true;
+}
+
+void Search::salvage(Control& control) {
+  const Control::ScopedTimeLimit grace(control, wrap_up_limit(control));
+  while (!unpublished_.empty()) {
     try {
-      if (finished) finished = improve(goal);
+      publish(control);
     } catch (const TimeIsUp&) {
-      finished = false;
+      cut_short_ = true;
     }
-    if (tree_) bounds_.fixed = std::min(bounds_.fixed, tree_->bound());
-    const Control::ScopedTimeLimit wrap_up(control_, wrap_up_limit(control_));
-    if (bounds_.fixed == kInfinity) add_last_bounds();
-    SearchResult result{final_plan(), bounds_,
-                        finished ? StopReason::kDone : StopReason::kTimeLimit};
-    if (greedy_.complete() && closed()) result.stop_reason = StopReason::kOptimal;
-    result.bounds.fixed = incumbent_.rounded(bounds_.fixed);
-    result.bounds.adaptive += Incumbent::kRounding * std::abs(bounds_.adaptive);
-    if (problem_.deterministic()) result.bounds.adaptive = result.bounds.fixed;
-    return result;
   }
+}
 
- private:
-  bool closed() const { return exact_ && incumbent_.meets(bounds_.fixed); }
-  Work limit_after(double share) const {
-    return control_.work() + static_cast<Work>(share * effort_);
-  }
-
-  // Returns whether every stage had its time.
-  bool improve(Goal goal) {
-    region_ = Region::whole(problem_, control_);
-    relaxation_ = priced_relaxation(problem_, BoundTarget::kFixedPlans);
-    if (exact_) {
-      if (relaxation_) incumbent_.set_whole(relaxation_->whole_values());
-      const int prefixes = relaxation_ ? 1 : problem_.objective().native() ? 9 : 3;
-      bounds_.tighten(general_bounds(expectations_, greedy_.items, prefixes, control_));
-    }
-    bool unhurried = true;
+void Search::run(Control& control) {
+  for (;;) {
     try {
-      // Bounds that come last need time too.
-      const Control::ScopedTimeLimit share(
-          control_, control_.time_limit() * (!exact_                    ? 0.5
-                                             : problem_.deterministic() ? 1
-                                                                        : 0.8));
-      if (relaxation_ && !closed()) bound_plans();
-      if (goal != Goal::kBounds && !closed()) find_plans();
+      if (!step(control)) return;
     } catch (const TimeIsUp&) {
-      unhurried = false;
-      local_.reset();
-    }
-    if (relaxation_ && !problem_.deterministic()) bound_policies();
-    if (exact_ && !closed() && (local_ || goal == Goal::kProof)) branch(goal);
-    if (!exact_) settle_by_sampling();
-    keep_guarantee();
-    return unhurried;
-  }
-
-  Lagrangian start_dual(Relaxation& relaxation) {
-    std::vector<double> multipliers(relaxation.ceilings().size());
-    relaxation.fit(incumbent_.items(), multipliers.data(), control_);
-    return {relaxation, polytope_, region_, problem_.size(), std::move(multipliers), control_};
-  }
-
-  // The sets that the bound picks on its way down are very good starts for swap search.
-  void bound_plans() {
-    Lagrangian dual = start_dual(*relaxation_);
-    multipliers_ = dual.multipliers();
-    const Work limit = limit_after(1);
-    for (int step = 1;; ++step) {
-      bounds_.fixed = std::min(bounds_.fixed, dual.bound());
-      if (closed() || dual.stalled() || control_.work() > limit) break;
-      control_.report("bounding plans", static_cast<double>(control_.work() - limit) + effort_,
-                      effort_);
-      dual.step(incumbent_.value(), control_);
-      if (step % 10 == 0) starts_.push_back(dual.latest_top().items());
-    }
-    multipliers_ = dual.multipliers();
-    promise_ = dual.usage();
-    starts_.erase(starts_.begin(),
-                  starts_.end() - std::min<std::ptrdiff_t>(starts_.end() - starts_.begin(), 8));
-    starts_.push_back(dual.top().items());
-    starts_.push_back(rounded(promise_));
-  }
-
-  void bound_policies() {
-    const auto relaxation = priced_relaxation(problem_, BoundTarget::kPolicies);
-    Lagrangian dual = start_dual(*relaxation);
-    const Work limit = limit_after(0.5);
-    for (;;) {
-      bounds_.tighten({kInfinity, dual.bound(), 1});
-      if (dual.stalled() || control_.work() > limit || incumbent_.meets(dual.bound())) break;
-      control_.report("bounding policies",
-                      static_cast<double>(control_.work() - limit) + effort_ / 2, effort_ / 2);
-      dual.step(incumbent_.value(), control_);
+      cut_short_ = true;
+      salvage(control);
+      if (phase_ != Phase::kImproving) return;
+      phase_ = Phase::kClosing;
     }
   }
-
-  // A step of continuous greedy, with its share of the rounding, costs about ten passes.
-  void add_continuous_start() {
-    // Greedy's own work tells more, where an executor cannot have changed it.
-    const double step_work =
-        std::max(10 * pass_work(problem_, options_, Use::kFractions),
-                 problem_.objective().native() ? 2 * static_cast<double>(greedy_work_) : 0);
-    const auto steps = static_cast<std::int64_t>(std::min(0.3 * effort_ / step_work, 20.0));
-    if (steps < 2 || !problem_.constraint().is_matroid()) return;
-    const Ascent ascent = ascend(expectations_, {steps, 0}, control_);
-    starts_.push_back(round_point(expectations_, ascent.point, control_));
-  }
-
-  // The most promising starts are last in the list, and go first.
-  void find_plans() {
-    add_continuous_start();
-    starts_.push_back(greedy_.items);
-    local_.emplace(problem_, region_, starts_, promise_, incumbent_, options_, control_);
-    const Work limit = limit_after(local_->incremental() ? 0.15 : 0.8);
-    for (std::size_t done = 0; done < starts_.size() && !closed(); ++done) {
-      control_.report("swap search", static_cast<double>(done),
-                      static_cast<double>(starts_.size()));
-      const bool among_the_best = done < 3 && local_->incremental();
-      if (!among_the_best && control_.work() >= limit) break;
-      local_->polish(starts_[starts_.size() - 1 - done], among_the_best ? limit_after(0.5) : limit);
-    }
-    if (!local_->incremental()) return;
-    local_->perturb(bounds_.fixed, limit_after(0.4));
-    if (!relaxation_ || bounds_.fixed - incumbent_.value() <= kSmallGap * incumbent_.scale())
-      return;
-    local_->dive(*relaxation_, multipliers_, bounds_.fixed, limit_after(0.7));
-    local_->perturb(bounds_.fixed, limit_after(0.5));
-  }
-
-  void branch(Goal goal) {
-    // Without multipliers, the deadline came before the first bound did.
-    if (relaxation_ && multipliers_.size() != relaxation_->ceilings().size()) return;
-    // A tree of a few nodes proves nothing, so large problems go without.
-    const double node_work = (relaxation_ ? 40 : 2) * pass_work(problem_, options_);
-    if (goal != Goal::kProof && node_work > 0.15 * effort_) return;
-    const auto polish = [this](const Items& start) {
-      if (local_ && local_->incremental()) local_->polish(start, limit_after(0.02));
-    };
-    tree_.emplace(problem_, relaxation_.get(), multipliers_, bounds_.fixed, incumbent_, polish,
-                  options_, control_);
-    tree_->run(limit_after(1));
-    if (goal == Goal::kProof) {
-      if (control_.time_limit() == kInfinity && tree_->open_items() > kMostOpenItems) {
-        refuse(R"(this instance is too large for "exact": )", tree_->open_items(), " of its ",
-               problem_.size(), " items are still in question, and the limit is ", kMostOpenItems,
-               R"(; pass a time_limit to try all the same, or use "auto")");
-      }
-      tree_->run(std::numeric_limits<Work>::max());
-    }
-    bounds_.fixed = std::min(bounds_.fixed, tree_->bound());
-  }
-
-  void settle_by_sampling() {
-    // A search can fit the noise of its sample, so it has to beat greedy on another one.
-    const auto worth = [&](const Items& items) {
-      return estimate(problem_, as_states(items), options_, control_, Purpose::kCheck).value;
-    };
-    if (incumbent_.items() != greedy_.items && worth(incumbent_.items()) < worth(greedy_.items)) {
-      incumbent_ = Incumbent(problem_, greedy_.items, greedy_.value);
-    }
-    if (relaxation_) return;
-    bounds_.tighten({kInfinity, highest_value(problem_, control_), 1});
-    bounds_.tighten(general_bounds(expectations_, incumbent_.items(), 1, control_));
-  }
-
-  bool meets_guarantee() const {
-    return incumbent_.value() >=
-           (kGuarantee + 1e-9) * (problem_.deterministic() ? bounds_.fixed : bounds_.adaptive);
-  }
-
-  // Continuous greedy proves its own ratio, so running it in full restores the guarantee. Without a
-  // closed form it cannot, and a full round of swaps is the next best thing.
-  void keep_guarantee() {
-    if (!problem_.constraint().is_matroid() || meets_guarantee()) return;
-    if (!problem_.has_closed_form()) {
-      if (!problem_.deterministic() || !problem_.objective().native() || !local_) return;
-      local_->polish(incumbent_.items(), limit_after(100));
-      bounds_.tighten(general_bounds(expectations_, incumbent_.items(), 9, control_));
-      return;
-    }
-    const Ascent ascent = ascend(expectations_, {}, control_);
-    bounds_.tighten({kInfinity, ascent.adaptive_bound, 1});
-    const Items plan = round_point(expectations_, ascent.point, control_);
-    incumbent_.offer(plan, estimate(problem_, as_states(plan), options_, control_).value);
-  }
-
-  // For a search that the deadline left without any.
-  void add_last_bounds() {
-    try {
-      if (exact_) bounds_.tighten(general_bounds(expectations_, greedy_.items, 1, control_));
-    } catch (const TimeIsUp&) {
-      control_.report("bounding plans", 1, 1);
-    }
-    if (bounds_.fixed == kInfinity)
-      bounds_.tighten({kInfinity, highest_value(problem_, control_), 1});
-  }
-
-  GreedyPlan final_plan() {
-    if (incumbent_.items() == greedy_.items) return greedy_;
-    Selection selection(problem_, control_);
-    selection.add(incumbent_.items());
-    {
-      const Control::ScopedTimeLimit brief(control_);
-      selection.fill();
-    }
-    return best_first(expectations_, selection.items(), control_);
-  }
-
-  const Expectations& expectations_;
-  const Problem& problem_;
-  Options options_;
-  Control& control_;
-  bool exact_;
-  double effort_;
-  Work greedy_work_;
-  GreedyPlan greedy_;
-  Incumbent incumbent_;
-  Bounds bounds_;
-
-  Polytope polytope_;
-  Region region_;
-  std::unique_ptr<Relaxation> relaxation_;
-  std::vector<double> multipliers_;
-  std::vector<double> promise_;
-  std::vector<Items> starts_;
-  std::optional<LocalSearch> local_;
-  std::optional<BranchAndBound> tree_;
-};
-
-}  // namespace
-
-SearchResult search(const Expectations& expectations, Goal goal, Control& control) {
-  return Search(expectations, expectations.problem(), expectations.options(), control).run(goal);
 }
 
 }  // namespace smsm

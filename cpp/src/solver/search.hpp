@@ -1,23 +1,66 @@
 #pragma once
 
-#include "bounds/general_bounds.hpp"
-#include "greedy/greedy.hpp"
+#include "solver/stage.hpp"
 
 namespace smsm {
 
-struct SearchResult {
-  GreedyPlan plan;
-  Bounds bounds;
-  StopReason stop_reason = StopReason::kDone;
-};
+/// The anytime search: one schedule gives out work to the stages, and one rule ends it.
+///
+/// Which stages get a turn, and how long, depends on counted work alone, so the result is the same
+/// at any number of threads. Only a time limit reads the clock.
+class Search {
+ public:
+  using Observer = std::function<void(const Milestone&)>;
 
-enum class Goal : std::uint8_t {
-  kGoodPlan,  ///< Within a fixed amount of work.
-  kBounds,    ///< The same, with none of it spent on swap search.
-  kProof,     ///< Branch and bound to the end, which needs an exact search evaluator.
-};
+  Search(const Expectations& expectations, Goal goal, Observer observer = {},
+         const SearchParameters& parameters = {});
+  Search(const Search&) = delete;
+  Search& operator=(const Search&) = delete;
 
-/// Greedy, then swap search from many starts, with bounds.
-SearchResult search(const Expectations& expectations, Goal goal, Control& control);
+  /// Runs to the end, or to the deadline.
+  void run(Control& control);
+
+  /// Runs one round, and returns false if the search is over. It throws at the deadline.
+  bool step(Control& control);
+
+  /// Collects what the stages had found when `step` threw. The state's bounds hold either way.
+  void salvage(Control& control);
+
+  const SearchState& state() const { return state_; }
+  /// Whether the deadline took work from any stage.
+  bool cut_short() const { return cut_short_; }
+  const std::vector<Milestone>& history() const { return history_; }
+
+ private:
+  struct Entry {
+    std::unique_ptr<Stage> stage;
+    double virtual_time = 0;  // Its work over its share. The lowest goes next.
+    double activity = 1;
+    double turn_work = 0;
+    bool announced = false;
+    bool broken = false;
+  };
+
+  bool should_stop() const;
+  std::vector<Entry*> choose_turns();
+  void run_round(const std::vector<Entry*>& entries, Control& control);
+  void run_turns(const std::vector<Entry*>& entries, Work turn, Control& control);
+  void publish(Control& control);
+  void record(const char* stage, bool even_if_unchanged, const Control& control);
+  double deadline(const Control& control) const;
+
+  SearchParameters parameters_;
+  SearchState state_;
+  Observer observer_;
+  std::vector<Entry> entries_;
+  std::deque<Entry*> unpublished_;
+  Phase phase_ = Phase::kOpening;
+  double virtual_clock_ = 0;
+  double opening_work_ = 0;
+  std::optional<double> began_;
+  double opening_seconds_ = 0;
+  bool cut_short_ = false;
+  std::vector<Milestone> history_;
+};
 
 }  // namespace smsm

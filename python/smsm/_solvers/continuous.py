@@ -1,5 +1,6 @@
 """Continuous greedy and its rounding."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
@@ -11,7 +12,7 @@ from .._data.rounding import forgiven
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import spread_over
 from .results import Fractional, Plan
-from .solve import as_plan
+from .search import run_search
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -78,5 +79,10 @@ def pipage_round(
         y = as_vector("point", aligned("point", point, problem._keys, "items"))
         y = forgiven(y, problem._arguments["repeats"])
         sets, weights = [], NO_FLOATS
-    with Call(seed=seed, samples=samples, threads=threads, progress=progress) as call:
-        return as_plan(problem, "pipage", problem._native.pipage_round(y, sets, weights, call))
+    rounding = partial(problem._native.pipage_round, y, sets, weights)
+    return run_search(
+        problem,
+        "pipage",
+        rounding,
+        Call(seed=seed, samples=samples, threads=threads, progress=progress),
+    )

@@ -103,13 +103,16 @@ class Plan(_Record):
         value: The expected value; if it is sampled, from samples that did not choose the plan.
         stderr: Its standard error, or 0.0 if it is exact.
         method: What made the plan.
-        stop_reason: `"done"`, `"optimal"` or `"time_limit"`.
+        stop_reason: `"done"`, `"optimal"`, `"gap"` or `"time_limit"`.
         bound: No fixed plan is worth more. Only `"auto"`, `"exact"` and `certify` give bounds.
         adaptive_bound: No policy is worth more. It is `None` with `Scenarios`.
         confidence: The probability that both bounds hold; 1.0 unless they are sampled. With a
             `CustomDistribution` it assumes that outcomes too rare to be sampled add nothing.
         cost: With `from_costs`, the expected cost.
         cost_bound: With `from_costs`, no fixed plan costs less.
+        seconds: How long the call took.
+        history: Rows of (seconds, value, bound), one for each improvement that a search made.
+            Like `seconds`, it stays out of `==` and `to_dict`.
 
     >>> print(smsm.solve(smsm.Problem(smsm.Linear([1, 3, 2]), smsm.Bernoulli(0.5), 2)))
     Plan of 2 picks (auto, optimal)
@@ -131,6 +134,8 @@ class Plan(_Record):
     confidence: float | None = None
     cost: float | None = None
     cost_bound: float | None = None
+    seconds: float | None = field(default=None, compare=False)
+    history: tuple[tuple[float, float, float], ...] = field(default=(), compare=False)
 
     @property
     def gap(self) -> float | None:
@@ -149,7 +154,7 @@ class Plan(_Record):
         >>> smsm.solve(smsm.Problem(smsm.Linear([1, 2]), constraint=1)).to_dict()["items"]
         [1]
         """
-        names = [entry.name for entry in fields(self)] + ["gap"]
+        names = [entry.name for entry in fields(self) if entry.compare] + ["gap"]
         return {name: _plain(getattr(self, name)) for name in names}
 
     def to_frame(self) -> Any:
@@ -167,7 +172,12 @@ class Plan(_Record):
         return pandas.DataFrame(columns, index=pandas.Index(self.items, name="item"), copy=True)
 
     def __repr__(self) -> str:
-        reason = {"done": "", "optimal": ", optimal", "time_limit": ", stopped by the time limit"}
+        reason = {
+            "done": "",
+            "optimal": ", optimal",
+            "gap": ", within the gap asked for",
+            "time_limit": ", stopped by the time limit",
+        }
         lines = {"value": _with_error(self.value, self.stderr)}
         if self.cost is not None:
             lines = {"cost": _with_error(self.cost, self.stderr), **lines}

@@ -1,15 +1,15 @@
 """Fixed plans."""
 
-import math
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
-from .. import _core
 from .._calls import Call, Progress
 from .._data.arrays import shown
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import spread_over
 from .results import Plan
+from .search import run_search
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -24,6 +24,10 @@ def solve(
     problem: Problem,
     method: Method = "auto",
     *,
+    gap: float | None = None,
+    effort: float | None = None,
+    start: Plan | Iterable[Any] | None = None,
+    fill: bool = True,
     time_limit: float | None = None,
     executor: "Executor | None" = None,
     seed: int = 0,
@@ -38,7 +42,14 @@ def solve(
         method: `"auto"` is the best that a fixed amount of work finds, with bounds. `"greedy"`
             takes the highest expected gain again and again. `"continuous"` is continuous greedy
             with pipage rounding, and needs one matroid. `"exact"` is a proven optimum.
-        time_limit: Seconds after which the best plan so far is returned.
+        gap: Stop once the proven gap is this small, such as 0.001 for 0.1%. Without `effort`, go
+            on until it is, or until `time_limit`.
+        effort: A multiple of the default work. It is counted, so the result repeats.
+        start: Items to begin from, such as yesterday's plan. An infeasible set is repaired, and
+            the result is never worse than a feasible one.
+        fill: With `False`, picks that add nothing are left out.
+        time_limit: Seconds after which the best plan so far is returned. It is only a cap:
+            `gap=0, time_limit=60` asks for the best that a minute can give.
         executor: A `concurrent.futures.Executor` for the calls of a `CustomObjective`. It changes
             no result.
         seed: The same seed gives the same bits at any number of threads.
@@ -48,6 +59,8 @@ def solve(
             and `False` never. A function is called with `(stage, done, total)` instead, and may
             raise to stop the call.
 
+    A `KeyboardInterrupt` carries the best plan so far as `.plan`, or `None` if there is none yet.
+
     >>> problem = smsm.Problem(smsm.Coverage([[1, 1, 0], [0, 1, 1], [0, 0, 1]]), constraint=1)
     >>> plan = smsm.solve(problem)
     >>> plan.labels, plan.value, plan.gap
@@ -56,16 +69,19 @@ def solve(
     problem = spread_over(require_problem(problem), executor)
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(f"method is {shown(method)}; it must be one of {METHODS}")
-    with Call(
+    call = Call(
         seed=seed, samples=samples, threads=threads, time_limit=time_limit, progress=progress
-    ) as call:
-        return as_plan(problem, method, problem._native.solve(METHODS.index(method), call))
+    )
+    search = partial(problem._native.solve, METHODS.index(method))
+    return run_search(problem, method, search, call, gap=gap, effort=effort, start=start, fill=fill)
 
 
 def certify(
     problem: Problem,
     items: Iterable[Any],
     *,
+    gap: float | None = None,
+    effort: float | None = None,
     time_limit: float | None = None,
     executor: "Executor | None" = None,
     seed: int = 0,
@@ -82,23 +98,8 @@ def certify(
     """
     problem = spread_over(require_problem(problem), executor)
     chosen = problem._items("items", items)
-    with Call(
+    call = Call(
         seed=seed, samples=samples, threads=threads, time_limit=time_limit, progress=progress
-    ) as call:
-        return as_plan(problem, "certify", problem._native.certify(chosen, call))
-
-
-def as_plan(problem: Problem, method: str, found: _core.Plan) -> Plan:
-    items, value, bound = found.items, found.worth.value, found.bound
-    base = problem.objective._native.base_cost
-    cost = cost_bound = None
-    if not math.isnan(base):
-        cost, cost_bound = base - value, None if bound is None else base - bound
-        # Only outcomes above 1 can make a cost negative.
-        if cost_bound is not None and cost_bound < 0 and problem._native.highest_outcome() <= 1:
-            cost, cost_bound = max(cost, 0.0), 0.0
-    labels = list(map(problem.labels.__getitem__, items.tolist()))
-    return Plan(
-        problem._names.give(items), labels, found.gains, value, found.worth.stderr, method,
-        found.stop_reason, bound, found.adaptive_bound, found.confidence, cost, cost_bound,
-    )  # fmt: skip
+    )
+    search = partial(problem._native.certify, chosen)
+    return run_search(problem, "certify", search, call, gap=gap, effort=effort)

@@ -34,9 +34,9 @@ struct SearchOptions {
 
   /// Hears, on the calling thread, of each stage's first turn and of each improvement.
   std::function<void(const Milestone&)> on_milestone = nullptr;
-  /// Runs while an exception, such as `Cancelled`, is on its way out of a search that has a plan.
-  /// Its argument works out the best plan so far.
-  std::function<void(const std::function<Plan()>&)> on_interrupt = nullptr;
+  /// Runs while an exception, such as `Cancelled`, is on its way out of a search.
+  /// Its argument works out the best plan so far, if there is one.
+  std::function<void(const std::function<std::optional<Plan>()>&)> on_interrupt = nullptr;
 };
 
 /// What a result depends on besides the problem.

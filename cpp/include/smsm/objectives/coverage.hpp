@@ -27,6 +27,8 @@ class Coverage final : public NativeObjective {
   double realization_bytes(Index /*picks*/) const override { return 8.0 * reach_.columns(); }
   bool has_closed_form(const Drawing& drawing) const override;
   std::unique_ptr<Evaluator> closed_form(const Drawing& drawing) const override;
+  std::unique_ptr<Neighborhood> neighborhood(const Drawing& drawing, const NeighborhoodScope& scope,
+                                             Control& control) const override;
   std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
                                          BoundTarget bounded) const override;
 

@@ -35,6 +35,8 @@ class FacilityLocation final : public NativeObjective {
   double realization_bytes(Index /*picks*/) const override { return 8.0 * benefits_.columns(); }
   bool has_closed_form(const Drawing& drawing) const override { return drawing.outcomes.finite(); }
   std::unique_ptr<Evaluator> closed_form(const Drawing& drawing) const override;
+  std::unique_ptr<Neighborhood> neighborhood(const Drawing& drawing, const NeighborhoodScope& scope,
+                                             Control& control) const override;
   std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
                                          BoundTarget bounded) const override;
 

@@ -16,6 +16,8 @@ class Linear final : public NativeObjective {
     return drawing.outcomes.has_means(drawing.repeats);
   }
   std::unique_ptr<Evaluator> closed_form(const Drawing& drawing) const override;
+  std::unique_ptr<Neighborhood> neighborhood(const Drawing& drawing, const NeighborhoodScope& scope,
+                                             Control& control) const override;
   std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
                                          BoundTarget bounded) const override;
 

@@ -44,6 +44,8 @@ class Sum final : public Objective {
   double realization_bytes(Index picks) const override;
   bool has_closed_form(const Drawing& drawing) const override;
   std::unique_ptr<Evaluator> closed_form(const Drawing& drawing) const override;
+  std::unique_ptr<Neighborhood> neighborhood(const Drawing& drawing, const NeighborhoodScope& scope,
+                                             Control& control) const override;
   std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
                                          BoundTarget bounded) const override;
   bool simulated() const override { return simulated_; }

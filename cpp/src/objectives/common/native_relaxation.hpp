@@ -4,11 +4,19 @@
 
 namespace smsm {
 
-/// A base for built-in relaxations, whose preconditioner also answers to its earlier name.
+/// A base for built-in relaxations.
 class NativeRelaxation : public Relaxation {
  public:
   void preconditioner(double* out) const override = 0;
   void mobilities(double* out) const final { preconditioner(out); }
+
+  /// True only if exchanging the two items leaves every plan's expected value as it is.
+  virtual bool interchangeable(Index /*first*/, Index /*second*/) const { return false; }
 };
+
+inline bool interchangeable(const Relaxation& relaxation, Index first, Index second) {
+  const auto* native = dynamic_cast<const NativeRelaxation*>(&relaxation);
+  return native != nullptr && native->interchangeable(first, second);
+}
 
 }  // namespace smsm

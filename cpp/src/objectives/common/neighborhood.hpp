@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "smsm/objectives/capabilities.hpp"
 
 namespace smsm {
@@ -35,6 +37,13 @@ class Neighborhood {
   /// Adds to `deltas[c]` `scale` times how much more candidate c would gain if a draw of `dropped`
   /// were dropped, and returns what that would lose. Call `gains` first.
   virtual double add_gain_deltas(Index dropped, double scale, double* deltas, Control& control) = 0;
+
+  /// Writes what each candidate would gain once a draw of `dropped` were dropped, and returns what
+  /// that would lose.
+  virtual double gains_without(Index dropped, Span<double> out, Control& control) {
+    std::copy_n(gains(control), out.size(), out.data());
+    return add_gain_deltas(dropped, 1, out.data(), control);
+  }
 
   /// Empties the plan, which also sheds the rounding errors that changes have added up.
   virtual void clear(Control& control) = 0;

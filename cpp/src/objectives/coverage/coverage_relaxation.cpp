@@ -1,6 +1,7 @@
 #include "objectives/common/native_relaxation.hpp"
 #include "objectives/common/outer_approximation.hpp"
 #include "objectives/common/rows.hpp"
+#include "objectives/common/sparse_rows.hpp"
 #include "smsm/objectives/coverage.hpp"
 #include "support/compensated_sum.hpp"
 
@@ -14,11 +15,13 @@ constexpr int kCoverageCuts = 200;
 class CoverageRelaxation final : public NativeRelaxation {
  public:
   CoverageRelaxation(const Coverage& objective, const Drawing& drawing, BoundTarget bounded)
-      : reach_(objective.matrix()),
+      : reach_(without_zeros(objective.matrix())),
+        repeats_(drawing.repeats),
         weights_(objective.weights()),
         steep_(weights_.size()),
         capped_(weights_.size()),
-        tilts_(weights_.size()) {
+        tilts_(weights_.size()),
+        dominant_(weights_.size()) {
     HazardRange range;
     bool some_sure = false;
     bool whole_means = true;
@@ -48,6 +51,13 @@ class CoverageRelaxation final : public NativeRelaxation {
     } else if (!reach_.is_pattern()) {
       store_hazards();
     }
+  }
+
+  std::unique_ptr<Relaxation> clone() const override {
+    return std::make_unique<CoverageRelaxation>(*this);
+  }
+  bool interchangeable(Index first, Index second) const override {
+    return repeats_ == 1 && means_[first] == means_[second] && same_rows(reach_, first, second);
   }
 
   const std::vector<double>& ceilings() const override { return ceilings_; }
@@ -81,7 +91,9 @@ class CoverageRelaxation final : public NativeRelaxation {
       const double tilt =
           (lower[0].slope - lower[1].slope) / (lower[1].intercept - lower[0].intercept);
       tilts_[t] = weights_[t] * tilt;
-      steep_[t] = weights_[t] * (lower[1].slope + tilt * (lower[1].intercept - intercept));
+      const double slope = lower[1].slope + tilt * (lower[1].intercept - intercept);
+      steep_[t] = weights_[t] * slope;
+      if (!proportional()) dominant_[t] = std::max(1 - slope, std::sqrt(intercept));
       capped_[t] = weights_[t] * (1 - intercept);
       constant.add(weights_[t] * intercept);
     }
@@ -105,7 +117,8 @@ class CoverageRelaxation final : public NativeRelaxation {
       } else {
         for_each_event(pick.item, [&](std::size_t t, double chance, double hazard) {
           const bool on_line = steep_[t] * hazard < capped_[t] * chance;
-          out[t] -= pick.draws * (on_line ? hazard * tilts_[t] : chance * weights_[t]);
+          const double fall = on_line ? hazard * tilts_[t] : chance * weights_[t];
+          out[t] -= pick.draws * (chance >= dominant_[t] ? weights_[t] : fall);
         });
       }
       control.spend(2 * row_work(reach_, pick.item));
@@ -120,6 +133,13 @@ class CoverageRelaxation final : public NativeRelaxation {
   }
 
  private:
+  struct Hazards {
+    std::vector<float> values;
+    std::vector<std::size_t> starts;
+
+    const float* of(Index item) const { return values.data() + starts[item]; }
+  };
+
   // Whether every coefficient is its chance times a number that depends on the target alone.
   bool proportional() const { return hazard_per_chance_ > 0; }
 
@@ -133,20 +153,22 @@ class CoverageRelaxation final : public NativeRelaxation {
 
   // A logarithm for each entry in each round would cost ten times the rest. Rounding up is safe.
   void store_hazards() {
-    hazards_.reserve(reach_.entries());
+    auto stored = std::make_shared<Hazards>();
+    stored->values.reserve(reach_.entries());
     for (Index item = 0; item < reach_.rows(); ++item) {
-      hazard_starts_.push_back(hazards_.size());
+      stored->starts.push_back(stored->values.size());
       reach_.for_each_in_row(item, [&](std::size_t, double a) {
         const auto hazard = static_cast<float>(hazard_of(a * means_[item]) * (1 + 2e-7));
-        hazards_.push_back(std::max(hazard, std::numeric_limits<float>::min()));
+        stored->values.push_back(std::max(hazard, std::numeric_limits<float>::min()));
       });
     }
+    hazards_ = std::move(stored);
   }
 
   // Calls `body(target, chance, hazard)` for each target that the item may cover.
   template <class Body>
   void for_each_event(Index item, const Body& body) const {
-    const float* stored = hazards_.empty() ? nullptr : hazards_.data() + hazard_starts_[item];
+    const float* stored = hazards_ ? hazards_->of(item) : nullptr;
     double last_chance = 0;
     double hazard = 0;
     reach_.for_each_in_row(item, [&](std::size_t t, double a) {
@@ -173,9 +195,12 @@ class CoverageRelaxation final : public NativeRelaxation {
              sum_over_row(reach_, item, [=](std::size_t t, double a) { return a * steep[t]; });
     }
     // Written so that the NaN of a flat cut and a sure event selects the cap.
-    const auto coefficient = [=](std::size_t t, double chance, double hazard) {
+    const auto coefficient = [=, dominant = dominant_.data(), weights = weights_.data()](
+                                 std::size_t t, double chance, double hazard) {
       const double on_line = steep[t] * hazard;
-      return on_line < capped[t] * chance ? on_line : capped[t] * chance;
+      const double shared = on_line < capped[t] * chance ? on_line : capped[t] * chance;
+      const double alone = capped[t] - weights[t] * (1 - chance);
+      return chance >= dominant[t] && chance > 0 ? alone : shared;
     };
     if (reach_.is_pattern()) {
       const double chance = mean * reach_.constant();
@@ -183,29 +208,34 @@ class CoverageRelaxation final : public NativeRelaxation {
       return sum_over_row(reach_, item,
                           [=](std::size_t t, double) { return coefficient(t, chance, hazard); });
     }
-    const float* hazards = hazards_.data() + hazard_starts_[item];
+    const float* hazards = hazards_->of(item);
     return reach_.visit_row(item, [&](const auto& row) {
-      return lane_sum(row.size, [&](std::size_t k) {
-        return coefficient(row.target(k), mean * row.value(k), hazards[k]);
+      return vectorized([=] {
+        return lane_sum(row.size, [=](std::size_t k) {
+          return coefficient(row.target(k), mean * row.value(k), hazards[k]);
+        });
       });
     });
   }
 
-  const Matrix& reach_;
+  Matrix reach_;
+  Index repeats_;
   const std::vector<double>& weights_;
   std::vector<double> means_;
   std::vector<Cut> cuts_;
   std::vector<double> ceilings_;
   bool whole_values_ = false;
   double hazard_per_chance_ = 0;
-  std::vector<float> hazards_;
-  std::vector<std::size_t> hazard_starts_;
+  std::shared_ptr<const Hazards> hazards_;
 
   // For each target, times its weight: the cut's slope, what its intercept leaves, and how fast the
   // slope falls as the intercept rises.
   std::vector<double> steep_;
   std::vector<double> capped_;
   std::vector<double> tilts_;
+  // An event with at least this chance leaves the others less than their coefficients, so its own
+  // need only lift the intercept to that chance.
+  std::vector<double> dominant_;
 };
 
 }  // namespace

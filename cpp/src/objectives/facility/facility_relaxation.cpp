@@ -1,11 +1,19 @@
+#include <numeric>
+
 #include "objectives/common/native_relaxation.hpp"
 #include "objectives/common/outer_approximation.hpp"
 #include "objectives/common/rows.hpp"
+#include "objectives/facility/truncation.hpp"
 #include "smsm/objectives/facility_location.hpp"
 #include "support/compensated_sum.hpp"
+#include "support/tune.hpp"
 
 namespace smsm {
 namespace {
+
+// A dense matrix is truncated if it has this many entries, and at most this share of them is left.
+constexpr std::size_t kLeastEntriesToTruncate = 50'000;
+constexpr double kMostShareLeft = 0.2;
 
 constexpr int kFacilityCuts = 16;
 
@@ -36,6 +44,7 @@ class FacilityRelaxation final : public NativeRelaxation {
       });
       most_atoms_ = std::max(most_atoms_, static_cast<Work>(atoms.size()) - 1);
     }
+    scales_ = highest_;
     whole_values_ = whole_outcomes && all_whole(benefits_, weights_);
     const bool curved = bounded == BoundTarget::kFixedPlans && outcomes_.finite();
     cuts_ = outer_approximation(range, drawing.most_draws, curved ? kFacilityCuts : 0);
@@ -44,18 +53,46 @@ class FacilityRelaxation final : public NativeRelaxation {
     }
   }
 
+  std::unique_ptr<Relaxation> clone() const override {
+    return std::make_unique<FacilityRelaxation>(*this);
+  }
+  bool interchangeable(Index first, Index second) const override {
+    const Span<const Atom> one = outcomes_.atoms(first);
+    const Span<const Atom> other = outcomes_.atoms(second);
+    const auto same = [](const Atom& a, const Atom& b) {
+      return a.value == b.value && a.probability == b.probability;
+    };
+    return !one.empty() && std::equal(one.begin(), one.end(), other.begin(), other.end(), same) &&
+           same_rows(benefits_, first, second);
+  }
+
   const std::vector<double>& ceilings() const override { return ceilings_; }
   bool whole_values() const override { return whole_values_; }
 
   // Each threshold goes where the plan's own offers have added up to the next cut's hazard.
   void fit(Span<const Index> plan, double* multipliers, Control& control) override {
     std::fill_n(multipliers, ceilings_.size(), 0);
-    const Matrix columns = benefits_.transposed(plan);
+    truncate(plan, control);
+    SparseRows rows;
+    for (const Index item : plan) {
+      visit(item, [&](const auto& row) {
+        for (std::size_t k = 0; k < row.size; ++k) {
+          if (row.value(k) == 0) continue;
+          rows.indices.push_back(static_cast<Index>(row.target(k)));
+          rows.values.push_back(row.value(k));
+        }
+      });
+      rows.end_row();
+    }
+    const SparseRows columns = rows.transposed(targets_, control);
     std::vector<std::pair<double, double>> offers;
+    double mean_scale = 0;
     for (std::size_t t = 0; t < targets_; ++t) {
       offers.clear();
-      columns.for_each_in_row(static_cast<Index>(t), [&](std::size_t position, double benefit) {
-        const Index item = plan[position];
+      const SparseRow<double> column = columns.row(t);
+      for (std::size_t k = 0; k < column.size; ++k) {
+        const Index item = plan[column.target(k)];
+        const double benefit = column.value(k);
         if (outcomes_.atoms(item).empty())
           offers.emplace_back(benefit * outcomes_.mean(item, {0, 1}), 1);
         double above = 0;
@@ -63,7 +100,7 @@ class FacilityRelaxation final : public NativeRelaxation {
           offers.emplace_back(benefit * outcome, hazard_of(chance) - above);
           above = std::min(hazard_of(chance), 1e3);
         });
-      });
+      }
       std::sort(offers.begin(), offers.end(),
                 [](const auto& a, const auto& b) { return a.first > b.first; });
       double hazard = 0;
@@ -75,8 +112,18 @@ class FacilityRelaxation final : public NativeRelaxation {
           multipliers[step * targets_ + t] = std::min(value, highest_[t]);
         }
       }
+      // The gap from the best possible offer down to the plan's second best is the local scale.
+      const double second = offers.size() > 1 ? offers[1].first
+                            : truncated_      ? truncated_->floors[t]
+                                              : 0;
+      scales_[t] = std::max(highest_[t] - second, 0.0);
+      mean_scale += scales_[t] / static_cast<double>(targets_);
       control.spend(30 * static_cast<Work>(offers.size()));
     }
+    for (std::size_t t = 0; t < targets_; ++t)
+      scales_[t] = mean_scale > 0
+                       ? std::min(scales_[t] + tune("msc", 0.2) * mean_scale, highest_[t])
+                       : highest_[t];
   }
 
   double load(double* multipliers, Control& control) override {
@@ -88,6 +135,11 @@ class FacilityRelaxation final : public NativeRelaxation {
           threshold -= targets_;
         }
       }
+    }
+    for (std::size_t step = 0; truncated_ && step < steps(); ++step) {
+      double* thresholds = multipliers + step * targets_;
+      for (std::size_t t = 0; t < targets_; ++t)
+        thresholds[t] = std::max(thresholds[t], truncated_->floors[t]);
     }
     thresholds_.assign(multipliers, multipliers + ceilings_.size());
     CompensatedSum constant;
@@ -101,8 +153,11 @@ class FacilityRelaxation final : public NativeRelaxation {
   }
 
   void add_weights(Span<const Index> items, double* weights, Control& control) override {
-    for_each_row(benefits_, items, passes(), control,
-                 [&](std::size_t k, int) { weights[items[k]] += weight(items[k]); });
+    Work work = 0;
+    for (const Index item : items) work += work_of(item);
+    parallel_for(control, items.size(), work, [&](std::size_t begin, std::size_t end, int) {
+      for (std::size_t k = begin; k < end; ++k) weights[items[k]] += weight(items[k]);
+    });
   }
 
   void derivatives(Span<const Share> picks, double* out, Control& control) override {
@@ -115,19 +170,51 @@ class FacilityRelaxation final : public NativeRelaxation {
         if (step < steps()) subtract_passed(pick.item, step, outcome, pick.draws * factor, out);
       });
       if (outcomes_.atoms(pick.item).empty()) subtract_continuous(pick, out);
-      control.spend(2 * passes() * row_work(benefits_, pick.item));
+      control.spend(2 * work_of(pick.item));
     }
   }
 
   void preconditioner(double* out) const override {
     for (std::size_t step = 0; step < steps(); ++step) {
       for (std::size_t t = 0; t < targets_; ++t) {
-        out[step * targets_ + t] = weights_[t] > 0 ? highest_[t] / (weights_[t] * rise(step)) : 0;
+        out[step * targets_ + t] = weights_[t] > 0 ? scales_[t] / (weights_[t] * rise(step)) : 0;
       }
     }
   }
 
  private:
+  // Thresholds stay at or above the floors, where the entries left out have no weight.
+  struct Truncated {
+    std::vector<double> floors;
+    SparseRows rows;
+  };
+
+  void truncate(Span<const Index> plan, Control& control) {
+    truncated_.reset();
+    if (!benefits_.is_dense() || benefits_.entries() < kLeastEntriesToTruncate ||
+        !outcomes_.finite())
+      return;
+    const int spare = std::clamp(static_cast<int>(plan.size() / 25), 2, 6);
+    Truncated made{floors_under(benefits_, outcomes_, plan, {1e-3, spare}, control), {}};
+    Items all(benefits_.rows());
+    std::iota(all.begin(), all.end(), 0);
+    made.rows = benefits_above(benefits_, outcomes_, all, made.floors,
+                               kMostShareLeft * static_cast<double>(benefits_.entries()), control);
+    if (made.rows.rows() > 0) truncated_ = std::make_shared<Truncated>(std::move(made));
+  }
+
+  template <class Visitor>
+  std::invoke_result_t<Visitor, SparseRow<double>> visit(Index item, const Visitor& visitor) const {
+    return truncated_ ? visitor(truncated_->rows.row(item)) : benefits_.visit_row(item, visitor);
+  }
+
+  Work work_of(Index item) const {
+    const Work row = truncated_
+                         ? static_cast<Work>(truncated_->rows.pattern(item).size()) * 3 / 2 + 20
+                         : row_work(benefits_, item);
+    return passes() * (row + 30);
+  }
+
   std::size_t steps() const { return cuts_.size() - 1; }
   double rise(std::size_t step) const { return cuts_[step + 1].intercept - cuts_[step].intercept; }
   Work passes() const {
@@ -174,10 +261,16 @@ class FacilityRelaxation final : public NativeRelaxation {
     double sum = 0;
     for_each_term(item, [&](std::size_t step, double outcome, double factor) {
       const double* thresholds = thresholds_.data() + step % steps() * targets_;
-      const double counted = step < steps() ? 1 : 0;
-      sum += factor * sum_over_row(benefits_, item, [=](std::size_t t, double benefit) {
-               return weights[t] * positive_part(benefit * outcome - counted * thresholds[t]);
-             });
+      const auto excess = [=](std::size_t t, double benefit) {
+        return weights[t] * positive_part(benefit * outcome - thresholds[t]);
+      };
+      const auto whole = [=](std::size_t t, double benefit) {
+        return weights[t] * benefit * outcome;
+      };
+      sum += factor * (step < steps()
+                           ? visit(
+                                 item, [&](const auto& row) { return row_sum(row, excess); })
+                           : sum_over_row(benefits_, item, whole));
     });
     if (!outcomes_.atoms(item).empty()) return sum;
     benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
@@ -191,7 +284,7 @@ class FacilityRelaxation final : public NativeRelaxation {
     const double* weights = weights_.data();
     const double* thresholds = thresholds_.data() + step * targets_;
     double* derivatives = out + step * targets_;
-    benefits_.visit_row(item, [=](const auto& row) {
+    visit(item, [=](const auto& row) {
       vectorized([=] {
         for (std::size_t k = 0; k < row.size; ++k) {
           const std::size_t t = row.target(k);
@@ -217,6 +310,8 @@ class FacilityRelaxation final : public NativeRelaxation {
   const Distribution& outcomes_;
   std::size_t targets_;
   std::vector<double> highest_;  // No threshold above this is of use.
+  std::vector<double> scales_;   // How far each target's thresholds may sensibly move.
+  std::shared_ptr<const Truncated> truncated_;
   Work most_atoms_ = 1;
   bool whole_values_ = false;
   std::vector<Cut> cuts_;

@@ -10,18 +10,44 @@ class SumRelaxation final : public NativeRelaxation {
  public:
   SumRelaxation(const Sum& sum, const Drawing& drawing, BoundTarget bounded)
       : sum_(sum),
-        drawings_(sum, drawing),
+        drawings_(std::make_shared<TermDrawings>(sum, drawing)),
         items_(sum),
         picks_(sum),
         weights_(sum.terms()[0].objective->size()) {
     for (std::size_t k = 0; k < sum.terms().size(); ++k) {
       std::unique_ptr<Relaxation> part =
-          sum.terms()[k].objective->relaxation(drawings_[k], bounded);
+          sum.terms()[k].objective->relaxation((*drawings_)[k], bounded);
       if (!part) return;
       ceilings_.insert(ceilings_.end(), part->ceilings().begin(), part->ceilings().end());
       starts_.push_back(ceilings_.size());
       parts_.push_back(std::move(part));
     }
+  }
+
+  SumRelaxation(const SumRelaxation& other)
+      : sum_(other.sum_),
+        drawings_(other.drawings_),
+        starts_(other.starts_),
+        ceilings_(other.ceilings_),
+        items_(sum_),
+        picks_(sum_),
+        weights_(other.weights_.size()) {
+    for (const auto& part : other.parts_) {
+      if (auto copy = part->clone()) parts_.push_back(std::move(copy));
+    }
+  }
+
+  std::unique_ptr<Relaxation> clone() const override {
+    auto copy = std::make_unique<SumRelaxation>(*this);
+    if (!copy->complete()) return nullptr;
+    return copy;
+  }
+
+  bool interchangeable(Index first, Index second) const override {
+    bool alike = sum_.terms_of(first) == sum_.terms_of(second);
+    for (auto [k, end] = sum_.terms_of(first); alike && k < end; ++k)
+      alike = smsm::interchangeable(*parts_[k], first - sum_.offset(k), second - sum_.offset(k));
+    return alike;
   }
 
   bool complete() const { return parts_.size() == sum_.terms().size(); }
@@ -71,7 +97,7 @@ class SumRelaxation final : public NativeRelaxation {
   }
 
   const Sum& sum_;
-  TermDrawings drawings_;
+  std::shared_ptr<const TermDrawings> drawings_;
   std::vector<std::unique_ptr<Relaxation>> parts_;
   std::vector<std::size_t> starts_{0};
   std::vector<double> ceilings_;

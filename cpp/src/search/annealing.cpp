@@ -1,0 +1,75 @@
+#include "search/annealing.hpp"
+
+#include <numeric>
+
+#include "support/tune.hpp"
+
+namespace smsm {
+namespace {
+
+// A sampled evaluator's gains need not agree with its values, and could lead a descent in circles.
+constexpr std::size_t kMostSweepsDown = 50;
+
+// The median, or the mean if most are zero.
+double typical(std::vector<double> numbers) {
+  if (numbers.empty()) return 0;
+  const auto middle = numbers.begin() + static_cast<std::ptrdiff_t>(numbers.size() / 2);
+  std::nth_element(numbers.begin(), middle, numbers.end());
+  if (*middle > 0) return *middle;
+  return std::accumulate(numbers.begin(), numbers.end(), 0.0) / static_cast<double>(numbers.size());
+}
+
+}  // namespace
+
+Annealing::Annealing(SwapSearch& search, const Schedule& schedule)
+    : search_(search), schedule_(schedule), best_value_(search.value()) {
+  if (!cooling()) return;
+  std::vector<double> losses;
+  std::vector<double> ratios;
+  for (const Index pick : search.picks()) {
+    losses.push_back(search.loss(pick));
+    if (!search.core().prices().empty())
+      ratios.push_back(losses.back() / search.core().prices()[pick]);
+  }
+  typical_loss_ = std::max(typical(std::move(losses)), search.tolerance());
+  money_rate_ = schedule.money_share * typical(std::move(ratios));
+}
+
+// Each sweep ends with the moves that change the number of picks.
+bool Annealing::move(Heat heat) {
+  ++moves_;
+  if (slot_ < search_.picks().size()) return search_.resample(slot_++, heat);
+  slot_ = 0;
+  if (!cooling()) ++sweeps_down_;
+  const bool filled = search_.fill(heat);
+  return (cooling() && !search_.is_matroid() && search_.insert(heat)) || filled;
+}
+
+bool Annealing::resume(Work work_limit, Control& control) {
+  const double fall =
+      cooling() ? std::log(schedule_.last_temperature / schedule_.first_temperature) : 0;
+  while (cooling()) {
+    const Work before = control.work();
+    if (before >= work_limit) return false;
+    const double done = static_cast<double>(spent_) / static_cast<double>(schedule_.work);
+    const double temperature = typical_loss_ * schedule_.first_temperature * std::exp(fall * done);
+    if (move({temperature, money_rate_}) && search_.value() > best_value_ + search_.tolerance()) {
+      best_value_ = search_.value();
+      best_ = search_.items();
+      best_is_new_ = true;
+    }
+    control.spend(50);
+    spent_ += control.work() - before;
+  }
+  while (idle_moves_ <= search_.picks().size() && sweeps_down_ < kMostSweepsDown) {
+    if (control.work() >= work_limit) return false;
+    idle_moves_ = move({}) ? 0 : idle_moves_ + 1;
+  }
+  return true;
+}
+
+Items Annealing::passed_best() const {
+  return best_value_ > search_.value() + search_.tolerance() ? best_ : Items{};
+}
+
+}  // namespace smsm

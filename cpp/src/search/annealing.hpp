@@ -1,0 +1,52 @@
+#pragma once
+
+#include "search/swap_search.hpp"
+
+namespace smsm {
+
+/// Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983) with heat-bath moves, and then a
+/// descent until no swap gains. A sweep tries each pick once. It can stop after any move.
+class Annealing {
+ public:
+  struct Schedule {
+    Work work = 0;  ///< For the cooling. With none, there is only the descent.
+    /// Temperatures fall geometrically. Both are shares of what a typical pick adds.
+    double first_temperature = 0;
+    double last_temperature = 0;
+    /// Money is worth this share of what a typical pick adds for its price.
+    double money_share = 0;
+  };
+
+  /// Begins from the plan that `search` holds.
+  Annealing(SwapSearch& search, const Schedule& schedule);
+
+  /// Goes on until it is done, and then returns true, or until the control has counted
+  /// `work_limit`.
+  bool resume(Work work_limit, Control& control);
+
+  bool cooling() const { return spent_ < schedule_.work; }
+  /// The moves tried so far.
+  std::int64_t moves() const { return moves_; }
+  /// The best plan met on the way, if it is better than both the first and the present one.
+  Items passed_best() const;
+  /// The best plan met on the way, if it is new since the last call.
+  Items take_best() { return std::exchange(best_is_new_, false) ? best_ : Items{}; }
+
+ private:
+  bool move(Heat heat);
+
+  SwapSearch& search_;
+  Schedule schedule_;
+  double typical_loss_ = 0;
+  double money_rate_ = 0;
+  Work spent_ = 0;
+  std::int64_t moves_ = 0;
+  std::size_t slot_ = 0;
+  std::size_t idle_moves_ = 0;
+  std::size_t sweeps_down_ = 0;
+  double best_value_;
+  Items best_;
+  bool best_is_new_ = false;
+};
+
+}  // namespace smsm

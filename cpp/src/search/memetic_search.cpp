@@ -1,0 +1,97 @@
+#include "search/memetic_search.hpp"
+
+namespace smsm {
+
+MemeticSearch::MemeticSearch(const Expectations& expectations, const MemeticParameters& parameters,
+                             Stream stream)
+    : expectations_(expectations), parameters_(parameters), random_(stream) {}
+
+Annealing::Schedule MemeticSearch::draw_schedule() {
+  const MemeticParameters& p = parameters_;
+  const double least = p.least_sweeps * work_ / std::max(sweeps_, 1.0);
+  const double work = std::max(least, p.annealing_share * work_ * std::pow(random_.uniform(), 2));
+  const double first =
+      p.coolest_start * std::pow(p.hottest_start / p.coolest_start, random_.uniform());
+  const double money =
+      p.least_money_share + (p.most_money_share - p.least_money_share) * random_.uniform();
+  return {static_cast<Work>(work) + 1, first, std::min(p.last_temperature, first / 4), money};
+}
+
+void MemeticSearch::begin_run(Control& control) {
+  annealing_.reset();
+  relinking_.reset();
+  if (!search_ || &search_->core() != news_.core.get()) {
+    search_.reset();
+    search_ = std::make_unique<SwapSearch>(expectations_, news_.core, random_, control);
+  }
+  if (starts_.empty()) {
+    search_->load(news_.elite.empty() ? news_.best
+                                      : news_.elite[random_.below(news_.elite.size())].items);
+    annealing_.emplace(*search_, draw_schedule());
+  } else {
+    search_->load(starts_.front());
+    starts_.pop_front();
+    annealing_.emplace(*search_, Annealing::Schedule{});
+  }
+  value_to_beat_ = -kInfinity;
+  step_ = Step::kImproving;
+}
+
+void MemeticSearch::advance(Work work_limit, Control& control) {
+  if (step_ == Step::kRelinking) {
+    if (!relinking_->resume(work_limit, control)) return;
+    const bool gained = search_->value() > value_to_beat_;
+    if (gained) annealing_.emplace(*search_, Annealing::Schedule{});
+    step_ = gained ? Step::kPolishing : Step::kIdle;
+    return;
+  }
+  const std::int64_t before = annealing_->moves();
+  const bool done = annealing_->resume(work_limit, control);
+  sweeps_ += static_cast<double>(annealing_->moves() - before) /
+             static_cast<double>(search_->picks().size() + 1);
+  if (!done) return;
+  if (const Items passed = annealing_->passed_best(); !passed.empty()) {
+    search_->load(passed);
+    annealing_.emplace(*search_, Annealing::Schedule{});
+    return;
+  }
+  Items result = finished_.emplace_back(search_->items());
+  // Through an evaluator, each link of a chain would cost a pass.
+  const bool relinks = step_ == Step::kImproving && search_->core().neighborhood() != nullptr &&
+                       !difference(result, news_.best).empty();
+  if (step_ == Step::kPolishing) news_.best = result;
+  step_ = Step::kIdle;
+  if (!relinks) return;
+
+  const double result_value = search_->value();
+  search_->load(news_.best);
+  if (result_value > search_->value()) {
+    std::swap(result, news_.best);
+    search_->load(news_.best);
+  }
+  value_to_beat_ = search_->value() + search_->tolerance();
+  relinking_.emplace(*search_, result, random_);
+  step_ = Step::kRelinking;
+}
+
+void MemeticSearch::run(bool may_anneal, Work work_limit, Control& control) {
+  if (search_) search_->charge(control);
+  while (control.work() < work_limit && (busy() || may_anneal)) {
+    const Work before = control.work();
+    step_ == Step::kIdle ? begin_run(control) : advance(work_limit, control);
+    control.spend(100);
+    work_ += static_cast<double>(control.work() - before);
+  }
+}
+
+std::optional<Items> MemeticSearch::take_unfinished() {
+  if (step_ == Step::kIdle) return std::nullopt;
+  if (annealing_->cooling()) {
+    Items passed = annealing_->take_best();
+    return passed.empty() ? std::nullopt : std::optional(std::move(passed));
+  }
+  if (search_->value() <= value_to_beat_) return std::nullopt;
+  return search_->items();
+}
+
+}  // namespace smsm

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "search/annealing.hpp"
+#include "search/path_relinking.hpp"
+
+namespace smsm {
+
+struct MemeticParameters {
+  /// A run of annealing gets up to this share of the work so far, and at least this many sweeps.
+  double annealing_share = 0.2;
+  double least_sweeps = 12;
+  /// Its first temperature is drawn from this range, as a share of what a typical pick adds.
+  double coolest_start = 0.01;
+  double hottest_start = 0.1;
+  double last_temperature = 0.004;
+  /// The worth of money is drawn from this range, as a share of a typical pick's gain for its
+  /// price.
+  double least_money_share = 0.4;
+  double most_money_share = 1;
+};
+
+/// One thread's search for plans: it improves a start, or anneals one of the elite, and relinks the
+/// best plan toward the result. It can stop after any move.
+class MemeticSearch {
+ public:
+  /// What other searches have found.
+  struct News {
+    std::shared_ptr<const Core> core;
+    Items best;
+    std::vector<ValuedPlan> elite;
+  };
+
+  MemeticSearch(const Expectations& expectations, const MemeticParameters& parameters,
+                Stream stream);
+
+  /// A run that is under way keeps its core.
+  void hear(News news) { news_ = std::move(news); }
+  /// Items, in the order of preference, that need be neither feasible nor enough.
+  void add_start(Items wishes) { starts_.push_back(std::move(wishes)); }
+  /// Whether a run is under way, or a start is waiting.
+  bool busy() const { return step_ != Step::kIdle || !starts_.empty(); }
+  bool wants_start() const { return starts_.empty(); }
+
+  /// Goes on until the control has counted `work_limit`, or nothing is left to do without
+  /// annealing.
+  void run(bool may_anneal, Work work_limit, Control& control);
+
+  /// The plans finished since the last call.
+  std::vector<Items> take_finished() { return std::exchange(finished_, {}); }
+  /// A plan still being improved, if it is worth a look. It holds even after `run` has thrown.
+  std::optional<Items> take_unfinished();
+
+  /// Moves tried, over the number of picks.
+  double sweeps() const { return sweeps_; }
+
+ private:
+  enum class Step : std::uint8_t { kIdle, kImproving, kRelinking, kPolishing };
+
+  void begin_run(Control& control);
+  void advance(Work work_limit, Control& control);
+  Annealing::Schedule draw_schedule();
+
+  const Expectations& expectations_;
+  MemeticParameters parameters_;
+  RandomSequence random_;
+  News news_;
+  std::deque<Items> starts_;
+  std::vector<Items> finished_;
+
+  Step step_ = Step::kIdle;
+  std::unique_ptr<SwapSearch> search_;
+  std::optional<Annealing> annealing_;
+  std::optional<PathRelinking> relinking_;
+  double value_to_beat_ = 0;  // In this run's neighbourhood.
+  double work_ = 0;
+  double sweeps_ = 0;
+};
+
+}  // namespace smsm

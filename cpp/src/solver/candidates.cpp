@@ -1,0 +1,91 @@
+#include "solver/candidates.hpp"
+
+namespace smsm {
+namespace {
+
+struct RankedItem {
+  double rank;
+  Index item;
+
+  bool operator<(const RankedItem& other) const {
+    return rank != other.rank ? rank > other.rank : item < other.item;
+  }
+};
+
+std::vector<RankedItem> in_random_order(const SearchState& state) {
+  const Stream stream = Stream(state.expectations.options().seed, Purpose::kPerturbation).fork(0);
+  std::vector<RankedItem> ranked;
+  for (Index item = 0; item < state.problem.size(); ++item) {
+    if (state.problem.limit(item) > 0) ranked.push_back({stream.uniform(item), item});
+  }
+  return ranked;
+}
+
+// The items of a better plan share the gap between them, so one of them seldom takes much of it.
+std::vector<RankedItem> by_reduced_cost(SearchState& state, double least_count, Control& control) {
+  const SearchParameters::Candidates& p = state.parameters.candidates;
+  const DualSolution& solution = state.dual->solution();
+  const std::vector<double>& estimate = state.dual->volume().primal_estimate();
+  const double picks = std::max(static_cast<double>(state.incumbent.items().size()), 1.0);
+  const double growth = std::sqrt(std::max(state.work / state.default_work, 1.0));
+  const double span =
+      p.cost_span * std::sqrt(growth) * std::abs(solution.bound - state.incumbent.value()) / picks;
+  std::vector<RankedItem> ranked;
+  const Region& region = state.region(control);
+  for (const Index item : region.forced) ranked.push_back({kInfinity, item});
+  for (const Region::Slot& slot : region.open) {
+    const bool in_use = estimate[slot.item] > p.least_estimate;
+    ranked.push_back(
+        {in_use ? estimate[slot.item] : std::min(solution.reduced_costs[slot.item], 0.0),
+         slot.item});
+  }
+  std::sort(ranked.begin(), ranked.end());
+  const auto near = [&](const RankedItem& entry) { return entry.rank >= -span; };
+  const auto count = static_cast<double>(std::partition_point(ranked.begin(), ranked.end(), near) -
+                                         ranked.begin());
+  ranked.resize(std::min(ranked.size(), static_cast<std::size_t>(std::max(count, least_count))));
+  return ranked;
+}
+
+}  // namespace
+
+void renew_core(SearchState& state, Control& control) {
+  const SearchParameters::Candidates& p = state.parameters.candidates;
+  const Items& plan = state.incumbent.items();
+  if (state.core && state.work < p.renewal * state.core_work && state.core->holds(plan)) return;
+  state.core_work = state.work;
+
+  const double least = std::max(p.least, p.least_per_pick * static_cast<double>(plan.size()));
+  const bool informed = state.dual != nullptr && state.dual->progress() < kInfinity;
+  std::vector<RankedItem> ranked =
+      informed ? by_reduced_cost(state, least, control) : in_random_order(state);
+  control.spend(30 * static_cast<Work>(state.problem.size()));
+  // Without an index to pay for, there is no reason to leave out items at random.
+  const bool indexed = state.core ? state.core->neighborhood() != nullptr
+                                  : state.expectations.exact(Use::kFractions);
+  const double affordable = std::min(p.rows_per_work * state.work, p.most_entries) /
+                            static_cast<double>(state.problem.objective().gain_work());
+  if (const auto most = static_cast<std::size_t>(std::max(least, affordable));
+      indexed && most < ranked.size()) {
+    std::nth_element(ranked.begin(), ranked.begin() + static_cast<std::ptrdiff_t>(most),
+                     ranked.end());
+    ranked.resize(most);
+  }
+
+  Items candidates;
+  for (const RankedItem& entry : ranked) candidates.push_back(entry.item);
+  for (const ValuedPlan& member : state.elite.plans())
+    candidates.insert(candidates.end(), member.items.begin(), member.items.end());
+  for (const Items& start : state.starts)
+    candidates.insert(candidates.end(), start.begin(), start.end());
+  const std::size_t before = state.core ? state.core->candidates().size() : 0;
+  const bool unchanged = state.core && state.core->holds(candidates) && state.core->holds(plan) &&
+                         2 * ranked.size() > before + before / 2 &&
+                         state.core->neighborhood() == nullptr;
+  if (unchanged) return;
+  state.core = std::make_shared<const Core>(state.problem, std::move(candidates), plan, control);
+  // A search that has run dry may find more among new candidates.
+  if (state.core->candidates().size() > before + before / 4 && before > 0) state.add_start(plan);
+}
+
+}  // namespace smsm

@@ -1,0 +1,115 @@
+#pragma once
+
+#include "bounds/lagrangian_dual.hpp"
+#include "search/branch_and_bound.hpp"
+#include "search/dive.hpp"
+#include "search/memetic_search.hpp"
+#include "support/tune.hpp"
+
+namespace smsm {
+
+/// Every share and threshold of the search. A pass is the work of computing all items' gains.
+struct SearchParameters {
+  /// The default work, which depends on sizes alone.
+  struct Effort {
+    double least_work = tune("lw", 7e8);  ///< A few tenths of a second.
+    double passes = tune("passes", 700);  ///< Of a closed form, each counted as at most
+    double largest_pass = tune("lp", 8e6);
+    double largest_sampled_pass = 1.5e6;  ///< The same on a sample.
+    double least_passes = 30;             ///< However large they are.
+    double least_user_work = 2e7;         ///< User code gets this, or `user_passes`.
+    double user_passes = 20;
+    /// The effort for a `gap` that no proof may be able to reach.
+    double without_proof = 8;
+  } effort;
+
+  /// The schedule gives out work in rounds, of one turn for each of a few stages.
+  struct Rounds {
+    double turn_share = 0.06;  ///< Of the work so far.
+    double shortest_turn = 5e4;
+    double longest_turn = 6e7;
+    double least_turn_for_threads = 1e5;
+    std::size_t turns = 2;       ///< In a round, whatever the number of threads.
+    std::size_t late_turns = 4;  ///< Once the default work has been spent.
+    /// A turn has moved if it closed this much of the gap, for each share of the work that it took.
+    double least_pace = 0.05;
+    double idle_decay = 0.85;      ///< On a stage's share, for each turn since it last moved,
+    double least_activity = 0.25;  ///< down to this.
+    /// Of a time limit, kept for closing stages that have to sample.
+    double sampling_reserve = 0.5;
+  } rounds;
+
+  /// How the work is shared among the stages that have something to do.
+  struct Shares {
+    double first_bound = 8;
+    double local_search = 1;  ///< For each of `late_turns` searches.
+    double falling_dual = 4;
+    double settled_dual = 1;
+    double stalled_dual = 0.15;
+    double policy_dual = 1;
+    double policy_dual_given_gap = 0.1;
+    double dive = tune("sdive", 1.5);
+    double tree = tune("stree", 1);
+  } shares;
+
+  /// A dual method's progress is the share of the gap that a window of its steps closes.
+  struct Progress {
+    double settled = 0.05;   ///< Below this, dives and the tree may begin.
+    double stalled = 0.004;  ///< Below this over the effort, it ends.
+    double policy_stalled = 0.01;
+    double policy_work = 0.15;  ///< The most of the work that the bound on policies gets.
+  } progress;
+
+  /// Where gains are costly, a plan from a few random ones comes before greedy's.
+  struct Draft {
+    double least_gain_work = 500;
+    double least_pass = 5e5;
+    double share_of_pass = 0.25;
+    double most_sample = 32;
+  } draft;
+
+  /// The candidates of local search are chosen again each time that the work has grown.
+  struct Candidates {
+    double renewal = 1.7;
+    double least_per_pick = 4;
+    double least = 100;
+    double rows_per_work = 0.05;  ///< Their rows hold at most this share of the work so far,
+    double most_entries = 3e7;    ///< and at most this many entries.
+    /// A reduced cost may be this many times the gap for each pick.
+    double cost_span = tune("span", 6);
+    double least_estimate = 0.005;  ///< An item with a higher primal estimate is always in.
+  } candidates;
+
+  /// Annealing ends after a number of sweeps without a better plan, times the effort.
+  struct Patience {
+    double sweeps_per_choice = 100;  ///< For each candidate that there is for a pick.
+    double most_sweeps = 20'000;
+    /// Without a neighbourhood of the objective's own, for each unit of effort past the first.
+    double evaluator_sweeps = 12;
+  } patience;
+
+  struct Proof {
+    double least_nodes = 25;  ///< A tree that cannot have this many proves nothing.
+    double most_work = 0.35;  ///< Of all the work, if that is limited.
+    /// Without a time limit, "exact" refuses to go on with more items than this in question.
+    std::size_t most_open_items = 2000;
+  } proof;
+
+  int prefixes = 9;       ///< Of greedy's plan, in the general bound without a relaxation.
+  int user_prefixes = 3;  ///< The same for user code.
+  std::size_t elite_plans = static_cast<std::size_t>(tune("elite", 8));
+  std::size_t most_waiting_starts = 4;
+  /// A rounded run of continuous greedy is one more start where there is no relaxation.
+  double continuous_start_work = 0.1;
+  double most_continuous_steps = 20;
+
+  DualParameters dual{
+      {tune("fs", 0.3), tune("gr", 1.15), tune("sh", 0.93), tune("as", 6), tune("lf", 0.02)}};
+  MemeticParameters memetic{tune("ash", 0.2), tune("lsw", 12),     tune("cool", 0.01),
+                            tune("hot", 0.1), tune("last", 0.004), tune("lm", 0.4),
+                            tune("mm", 1)};
+  DiveParameters dive;
+  TreeParameters tree{static_cast<int>(tune("spn", 30)), static_cast<int>(tune("goes", 4))};
+};
+
+}  // namespace smsm

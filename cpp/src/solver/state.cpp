@@ -1,0 +1,117 @@
+#include "solver/state.hpp"
+
+#include "greedy/fractional.hpp"
+#include "search/reduced_cost_fixing.hpp"
+
+namespace smsm {
+namespace {
+
+double default_work_of(const Expectations& expectations, const SearchParameters::Effort& p) {
+  const double pass = expectations.pass_work();
+  if (!expectations.problem().objective().native())
+    return std::max(p.least_user_work, p.user_passes * pass);
+  const double largest =
+      expectations.exact(Use::kFractions) ? p.largest_pass : p.largest_sampled_pass;
+  return std::max({p.least_work, p.passes * std::min(pass, largest), p.least_passes * pass});
+}
+
+double effort_of(const Expectations& expectations, const Goal& goal, const SearchParameters& p) {
+  if (goal.effort || !goal.gap) return goal.effort.value_or(1);
+  const bool provable = expectations.exact(Use::kWholePlans) && !expectations.is_surrogate();
+  return provable ? kInfinity : p.effort.without_proof;
+}
+
+}  // namespace
+
+double gap_between(double value, double bound, double base_cost) {
+  if (bound <= value) return 0;
+  if (!std::isfinite(bound - value)) return kInfinity;
+  const double scale = std::isnan(base_cost) ? std::max(std::abs(bound), std::abs(value))
+                                             : std::abs(base_cost - value);
+  return (bound - value) / scale;
+}
+
+SearchState::SearchState(const Expectations& taken, Goal wanted, const SearchParameters& tuning)
+    : expectations(taken),
+      problem(taken.problem()),
+      goal(std::move(wanted)),
+      parameters(tuning),
+      exact(taken.exact(Use::kWholePlans)),
+      default_work(default_work_of(taken, tuning.effort)),
+      effort(effort_of(taken, goal, tuning)),
+      elite(tuning.elite_plans) {}
+
+bool SearchState::dual_settled() const {
+  return dual != nullptr && dual->progress() < parameters.progress.settled;
+}
+
+bool SearchState::may_anneal() const {
+  const SearchParameters::Patience& p = parameters.patience;
+  if (!core || incumbent.items().size() == problem.include().size()) return false;
+  if (core->neighborhood() == nullptr) return idle_sweeps < p.evaluator_sweeps * (effort - 1);
+  const double choices = static_cast<double>(core->candidates().size()) /
+                         static_cast<double>(incumbent.items().size());
+  return idle_sweeps < effort * std::min(p.sweeps_per_choice * choices, p.most_sweeps);
+}
+
+double SearchState::evaluate(const Items& plan, Control& control) {
+  if (!evaluator_) evaluator_ = expectations.evaluator();
+  evaluator_->reset();
+  change_plan(*evaluator_, {}, plan, control);
+  const double value = evaluator_->value(control);
+  if (!exact) evaluator_->reset();  // A sample's states take much memory.
+  return value;
+}
+
+void SearchState::offer(const Items& plan, double value) {
+  if (incumbent.offer(plan, value)) idle_sweeps = 0;
+}
+
+void SearchState::add_start(Items wishes) {
+  starts.push_back(std::move(wishes));
+  if (starts.size() > parameters.most_waiting_starts) starts.pop_front();
+}
+
+const Region& SearchState::region(Control& control) {
+  if (!region_) region_ = Region::whole(problem, control);
+  return *region_;
+}
+
+void SearchState::bound_region(double bound) {
+  bounds.fixed = std::min(bounds.fixed, std::max(bound, removed_bound_));
+}
+
+void SearchState::fix_items(Control& control) {
+  if (!exact || dual == nullptr || !region_ || proven()) return;
+  const DualSolution& solution = dual->solution();
+  const double distance = solution.bound - incumbent.value();
+  if (std::exchange(fixed_at_distance_, distance) == distance) return;
+  Region smaller = *region_;
+  const auto reduced_cost = [&](Index item) { return solution.reduced_costs[item]; };
+  const double removed =
+      fix_by_reduced_cost(problem, smaller, solution.bound, reduced_cost, incumbent, control);
+  if (removed == -kInfinity) return;
+  removed_bound_ = std::max(removed_bound_, removed);
+  region_ = std::move(smaller);
+  ++region_version_;
+}
+
+double SearchState::gap() const {
+  return gap_between(incumbent.value(), bound(), problem.objective().base_cost());
+}
+
+// A start that some plan beats by more than the gap can never be proven within it.
+bool SearchState::gap_reached() const {
+  if (!goal.gap || gap() > *goal.gap) return false;
+  const double base = problem.objective().base_cost();
+  return !goal.grades_start || gap_between(start_value, bound(), base) <= *goal.gap ||
+         gap_between(start_value, incumbent.value(), base) > *goal.gap;
+}
+
+bool SearchState::meets_guarantee() const {
+  const double best_policy = problem.deterministic() ? bounds.fixed : bounds.adaptive;
+  return !problem.constraint().is_matroid() || !problem.outcomes().independent() ||
+         incumbent.value() >= (kGuarantee + 1e-9) * best_policy;
+}
+
+}  // namespace smsm

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <deque>
+
+#include "greedy/greedy.hpp"
+#include "search/elite_pool.hpp"
+#include "solver/parameters.hpp"
+
+namespace smsm {
+
+/// What a search is for.
+struct Goal {
+  std::optional<double> gap = std::nullopt;
+  std::optional<double> effort = std::nullopt;
+  Items start = {};
+  bool plans = true;          ///< Whether to look past greedy's plan.
+  bool bounds = true;         ///< Whether the bounds will be used, beyond guiding the search.
+  bool may_refuse = false;    ///< Whether a proof that is hopeless is an error.
+  bool grades_start = false;  ///< Whether `gap` is about the start, not the best plan.
+};
+
+/// 1 - value / bound, or with a base cost 1 - least cost / cost.
+double gap_between(double value, double bound, double base_cost);
+
+/// All that the stages share. It changes only between their turns, on the calling thread.
+class SearchState {
+ public:
+  SearchState(const Expectations& expectations, Goal goal, const SearchParameters& parameters);
+
+  const Expectations& expectations;
+  const Problem& problem;
+  const Goal goal;
+  const SearchParameters& parameters;
+
+  /// Whether the evaluators' values can be held against a bound.
+  const bool exact;
+  const double default_work;
+  const double effort;  ///< Infinite if only a proof or the deadline is to end the search.
+  double budget() const { return effort * default_work; }
+  double work = 0;
+
+  Incumbent incumbent;
+  ElitePool elite;
+  /// The plan of the best greedy run, with its gains, even if time ran out before it was valued.
+  std::optional<GreedyPlan> greedy;
+  Items repaired_start;
+  double start_value = -kInfinity;
+  std::deque<Items> starts;  ///< For local search. They need not be feasible.
+  std::shared_ptr<const Core> core;
+  double core_work = 0;    ///< The work done when the core was chosen.
+  double idle_sweeps = 0;  ///< Of local search, since the incumbent last improved.
+  /// Whether annealing is still within its patience.
+  bool may_anneal() const;
+
+  Bounds bounds;
+  bool has_general_bound = false;
+  std::optional<bool> has_relaxation;  ///< Unknown until the dual has had a turn.
+  const LagrangianDual* dual = nullptr;
+  bool dual_settled() const;
+
+  /// The value of a feasible plan by a new evaluator.
+  double evaluate(const Items& plan, Control& control);
+  /// Takes a feasible plan and its value.
+  void offer(const Items& plan, double value);
+  void add_start(Items wishes);
+
+  /// The plans that may still beat the incumbent.
+  const Region& region(Control& control);
+  std::size_t open_items() const { return region_ ? region_->open.size() : problem.size(); }
+  /// Changes whenever the region does.
+  int region_version() const { return region_version_; }
+  /// Takes a bound on the region, as it is or as it once was.
+  void bound_region(double bound);
+  /// Shrinks the region by the dual's reduced costs, if the incumbent or the dual is new.
+  void fix_items(Control& control);
+
+  /// The bound on fixed plans, safe against rounding.
+  double bound() const { return incumbent.rounded(bounds.fixed); }
+  double gap() const;
+  bool proven() const { return exact && incumbent.meets(bounds.fixed); }
+  bool gap_reached() const;
+  /// Whether the plan has the promised share of the bound on policies, or none is promised.
+  bool meets_guarantee() const;
+
+ private:
+  std::unique_ptr<Evaluator> evaluator_;
+  std::optional<Region> region_;
+  int region_version_ = 0;
+  double removed_bound_ = -kInfinity;  // On the plans outside the region.
+  double fixed_at_distance_ = kInfinity;
+};
+
+}  // namespace smsm

@@ -1,0 +1,140 @@
+#include "bounds/dualized_constraints.hpp"
+#include "solver/stage.hpp"
+#include "support/checks.hpp"
+
+namespace smsm {
+namespace {
+
+// On a relaxation of its own that is like the dual's.
+VolumeAlgorithm another_volume(const SearchState& state, Control& control) {
+  const VolumeParameters& parameters = state.parameters.dual.volume;
+  if (auto copy = state.dual->volume().relaxation().clone())
+    return {state.problem, std::move(copy), parameters};
+  VolumeAlgorithm volume(state.problem, priced_relaxation(state.problem, BoundTarget::kFixedPlans),
+                         parameters);
+  volume.fit(state.incumbent.items(), control);
+  return volume;
+}
+
+class DiveStage final : public Stage {
+ public:
+  const char* name() const override { return "diving"; }
+
+  // Its plans come about through local search, so it rests when that does.
+  double share(const SearchState& state, Phase phase) const override {
+    const bool useful = state.dual_settled() && state.core &&
+                        state.core->neighborhood() != nullptr && state.may_anneal() &&
+                        !state.dual->solution().multipliers.empty();
+    return phase == Phase::kImproving && useful ? state.parameters.shares.dive / (1 + dives_ / 2.0)
+                                                : 0;
+  }
+
+  void prepare(SearchState& state, Control& control) override {
+    incumbent_ = state.incumbent;
+    if (!dive_) {
+      const Stream stream(state.expectations.options().seed, Purpose::kPerturbation);
+      dive_.emplace(state.problem, another_volume(state, control), state.parameters.dive,
+                    stream.fork(kMaxIndex));
+    }
+    if (dive_->under_way()) return;
+    Region region = state.region(control);
+    const auto outside = [&](const Region::Slot& slot) {
+      return state.core->position(slot.item) == Core::kNone;
+    };
+    region.open.erase(std::remove_if(region.open.begin(), region.open.end(), outside),
+                      region.open.end());
+    dive_->begin(std::move(region), state.dual->solution().multipliers,
+                 state.dual->solution().bound);
+    ++dives_;
+  }
+
+  void run(Work work_limit, Control& control) override {
+    while (dive_->under_way() && control.work() < work_limit)
+      suggestion_ = dive_->descend(incumbent_, control);
+  }
+
+  void publish(SearchState& state, Control& /*control*/) override {
+    if (!suggestion_.empty()) state.add_start(std::exchange(suggestion_, {}));
+  }
+
+ private:
+  std::optional<Dive> dive_;
+  Incumbent incumbent_;
+  Items suggestion_;
+  double dives_ = 0;
+};
+
+class TreeStage final : public Stage {
+ public:
+  const char* name() const override { return "branch and bound"; }
+
+  double share(const SearchState& state, Phase phase) const override {
+    const SearchParameters& p = state.parameters;
+    const bool relaxed = state.dual != nullptr;
+    if (phase != Phase::kImproving ||
+        !(relaxed ? state.dual_settled() : state.has_relaxation == false))
+      return 0;
+    const double allowance = p.proof.most_work * state.budget();
+    if (tree_) return tree_->done() || work_ > allowance ? 0 : p.shares.tree;
+    const double open_share =
+        static_cast<double>(state.open_items()) / std::max(state.problem.size(), 1);
+    const double node_work =
+        (relaxed ? p.tree.steps_per_node : 2) * open_share * state.expectations.pass_work();
+    return node_work * p.proof.least_nodes <= allowance ? p.shares.tree : 0;
+  }
+
+  void prepare(SearchState& state, Control& control) override {
+    incumbent_ = state.incumbent;
+    if (!tree_) {
+      std::optional<VolumeAlgorithm> volume;
+      std::vector<double> multipliers;
+      if (state.dual != nullptr) {
+        volume.emplace(another_volume(state, control));
+        multipliers = state.dual->solution().multipliers;
+      }
+      tree_.emplace(state.expectations, std::move(volume), state.region(control),
+                    std::move(multipliers), state.bounds.fixed, state.parameters.tree);
+    }
+    if (std::exchange(region_version_, state.region_version()) != state.region_version())
+      tree_->narrow(state.region(control));
+  }
+
+  void run(Work work_limit, Control& control) override {
+    const Work before = control.work();
+    tree_->run(incumbent_, work_limit, control);
+    work_ += static_cast<double>(control.work() - before);
+  }
+
+  void publish(SearchState& state, Control& control) override {
+    if (!tree_) return;
+    state.offer(incumbent_.items(), incumbent_.value());
+    state.bound_region(tree_->bound());
+    if (Items suggestion = tree_->take_suggestion(); !suggestion.empty())
+      state.add_start(std::move(suggestion));
+
+    const std::size_t most = state.parameters.proof.most_open_items;
+    if (!state.goal.may_refuse || state.work < state.default_work || state.proven()) return;
+    if (const std::size_t open = std::min(tree_->open_items(), state.region(control).open.size());
+        open > most) {
+      refuse(R"(this instance is too large for "exact": )", open, " of its ", state.problem.size(),
+             " items are still in question, and the limit is ", most,
+             R"(; pass a time_limit to try all the same, or use "auto")");
+    }
+  }
+
+ private:
+  std::optional<BranchAndBound> tree_;
+  Incumbent incumbent_;
+  int region_version_ = 0;
+  double work_ = 0;
+};
+
+}  // namespace
+
+void add_tree_stages(const SearchState& state, Stages& stages) {
+  if (!state.goal.plans) return;
+  stages.push_back(std::make_unique<DiveStage>());
+  if (state.exact) stages.push_back(std::make_unique<TreeStage>());
+}
+
+}  // namespace smsm

@@ -1,0 +1,8 @@
+find_package(doctest REQUIRED)
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(smsm_tests ${test_sources})
+target_include_directories(smsm_tests PRIVATE . ../src)
+target_link_libraries(smsm_tests PRIVATE smsm doctest::doctest)
+set_target_properties(smsm_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+smsm_compile_options(smsm_tests)
+add_test(NAME smsm_tests COMMAND smsm_tests)
