@@ -13,7 +13,7 @@ PYTHON_ROWS = [
     "_model",
     "_storage _parallel",
     "_solvers",
-    "_command plot dask _released __init__ __main__",
+    "_command _map_labels plot dask _released __init__ __main__",
 ]
 CPP_ROWS = [
     "support",

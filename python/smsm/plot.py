@@ -218,7 +218,7 @@ def coverage_map(
     if missed.any():
         x, y = targets[missed].T
         ax.scatter(x, y, areas[missed], _GREY, lw=0, zorder=1, label=f"Not {word}")
-    _draw_picks(ax, sites[picks], [problem.labels[pick] for pick in picks])
+    _draw_picks(ax, sites[picks])
     ax.set_title(f"{title}, {math.floor(1000 * share + 1e-6) / 10:g}% {word}")
     middle = math.radians(latitudes.min() + latitudes.max()) / 2
     ax.set_aspect(1 / max(math.cos(middle), 0.1) if geographic else 1)
@@ -233,6 +233,10 @@ def coverage_map(
     legend: Any = ax.legend(loc="upper center", ncols=3, borderaxespad=0.1, fontsize="small")
     for handle in legend.legend_handles:
         handle.set_sizes([40])
+    if 0 < len(picks) <= _MOST_NAMED:
+        from ._map_labels import MapLabels
+
+        MapLabels(ax, sites[picks], [_short(problem.labels[pick]) for pick in picks])
     return ax
 
 
@@ -267,19 +271,10 @@ def _draw_service(ax: "Axes", targets: Floats, areas: Floats, sites: Floats, ser
     ax.scatter(targets[:, 0], targets[:, 1], areas, colours, edgecolors="white", lw=0.2, zorder=2)
 
 
-def _draw_picks(ax: "Axes", places: Floats, labels: list[Any]) -> None:
-    from matplotlib.patheffects import withStroke
-
-    named = len(labels) <= _MOST_NAMED
-    area, edge = (90, 0.9) if named else (20, 0.4)
+def _draw_picks(ax: "Axes", places: Floats) -> None:
+    area, edge = (90, 0.9) if len(places) <= _MOST_NAMED else (20, 0.4)
     x, y = places.T
     ax.scatter(x, y, area, _RED, marker="^", edgecolors="black", lw=edge, zorder=3, label="Pick")
-    halo = [withStroke(linewidth=2.5, foreground="white")]
-    for label, place in zip(labels * named, places, strict=False):
-        ax.annotate(
-            _short(label), place, (6, 5), textcoords="offset points", size="small",
-            path_effects=halo, parse_math=False, annotation_clip=False,
-        )  # fmt: skip
 
 
 def _places(name: str, value: Any, labels: Labels, what: str, geographic: bool) -> Floats:
