@@ -49,10 +49,10 @@ class MapLabels(LineCollection):
     def _place(self, ax: Axes, renderer: Any) -> None:
         pixels = ax.figure.dpi / 72
         anchors = ax.transData.transform(self._places) / pixels
-        frame = ax.bbox.extents / pixels
+        frame = np.asarray(ax.bbox.extents) / pixels
         taken = [np.r_[anchor - _MARKER_RADIUS, anchor + _MARKER_RADIUS] for anchor in anchors]
         if (legend := ax.get_legend()) is not None:
-            taken.append(legend.get_window_extent(renderer).extents / pixels)
+            taken.append(np.asarray(legend.get_window_extent(renderer).extents) / pixels)
         ways = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
         ends = (_DISTANCES[:, None, None] * ways).reshape(-1, 2)
         # A label touches the end of its line with the corner or the side that faces its place.
@@ -62,7 +62,7 @@ class MapLabels(LineCollection):
             text.set_visible(bool((frame[:2] <= anchor).all() and (anchor <= frame[2:]).all()))
             if not text.get_visible():
                 continue
-            half = text.get_window_extent(renderer).size / pixels / 2
+            half = np.asarray(text.get_window_extent(renderer).size) / pixels / 2
             centres = anchor + ends + sides * half
             boxes = np.hstack([centres - half, centres + half])
             free = _is_free(boxes, np.array(taken), frame)
@@ -81,4 +81,4 @@ def _is_free(boxes: Floats, taken: Floats, frame: Floats) -> Any:
     """Each box is its left, bottom, right and top."""
     inside = (boxes[:, :2] >= frame[:2]).all(axis=1) & (boxes[:, 2:] <= frame[2:]).all(axis=1)
     overlap = (boxes[:, None, :2] < taken[:, 2:]) & (boxes[:, None, 2:] > taken[:, :2])
-    return inside & ~overlap.all(axis=2).any(axis=1)
+    return inside & ~np.any(overlap.all(axis=2), axis=1)
