@@ -37,6 +37,7 @@ HEADER_FOLDERS = {
     "algorithms/continuous.hpp": "greedy",
     "algorithms/check.hpp": "verify",
     "algorithms/solve.hpp": "solver",
+    "algorithms/questions.hpp": "solver",
     "algorithms/adaptive.hpp": "adaptive",
 }
 

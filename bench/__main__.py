@@ -7,6 +7,7 @@ from pathlib import Path
 
 from . import applications, growth, limits, plans, serving, spreading
 from .measure import HEADER, print_case
+from .set_cover import set_cover
 
 CASES = {
     **plans.CASES,
@@ -29,6 +30,12 @@ def main():
         metavar="FOLDER",
         help="holds pmed1.txt to pmed40.txt and pmedopt.txt",
     )
+    parser.add_argument(
+        "--set-cover",
+        type=Path,
+        metavar="FOLDER",
+        help="holds OR-Library's scp*.txt and rail*.txt, or some of them",
+    )
     options = parser.parse_args()
     if unknown := set(options.cases) - set(CASES):
         parser.error(f"unknown cases: {', '.join(sorted(unknown))}")
@@ -46,6 +53,8 @@ def main():
         print_case(CASES[name])
     if options.or_library:
         print_case(lambda: plans.p_median(options.or_library))
+    if options.set_cover:
+        print_case(lambda: set_cover(options.set_cover))
 
 
 if __name__ == "__main__":

@@ -141,6 +141,7 @@ void bind_remote(py::module_& module);
 void bind_constraints(py::module_& module);
 void bind_results(py::module_& module);
 void bind_algorithms(py::module_& module);
+void bind_questions(py::module_& module);
 void bind_policy(py::module_& module);
 
 }  // namespace smsm::bindings

@@ -9,6 +9,7 @@ PYBIND11_MODULE(_core, module) {
   smsm::bindings::bind_constraints(module);
   smsm::bindings::bind_results(module);
   smsm::bindings::bind_algorithms(module);
+  smsm::bindings::bind_questions(module);
   smsm::bindings::bind_policy(module);
   smsm::bindings::bind_remote(module);
 }

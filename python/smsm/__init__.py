@@ -54,6 +54,7 @@ from ._released import register_old_modules as _register_old_modules
 from ._solvers.continuous import continuous_greedy, pipage_round
 from ._solvers.evaluate import check, evaluate, multilinear
 from ._solvers.policy import AdaptivePolicy
+from ._solvers.questions import cheapest, frontier, risk
 from ._solvers.results import AdaptivityGap, Estimate, Fractional, Plan
 from ._solvers.simulate import adaptivity_gap, optimal_adaptive_value, simulate
 from ._solvers.solve import certify, solve
@@ -100,12 +101,15 @@ __all__ = [
     "adaptivity_gap",
     "by_label",
     "certify",
+    "cheapest",
     "check",
     "continuous_greedy",
     "evaluate",
+    "frontier",
     "multilinear",
     "optimal_adaptive_value",
     "pipage_round",
+    "risk",
     "simulate",
     "solve",
     "welfare",

@@ -1,30 +1,33 @@
 """Pictures of plans. Each function draws on a matplotlib `ax`, or on a new one, and returns it."""
 
 import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._calls import Progress
-from ._data.arrays import Floats, require_type
+from ._data.arrays import Floats, as_list, require_type
 from ._data.coordinates import in_degrees, read_places, warn_if_swapped
 from ._data.labels import Labels, aligned, positions
 from ._data.naming import known_positions
 from ._model.objectives.coverage import Coverage
 from ._model.objectives.facility_location import FacilityLocation
-from ._model.part import rebuild
 from ._model.problem import Problem, require_problem
-from ._solvers.results import AdaptivityGap, Plan, number, percent
+from ._solvers.questions import risk
+from ._solvers.results import AdaptivityGap, Estimate, Plan, number, percent
 from ._solvers.running import in_own_terms, running_totals
-from ._solvers.simulate import simulate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["convergence", "coverage_map", "outcomes", "value_curve"]
+__all__ = ["convergence", "coverage_map", "frontier", "outcomes", "value_curve"]
 
 # These stay distinct to readers with any common colour blindness.
 _BLUE, _ORANGE, _RED, _GREY = "#0072b2", "#e69f00", "#d55e00", "#c4c4c4"
+_COLOURS = (_BLUE, _ORANGE, "#009e73", _RED, "#cc79a7")
 _MOST_NAMED = 20
 _NAME_LENGTH = 24
 
@@ -87,72 +90,128 @@ def convergence(plan: Plan, ax: "Axes | None" = None) -> "Axes":
         raise ValueError(f'plan has no history; "auto" and "exact" keep one, not "{plan.method}"')
     ax = _axes(ax)
     seconds, values, bounds = np.array(plan.history).T
+    spending = plan.spent_bound is not None
+    in_terms: Any = float if spending else partial(in_own_terms, plan)
     for numbers, name, colour in (values, "Best plan", _BLUE), (bounds, "Bound", "0.2"):
         known = np.isfinite(numbers)
-        levels = [in_own_terms(plan, level) for level in numbers[known]]
+        levels = [in_terms(level) for level in numbers[known]]
         if levels:
             label = f"{name}: {number(levels[-1])}"
             ax.step(seconds[known], levels, where="post", marker=".", color=colour, label=label)
     # The first bounds are far off, and would flatten all that follows.
-    reach = 3 * max(values[-1] - values[len(values) // 4], bounds[-1] - values[-1])
+    reach = 3 * max(abs(values[-1] - values[len(values) // 4]), abs(bounds[-1] - values[-1]))
     if 0 < reach < math.inf:
-        ax.set_ylim(sorted(in_own_terms(plan, values[-1] + side * reach) for side in (-1, 1)))
+        ax.set_ylim(sorted(in_terms(values[-1] + side * reach) for side in (-1, 1)))
     gap = "no bound" if plan.gap is None else f"a gap of {percent(plan.gap)}"
-    ax.set(xscale="log", xlabel="Seconds", ylabel=f"Expected {_measure(plan)}")
+    ax.set(
+        xscale="log", xlabel="Seconds", ylabel="Spent" if spending else f"Expected {_measure(plan)}"
+    )
     ax.set_title(f"The search ended with {gap}")
     _finish(ax, ax.yaxis, "lower right" if plan.cost is None else "upper right")
     return ax
 
 
+def frontier(plans: Iterable[Plan], ax: "Axes | None" = None) -> "Axes":
+    """The value, or the cost, of each plan from `smsm.frontier` against its limit, with the bounds.
+
+    >>> plans = smsm.frontier(smsm.Problem(smsm.Linear([1, 3, 2])), [1, 2])
+    >>> smsm.plot.frontier(plans).lines[0].get_ydata().tolist()
+    [3.0, 5.0]
+    """
+    from matplotlib.ticker import MaxNLocator
+
+    points = []
+    for k, plan in enumerate(as_list("plans", plans)):
+        require_type(f"plans[{k}]", plan, Plan, "a plan from smsm.frontier")
+        size = next(x for x in (plan.limit, plan.spent, len(plan.items)) if x is not None)
+        points.append((size, plan))
+    if not points:
+        raise ValueError("plans is empty; it must be the result of smsm.frontier")
+    sizes, ordered = zip(*sorted(points, key=lambda point: point[0]), strict=True)
+    values = np.array([in_own_terms(plan, plan.value) for plan in ordered])
+    bounds = np.array([in_own_terms(p, math.nan if p.bound is None else p.bound) for p in ordered])
+
+    ax, saving = _axes(ax), ordered[0].cost is not None
+    marker = "o" if len(sizes) <= 50 else None
+    ax.plot(sizes, values, marker=marker, color=_BLUE, label="Best plan found", zorder=3)
+    if np.isfinite(bounds).any():
+        label = f"No fixed plan {'gets below' if saving else 'exceeds'}"
+        ax.plot(sizes, np.maximum(bounds, 0), "_--", color="0.2", lw=1, label=label)
+    if counted := all(isinstance(size, int) for size in sizes):
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    measure, limit = _measure(ordered[0]), "number of picks" if counted else "budget"
+    ax.set(title=f"{measure.capitalize()} for each {limit}", xlabel=limit.capitalize())
+    ax.set(ylabel=f"Expected {measure}", ylim=(min(values.min(), 0), None))
+    _finish(ax, ax.yaxis, "upper right" if saving else "lower right")
+    return ax
+
+
 def outcomes(
     problem: Problem,
-    gap: AdaptivityGap,
+    gap: AdaptivityGap | Estimate | Mapping[str, Estimate],
     ax: "Axes | None" = None,
     *,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress = None,
 ) -> "Axes":
-    """How the fixed plan and the adaptive policy of `adaptivity_gap(problem)` turn out.
+    """How plans and policies turn out.
 
-    The fixed plan is simulated as often as the policy was. The options are those of `solve`.
+    `gap` is the result of `adaptivity_gap`, whose fixed plan is then run as often as its policy
+    was, with the options of `solve`. It may also be a result of `risk` or `simulate`, or several of
+    those by name.
 
     >>> problem = smsm.Problem(smsm.Coverage([[1, 0], [1, 0], [0, 1]]), smsm.Bernoulli(0.5), 2)
     >>> smsm.plot.outcomes(problem, smsm.adaptivity_gap(problem)).get_ylabel()
     'Share of 1,000 runs'
+    >>> both = {"Plan": smsm.risk(problem, [0, 2]), "Policy": smsm.simulate(problem)}
+    >>> len(smsm.plot.outcomes(problem, both).containers)
+    2
     """
     from matplotlib.ticker import PercentFormatter
 
-    require_type("gap", gap, AdaptivityGap, "the result of smsm.adaptivity_gap(problem)")
-    plan, adaptive = _plan_of(problem, gap.plan), np.asarray(gap.adaptive.runs)
-    # A policy that must take the plan's items, and may take no other, is the fixed plan.
-    others = np.setdiff1d(np.arange(problem.n_items), plan.items)
-    rules = {"include": plan.items.astype(np.int32), "exclude": others.astype(np.int32)}
-    names = {"_labels": problem.labels, "_keys": problem._keys}
-    forced = rebuild(Problem, {**problem._arguments, **rules}, names)
-    options: dict[str, Any] = {"seed": seed, "threads": threads, "progress": progress}
-    fixed = np.asarray(simulate(forced, runs=len(adaptive), **options).runs)
+    base = require_problem(problem).objective._native.base_cost
+    if isinstance(gap, AdaptivityGap):
+        plan, count = _plan_of(problem, gap.plan), np.asarray(gap.adaptive.runs).size
+        fixed = risk(problem, plan, runs=count, seed=seed, threads=threads, progress=progress)
+        named = {"Fixed plan": replace(fixed, value=plan.value), "Adaptive": gap.adaptive}
+        title = "Picking all at once, or one at a time"
+    else:
+        named, title = _with_runs(gap), "How it may turn out"
 
-    ax = _axes(ax)
-    edges = np.histogram_bin_edges(in_own_terms(plan, np.r_[fixed, adaptive]), 30)
-    width = 0.45 * (edges[1] - edges[0])
-    for name, runs, mean, colour, side in (
-        ("Fixed plan", fixed, plan.value, _BLUE, -1),
-        ("Adaptive", adaptive, gap.adaptive.value, _ORANGE, 1),
-    ):
-        shares = np.histogram(in_own_terms(plan, runs), edges)[0] / len(runs)
-        label = f"{name}: {number(in_own_terms(plan, mean))} on average"
-        ax.bar(
-            (edges[:-1] + edges[1:] + side * width) / 2, shares, width, color=colour, label=label
-        )
-        ax.axvline(in_own_terms(plan, mean), ymax=0.8, color=colour, ls="--", lw=1)
+    def in_terms(value: Any) -> Any:
+        return np.asarray(value) if math.isnan(base) else base - np.asarray(value)
+
+    ax, runs = _axes(ax), [in_terms(estimate.runs) for estimate in named.values()]
+    edges = np.histogram_bin_edges(np.concatenate(runs), 30)
+    step = edges[1] - edges[0]
+    width = 0.9 * step / len(named)
+    for k, (name, estimate) in enumerate(named.items()):
+        mean, colour = float(in_terms(estimate.value)), _COLOURS[k % len(_COLOURS)]
+        shares = np.histogram(runs[k], edges)[0] / len(runs[k])
+        label = f"{_short(name)}: {number(mean)} on average".replace("$", r"\$")
+        places = edges[:-1] + 0.05 * step + (k + 0.5) * width
+        ax.bar(places, shares, width, color=colour, label=label)
+        ax.axvline(mean, ymax=0.8, color=colour, ls="--", lw=1)
     ax.set_ylim(top=1.25 * ax.get_ylim()[1])
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.locator_params("x", nbins=5)
-    ax.set(xlabel=_measure(plan).capitalize(), ylabel=f"Share of {len(fixed):,} runs")
-    ax.set_title("Picking all at once, or one at a time")
+    counted = f"{len(runs[0]):,} runs" if len(set(map(len, runs))) == 1 else "runs"
+    ax.set(
+        title=title, xlabel="Value" if math.isnan(base) else "Cost", ylabel=f"Share of {counted}"
+    )
     _finish(ax, ax.xaxis, "upper left")
     return ax
+
+
+def _with_runs(gap: Any) -> dict[str, Estimate]:
+    expected = "the result of smsm.adaptivity_gap(problem), smsm.risk or smsm.simulate"
+    named = dict(gap) if isinstance(gap, Mapping) and gap else {"Outcome": gap}
+    for name, estimate in named.items():
+        where = "gap" if estimate is gap else f"gap[{name!r}]"
+        if require_type(where, estimate, Estimate, expected).runs is None:
+            raise ValueError(f"{where} has no runs; it must be {expected}")
+    return named
 
 
 def coverage_map(

@@ -138,6 +138,28 @@ def test_certify_takes_exactly_the_finished_plans():
         smsm.certify(problem, [0])
 
 
+@pytest.mark.parametrize("method", ["auto", "greedy", "continuous", "exact"])
+def test_picks_that_add_nothing_stay_if_a_minimum_needs_them(method):
+    fair = smsm.Partition(list("aabbb"), None, minimum={"b": 2})
+    problem = smsm.Problem(smsm.Linear([1, 0, 0, 0, 0]), constraint=fair)
+    items = sorted(smsm.solve(problem, method, fill=False).labels)
+    assert (len(items), items[0], items[1] >= 2) == (3, 0, True)
+
+
+def test_a_search_for_a_completion_that_runs_out_leaves_the_bound_valid():
+    """One item of each clique is needed. Item 60 leaves only item 59 of the last, and that only
+    item 5 of the first, which backtracking learns after trying all the cliques in between."""
+    pairs = [(i, j) for i in range(60) for j in range(i) if i // 6 == j // 6]
+    pairs += [(60, j) for j in range(54, 59)] + [(59, j) for j in range(5)]
+    limit = smsm.Partition([0] * 60 + [1], None, minimum={0: 10}) & smsm.Conflicts(pairs)
+    problem = smsm.Problem(smsm.Linear([1] * 60 + [100]), constraint=limit)
+    for method in "greedy", "auto":
+        plan = smsm.solve(problem, method)
+        assert sorted(item // 6 for item in plan.labels)[:10] == list(range(10))
+        assert not set(itertools.permutations(plan.labels, 2)) & set(pairs)
+    assert plan.bound >= smsm.certify(problem, [*range(5, 60, 6), 60]).value == 110
+
+
 def test_many_districts_with_spacing_and_a_budget():
     rng = np.random.default_rng(0)
     points, costs = rng.random((400, 2)), rng.uniform(1, 3, 400)

@@ -55,6 +55,34 @@ def test_outcomes_shows_the_fixed_plans_own_distribution(ax, repeats, chances):
     assert adaptive[0] == np.mean(gap.adaptive.runs == 0)
 
 
+def test_outcomes_draws_estimates_side_by_side_as_costs(ax):
+    objective = smsm.FacilityLocation.from_costs([[1], [4]], unserved=10)
+    problem = smsm.Problem(objective, smsm.Bernoulli(0.5))
+    both = {"One": smsm.risk(problem, [0]), "Both": smsm.simulate(problem, runs=4000)}
+    one, two = (
+        [bar.get_height() for bar in bars] for bars in plot.outcomes(problem, both, ax).containers
+    )
+    assert [one[0], one[-1], two[0], two[-1]] == pytest.approx([0.5, 0.5, 0.5, 0.25], abs=0.03)
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Cost", "Share of runs")
+    with pytest.raises(ValueError, match=r"gap\['Exact'\] has no runs"):
+        plot.outcomes(problem, {"Exact": smsm.evaluate(problem, [0])}, ax)
+
+
+def test_a_frontier_has_values_and_bounds_against_the_limits(ax):
+    plans = smsm.frontier(smsm.Problem(smsm.Linear([5, 3, 1])), [4.5, 2], costs=[2, 2, 2.5])
+    values, bounds = plot.frontier(plans, ax).lines
+    assert values.get_xydata().tolist() == [[2, 5], [4.5, 8]]
+    assert bounds.get_ydata() == pytest.approx([5, 8])
+    assert ax.get_xlabel() == "Budget"
+
+
+def test_convergence_of_the_cheapest_plan_shows_what_is_spent(ax):
+    objective = smsm.FacilityLocation.from_costs([[1], [4]], unserved=10)
+    plan = smsm.cheapest(smsm.Problem(objective), value=6, costs=[7, 2])
+    assert [line.get_ydata()[-1] for line in plot.convergence(plan, ax).lines] == [2, 2]
+    assert ax.get_ylabel() == "Spent"
+
+
 def test_a_map_colours_targets_by_their_chances(ax):
     problem = smsm.Problem(smsm.Coverage([[1, 1, 0], [0, 1, 0]], [1, 2, 1]), smsm.Bernoulli(0.5))
     assert plot.coverage_map(problem, smsm.solve(problem), SITES, TOWNS, ax) is ax

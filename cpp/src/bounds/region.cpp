@@ -17,7 +17,8 @@ void Region::tighten(const Problem& problem, Control& control) {
   Selection selection(problem, control);
   selection.add(forced);
   const auto closed = [&](const Slot& slot) {
-    return slot.room <= 0 || !selection.can_add(slot.item);
+    const std::int64_t undecided = selection.undecided();
+    return slot.room <= 0 || (!selection.can_add(slot.item) && selection.undecided() == undecided);
   };
   open.erase(std::remove_if(open.begin(), open.end(), closed), open.end());
 }

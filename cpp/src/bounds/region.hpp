@@ -17,7 +17,7 @@ struct Region {
   /// All of a problem's plans.
   static Region whole(const Problem& problem, Control& control);
 
-  /// Closes the slots that no longer fit beside the forced draws.
+  /// Closes the slots that surely no longer fit beside the forced draws.
   void tighten(const Problem& problem, Control& control);
 
   /// Each forced or open item, once.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <set>
 
 namespace smsm {
 namespace {
@@ -62,6 +63,11 @@ class CompletionSearch::Backtracking {
     });
   }
 
+  // A caller may never ask again about an item that was refused, so no completion may rest on it.
+  void shun(Index item) { shunned_.insert(item); }
+  void shun_none() { shunned_.clear(); }
+  bool shuns_any() const { return !shunned_.empty(); }
+
   // First keeps what it can of `hint`. Then it restarts with ever longer searches, each with the
   // group that stopped the last one in front.
   Result complete(const Items& hint, Work allowance) {
@@ -83,7 +89,7 @@ class CompletionSearch::Backtracking {
 
   bool try_take(Index item) {
     ++questions_;
-    if (room_[item] <= 0 || !tracker_->can_add(item)) return false;
+    if (room_[item] <= 0 || !tracker_->can_add(item) || shunned_.count(item) > 0) return false;
     questions_ += kQuestionsPerChange;
     add(taken_.emplace_back(item));
     return true;
@@ -131,6 +137,7 @@ class CompletionSearch::Backtracking {
   std::vector<std::size_t> order_;
   std::size_t deepest_ = 0;
   Items taken_;
+  std::set<Index> shunned_;
   Work questions_ = 0;
 };
 
@@ -153,7 +160,10 @@ class CompletionSearch::CompletionTracker final : public Tracker {
     held_.add(item);
     const Result result = complete();
     held_.remove(item);
-    if (result == Result::kUndecided) ++undecided_;
+    if (result == Result::kUndecided || (result == Result::kImpossible && held_.shuns_any())) {
+      ++undecided_;
+      held_.shun(item);
+    }
     completed_item_ = result == Result::kFound ? item : kNoItem;
     return result == Result::kFound;
   }
@@ -178,6 +188,7 @@ class CompletionSearch::CompletionTracker final : public Tracker {
   void remove(Index item) override {
     completed_item_ = kNoItem;
     held_.remove(item);
+    held_.shun_none();
     ++reserved_[reserve_.emplace_back(item)];
     if (!plan_surplus_.needs(item)) release(item);
     if (--draws_ == 0 && !withdrawn_) return start_anew();

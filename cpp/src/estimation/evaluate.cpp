@@ -17,6 +17,15 @@ constexpr std::int64_t kMostCascades = 1'000'000;
 // Past this many samples, a tail that is still too heavy will stay so.
 constexpr std::int64_t kSamplesToJudgeTails = 10'000'000;
 
+Measurement measure_value(const Problem& problem, const Request& request, Control& control) {
+  if (!problem.objective().simulated()) return measure(problem, request, control);
+  return {false,
+          simulate_value(problem, request.states, request.stream, request.samples, 0, control),
+          {}};
+}
+
+}  // namespace
+
 std::vector<Move> checked_states(const Problem& problem, const Items& items) {
   require_items("items", items, problem.size());
   std::vector<Move> states = as_states(items);
@@ -27,15 +36,6 @@ std::vector<Move> checked_states(const Problem& problem, const Items& items) {
   }
   return states;
 }
-
-Measurement measure_value(const Problem& problem, const Request& request, Control& control) {
-  if (!problem.objective().simulated()) return measure(problem, request, control);
-  return {false,
-          simulate_value(problem, request.states, request.stream, request.samples, 0, control),
-          {}};
-}
-
-}  // namespace
 
 Estimate estimate(const Problem& problem, Span<const Move> states, const Options& options,
                   Control& control, Purpose purpose) {

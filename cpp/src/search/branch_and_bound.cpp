@@ -13,6 +13,13 @@ constexpr auto kLowerBound = [](const auto& a, const auto& b) { return a.bound <
 // Starting an evaluator anew this often keeps rounding errors from adding up.
 constexpr int kEvaluationsPerReset = 8;
 
+// A region may hold draws of which that was never decided.
+bool can_meet_minimums(const Problem& problem, const Items& plan, Control& control) {
+  if (problem.constraint().minimums().empty()) return true;
+  Selection selection(problem, control);
+  return std::all_of(plan.begin(), plan.end(), [&](Index item) { return selection.try_add(item); });
+}
+
 }  // namespace
 
 // Two nodes share their multipliers.
@@ -103,7 +110,8 @@ double BranchAndBound::evaluate(const Items& plan, Incumbent& incumbent, Control
     evaluated_.clear();
     return evaluate(plan, incumbent, control);
   }
-  incumbent.offer(plan, value);
+  if (value > incumbent.value() && can_meet_minimums(problem_, plan, control))
+    incumbent.offer(plan, value);
   return value;
 }
 

@@ -27,6 +27,12 @@ Seen with_draw(Seen seen, Index item, double outcome) {
   return seen;
 }
 
+void require_decided(const Selection& selection) {
+  if (selection.undecided() == 0) return;
+  refuse("this instance is too large to enumerate: it takes too long to tell which sets can meet ",
+         R"(the minimums; "auto" gives a plan with bounds)");
+}
+
 // Calls the objective once for each distinct vector of outcomes.
 class KnownValues {
  public:
@@ -59,6 +65,7 @@ class PlanEnumerator {
     selection_.add(problem_.include());
     best_ = {selection_.items(), worth()};
     extend(0);
+    require_decided(selection_);
     return best_;
   }
 
@@ -136,7 +143,9 @@ class PolicyEnumerator {
     for (Index scenario = 0; scenario < static_cast<Index>(chances.size()); ++scenario) {
       if (chances[scenario] > 0) scenarios.push_back(scenario);
     }
-    return worth({}, scenarios);
+    const double best = worth({}, scenarios);
+    require_decided(selection_);
+    return best;
   }
 
  private:

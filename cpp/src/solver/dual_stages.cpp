@@ -101,7 +101,7 @@ class PolicyDualStage final : public DualStage {
     const SearchParameters& p = state.parameters;
     const double allowance = p.progress.policy_work * state.default_work *
                              std::min(state.effort, p.effort.without_proof);
-    const bool done = absent() || progress() < p.progress.policy_stalled ||
+    const bool done = absent() || state.goal.target || progress() < p.progress.policy_stalled ||
                       (dual_ && work_ > allowance) ||
                       (state.exact && state.bounds.adaptive <= state.incumbent.cutoff());
     if (done || phase == Phase::kOpening || state.has_relaxation == false) return 0;

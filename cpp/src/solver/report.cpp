@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "constraints/minimums.hpp"
 #include "model/constraint_parts.hpp"
 #include "search/incumbent.hpp"
 #include "support/checks.hpp"
@@ -74,7 +75,13 @@ GreedyPlan without_idle_picks(const Expectations& expectations, GreedyPlan picks
   if (!picks.complete()) picks = best_first(expectations, picks.items, control);
   const std::size_t included = problem.include().size();
   Items items = picks.items;
-  while (items.size() > included && picks.gains[items.size() - 1] <= 0) items.pop_back();
+  Surplus surplus(problem.constraint());
+  surplus.add(items);
+  while (items.size() > included && picks.gains[items.size() - 1] <= 0 &&
+         !surplus.needs(items.back())) {
+    surplus.add(items.back(), -1);
+    items.pop_back();
+  }
 
   // Later picks can make an earlier one idle.
   Items order(items.rbegin(), items.rend() - static_cast<std::ptrdiff_t>(included));
@@ -86,8 +93,11 @@ GreedyPlan without_idle_picks(const Expectations& expectations, GreedyPlan picks
   Items kept = problem.include();
   for (const Index item : order) {
     evaluator->add_draws(item, -1, control);
-    if (evaluator->gain(item, 1, control) > 0)
+    if (surplus.needs(item) || evaluator->gain(item, 1, control) > 0) {
       evaluator->add_draws(kept.emplace_back(item), 1, control);
+    } else {
+      surplus.add(item, -1);
+    }
   }
   return kept.size() == picks.items.size() ? picks : best_first(expectations, kept, control);
 }
@@ -122,6 +132,9 @@ void attach_bounds(const Expectations& expectations, const Bounds& bounds, Plan&
 }
 
 Plan report_plan(const Expectations& expectations, GreedyPlan picks, Control& control) {
+  Surplus surplus(expectations.problem().constraint());
+  surplus.add(picks.items);
+  surplus.require_met("the limits are too tight to search: the best plan found");
   Plan plan;
   plan.stop_reason = stop_reason({false, false, !picks.complete()});
   if (!picks.complete()) add_missing_gains(expectations, picks, control);

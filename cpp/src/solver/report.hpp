@@ -19,7 +19,8 @@ struct Ending {
 /// The one place that names it.
 StopReason stop_reason(const Ending& ending);
 
-/// The picks that add nothing to the others, the costliest first, are left out. Included ones stay.
+/// The picks that add nothing to the others, the costliest first, are left out. Included ones stay,
+/// and so do those that a minimum needs.
 GreedyPlan without_idle_picks(const Expectations& expectations, GreedyPlan picks, Control& control);
 
 /// Turns picks into a plan with its true value.

@@ -10,14 +10,7 @@
 namespace smsm {
 namespace {
 
-Goal goal_of(const Problem& problem, const SearchOptions& options) {
-  if (options.gap && !(*options.gap >= 0 && *options.gap <= 1))
-    refuse("gap is ", *options.gap, "; it must be a share from 0 to 1, such as 0.01 for 1%");
-  if (options.effort && !(*options.effort > 0 && *options.effort < kInfinity))
-    refuse("effort is ", *options.effort, "; it must be a finite number above 0");
-  require_items("start", options.start, problem.size());
-  return {options.gap, options.effort, options.start};
-}
+Goal goal_of(const SearchOptions& options) { return {options.gap, options.effort, options.start}; }
 
 Plan solve_by_enumeration(const Problem& problem, const Goal& goal, const Options& options,
                           Control& control) {
@@ -85,13 +78,6 @@ Plan solve_without_bounds(const Problem& problem, Method method, const Options& 
                           Control& control) {
   const bool continuous = method == Method::kContinuous;
   const SearchOptions& search = options.search;
-  if (search.gap || search.effort || !search.start.empty()) {
-    refuse(search.gap      ? "gap"
-           : search.effort ? "effort"
-                           : "start",
-           R"( is for "auto" and "exact"; )", continuous ? R"("continuous")" : R"("greedy")",
-           " does not search");
-  }
   if (continuous) require_matroid(problem, R"("continuous")");
   const auto expectations = [&] {
     const Control::ScopedTimeLimit half(control, control.time_limit() / 2);
@@ -110,9 +96,26 @@ Plan solve_without_bounds(const Problem& problem, Method method, const Options& 
 
 }  // namespace
 
-Plan solve(const Problem& problem, Method method, const Options& options, Control& control) {
+void require_valid_search(const Problem& problem, Method method, const Options& options) {
   require_valid(options);
-  Goal goal = goal_of(problem, options.search);
+  const SearchOptions& search = options.search;
+  if (search.gap && !(*search.gap >= 0 && *search.gap <= 1))
+    refuse("gap is ", *search.gap, "; it must be a share from 0 to 1, such as 0.01 for 1%");
+  if (search.effort && !(*search.effort > 0 && *search.effort < kInfinity))
+    refuse("effort is ", *search.effort, "; it must be a finite number above 0");
+  require_items("start", search.start, problem.size());
+  const bool searches = method == Method::kAuto || method == Method::kExact;
+  if (searches || !(search.gap || search.effort || !search.start.empty())) return;
+  refuse(search.gap      ? "gap"
+         : search.effort ? "effort"
+                         : "start",
+         R"( is for "auto" and "exact"; )",
+         method == Method::kContinuous ? R"("continuous")" : R"("greedy")", " does not search");
+}
+
+Plan solve(const Problem& problem, Method method, const Options& options, Control& control) {
+  require_valid_search(problem, method, options);
+  Goal goal = goal_of(options.search);
   if (method == Method::kAuto) return solve_by_search(problem, std::move(goal), options, control);
   if (method == Method::kExact) return solve_exactly(problem, std::move(goal), options, control);
   return solve_without_bounds(problem, method, options, control);
@@ -124,8 +127,8 @@ Plan solve(const Problem& problem, Method method) {
 }
 
 Plan certify(const Problem& problem, const Items& items, const Options& options, Control& control) {
-  require_valid(options);
-  Goal goal = goal_of(problem, options.search);
+  require_valid_search(problem, Method::kAuto, options);
+  Goal goal = goal_of(options.search);
   problem.require_feasible("items", items);
   const Items lacking = difference(problem.include(), items);
   if (!lacking.empty()) refuse("items lacks the included items ", lacking);

@@ -11,8 +11,6 @@ namespace {
 constexpr double kSurrogateTime = 1.0 / 3;
 constexpr double kSurrogateSearchTime = 0.5;
 
-constexpr double kSecondsAfterAnInterrupt = 0.5;
-
 // A search that the deadline left without any bound gets a trivial one, if that costs no more than
 // this, or than this share of the work so far.
 constexpr double kBriefWork = 3e6;

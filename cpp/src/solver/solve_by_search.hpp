@@ -1,8 +1,15 @@
 #pragma once
 
+#include "smsm/algorithms/solve.hpp"
 #include "solver/state.hpp"
 
 namespace smsm {
+
+/// For working out the best plan so far.
+inline constexpr double kSecondsAfterAnInterrupt = 0.5;
+
+/// Throws if the options are out of range, or ask for a search of a method that has none.
+void require_valid_search(const Problem& problem, Method method, const Options& options);
 
 /// A plan with bounds, from the anytime search. If the goal is to grade its start, that is the
 /// plan.

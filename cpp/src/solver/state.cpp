@@ -102,6 +102,7 @@ double SearchState::gap() const {
 
 // A start that some plan beats by more than the gap can never be proven within it.
 bool SearchState::gap_reached() const {
+  if (goal.target) return incumbent.value() >= *goal.target || bound() < *goal.target;
   if (!goal.gap || gap() > *goal.gap) return false;
   const double base = problem.objective().base_cost();
   return !goal.grades_start || gap_between(start_value, bound(), base) <= *goal.gap ||
@@ -110,7 +111,7 @@ bool SearchState::gap_reached() const {
 
 bool SearchState::meets_guarantee() const {
   const double best_policy = problem.deterministic() ? bounds.fixed : bounds.adaptive;
-  return !problem.constraint().is_matroid() || !problem.outcomes().independent() ||
+  return goal.target || !problem.constraint().is_matroid() || !problem.outcomes().independent() ||
          incumbent.value() >= (kGuarantee + 1e-9) * best_policy;
 }
 

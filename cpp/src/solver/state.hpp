@@ -17,6 +17,9 @@ struct Goal {
   bool bounds = true;         ///< Whether the bounds will be used, beyond guiding the search.
   bool may_refuse = false;    ///< Whether a proof that is hopeless is an error.
   bool grades_start = false;  ///< Whether `gap` is about the start, not the best plan.
+  /// If all that matters is whether a plan is worth this much: the search ends once that is known,
+  /// and owes nothing about policies.
+  std::optional<double> target = std::nullopt;
 };
 
 /// 1 - value / bound, or with a base cost 1 - least cost / cost.

@@ -65,7 +65,7 @@ def _same(first: Any, second: Any) -> bool:
 class Estimate(_Record):
     """An expected value and its standard error, which is 0.0 when the value is exact.
 
-    From `simulate` it also has `runs`, the value that each run reached.
+    From `simulate` and `risk` it also has `runs`, the value that each run reached.
 
     >>> estimate = smsm.Estimate(10.0, 0.5)
     >>> print(estimate)
@@ -86,6 +86,33 @@ class Estimate(_Record):
 
         margin = -NormalDist().inv_cdf((1 - as_confidence(confidence)) / 2) * self.stderr
         return self.value - margin, self.value + margin
+
+    def quantile(self, q: float) -> float:
+        """The lowest run that a share `q` of all runs do not exceed.
+
+        >>> smsm.Estimate(2.5, 0.6, [4, 1, 3, 2]).quantile(0.5)
+        2.0
+        """
+        return float(self._worst_runs(q)[0][-1])
+
+    def cvar(self, q: float) -> float:
+        """The conditional value at risk: the mean of the worst share `q` of the runs.
+
+        >>> smsm.Estimate(2.5, 0.6, [4, 1, 3, 2]).cvar(0.5)
+        1.5
+        """
+        runs, count = self._worst_runs(q)
+        return float(runs[-1] - (runs[-1] - runs).sum() / count)
+
+    def _worst_runs(self, q: float) -> tuple[Floats, float]:
+        """The lowest runs and their count. The highest is last, and may count only in part."""
+        if self.runs is None:
+            raise ValueError("this estimate has no runs; smsm.risk and smsm.simulate give them")
+        if not 0 <= (share := as_float("q", q)) <= 1:
+            raise ValueError(f"q is {share}; it must be from 0 to 1, such as 0.05 for the worst 5%")
+        count = max(share * len(self.runs), 1)
+        whole = math.ceil(count * (1 - 1e-12))  # 0.07 * 100 is a little above 7.
+        return np.partition(self.runs, whole - 1)[:whole], count
 
     def __str__(self) -> str:
         return _with_error(self.value, self.stderr)
@@ -110,6 +137,10 @@ class Plan(_Record):
             `CustomDistribution` it assumes that outcomes too rare to be sampled add nothing.
         cost: With `from_costs`, the expected cost.
         cost_bound: With `from_costs`, no fixed plan costs less.
+        spent: From `cheapest` and `frontier`, the total of the picks' costs.
+        spent_bound: From `cheapest`, no plan that reaches the goal spends less. `gap`,
+            `confidence` and `history` are then about these two.
+        limit: From `frontier`, the number of picks or the budget.
         seconds: How long the call took.
         history: Rows of (seconds, value, bound), one for each improvement that a search made.
             Like `seconds`, it stays out of `==` and `to_dict`.
@@ -136,10 +167,15 @@ class Plan(_Record):
     cost_bound: float | None = None
     seconds: float | None = field(default=None, compare=False)
     history: tuple[tuple[float, float, float], ...] = field(default=(), compare=False)
+    spent: float | None = None
+    spent_bound: float | None = None
+    limit: float | None = None
 
     @property
     def gap(self) -> float | None:
         """How far from the best the plan may be: 1 - value / bound, or 1 - cost_bound / cost."""
+        if self.spent is not None and self.spent_bound is not None:
+            return 1 - self.spent_bound / self.spent if self.spent > self.spent_bound else 0.0
         if self.bound is None:
             return None
         if self.cost is not None and self.cost_bound is not None:
@@ -155,7 +191,8 @@ class Plan(_Record):
         [1]
         """
         names = [entry.name for entry in fields(self) if entry.compare] + ["gap"]
-        return {name: _plain(getattr(self, name)) for name in names}
+        absent = [name for name in ("spent", "spent_bound", "limit") if getattr(self, name) is None]
+        return {name: _plain(getattr(self, name)) for name in names if name not in absent}
 
     def to_frame(self) -> Any:
         """A pandas DataFrame of each pick's label, gain and running value, indexed by item.
@@ -181,12 +218,18 @@ class Plan(_Record):
         lines = {"value": _with_error(self.value, self.stderr)}
         if self.cost is not None:
             lines = {"cost": _with_error(self.cost, self.stderr), **lines}
+        if self.spent is not None:
+            within = "" if self.limit is None else f" of {number(self.limit)}"
+            lines = {"spent": number(self.spent) + within, **lines}
         if self.bound == math.inf:
             lines["gap"] = "unknown (no bound on fixed plans was found)"
-        elif self.bound is not None and self.gap is not None:
-            claim = f"is worth more than {number(self.bound)}"
-            if self.cost_bound is not None:
+        elif self.gap is not None:
+            if self.spent_bound is not None:
+                claim = f"that reaches the goal spends less than {number(self.spent_bound)}"
+            elif self.cost_bound is not None:
                 claim = f"costs less than {number(self.cost_bound)}"
+            else:
+                claim = f"is worth more than {number(self.bound or 0)}"
             if self.confidence is not None and self.confidence < 1:
                 claim += f", with {100 * self.confidence:g}% confidence"
             lines["gap"] = f"{percent(self.gap)} (no fixed plan {claim})"

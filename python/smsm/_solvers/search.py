@@ -3,7 +3,9 @@
 import logging
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -29,9 +31,26 @@ def run_search(
     fill: bool = True,
 ) -> Plan:
     """Calls `search` with these controls. A `KeyboardInterrupt` gets the best plan as `.plan`."""
-    began = time.perf_counter()
+    read = partial(as_plan, problem, method, began=time.perf_counter())
+    with searching(problem, call, read, gap, effort, start, fill) as native:
+        return read(search(native))
+
+
+@contextmanager
+def searching(
+    problem: Problem,
+    call: Call,
+    read: Callable[[_core.Plan], Plan],
+    gap: float | None,
+    effort: float | None,
+    start: Any,
+    fill: bool,
+    measure: str = "value",
+) -> Iterator[_core.Call]:
+    """The call with these controls. The log names what is improved as `measure`."""
     if not isinstance(fill, bool | np.bool_):
         raise TypeError(f"fill is {shown(fill)}; it must be True or False")
+    log = partial(_log, measure) if _LOGGER.isEnabledFor(logging.INFO) else None
     with call as native:
         native.set_search(
             None if gap is None else as_float("gap", gap),
@@ -40,23 +59,22 @@ def run_search(
             if start is not None
             else np.empty(0, np.int32),
             bool(fill),
-            _log if _LOGGER.isEnabledFor(logging.INFO) else None,
+            log,
         )
         try:
-            return as_plan(problem, method, search(native), began)
+            yield native
         except KeyboardInterrupt as interrupt:
             best = native.interrupted
-            plan = None if best is None else as_plan(problem, method, best, began)
-            vars(interrupt)["plan"] = plan
+            vars(interrupt)["plan"] = None if best is None else read(best)
             raise
 
 
-def _log(reached: _core.Milestone) -> None:
+def _log(measure: str, reached: _core.Milestone) -> None:
     if math.isinf(reached.value):
         _LOGGER.info("%.3f s, %s", reached.seconds, reached.stage)
     else:
-        facts = reached.seconds, reached.stage, reached.value, reached.bound
-        _LOGGER.info("%.3f s, %s: value %.10g, bound %.10g", *facts)
+        facts = reached.seconds, reached.stage, measure, reached.value, reached.bound
+        _LOGGER.info("%.3f s, %s: %s %.10g, bound %.10g", *facts)
 
 
 def as_plan(problem: Problem, method: str, found: _core.Plan, began: float) -> Plan:

@@ -20,6 +20,12 @@ Method = Literal["auto", "greedy", "continuous", "exact"]
 METHODS = ("auto", "greedy", "continuous", "exact")
 
 
+def method_number(method: object) -> int:
+    if not isinstance(method, str) or method not in METHODS:
+        raise ValueError(f"method is {shown(method)}; it must be one of {METHODS}")
+    return METHODS.index(method)
+
+
 def solve(
     problem: Problem,
     method: Method = "auto",
@@ -67,12 +73,10 @@ def solve(
     ([0], 2.0, 0.0)
     """
     problem = spread_over(require_problem(problem), executor)
-    if not isinstance(method, str) or method not in METHODS:
-        raise ValueError(f"method is {shown(method)}; it must be one of {METHODS}")
     call = Call(
         seed=seed, samples=samples, threads=threads, time_limit=time_limit, progress=progress
     )
-    search = partial(problem._native.solve, METHODS.index(method))
+    search = partial(problem._native.solve, method_number(method))
     return run_search(problem, method, search, call, gap=gap, effort=effort, start=start, fill=fill)
 
 

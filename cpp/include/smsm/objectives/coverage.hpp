@@ -1,12 +1,13 @@
 #pragma once
 
+#include "smsm/objectives/covering.hpp"
 #include "smsm/objectives/objective.hpp"
 #include "smsm/support/matrix.hpp"
 
 namespace smsm {
 
 /// The weight of the targets that some item covers: sum_t w_t (1 - prod_j (1 - a_jt x_j)).
-class Coverage final : public NativeObjective {
+class Coverage final : public NativeObjective, public Covering {
  public:
   /// No `weights` means ones.
   explicit Coverage(Matrix reach, std::vector<double> weights = {});
@@ -14,8 +15,8 @@ class Coverage final : public NativeObjective {
   /// The same with other weights. It shares the matrix, and reads none of its entries.
   Coverage with_weights(std::vector<double> weights) const;
 
-  const Matrix& matrix() const { return reach_; }
-  const std::vector<double>& weights() const { return weights_; }
+  const Matrix& matrix() const override { return reach_; }
+  const std::vector<double>& weights() const override { return weights_; }
 
   /// Each target's chance of being covered by `items`. It is sampled only if means are unknown.
   std::vector<double> chances(const Items& items, const Distribution& outcomes) const;

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "estimation/expectations.hpp"
+#include "greedy/lazy_queue.hpp"
+#include "search/least_cost.hpp"
+
+namespace smsm {
+
+/// Whether the values that a search sees are the true ones.
+inline bool is_provable(const Expectations& expectations) {
+  return expectations.exact(Use::kWholePlans) && !expectations.is_surrogate();
+}
+
+/// Turns sets into plans that reach a goal: it adds the items that gain most for their cost (Wolsey
+/// 1982), meets the minimums, and then drops what the goal can spare.
+class GoalGreedy {
+ public:
+  /// A sampled value reaches the goal if it is this many standard errors above it.
+  static constexpr double kStandardErrors = 3;
+
+  /// All references must outlive it.
+  GoalGreedy(const Expectations& expectations, double goal, LeastCost& best, Control& control);
+
+  /// Offers the plan that it makes from the `wishes` that fit, if that reaches the goal. Until
+  /// there is a first plan, the deadline only makes it go by stale gains.
+  void offer(const Items& wishes, const char* stage);
+
+ private:
+  // How far the items are above the goal, for sure. The evaluator is left at them.
+  double margin(const Items& items);
+  double grow(Selection& selection, LazyQueue& queue);
+  double grow_by_stale_gains(Selection& selection, LazyQueue& queue);
+  bool meet_minimums(Selection& selection);
+  Items trimmed(const Items& items, double margin);
+
+  const Expectations& expectations_;
+  const Problem& problem_;
+  double goal_;
+  LeastCost& best_;
+  Control& control_;
+  std::unique_ptr<Evaluator> evaluator_;
+  std::vector<double> prices_;  // The costs, above zero.
+};
+
+}  // namespace smsm
