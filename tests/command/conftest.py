@@ -31,9 +31,9 @@ class Command:
         printed, self.stderr = self._capsys.readouterr()
         return status, printed
 
-    def report(self, line):
-        status, printed = self._run(line)
-        assert status == 0, self.stderr
+    def report(self, line, status=0):
+        ended, printed = self._run(line)
+        assert ended == status, self.stderr
         return printed
 
     def plan(self, line):

@@ -134,6 +134,8 @@ def test_x_and_y_that_may_be_degrees_get_a_note(command):
         (geojson().replace("Point", "LineString"), None, "feature 1: the geometry is a LineString"),
         (geojson(lambda x, y: ("Point", x)), None, "t, feature 1: the geometry cannot be read"),
         (geojson()[:-5], None, "t, line 1: not valid JSON"),
+        ('[{"lat": 1, "lon": 2}]', None, "t, feature 1: this is not a GeoJSON feature"),
+        ('[{"geometry": null}]', None, "t, feature 1: it has no geometry and no properties"),
         ('{"towns": []}', None, "t is JSON but not GeoJSON"),
     ],
     ids=lambda value: str(value)[-20:],

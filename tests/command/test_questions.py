@@ -1,7 +1,10 @@
 """Each question's answer beside brute force."""
 
 import itertools
+import logging
+import signal
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -74,6 +77,7 @@ def test_an_item_given_twice_needs_repeats(command):
     assert command.plan(f"{COVER} --pick 2 --include A,A --repeats 2")["labels"] == ["A", "A"]
     assert "needs --repeats 2" in command.error(f"{COVER} --current A A")
     assert "--move allows 0" in command.error(f"{COVER} --current A --move 0 --include B")
+    assert "--move allows 0" in command.error(f"{COVER} --current A --move 0 --exclude A")
 
 
 PAIRS = "site,target,people\nA,x,20\nB,x,20\nC,z,5\nD,y,4\n"
@@ -120,3 +124,101 @@ def test_a_wrong_history(command, rows, message):
     command.write("t", PAIRS)
     command.write("s", f"site,outcome\n{rows}\n")
     assert command.error(NEXT).startswith(message)
+
+
+def best_of(region, pick, allowed):
+    plans = (p for k in range(pick + 1) for p in itertools.combinations(range(6), k))
+    return max(map(region.covered, filter(allowed, plans)))
+
+
+@pytest.mark.parametrize(
+    ("flags", "north", "south"),
+    [
+        ("--min-per-group 1", (1, 3), (1, 3)),
+        ("--min-per-group south=2", (0, 3), (2, 3)),
+        ("--min-per-group south=1 --per-group north=1,south=2", (0, 1), (1, 2)),
+    ],
+)
+def test_minimums(command, region, flags, north, south):
+    def allowed(picks):
+        counts = Counter(region.groups[item] for item in picks)
+        return north[0] <= counts["north"] <= north[1] and south[0] <= counts["south"] <= south[1]
+
+    plan = command.plan(f"{COVER} --pick 3 {flags}")
+    assert allowed(plan["items"])
+    assert plan["value"] == best_of(region, 3, allowed)
+
+
+def test_spacing(command, region):
+    def allowed(picks):
+        pairs = itertools.combinations(region.sites[list(picks)], 2)
+        return all(np.linalg.norm(first - second) >= 55 for first, second in pairs)
+
+    plan = command.plan(f"{COVER} --pick 3 --spacing 55")
+    assert allowed(plan["items"])
+    assert plan["value"] == best_of(region, 3, allowed)
+    twice = f"{COVER} --current A A --repeats 2 --move 0 --spacing 55"
+    assert command.plan(twice)["labels"] == ["A", "A"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--pick 1 --min-per-group 1", "the minimums of the groups 'north' (1), 'south' (1)"),
+        ("--per-group 1 --min-per-group 2", "is 2 for 'north', but --per-group is 1"),
+        ("--pick 1 --min-per-group east=1", "the groups in i are 'north', 'south'"),
+        ("--pick 2 --spacing 500 --include A B", "500 apart: there is no room for 'B'"),
+    ],
+)
+def test_limits_that_cannot_be_met(command, flags, message):
+    Region(command, 0)
+    assert message in command.error(f"{COVER} {flags}")
+
+
+@pytest.mark.parametrize("by_price", [False, True])
+def test_the_least_that_reaches_a_share(command, region, by_price):
+    costs = region.costs if by_price else np.ones(6)
+    share = round(0.8 * region.covered(range(6)) / region.people.sum(), 2)
+    plans = (p for k in range(7) for p in itertools.combinations(range(6), k))
+    enough = [p for p in plans if region.covered(p) >= share * region.people.sum()]
+    least = min(costs[list(p)].sum() for p in enough)
+    line = f"{COVER} --reach {share}" + " --cost price" * by_price
+    plan = command.plan(line)
+    assert tuple(sorted(plan["items"])) in enough
+    assert (plan["spent"], plan["spent_bound"]) == (least, pytest.approx(least))
+    claim = "for less" if by_price else "with fewer picks"
+    assert f"No plan reaches {100 * share:g}% {claim}." in command.report(line)
+
+
+def test_a_share_out_of_reach(command):
+    command.write("t", PAIRS)
+    line = "coverage t --item site --weight people --reach 90% --pick 1"
+    assert command.error(line) == "--reach is 90%, but at most 69% can be had\n"
+
+
+def write_a_hard_problem(command):
+    rows = np.random.default_rng(0).integers(0, 1000, (1500, 2)).tolist()
+    command.write("t", "x,y\n" + "".join(f"{x},{y}\n" for x, y in rows))
+    return "coverage --targets t --radius 90 --pick 40 --success 0.7"
+
+
+def test_a_gap_ends_the_search(command):
+    plan = command.plan(f"{write_a_hard_problem(command)} --gap 20% --effort 2")
+    assert plan["stop_reason"] == "gap"
+    assert plan["value"] >= 0.8 * plan["bound"]
+
+
+def test_ctrl_c_prints_and_saves_the_best_plan_so_far(command, caplog):
+    class Keyboard(logging.Handler):
+        def emit(self, record):
+            if "value" in record.getMessage():
+                logger.removeHandler(self)
+                signal.raise_signal(signal.SIGINT)
+
+    caplog.set_level(logging.INFO, "smsm")
+    logger = logging.getLogger("smsm")
+    logger.addHandler(Keyboard())
+    printed = command.report(f"{write_a_hard_problem(command)} --gap 0 --output p.csv", status=130)
+    assert printed.startswith("Pick 40 of 1,500 items")
+    assert "This is the best plan so far" in printed
+    assert len(Path("p.csv").read_text().splitlines()) == 41

@@ -122,3 +122,10 @@ def test_a_file_past_the_limit_is_refused(command, monkeypatch, pack):
     monkeypatch.setattr("smsm._command.files.formats.MOST_BYTES", 1000)
     command.write("t", pack((HEADER + 50 * ROWS).encode()))
     assert command.error(TRAVEL).startswith("t holds more than")
+
+
+def test_a_target_that_is_abandoned_at_the_default_cost_gets_a_note(command):
+    command.write("t", HEADER + "Mill,Ash,1,100\nQuay,Birch,9,5000\n")
+    assert command.plan("facility t --distance km --weight people --pick 1")["missed"] == ["Birch"]
+    assert "give a higher --unserved" in command.stderr
+    assert (command.plan(TRAVEL)["missed"], command.stderr) == (["Ash"], "")

@@ -120,3 +120,19 @@ def test_a_plain_list_of_names_is_not_split_at_spaces(command):
     command.write("t", MATRIX.replace("Mill", "Old Mill").replace("Quay", "New Quay"))
     command.write("i", "Site name\nOld Mill\n")
     assert command.plan(f"{TRAVEL} --items i")["labels"] == ["Old Mill"]
+
+
+def test_names_that_only_resemble_totals_or_answers_are_names(command):
+    command.write("t", "n,Ash,Sum Lake\nx,1,9\ny,9,9\nTotal Wine,2,3\n")
+    plan = command.plan("coverage t --wide rows --radius 5 --pick 1")
+    assert (plan["labels"], plan["value"], command.stderr) == (["Total Wine"], 2, "")
+    command.write("t", "n,A,B\nx,1,0\ny,0,0\n")
+    assert command.plan("coverage t --wide columns --pick 1")["missed"] == ["y"]
+
+
+def test_a_surveys_other_columns_get_a_note(command):
+    command.write("t", "region,A,B,age\nnorth,5,1,30\nnorth,4,2,41\nsouth,1,5,41\n")
+    plan = command.plan("coverage t --wide columns --at-least 4 --pick 1 --exclude age")
+    assert (plan["labels"], plan["missed"]) == (["A"], ["row 4"])
+    assert "columns of text are not used: 'region'" in command.stderr
+    assert "'age' has far larger numbers than the other items" in command.stderr

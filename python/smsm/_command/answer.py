@@ -1,5 +1,6 @@
 """Asking the library the user's question."""
 
+import re
 from argparse import Namespace
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -8,12 +9,17 @@ import numpy as np
 
 from .._model.problem import Problem
 from .._solvers.evaluate import evaluate
+from .._solvers.questions import cheapest
 from .._solvers.results import AdaptivityGap, Estimate, Plan
 from .._solvers.simulate import adaptivity_gap
 from .._solvers.solve import solve
 from .goal import Goal
 from .limits import Limits
+from .messages import note, share_of
 from .service import Service, service_of
+
+# With --adaptive, the rest of the time limit is for simulating the policies.
+_SHARE_FOR_THE_PLAN = 0.5
 
 
 @dataclass
@@ -37,8 +43,6 @@ class Answer:
     service: Service | None
     current: Current | None = None
     gap: AdaptivityGap | None = None
-    policy: str = "greedy"
-    """The method of the policy in `gap`."""
     share: float | None = None
     """The goal of `--reach`."""
     interrupted: bool = False
@@ -51,23 +55,55 @@ class Answer:
 
 def find_answer(options: Namespace, goal: Goal) -> Answer:
     limits = Limits(options, goal)
-    problem, stands_for = limits.problem, np.arange(len(goal.items.names))
+    problem, stands_for, start = limits.problem, np.arange(len(goal.items.names)), limits.current
     if options.move is not None:
-        problem, stands_for, _ = limits.with_few_moves()
-    settings = {name: getattr(options, name) for name in ("seed", "threads", "time_limit")}
-    gap = None
-    if options.adaptive:
-        # Where every pick succeeds, all runs are alike.
-        runs = 2 if problem.outcomes is None else options.runs
-        gap = adaptivity_gap(problem, runs=runs, **settings)
-    if gap is not None and options.method == "auto":
-        plan = gap.plan
-    else:
-        plan = solve(problem, options.method, **settings)
+        problem, stands_for, start = limits.with_few_moves()
+    plan = gap = None
+    interrupted = False
+    try:
+        plan = _search(options, goal, problem, start)
+        if options.adaptive:
+            gap = _best_policy(options, problem)
+    except KeyboardInterrupt as interrupt:
+        plan, interrupted = plan or getattr(interrupt, "plan", None), True
+        if plan is None:
+            raise
     plan = replace(plan, items=stands_for[plan.items])
     service = service_of(goal, limits.problem, plan.items)
+    if goal.minimizes and options.unserved is None and service and not service.reached.all():
+        note(
+            "a target that no pick reaches costs only as much as the longest trip; "
+            "if it should count for more, give a higher --unserved"
+        )
     current = _grade(options, goal, limits, plan) if limits.current else None
-    return Answer(goal, problem, plan, service, current, gap, share=options.reach)
+    return Answer(goal, problem, plan, service, current, gap, options.reach, interrupted)
+
+
+def _search(options: Namespace, goal: Goal, problem: Problem, start: list[int]) -> Plan:
+    names = ("method", "gap", "effort", "seed", "threads", "time_limit")
+    settings = {name: getattr(options, name) for name in names}
+    if start and options.method in ("auto", "exact"):  # Then the plan is never worse than today's.
+        settings["start"] = start
+    if options.adaptive and options.time_limit is not None:
+        settings["time_limit"] *= _SHARE_FOR_THE_PLAN
+    if options.reach is None:
+        return solve(problem, **settings)
+    try:
+        return cheapest(problem, share=options.reach, costs=goal.items.costs, **settings)
+    except ValueError as error:
+        shares = r"a share of (\S+) \(a value of \S+\)"
+        cause = re.sub(shares, lambda found: share_of(float(found[1]), 1), str(error))
+        cause = re.sub(r"^share is \S+", f"--reach is {100 * options.reach:g}%,", cause)
+        raise ValueError(cause) from None
+
+
+def _best_policy(options: Namespace, problem: Problem) -> AdaptivityGap:
+    # Where every pick succeeds, all runs are alike.
+    runs = 2 if problem.outcomes is None else options.runs
+    seconds = options.time_limit and options.time_limit * (1 - _SHARE_FOR_THE_PLAN)
+    return adaptivity_gap(
+        problem, runs=runs, time_limit=seconds, seed=options.seed, threads=options.threads
+    )
 
 
 def _grade(options: Namespace, goal: Goal, limits: Limits, plan: Plan) -> Current:

@@ -61,7 +61,7 @@ def _mistakes(flags: _Flags) -> Iterator[str]:
         yield "only one file can be standard input"
     if not flags.first("pick", "per-group", "budget", "reach", "current", "spacing"):
         yield "say how much may be picked, with --pick, --per-group or --budget"
-    if flags["method"] == "continuous" and (flag := flags.first("budget", "spacing")):
+    if flags["method"] == "continuous" and (flag := flags.first("budget", "spacing", "reach")):
         yield f"--method continuous cannot keep to a --{flag}; the other methods can"
     if flags["method"] in ("greedy", "continuous") and (flag := flags.first("gap", "effort")):
         yield f"--{flag} is for the search of --method auto, and {flags['method']} has none"

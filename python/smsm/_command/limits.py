@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._data.tables.table import Codes, listed
+from .._model.conflicts import Conflicts
 from .._model.constraints import Budget, Cardinality, Constraint, Partition
 from .._model.distributions import Bernoulli
 from .._model.objectives.base import Objective
@@ -18,6 +19,8 @@ from .._solvers.results import number
 from .files.names import same_spelling
 from .goal import Goal
 from .messages import counted, note, suggestion
+from .readers.coordinates import Coordinates
+from .readers.points import distances_between
 from .readers.study import Items
 
 
@@ -86,6 +89,13 @@ class Limits:
                 f"--include adds {counted(needed, 'new pick')}, and --move allows {newcomers}"
             )
 
+        if (ousted := int(today[self._exclude].sum())) > options.move + max(
+            len(self.current) - self._pick, 0
+        ):
+            raise ValueError(
+                f"--exclude drops {ousted} of --current, and --move allows {options.move}"
+            )
+
         items = goal.items.take(stands_for)
         objective = goal.objective_over(stands_for) if copies.max() > 1 else goal.objective
         moves = Partition(is_new.tolist(), {True: newcomers, False: len(self.current)})
@@ -135,13 +145,31 @@ class Limits:
             limits.update(_group_limits(options, items))
         if options.budget is not None and items.costs is not None:
             limits[f"a budget of {number(options.budget)}"] = Budget(items.costs, options.budget)
+        if options.spacing is not None and items.places is not None:
+            words = (
+                f"picks at least {number(options.spacing)}{' km' * items.places.geographic} apart"
+            )
+            limits[words] = _apart(items.places, options.spacing, stands_for)
         return limits
 
 
 def _group_limits(options: Namespace, items: Items) -> dict[str, Constraint]:
     groups = list(dict.fromkeys(items.groups))
-    capacity, words = _for_groups("--per-group", options.per_group, groups, options, True)
-    return {words: Partition(items.groups, capacity)}
+    capacity, most = _for_groups("--per-group", options.per_group, groups, options, True)
+    minimum, least = _for_groups("--min-per-group", options.min_per_group, groups, options, False)
+    for group in groups if most and least else []:
+        low, high = (n.get(group, 0) if isinstance(n, dict) else n for n in (minimum, capacity))
+        if low > high:
+            raise ValueError(f"--min-per-group is {low} for {group!r}, but --per-group is {high}")
+    words = f"{most} and at least {least}" if most and least else most or f"at least {least}"
+    return {words: Partition(items.groups, capacity, minimum=minimum or 0)}
+
+
+def _apart(places: Coordinates, spacing: float, stands_for: Codes) -> Constraint:
+    """As `Conflicts.from_points`, but the draws of one item may share their place."""
+    near = distances_between(places, places, spacing, "--spacing").tocoo()
+    close = (stands_for[near.row] < stands_for[near.col]) & (near.data < spacing * (1 - 1e-12))
+    return Conflicts(np.column_stack([near.row[close], near.col[close]]))
 
 
 def _for_groups(

@@ -45,3 +45,9 @@ def suggestion(name: str, names: Sequence[str]) -> str:
     """An ending for a message about a name that is not among `names`."""
     close = nearest(name, names)
     return f"; did you mean {close[0]!r}?" if close else ""
+
+
+def share_of(part: float, whole: float) -> str:
+    share = part / whole
+    # Nearly all must not be rounded up to all.
+    return f"{100 * (min(share, 0.999) if share < 1 - 1e-12 else share):.3g}%"

@@ -34,7 +34,8 @@ def next_pick(options: Namespace) -> str:
         return json.dumps(fields, indent=2)
 
     successes = sum(event.outcome == 1 for event in events)
-    worth = f"{capitalized(goal.measure)}: {number(value if cost is None else cost)}"
+    name = f"Expected {goal.measure}" if goal.by_chance else capitalized(goal.measure)
+    worth = f"{name}: {number(value if cost is None else cost)}"
     if goal.total and cost is None:
         worth += f" of {number(goal.total)}"
     elif goal.total and cost is not None:

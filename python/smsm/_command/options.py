@@ -28,9 +28,9 @@ _EXAMPLES = {
     smsm solve coverage distances.csv --item site --target town --distance km \\
         --radius 5 --weight people --pick 4 --success 0.8
 
-  Five towns that have the most people within 30 km, from their coordinates:
+  The fewest towns from which 95% of people are within 30 km, from their coordinates:
     smsm solve coverage --targets towns.xlsx --weight people --radius 30 \\
-        --pick 5 --output plan.xlsx --report plan.html
+        --reach 95% --output plan.xlsx --report plan.html
 """,
     "facility": """\
   The least travel within a budget, with each site's cost in sites.csv:
@@ -50,7 +50,7 @@ _NEXT_EXAMPLE = """\
 # What the flags that a command lacks stand at, so that no reader has to ask which command it is.
 _ABSENT: dict[str, Any] = {
     **dict.fromkeys(("item", "wide", "targets", "radius", "at_least", "unserved", "spacing")),
-    **dict.fromkeys(("min_per_group", "reach", "move", "report")),
+    **dict.fromkeys(("reach", "move", "report")),
     "current": [],
     "output": [],
 }
@@ -205,12 +205,25 @@ def _add_limits(command: ArgumentParser, objective: str) -> None:
         help="the most picks from each group, or a list such as north=2,south=1",
     )
     add(
+        "--min-per-group",
+        type=kinds.capacities,
+        metavar="N",
+        help="the fewest picks from each group, or such a list",
+    )
+    add(
         "--repeats",
         type=kinds.whole(1, _MOST_REPEATS),
         default=1,
         metavar="N",
         help="how often one item may be picked, as with ambulances at a base (default: 1)",
     )
+    if objective != "influence":
+        add(
+            "--spacing",
+            type=kinds.amount,
+            metavar="NUMBER",
+            help="the least distance between two picks, by their coordinates (km for degrees)",
+        )
     add("--budget", type=kinds.amount, metavar="NUMBER", help="the most that the picks may cost")
     _column(group, "--group", help="the groups in --items (default: group)")
     _column(group, "--cost", help="the costs in --items (default: cost)")
@@ -225,6 +238,12 @@ def _items(group: Any, flag: str, meaning: str) -> None:
 def _add_questions(command: ArgumentParser) -> None:
     group = command.add_argument_group("other questions")
     add = group.add_argument
+    add(
+        "--reach",
+        type=kinds.share,
+        metavar="SHARE",
+        help="the fewest or cheapest picks that reach this share, such as 95%%",
+    )
     _items(group, "--current", "today's picks, to grade beside the best plan of their size")
     add("--move", type=kinds.whole(0), metavar="N", help="the most of --current that may move")
     add("--adaptive", action="store_true", help="report what deciding one at a time would gain")
@@ -241,6 +260,8 @@ def _add_search(command: ArgumentParser) -> None:
     group = command.add_argument_group("the search")
     add = group.add_argument
     add("--method", choices=METHODS, default="auto", help="auto (default) and exact prove bounds")
+    add("--gap", type=kinds.share, metavar="SHARE", help="go on until this near the best is proven")
+    add("--effort", type=kinds.amount, metavar="NUMBER", help="a multiple of the usual work")
     add("--time-limit", type=kinds.amount, metavar="SECONDS", help="then take the best plan so far")
     _add_sampling(group)
 

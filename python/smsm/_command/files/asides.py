@@ -14,7 +14,9 @@ _TOTAL = (
     r"(grand |sub-? ?)?tot(al|als|aal|ale|alt|aux)|sum|summe|somme|suma|gesamt|insgesamt|average|"
     r"mean|итого|всего|合計|合计"
 )
-TOTAL = rf"(?i)^(({_TOTAL})\b.*|.*\b({_TOTAL})):?$"
+TOTAL = rf"(?i)^(row |column )?({_TOTAL}) ?:?$"
+# Such as "North total". It may also be a name, such as "Total Wine", so it takes more evidence.
+_SUBTOTAL = rf"(?i)^(({_TOTAL})\b.*|.*\b({_TOTAL})):?$"
 _UNIT = re.compile(
     r"[(\[].*[)\]]|units?:?|[#%$€£°-]|(in )?(k?m|mi|(kilo)?met(er|re)s|miles|s|sec(ond)?s?|"
     r"min(ute)?s?|h|hours|h+:mm:ss|people|persons|count|number|deg(rees)?|eur|usd|text|name)\.?",
@@ -80,19 +82,22 @@ def _totals(table: FileTable, known: Container[str], places: bool) -> list[int]:
         doubtful = (names[0].is_null() | names[1].is_null()).arg_true().to_list()
         doubtful = doubtful if last in doubtful else [*doubtful, last]
         labels = [column.gather(doubtful) for column in (*names, table.cells((0,)))]
-        called = [column.str.contains(TOTAL).fill_null(False) for column in labels]
+        called = [column.str.contains(_SUBTOTAL).fill_null(False) for column in labels]
         lacking = labels[0].is_null() | labels[1].is_null() | (called[0] & called[1])
         rows = pl.Series(doubtful).filter(lacking & (called[0] | called[1] | called[2])).to_list()
         unnamed = all(column[last] is None for column in names)
         return list(rows or [last] * (unnamed and _is_sum(table, last, [last], every=False)))
 
     label = names[0].fill_null(table.cells((0,))) if names else table.cells((0,))
-    called = [row for row in label.str.contains(TOTAL).arg_true() if label[row] not in known]
+    called = [row for row in label.str.contains(_SUBTOTAL).arg_true() if label[row] not in known]
     rows = []
     for rank, row in enumerate(called):
         at_the_foot = row + len(called) - rank == table.n_rows
+        at_the_foot &= re.match(TOTAL, label[row]) is not None
         lacks = not names or any(table.row(row)[k] is None for k in table.number_positions)
-        if (lacks if places else at_the_foot) or _is_sum(table, row, called, every=False):
+        if (lacks if places or not names else at_the_foot) or _is_sum(
+            table, row, called, every=False
+        ):
             rows.append(row)
     if not called and (not names or names[0][last] is None):
         return [last] * _is_sum(table, last, [last], every=not names and not places)

@@ -49,8 +49,11 @@ class Features(Grid):
 
     def _properties(self, number: int, feature: Any) -> dict[str, Any]:
         properties = (feature.get("properties") or {}) if isinstance(feature, dict) else None
-        if not isinstance(properties, dict):
-            raise ValueError(f"{self.source}, feature {number}: this is not a GeoJSON feature")
+        where = f"{self.source}, feature {number}"
+        if not isinstance(properties, dict) or not feature.keys() & {"geometry", "properties"}:
+            raise ValueError(f"{where}: this is not a GeoJSON feature")
+        if not (properties or feature.get("geometry")):
+            raise ValueError(f"{where}: it has no geometry and no properties")
         own_id = {"id": feature["id"]} if "id" in feature else {}
         return {**own_id, **{_text(key) or "": value for key, value in properties.items()}}
 

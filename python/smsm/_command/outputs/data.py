@@ -48,7 +48,7 @@ def as_json(answer: Answer) -> str:
         }
     if gap is not None:
         fields["adaptive"] = {
-            "method": answer.policy,
+            "method": "greedy",
             "value": gap.adaptive.value,
             "stderr": gap.adaptive.stderr,
             "cost": cost(gap.adaptive.value),

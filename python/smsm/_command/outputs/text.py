@@ -21,7 +21,7 @@ def as_text(answer: Answer) -> str:
         title = f"Make {len(plan.items):,} picks, at {distinct:,} of {counted(n_items, 'item')}:"
     paragraphs = [
         wording.distances(answer),
-        *([[title], _picks(answer)] if len(plan.items) else [["No item fits the limits."]]),
+        *([[title], _picks(answer)] if len(plan.items) else [[wording.headline(answer)]]),
         [*wording.worth(answer), *wording.missed(answer), *wording.proof(answer)],
         wording.current(answer),
         wording.adaptive(answer),

@@ -6,11 +6,12 @@ from collections import Counter
 import numpy as np
 
 from ..._data.arrays import Floats
+from ..._model.objectives.coverage import Coverage
 from ..._solvers.results import number, percent
 from ..._solvers.running import in_own_terms
 from ..answer import Answer
 from ..goal import Goal
-from ..messages import capitalized, counted
+from ..messages import capitalized, counted, share_of
 from ..service import Service
 
 _NAMES_IN_A_SENTENCE = 8
@@ -31,12 +32,6 @@ def joined(names: list[str]) -> str:
 def rounded(value: float) -> str:
     """Three digits are all that a reader needs of a distance."""
     return number(round(value) if abs(value) >= 100 else float(f"{value:.3g}"))
-
-
-def share_of(part: float, whole: float) -> str:
-    share = part / whole
-    # Nearly all must not be rounded up to all.
-    return f"{100 * (min(share, 0.999) if share < 1 - 1e-12 else share):.3g}%"
 
 
 def as_shown(answer: Answer, value: float | Floats) -> Floats:
@@ -60,7 +55,7 @@ def headline(answer: Answer) -> str:
     """The answer in one sentence."""
     goal, plan = answer.goal, answer.plan
     if len(plan.items) == 0:
-        return "No item fits the limits."
+        return "No pick is needed." if answer.share is not None else "No item fits the limits."
     picks = f"With {counted(len(plan.items), 'pick')}"
     if shows_means(goal) and (trips := _trips(goal, answer.service)) and goal.rule:
         unit = " km" if goal.rule.name == "km" else ""
@@ -153,10 +148,12 @@ def proof(answer: Answer) -> list[str]:
     plan = answer.plan
     lines = ["The time limit stopped the search."] * (plan.stop_reason == "time_limit")
     if answer.interrupted:
-        lines = ["The search was interrupted. This is the best plan so far."]
+        lines = ["Ctrl-C cut the work short. This is the best plan so far."]
     sure = ""
     if plan.confidence is not None and plan.confidence < 1:
         sure = f", with {100 * plan.confidence:g}% confidence"
+    if answer.share is not None:
+        return lines + _proof_of_cheapest(answer, answer.share, sure)
     if plan.gap is None or plan.bound is None or not math.isfinite(plan.bound):
         if plan.method in ("auto", "exact"):
             return [*lines, "No bound on the best plan was reached."]
@@ -172,6 +169,22 @@ def _beyond(answer: Answer, bound: float) -> str:
     if answer.plan.cost is None:
         return f"exceeds {level}"
     return f"gets below {'an average of ' * shows_means(answer.goal)}{level}"
+
+
+def _proof_of_cheapest(answer: Answer, share: float, sure: str) -> list[str]:
+    spent, bound = answer.plan.spent, answer.plan.spent_bound
+    goal = f"{100 * share:g}%"
+    if not isinstance(answer.goal.objective, Coverage):
+        goal += f" of what picking everything {'gives' if answer.plan.cost is None else 'saves'}"
+    if spent is None or bound is None:
+        return [f"This reaches {goal}. Whether less would do is not proven."]
+    by_count = answer.goal.items.costs is None
+    if percent(answer.plan.gap or 0) == "0%":
+        return [f"No plan reaches {goal} {'with fewer picks' if by_count else 'for less'}{sure}."]
+    least = f"with fewer than {counted(math.ceil(bound - 1e-9), 'pick')}"
+    return [
+        f"No plan reaches {goal} {least if by_count else f'for less than {number(bound)}'}{sure}."
+    ]
 
 
 def proof_explained(answer: Answer) -> list[str]:

@@ -24,6 +24,7 @@ from .pairs import PairTable, sparse_pairs
 _LABEL_COLUMN = re.compile(r"#|(.* )?(id|no|nr)\.?|.*code|zip|index|row|respondent|unnamed: 0")
 # A column is one of text, such as a survey's comments, if at most this share of it is numbers.
 _STRAY_NUMBERS = 0.1
+_OTHER_SCALE = 2
 # So many different whole numbers in a row are hardly ratings.
 _FEWEST_SERIAL_NUMBERS = 12
 
@@ -34,8 +35,11 @@ def read_wide(options: Namespace, per_target: list[str]) -> PairTable:
     label = getattr(options, down)
     grids = read_grids(options.file, options, [label] if label else [], options.sheet)
     grid, row, header = _find_matrix(grids, label)
-    if label is None and (position := _label_column(grid, row, header, flag)) is not None:
-        label = header[position] = header[position] or f"({down})"
+    measure = measure_of(options)
+    if label is None:
+        is_survey = down == "target" and measure is not Measure.DISTANCE
+        if (position := _label_column(grid, row, header, flag, is_survey)) is not None:
+            label = header[position] = header[position] or f"({down})"
     taken = matches(label, header) if label else []
     block = _named_columns(grid, row, header, taken)
     table = FileTable(
@@ -49,7 +53,6 @@ def read_wide(options: Namespace, per_target: list[str]) -> PairTable:
     skip_asides(table)
     _refuse_unnamed_columns(table, taken)
 
-    measure = measure_of(options)
     block, values, text = _without_text_columns(table, block, measure)
     across = [same_spelling(header[k]) for k in block]
     along = _row_names(table, label)
@@ -70,6 +73,8 @@ def read_wide(options: Namespace, per_target: list[str]) -> PairTable:
     check_cells(table, block, measure, values, text)
 
     items = [name for name, stays in zip(items, is_item, strict=True) if stays]
+    if measure is Measure.RATING:
+        _note_other_scales(table.source, items, values[cells[is_item]])
     rows, places = np.indices((len(items), len(targets)), np.int32).reshape(2, -1)
     matrix = sparse_pairs(rows, places, values[cells[is_item].ravel()], (len(items), len(targets)))
     return PairTable(table.source, items, targets, matrix, columns)
@@ -117,7 +122,9 @@ def _fit(grid: Grid, row: int) -> int:
     return int((is_number | written.parse_answers(cells).is_not_null()).sum())
 
 
-def _label_column(grid: Grid, row: int, header: list[str], flag: str) -> int | None:
+def _label_column(
+    grid: Grid, row: int, header: list[str], flag: str, is_survey: bool
+) -> int | None:
     """The position of the first column in use, if it holds names."""
     below = [cells for cells in grid.top[row + 1 :] if len(cells) > 1]
     first = min(next(k for k, cell in enumerate(cells) if cell) for cells in [header, *below])
@@ -127,9 +134,18 @@ def _label_column(grid: Grid, row: int, header: list[str], flag: str) -> int | N
     )
     distinct = cells.n_unique() == len(cells)
     is_number = cells.str.contains(f"^({NUMBER.pattern})$") | written.is_blank(cells)
-    is_answer = written.parse_answers(cells).is_not_null()
-    if not name or (2 * is_number.sum() <= len(cells) and not (is_number | is_answer).all()):
+    if not name:
         return first
+    if 2 * is_number.sum() <= len(cells):
+        others = pl.Series([cell for row in below for cell in row[first + 1 :]], dtype=pl.String)
+        if all(written.parse_answers(part).is_not_null().any() for part in (cells, others)):
+            return None  # Yes and no, as in the other columns.
+        # A survey may start with a column such as the respondent's region.
+        return (
+            first
+            if distinct or not is_survey or _LABEL_COLUMN.fullmatch(plain_name(name))
+            else None
+        )
     is_square = distinct and set(cells) <= set(header[first + 1 :]) and not NUMBER.fullmatch(name)
     if is_square or _LABEL_COLUMN.fullmatch(plain_name(name)):
         note(f"{grid.source}: the column {name!r} is taken for names, not for numbers")
@@ -183,6 +199,16 @@ def _without_text_columns(
     note(f"{table.source}: columns of text are not used: {listed(skipped)}")
     block = tuple(np.array(block)[~is_text].tolist())
     return block, *parse_cells(table, block, measure)
+
+
+def _note_other_scales(source: str, items: list[str], ratings: Floats) -> None:
+    """A column such as age would pass for a product that everyone likes."""
+    highest = np.nan_to_num(ratings).max(axis=1)
+    for item in np.flatnonzero(highest > _OTHER_SCALE * max(np.median(highest), 1))[:1]:
+        note(
+            f"{source}: {items[item]!r} has far larger numbers than the other items; "
+            "if it is no item, list those that are in --items"
+        )
 
 
 def _row_names(table: FileTable, label: str | None) -> list[str]:
