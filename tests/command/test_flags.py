@@ -145,17 +145,6 @@ def test_help_has_examples(capsys):
     assert "smsm solve influence edges.csv" in capsys.readouterr().out
 
 
-@pytest.mark.skipif(os.name != "posix", reason="the examples are for a POSIX shell")
-def test_the_manuals_examples(capsys):
-    page = (Path(__file__).parents[2] / "docs/command.md").read_text(encoding="utf-8")
-    # The shell makes the files and splits the words; the commands then run here, which is quicker.
-    script = 'smsm() { echo "$@"; }\n' + "".join(re.findall(r"```sh\n(.*?)```", page, re.S))
-    lines = subprocess.check_output(["sh", "-ec", script], text=True).splitlines()
-    assert [main(line.split()) for line in lines] == [0, 0, 0]
-    assert capsys.readouterr().out.startswith(re.findall(r"```text\n(.*?)```", page, re.S)[0])
-    assert re.findall(r"^\w+", Path("plan.csv").read_text(), re.M) == ["label", "Mill", "Park"]
-
-
 def test_as_a_module_on_a_terminal_without_accents(command):
     command.write("t.csv", "item,target\nCafé,x\n")
     words = [sys.executable, "-m", "smsm", "solve", "coverage", "t.csv", "--pick", "1"]
