@@ -9,7 +9,6 @@ import smsm
 from instances import Instance
 from objective_cases import OBJECTIVES
 from outcome_cases import OUTCOMES
-from pytest import approx
 from rounds import generators
 from scipy.spatial.distance import cdist
 
@@ -31,7 +30,7 @@ def test_bounds_hold_wherever_the_search_stops(effort):
         known = Instance(rng)
         plan = smsm.solve(known.problem, effort=effort)
         slack = 1e-12 * known.best_plan
-        assert plan.value == approx(known.worth(plan.items), rel=1e-9, abs=1e-12)
+        assert plan.value == pytest.approx(known.worth(plan.items), rel=1e-9, abs=1e-12)
         assert plan.bound >= known.best_plan - slack
         assert plan.adaptive_bound >= known.best_policy - slack
         assert all(bound >= known.best_plan - slack for _, _, bound in plan.history)
@@ -57,7 +56,7 @@ def test_fixing_and_branching_keep_the_optimum_of_all_triples(kind, p):
         problem = smsm.Problem(objective, smsm.Bernoulli(p), 3)
         plan = smsm.solve(problem, gap=0)
         assert plan.stop_reason == "optimal"
-        assert plan.value == approx(values.max(), rel=1e-12)
+        assert plan.value == pytest.approx(values.max(), rel=1e-12)
         assert min(bound for _, _, bound in plan.history) >= values.max() * (1 - 1e-12)
 
 
@@ -84,7 +83,7 @@ def test_a_truncated_matrix_gives_the_bound_of_a_linear_program():
         options={"mip_rel_gap": 0},
     ).fun
     plan = smsm.solve(smsm.Problem(smsm.FacilityLocation.from_costs(cost, 2), constraint=k))
-    assert plan.cost == approx(best, rel=1e-7)
+    assert plan.cost == pytest.approx(best, rel=1e-7)
     assert best * 0.999 <= plan.cost_bound <= best * (1 + 1e-7)
 
 
@@ -178,7 +177,7 @@ def test_without_fill_every_pick_adds_something(method):
     for rng in generators(25, "fill", method):
         known = Instance(rng)
         full, lean = (smsm.solve(known.problem, method, fill=fill) for fill in (True, False))
-        assert known.worth(lean.items) == approx(full.value, rel=1e-9, abs=1e-12)
+        assert known.worth(lean.items) == pytest.approx(full.value, rel=1e-9, abs=1e-12)
         included = len(known.rules.include)
         for position in range(included, len(lean.items)):
             fewer = known.rules.counts(np.delete(lean.items, position))

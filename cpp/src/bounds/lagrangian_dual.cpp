@@ -11,16 +11,15 @@ constexpr double kForgotten = 1e-3;
 }  // namespace
 
 LagrangianDual::LagrangianDual(const Problem& problem, std::unique_ptr<Relaxation> relaxation,
-                               Region region, const Items& plan, const DualParameters& parameters,
+                               Region region, const Items& plan, double value, const DualParameters& parameters,
                                Control& control)
     : parameters_(parameters),
       volume_(problem, std::move(relaxation), parameters.volume),
       region_(std::move(region)),
-      picks_(static_cast<double>(plan.size())),
-      window_end_(parameters.least_window) {
+      picks_(static_cast<double>(plan.size())) {
   solution_.reduced_costs.resize(problem.size());
   volume_.start(region_, volume_.fit(plan, control), control);
-  price(-kInfinity, control);
+  price(volume_.multipliers(), value, control);
   window_bound_ = solution_.bound;
 }
 
@@ -29,30 +28,36 @@ void LagrangianDual::narrow(const Region& region) {
   region_changed_ = true;
 }
 
-Region LagrangianDual::choose_core() const {
+Region LagrangianDual::choose_core(double gap) const {
   const auto all = static_cast<double>(region_.open.size());
-  const double size = std::max(
+  const double size = (heavy_ball_ ? parameters_.heavy_ball_core : 1) * std::max(
       {parameters_.core_per_pick * picks_, parameters_.core_share * all, parameters_.least_core});
-  if (2 * size > all) return region_;
+  if (1.5 * size > all) return region_;
   std::vector<double> costs;
-  for (const Region::Slot& slot : region_.open) costs.push_back(volume_.reduced_cost(slot.item));
+  const Stream stream = Stream(0, Purpose::kPerturbation).fork(steps_);
+  const double noise = parameters_.core_noise * gap / std::max(picks_, 1.0);
+  for (const Region::Slot& slot : region_.open) {
+    costs.push_back(std::min(volume_.reduced_cost(slot.item), 0.0) - noise * stream.uniform(slot.item));
+  }
   std::vector<double> ranked = costs;
   const auto last = ranked.begin() + static_cast<std::ptrdiff_t>(size);
   std::nth_element(ranked.begin(), last, ranked.end(), std::greater<>());
+  std::vector<bool> picked(volume_.primal_estimate().size());
+  for (const Share& pick : volume_.optimum().picks) picked[pick.item] = true;
   Region core{region_.forced, {}};
   for (std::size_t k = 0; k < costs.size(); ++k) {
     const Index item = region_.open[k].item;
-    const bool picked = costs[k] >= 0 && volume_.weight(item) > 0;
-    if (costs[k] > *last || picked || volume_.primal_estimate()[item] > kForgotten)
+    if (costs[k] > *last || picked[item] || volume_.primal_estimate()[item] > kForgotten)
       core.open.push_back(region_.open[k]);
   }
   return core;
 }
 
-void LagrangianDual::price(double target, Control& control) {
+void LagrangianDual::price(std::vector<double> multipliers, double target, Control& control) {
   const double on_core = volume_.bound();
-  if (std::exchange(region_changed_, false) || volume_.region().open.size() < region_.open.size())
-    volume_.change_region(region_, control);
+  const bool known = !heavy_ball_ && !region_changed_ && volume_.region().open.size() == region_.open.size();
+  if (!known) volume_.move_to(region_, std::move(multipliers), control);
+  region_changed_ = false;
   const double bound = volume_.bound();
   if (bound < solution_.bound) {
     solution_.bound = bound;
@@ -64,28 +69,49 @@ void LagrangianDual::price(double target, Control& control) {
   pricing_interval_ = std::clamp(harmless ? 2 * pricing_interval_ : pricing_interval_ / 2, 2,
                                  parameters_.most_steps_between_pricings);
   next_pricing_ = steps_ + pricing_interval_;
-  volume_.narrow(choose_core());
+  volume_.narrow(choose_core(std::max(solution_.bound - target, 0.0)));
   control.spend(25 * static_cast<Work>(region_.open.size()));
 }
 
+// Returns the share of the gap that the window has closed.
+double LagrangianDual::end_window() {
+  const double fall = std::exchange(window_bound_, solution_.bound) - solution_.bound;
+  const double closed = fall > 0 ? fall / distance_ : 0;
+  progress_ = std::max(closed, parameters_.progress_memory * std::min(progress_, 0.5));
+  ++windows_;
+  return closed;
+}
+
+void LagrangianDual::step(double target, double enough, Control& control) {
+  ++steps_;
+  if (heavy_ball_) {
+    heavy_ball_->step(control);
+    if (!heavy_ball_->window_is_full()) return;
+    price(heavy_ball_->take_average(), target, control);
+    heavy_ball_->adapt(end_window());
+    return;
+  }
+  volume_.step(distance_, control);
+  const bool window_ends = steps_ % parameters_.window == 0;
+  if (steps_ >= next_pricing_ || window_ends || volume_.bound() <= enough) price(volume_.multipliers(), target, control);
+  if (!window_ends) return;
+  end_window();
+  if (progress_ >= parameters_.handover) return;
+  heavy_ball_.emplace(volume_, distance_, parameters_.heavy_ball, control);
+  price(volume_.multipliers(), target, control);
+}
+
 void LagrangianDual::run(double target, double enough, Work work_limit, Control& control) {
-  if (region_changed_) price(target, control);
-  if (solution_.bound <= enough) progress_ = 0;
-  while (solution_.bound > enough && control.work() < work_limit) {
+  if (region_changed_ && !heavy_ball_) price(volume_.multipliers(), target, control);
+  while (control.work() < work_limit) {
+    if (solution_.bound <= enough || solution_.multipliers.empty()) {
+      progress_ = 0;
+      return;
+    }
     // A sampled value can lie above the bound, and then the last distance has to serve.
     const double distance = solution_.bound - target;
     distance_ = distance > 0 ? distance : std::max(distance_, 1e-3 * std::abs(target));
-    volume_.step(distance_, control);
-    ++steps_;
-    const bool window_ends = steps_ >= window_end_ || solution_.multipliers.empty();
-    if (steps_ >= next_pricing_ || window_ends || volume_.bound() <= enough) price(target, control);
-    if (!window_ends) continue;
-    const double fall = std::exchange(window_bound_, solution_.bound) - solution_.bound;
-    progress_ = fall > 0 ? fall / distance_ : 0;
-    window_end_ = steps_ + std::max(parameters_.least_window, steps_ / 3);
-    ++windows_;
-    volume_.restore_stride();
-    return;
+    step(target, enough, control);
   }
 }
 

@@ -1,19 +1,30 @@
 #pragma once
 
-#include "bounds/volume.hpp"
+#include <optional>
+
+#include "bounds/heavy_ball.hpp"
 
 namespace smsm {
 
 struct DualParameters {
   VolumeParameters volume = {};
+  HeavyBallParameters heavy_ball = {};
+  /// The heavy ball takes over once a window closes less than this share of the gap.
+  double handover = 0.3;
   /// The core has at least this many items for each pick, this share of all, and this many.
   double core_per_pick = 4;
   double core_share = 0.1;
   double least_core = 150;
+  /// Items are ranked by reduced cost plus noise of this many times the gap for each pick. Far
+  /// from the optimum the best items crowd together, and a core of them would leave the rest unseen.
+  double core_noise = 2;
   int most_steps_between_pricings = 64;
   /// Pricing gets rarer while it raises the bound by less than this share of the gap.
   double harmless_rise = 0.05;
-  int least_window = 30;  ///< Progress is judged over a third of the steps so far, or this many.
+  int window = 30;  ///< The volume algorithm's progress is judged over this many steps.
+  /// Progress is at least this share of the last window's, since a single window may fail by chance.
+  double progress_memory = 0.6;
+  double heavy_ball_core = 3;  ///< It roams further between pricings, so its core is this many times as large.
 };
 
 /// A bound on a whole region, with its proof.
@@ -27,14 +38,17 @@ struct DualSolution {
 /// for set cover. Every few steps a pass over all items gives a valid bound, and renews the core.
 class LagrangianDual {
  public:
-  /// Starts from multipliers that fit `plan`. That costs a few passes.
+  /// Starts from multipliers that fit `plan`, which is worth `value`. That costs a few passes.
   LagrangianDual(const Problem& problem, std::unique_ptr<Relaxation> relaxation, Region region,
-                 const Items& plan, const DualParameters& parameters, Control& control);
+                 const Items& plan, double value, const DualParameters& parameters, Control& control);
+
+  LagrangianDual(const LagrangianDual&) = delete;
+  LagrangianDual& operator=(const LagrangianDual&) = delete;
 
   /// Takes over a region that lies within the last.
   void narrow(const Region& region);
 
-  /// Steps until the control has counted `work_limit`, the window ends, or the bound is `enough`.
+  /// Steps until the control has counted `work_limit`, or the bound is `enough`.
   /// `target` is a plan's value.
   void run(double target, double enough, Work work_limit, Control& control);
 
@@ -46,11 +60,14 @@ class LagrangianDual {
   int windows() const { return windows_; }
 
  private:
-  void price(double target, Control& control);
-  Region choose_core() const;
+  void step(double target, double enough, Control& control);
+  void price(std::vector<double> multipliers, double target, Control& control);
+  double end_window();
+  Region choose_core(double gap) const;
 
   DualParameters parameters_;
   VolumeAlgorithm volume_;
+  std::optional<HeavyBall> heavy_ball_;
   Region region_;
   bool region_changed_ = false;
   double picks_;
@@ -61,7 +78,6 @@ class LagrangianDual {
   int pricing_interval_ = 2;
   int next_pricing_ = 2;
   int windows_ = 0;
-  int window_end_;
   double window_bound_ = kInfinity;
   double progress_ = kInfinity;
 };

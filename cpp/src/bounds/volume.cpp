@@ -29,18 +29,17 @@ std::vector<double> VolumeAlgorithm::fit(const Items& plan, Control& control) {
 
 void VolumeAlgorithm::start(Region region, std::vector<double> multipliers, Control& control) {
   for (const Index item : items_) primal_estimate_[item] = 0;
-  center_ = std::move(multipliers);
-  change_region(std::move(region), control);
+  move_to(std::move(region), std::move(multipliers), control);
   direction_ = derivatives_;
   for (const auto& [item, draws] : center_optimum_.picks) primal_estimate_[item] += draws;
   stride_ = parameters_.first_stride;
   steps_ = 0;
 }
 
-void VolumeAlgorithm::change_region(Region region, Control& control) {
+void VolumeAlgorithm::move_to(Region region, std::vector<double> multipliers, Control& control) {
   narrow(std::move(region));
   bound_ = kInfinity;
-  trial_ = center_;
+  trial_ = std::move(multipliers);
   move_center(evaluate(control));
 }
 
@@ -74,22 +73,46 @@ void VolumeAlgorithm::move_center(double bound) {
   relaxation_->preconditioner(preconditioner_.data());
 }
 
+void VolumeAlgorithm::update_estimate(double share, Control& control) {
+  for (const Index item : items_) {
+    // Left to decay, an estimate would become subnormal, and slow.
+    primal_estimate_[item] *= primal_estimate_[item] > 1e-30 ? 1 - share : 0;
+  }
+  for (const auto& [item, draws] : optimum_.picks) primal_estimate_[item] += share * draws;
+  control.spend(500 + 4 * static_cast<Work>(items_.size()));
+}
+
+const std::vector<double>& VolumeAlgorithm::probe(std::vector<double>& point, double share, Control& control) {
+  trial_.swap(point);
+  evaluate(control);
+  trial_.swap(point);
+  update_estimate(share, control);
+  return derivatives_;
+}
+
+// A preconditioned derivative stays near the size of the multipliers, so no product overflows.
+auto VolumeAlgorithm::free_moves() const {
+  return [center = center_.data(), ceilings = relaxation_->ceilings().data(), scale = preconditioner_.data()](std::size_t k, double derivative) {
+    const double room = derivative > 0 ? center[k] : ceilings[k] - center[k];
+    const double move = scale[k] * derivative;
+    return room > 0 ? move : 0;
+  };
+}
+
+double VolumeAlgorithm::squared_length(const std::vector<double>& derivatives) const {
+  return vectorized([free_move = free_moves(), slopes = derivatives.data(), size = derivatives.size()] {
+    return lane_sum(size, [=](std::size_t k) { return free_move(k, slopes[k]) * slopes[k]; });
+  });
+}
+
 void VolumeAlgorithm::step(double distance, Control& control) {
   const std::size_t size = center_.size();
   const double* ceilings = relaxation_->ceilings().data();
   const double* center = center_.data();
   const double* derivatives = derivatives_.data();
   double* direction = direction_.data();
-  // A preconditioned derivative stays near the size of the multipliers, so no product overflows.
-  const auto free_move = [=, scale = preconditioner_.data()](std::size_t k, double derivative) {
-    const double room = derivative > 0 ? center[k] : ceilings[k] - center[k];
-    const double move = scale[k] * derivative;
-    return room > 0 ? move : 0;
-  };
-  const double length = vectorized([=] {
-    return lane_sum(size, [=](std::size_t k) { return free_move(k, direction[k]) * direction[k]; });
-  });
-  double step = stride_ * distance / length;
+  const auto free_move = free_moves();
+  double step = stride_ * distance / squared_length(direction_);
   // With no direction left, evaluating the same point again renews it.
   if (!(step > 0 && step < kInfinity)) step = 0;
   vectorized([=, trial = trial_.data()] {
@@ -108,19 +131,16 @@ void VolumeAlgorithm::step(double distance, Control& control) {
   vectorized([=] {
     for (std::size_t k = 0; k < size; ++k) direction[k] += share * (derivatives[k] - direction[k]);
   });
-  for (const Index item : items_) {
-    // Left to decay, an estimate would become subnormal, and slow.
-    primal_estimate_[item] *= primal_estimate_[item] > 1e-30 ? 1 - share : 0;
-  }
-  for (const auto& [item, draws] : optimum_.picks) primal_estimate_[item] += share * draws;
+  update_estimate(share, control);
 
   if (bound < bound_) {
     move_center(bound);
     if (agreement >= 0) stride_ = std::min(stride_ * parameters_.stride_growth, 2.0);
   } else {
-    stride_ *= parameters_.stride_shrinkage;
+    const double early = parameters_.settling_steps / (parameters_.settling_steps + steps_);
+    stride_ *= early * parameters_.first_shrinkage + (1 - early) * parameters_.last_shrinkage;
   }
-  control.spend(500 + 6 * static_cast<Work>(size) + 4 * static_cast<Work>(items_.size()));
+  control.spend(6 * static_cast<Work>(size));
 }
 
 }  // namespace smsm

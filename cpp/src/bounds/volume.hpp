@@ -8,10 +8,13 @@ struct VolumeParameters {
   /// A step is this share, at first, of the one that would reach the target on a linear function.
   double first_stride = 0.3;
   double stride_growth = 1.15;     ///< After a step that gained, and could have gone further.
-  double stride_shrinkage = 0.93;  ///< After a step that did not gain.
+  /// After a step that did not gain: at first, and in the long run.
+  double first_shrinkage = 0.7;
+  double last_shrinkage = 0.95;
   /// The weight of the latest subgradient in the average is this over the number of steps so far,
   double averaging_span = 6;
   double least_freshness = 0.02;  ///< but at least this.
+  double settling_steps = 50;  ///< Over about this many, the one shrinkage gives way to the other.
 };
 
 /// Lowers a relaxation's bound on a region by the volume algorithm of Barahona and Anbil (2000): a
@@ -30,15 +33,17 @@ class VolumeAlgorithm {
 
   /// Evaluates `multipliers`, and forgets all earlier steps.
   void start(Region region, std::vector<double> multipliers, Control& control);
-  /// Evaluates the best point on another region, and keeps the averages.
-  void change_region(Region region, Control& control);
+  /// Makes `multipliers` the best point, on another region, and keeps the averages.
+  void move_to(Region region, std::vector<double> multipliers, Control& control);
   /// Leaves out items that the best point does not pick, which costs no evaluation.
   void narrow(Region region);
 
   /// Aims `distance` below the bound.
   void step(double distance, Control& control);
-  /// Makes the steps long again, once they have dwindled.
-  void restore_stride() { stride_ = std::max(stride_, parameters_.first_stride / 3); }
+
+  /// For other methods: the subgradient at any point, which the relaxation may mend. The oracle's
+  /// answer enters the primal estimate with this weight.
+  const std::vector<double>& probe(std::vector<double>& point, double share, Control& control);
 
   /// On the current region.
   double bound() const { return bound_; }
@@ -49,11 +54,17 @@ class VolumeAlgorithm {
   double reduced_cost(Index item) const { return center_optimum_.reduced_cost(item, weight(item)); }
   /// Each item's average draws in the oracle's recent answers.
   const std::vector<double>& primal_estimate() const { return primal_estimate_; }
+  const std::vector<double>& direction() const { return direction_; }
+  const std::vector<double>& preconditioner() const { return preconditioner_; }
+  /// Of a subgradient, preconditioned, less what the multipliers' limits block at the best point.
+  double squared_length(const std::vector<double>& derivatives) const;
   const Relaxation& relaxation() const { return *relaxation_; }
 
  private:
   double evaluate(Control& control);
   void move_center(double bound);
+  void update_estimate(double share, Control& control);
+  auto free_moves() const;
 
   std::unique_ptr<Relaxation> relaxation_;
   VolumeParameters parameters_;

@@ -2,8 +2,6 @@
 
 #include <numeric>
 
-#include "support/tune.hpp"
-
 namespace smsm {
 namespace {
 
@@ -37,9 +35,13 @@ Annealing::Annealing(SwapSearch& search, const Schedule& schedule)
 
 // Each sweep ends with the moves that change the number of picks.
 bool Annealing::move(Heat heat) {
-  ++moves_;
-  if (slot_ < search_.picks().size()) return search_.resample(slot_++, heat);
+  const bool full = full_sweep_ || !cooling();
+  moves_ += full ? 1 : 0;
+  if (slot_ < search_.picks().size())
+    return full ? search_.resample(slot_++, heat) : search_.resample_shortlist(slot_++, heat);
   slot_ = 0;
+  full_sweep_ = shortlist_credit_ <= 0;
+  if (!full) return false;
   if (!cooling()) ++sweeps_down_;
   const bool filled = search_.fill(heat);
   return (cooling() && !search_.is_matroid() && search_.insert(heat)) || filled;
@@ -60,6 +62,7 @@ bool Annealing::resume(Work work_limit, Control& control) {
     }
     control.spend(50);
     spent_ += control.work() - before;
+    shortlist_credit_ += static_cast<double>(control.work() - before) * (full_sweep_ ? schedule_.shortlist_share : -1);
   }
   while (idle_moves_ <= search_.picks().size() && sweeps_down_ < kMostSweepsDown) {
     if (control.work() >= work_limit) return false;

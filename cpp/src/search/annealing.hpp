@@ -5,7 +5,8 @@
 namespace smsm {
 
 /// Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983) with heat-bath moves, and then a
-/// descent until no swap gains. A sweep tries each pick once. It can stop after any move.
+/// descent until no swap gains. A sweep tries each pick once. After each sweep over all
+/// candidates, sweeps over shortlists get their share of the work. It can stop after any move.
 class Annealing {
  public:
   struct Schedule {
@@ -15,6 +16,7 @@ class Annealing {
     double last_temperature = 0;
     /// Money is worth this share of what a typical pick adds for its price.
     double money_share = 0;
+    double shortlist_share = 0;  ///< Of the work of the sweeps over all candidates.
   };
 
   /// Begins from the plan that `search` holds.
@@ -42,6 +44,8 @@ class Annealing {
   Work spent_ = 0;
   std::int64_t moves_ = 0;
   std::size_t slot_ = 0;
+  bool full_sweep_ = true;
+  double shortlist_credit_ = 0;  // The work that sweeps over shortlists may still take.
   std::size_t idle_moves_ = 0;
   std::size_t sweeps_down_ = 0;
   double best_value_;

@@ -20,17 +20,20 @@ class EvaluatorNeighborhood final : public Neighborhood {
 
   std::unique_ptr<Neighborhood> clone() const override { return nullptr; }
 
-  double add(Index candidate, Control& control) override {
+  double gain(Index candidate, Control& control) override {
     catch_up(control);
-    const double gain = evaluator_->gain(candidates_[candidate], 1, control);
+    return evaluator_->gain(candidates_[candidate], 1, control);
+  }
+
+  double add(Index candidate, Control& control) override {
+    const double gained = gain(candidate, control);
     change(candidate, 1);
-    return gain;
+    return gained;
   }
 
   double drop(Index candidate, Control& control) override {
     change(candidate, -1);
-    catch_up(control);
-    return evaluator_->gain(candidates_[candidate], 1, control);
+    return gain(candidate, control);
   }
 
   double loss(Index candidate, Control& control) override {

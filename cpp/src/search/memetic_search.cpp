@@ -1,4 +1,6 @@
 #include "search/memetic_search.hpp"
+#include <cstdio>
+#include "support/tune.hpp"
 
 namespace smsm {
 
@@ -9,32 +11,39 @@ MemeticSearch::MemeticSearch(const Expectations& expectations, const MemeticPara
 Annealing::Schedule MemeticSearch::draw_schedule() {
   const MemeticParameters& p = parameters_;
   const double least = p.least_sweeps * work_ / std::max(sweeps_, 1.0);
-  const double work = std::max(least, p.annealing_share * work_ * std::pow(random_.uniform(), 2));
+  const double work = tune("fw", 0) > 0 ? tune("fw", 0) : std::max(least, p.annealing_share * work_ * random_.uniform());
   const double first =
       p.coolest_start * std::pow(p.hottest_start / p.coolest_start, random_.uniform());
   const double money =
       p.least_money_share + (p.most_money_share - p.least_money_share) * random_.uniform();
-  return {static_cast<Work>(work) + 1, first, std::min(p.last_temperature, first / 4), money};
+  if (tune("log", 0) == 1) std::fprintf(stderr, "anneal work %.3g T %.3f from %.9g core %zu\n", work, first, search_->value(), search_->core().candidates().size());
+  return {static_cast<Work>(work) + 1, first, std::min(p.last_temperature, first / 2), money, p.shortlist_share};
 }
 
-void MemeticSearch::begin_run(Control& control) {
+void MemeticSearch::begin_run(bool may_anneal, Control& control) {
   annealing_.reset();
   relinking_.reset();
   if (!search_ || &search_->core() != news_.core.get()) {
     search_.reset();
     search_ = std::make_unique<SwapSearch>(expectations_, news_.core, random_, control);
   }
-  if (starts_.empty()) {
+  from_start_ = start_ && (!may_anneal || start_debt_ <= 0);
+  if (!from_start_) {
     search_->load(news_.elite.empty() ? news_.best
                                       : news_.elite[random_.below(news_.elite.size())].items);
     annealing_.emplace(*search_, draw_schedule());
   } else {
-    search_->load(starts_.front());
-    starts_.pop_front();
+    search_->load(*std::exchange(start_, std::nullopt));
     annealing_.emplace(*search_, Annealing::Schedule{});
   }
   value_to_beat_ = -kInfinity;
   step_ = Step::kImproving;
+}
+
+// Starts come first for as long as they lead to better plans.
+void MemeticSearch::adopt(Items best) {
+  news_.best = std::move(best);
+  if (from_start_) start_debt_ = 0;
 }
 
 void MemeticSearch::advance(Work work_limit, Control& control) {
@@ -56,17 +65,19 @@ void MemeticSearch::advance(Work work_limit, Control& control) {
     return;
   }
   Items result = finished_.emplace_back(search_->items());
+  if (tune("log", 0) == 1) std::fprintf(stderr, "%s %.9g sweeps %.0f\n", step_ == Step::kPolishing ? "   relinked" : from_start_ ? "  start" : "  result", search_->value(), annealing_->moves() / (search_->picks().size() + 1.0));
   // Through an evaluator, each link of a chain would cost a pass.
   const bool relinks = step_ == Step::kImproving && search_->core().neighborhood() != nullptr &&
                        !difference(result, news_.best).empty();
-  if (step_ == Step::kPolishing) news_.best = result;
+  if (step_ == Step::kPolishing) adopt(result);
   step_ = Step::kIdle;
   if (!relinks) return;
 
   const double result_value = search_->value();
   search_->load(news_.best);
   if (result_value > search_->value()) {
-    std::swap(result, news_.best);
+    Items former = news_.best;
+    adopt(std::exchange(result, std::move(former)));
     search_->load(news_.best);
   }
   value_to_beat_ = search_->value() + search_->tolerance();
@@ -78,9 +89,11 @@ void MemeticSearch::run(bool may_anneal, Work work_limit, Control& control) {
   if (search_) search_->charge(control);
   while (control.work() < work_limit && (busy() || may_anneal)) {
     const Work before = control.work();
-    step_ == Step::kIdle ? begin_run(control) : advance(work_limit, control);
+    step_ == Step::kIdle ? begin_run(may_anneal, control) : advance(work_limit, control);
     control.spend(100);
-    work_ += static_cast<double>(control.work() - before);
+    const auto work = static_cast<double>(control.work() - before);
+    work_ += work;
+    start_debt_ = from_start_ ? start_debt_ + work : std::max(start_debt_ - parameters_.start_share * work, 0.0);
   }
 }
 

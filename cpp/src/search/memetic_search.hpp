@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deque>
 #include <optional>
 
 #include "search/annealing.hpp"
@@ -20,6 +19,9 @@ struct MemeticParameters {
   /// price.
   double least_money_share = 0.4;
   double most_money_share = 1;
+  double shortlist_share = 1;
+  /// Starts that lead nowhere get this share of the work that annealing does.
+  double start_share = 0.2;
 };
 
 /// One thread's search for plans: it improves a start, or anneals one of the elite, and relinks the
@@ -39,10 +41,11 @@ class MemeticSearch {
   /// A run that is under way keeps its core.
   void hear(News news) { news_ = std::move(news); }
   /// Items, in the order of preference, that need be neither feasible nor enough.
-  void add_start(Items wishes) { starts_.push_back(std::move(wishes)); }
+  /// It replaces one that is still waiting.
+  void add_start(Items wishes) { start_ = std::move(wishes); }
   /// Whether a run is under way, or a start is waiting.
-  bool busy() const { return step_ != Step::kIdle || !starts_.empty(); }
-  bool wants_start() const { return starts_.empty(); }
+  bool busy() const { return step_ != Step::kIdle || start_.has_value(); }
+  bool wants_start() const { return !start_ || start_debt_ > 0; }
 
   /// Goes on until the control has counted `work_limit`, or nothing is left to do without
   /// annealing.
@@ -59,7 +62,8 @@ class MemeticSearch {
  private:
   enum class Step : std::uint8_t { kIdle, kImproving, kRelinking, kPolishing };
 
-  void begin_run(Control& control);
+  void begin_run(bool may_anneal, Control& control);
+  void adopt(Items best);
   void advance(Work work_limit, Control& control);
   Annealing::Schedule draw_schedule();
 
@@ -67,7 +71,7 @@ class MemeticSearch {
   MemeticParameters parameters_;
   RandomSequence random_;
   News news_;
-  std::deque<Items> starts_;
+  std::optional<Items> start_;
   std::vector<Items> finished_;
 
   Step step_ = Step::kIdle;
@@ -75,6 +79,8 @@ class MemeticSearch {
   std::optional<Annealing> annealing_;
   std::optional<PathRelinking> relinking_;
   double value_to_beat_ = 0;  // In this run's neighbourhood.
+  bool from_start_ = false;
+  double start_debt_ = 0;  // The work on starts that annealing has yet to match.
   double work_ = 0;
   double sweeps_ = 0;
 };

@@ -3,6 +3,7 @@
 #include "model/constraint_parts.hpp"
 #include "search/evaluator_neighborhood.hpp"
 #include "support/simd.hpp"
+#include "support/tune.hpp"
 
 namespace smsm {
 namespace {
@@ -10,6 +11,9 @@ namespace {
 constexpr std::size_t kScanBlock = 32;
 constexpr std::size_t kMostNoiseOffsets = 4096;
 constexpr int kInsertionTournament = 4;
+// A shortlist has this many candidates at most, within this many temperatures of the pick.
+#define kShortlist static_cast<std::size_t>(tune("sl", 10))
+#define kShortlistReach tune("reach", 5)
 
 // The first block from `first` on in which some noisy score is above `above`, or else `size`.
 std::size_t next_promising_block(const double* scores, const float* noise, double temperature,
@@ -84,6 +88,7 @@ void SwapSearch::undo(std::size_t size) {
 void SwapSearch::load(const Items& wishes) {
   selection_.clear();
   picks_.clear();
+  shortlists_.clear();
   neighborhood_->clear(*control_);
   value_ = spent_ = 0;
   for (const Index included : problem_.include()) add(core_->position(included));
@@ -114,7 +119,7 @@ void SwapSearch::charge_prices(double rate, double freed) {
 }
 
 // The highest of scores plus Gumbel noise is a draw with Boltzmann weights.
-Index SwapSearch::best_that_fits(double temperature, double above) {
+void SwapSearch::find_best(double temperature, double above, std::size_t count) {
   const std::size_t size = scores_.size();
   if (temperature > 0 && noise_.size() == size) {
     noise_.resize(size + std::min(8 * size, kMostNoiseOffsets));
@@ -122,20 +127,22 @@ Index SwapSearch::best_that_fits(double temperature, double above) {
     control_->spend(40 * static_cast<Work>(noise_.size()));
   }
   const float* noise = noise_.data() + (temperature > 0 ? random_.below(noise_.size() - size) : 0);
-  Index best = Core::kNone;
+  best_.clear();
   for (std::size_t block = 0;; block += kScanBlock) {
     block = next_promising_block(scores_.data(), noise, temperature, above, block, size);
     if (block == size) break;
     for (std::size_t c = block; c < block + kScanBlock; ++c) {
       const double score = scores_[c] + temperature * noise[c];
       if (!(score > above) || !can_add(static_cast<Index>(c))) continue;
-      best = static_cast<Index>(c);
-      above = score;
+      const std::pair entry{score, static_cast<Index>(c)};
+      if (best_.size() == count) best_.pop_back();
+      best_.insert(std::upper_bound(best_.begin(), best_.end(), entry, std::greater<>()), entry);
+      if (best_.size() == count) above = best_.back().first;
+      control_->spend(30);
     }
     control_->spend(2 * kScanBlock);
   }
   control_->spend(150 + static_cast<Work>(priced_ ? size : size * 2 / 3));
-  return best;
 }
 
 bool SwapSearch::fill(Heat heat) {
@@ -148,10 +155,9 @@ bool SwapSearch::fill(Heat heat) {
     }
     charge_prices(heat.money_rate, 0);
     const double temperature = priced_ && heat.money_rate == 0 ? 0 : heat.temperature;
-    const Index best =
-        best_that_fits(temperature, heat.money_rate > 0 ? temperature * random_.gumbel() : 0);
-    if (best == Core::kNone) break;
-    add(best);
+    find_best(temperature, heat.money_rate > 0 ? temperature * random_.gumbel() : 0, 1);
+    if (best_.empty()) break;
+    add(best_[0].second);
   }
   return picks_.size() > before;
 }
@@ -166,8 +172,13 @@ bool SwapSearch::resample(std::size_t slot, Heat heat) {
   scores_[old] = -kInfinity;
   const double stay = lost - heat.money_rate * price(old) + noise() + tolerance();
   const double vacant = heat.money_rate > 0 ? noise() : -kInfinity;
-  const Index best = best_that_fits(heat.temperature, std::max(stay, vacant));
+  const double above = std::max(stay, vacant);
+  find_best(heat.temperature, above - kShortlistReach * heat.temperature, heat.temperature > 0 ? kShortlist : 1);
   selection_.add(item(old));
+  const Index best = !best_.empty() && best_[0].first > above ? best_[0].second : Core::kNone;
+  shortlists_.resize(picks_.size());
+  shortlists_[slot].clear();
+  for (const auto& entry : best_) shortlists_[slot].push_back(entry.second == best ? old : entry.second);
   if (best == Core::kNone && stay >= vacant) return false;
 
   // Kept gains only steer, so a swap that is meant to gain is checked.
@@ -185,6 +196,31 @@ bool SwapSearch::resample(std::size_t slot, Heat heat) {
   }
   if (!matroid_) fill(heat);
   return true;
+}
+
+bool SwapSearch::resample_shortlist(std::size_t slot, Heat heat) {
+  if (slot >= shortlists_.size() || shortlists_[slot].empty()) return false;
+  Index& pick = picks_[slot];
+  const float* noise = noise_.data() + random_.below(noise_.size() - shortlists_[slot].size());
+  const auto score = [&](Index candidate, double gain) {
+    return gain - heat.money_rate * price(candidate) + heat.temperature * *noise++;
+  };
+  selection_.remove(item(pick));
+  const double lost = neighborhood_->drop(pick, *control_);
+  double highest = score(pick, lost);
+  Index* chosen = &pick;
+  for (Index& candidate : shortlists_[slot]) {
+    const double own = score(candidate, neighborhood_->gain(candidate, *control_));
+    if (own <= highest || !can_add(candidate)) continue;
+    highest = own;
+    chosen = &candidate;
+  }
+  spent_ += price(*chosen) - price(pick);
+  std::swap(pick, *chosen);
+  selection_.add(item(pick));
+  value_ += neighborhood_->add(pick, *control_) - lost;
+  control_->spend(60 + static_cast<Work>(picks_.size() / 4));
+  return chosen != &pick;
 }
 
 // Takes picks out, the least useful first, until the candidate fits, and then puts back all that

@@ -49,6 +49,10 @@ class SwapSearch {
   /// the plan. It costs the gain deltas of one pick, and a vectorized scan of the candidates.
   bool resample(std::size_t slot, Heat heat);
 
+  /// The same among the best few that the last `resample` of that slot met, which costs only their
+  /// rows. It needs heat.
+  bool resample_shortlist(std::size_t slot, Heat heat);
+
   /// Forces in a random candidate, drops the least useful picks that are in its way, and fills up.
   /// The Metropolis rule keeps or undoes that. Unlike a matroid, a budget needs such moves.
   bool insert(Heat heat);
@@ -87,7 +91,7 @@ class SwapSearch {
   double price(Index candidate) const { return priced_ ? core_->prices()[candidate] : 0; }
   double energy(Heat heat) const { return value_ - heat.money_rate * spent_; }
   void charge_prices(double rate, double freed);
-  Index best_that_fits(double temperature, double above);
+  void find_best(double temperature, double above, std::size_t count);
   bool make_room(Index candidate);
 
   const Problem& problem_;
@@ -104,6 +108,8 @@ class SwapSearch {
   double value_ = 0;
   double spent_ = 0;
   std::vector<Change> journal_;
+  std::vector<Items> shortlists_;  // For each slot.
+  std::vector<std::pair<double, Index>> best_;  // Noisy scores, falling.
   std::vector<double> scores_;  // For each candidate, and padded to whole blocks.
   std::vector<float> noise_;    // Gumbel variates. A move reads them from a random offset.
 };

@@ -24,7 +24,7 @@ class DualStage : public Stage {
       incumbent_.set_whole(exact_ && relaxation->whole_values());
       dual_.emplace(problem_, std::move(relaxation),
                     region_ ? std::move(*region_) : Region::whole(problem_, control),
-                    incumbent_.items(), parameters_, control);
+                    incumbent_.items(), incumbent_.value(), parameters_, control);
     }
     dual_->run(incumbent_.value(), exact_ ? incumbent_.cutoff() : -kInfinity, work_limit, control);
     work_ += static_cast<double>(control.work() - before);
@@ -60,6 +60,7 @@ class PlanDualStage final : public DualStage {
     if (phase == Phase::kClosing)
       return !dual_ && !state.proven() && !state.gap_reached() && state.goal.bounds ? 1 : 0;
     if (state.exact && !state.has_general_bound) return 0;
+    if (state.goal.plans && state.descents == 0 && state.work < p.head_start * state.opening_work) return 0;
     if (progress() >= p.progress.settled) return p.shares.falling_dual;
     if (progress() >= p.progress.stalled) return p.shares.settled_dual;
     const bool stalled = progress() <= p.progress.stalled / std::min(state.effort, 1e3);

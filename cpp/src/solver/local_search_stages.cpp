@@ -1,5 +1,4 @@
 #include "greedy/fractional.hpp"
-#include "solver/candidates.hpp"
 #include "solver/stage.hpp"
 
 namespace smsm {
@@ -22,12 +21,11 @@ class LocalSearchStage final : public Stage {
         number_ == 0 ||
         (indexed && (number_ < state.parameters.rounds.turns || state.work > state.default_work));
     const bool has_work = search_.busy() || !state.starts.empty() || state.may_anneal();
-    return phase == Phase::kImproving && joins && has_work ? state.parameters.shares.local_search
+    return phase == Phase::kImproving && state.core_is_usable() && joins && has_work ? state.parameters.shares.local_search
                                                            : 0;
   }
 
   void prepare(SearchState& state, Control& control) override {
-    renew_core(state, control);
     search_.hear({state.core, state.incumbent.items(), state.elite.plans()});
     if (!state.starts.empty() && search_.wants_start()) {
       search_.add_start(std::move(state.starts.back()));
@@ -47,6 +45,7 @@ class LocalSearchStage final : public Stage {
       const double value = value_of(plan, state, control);
       state.offer(plan, value);
       state.elite.offer({plan, value});
+      ++state.descents;
     }
     if (const std::optional<Items> plan = search_.take_unfinished())
       state.offer(*plan, value_of(*plan, state, control));

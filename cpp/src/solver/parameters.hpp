@@ -13,12 +13,15 @@ struct SearchParameters {
   /// The default work, which depends on sizes alone.
   struct Effort {
     double least_work = tune("lw", 7e8);  ///< A few tenths of a second.
-    double passes = tune("passes", 700);  ///< Of a closed form, each counted as at most
-    double largest_pass = tune("lp", 8e6);
-    double largest_sampled_pass = 1.5e6;  ///< The same on a sample.
+    double passes = tune("passes", 300);  ///< Of a closed form, each counted as at most
+    double largest_pass = tune("lp", 1.2e7);
+    double largest_sampled_pass = 3e6;  ///< The same on a sample.
     double least_passes = 30;             ///< However large they are.
     double least_user_work = 2e7;         ///< User code gets this, or `user_passes`.
     double user_passes = 20;
+    /// A gap below this shortens the work in proportion, but not below `work_for_small_gap`.
+    double small_gap = 0.003;
+    double work_for_small_gap = tune("wsg", 5e8);
     /// The effort for a `gap` that no proof may be able to reach.
     double without_proof = 8;
   } effort;
@@ -42,9 +45,10 @@ struct SearchParameters {
   /// How the work is shared among the stages that have something to do.
   struct Shares {
     double first_bound = 8;
-    double local_search = 1;  ///< For each of `late_turns` searches.
+    double core = 8;
+    double local_search = tune("sls", 1);  ///< For each of `late_turns` searches.
     double falling_dual = 4;
-    double settled_dual = 1;
+    double settled_dual = tune("ssd", 0.5);
     double stalled_dual = 0.15;
     double policy_dual = 1;
     double policy_dual_given_gap = 0.1;
@@ -54,7 +58,7 @@ struct SearchParameters {
 
   /// A dual method's progress is the share of the gap that a window of its steps closes.
   struct Progress {
-    double settled = 0.05;   ///< Below this, dives and the tree may begin.
+    double settled = 0.12;   ///< Below this, dives and the tree may begin.
     double stalled = 0.004;  ///< Below this over the effort, it ends.
     double policy_stalled = 0.01;
     double policy_work = 0.15;  ///< The most of the work that the bound on policies gets.
@@ -70,13 +74,13 @@ struct SearchParameters {
 
   /// The candidates of local search are chosen again each time that the work has grown.
   struct Candidates {
-    double renewal = 1.7;
+    double renewal = 2.2;
     double least_per_pick = 4;
     double least = 100;
-    double rows_per_work = 0.05;  ///< Their rows hold at most this share of the work so far,
+    double rows_per_work = tune("rpw", 0.015);  ///< Their rows hold at most this share of the work so far,
     double most_entries = 3e7;    ///< and at most this many entries.
     /// A reduced cost may be this many times the gap for each pick.
-    double cost_span = tune("span", 6);
+    double cost_span = tune("span", 1.5);
     double least_estimate = 0.005;  ///< An item with a higher primal estimate is always in.
   } candidates;
 
@@ -95,6 +99,8 @@ struct SearchParameters {
     std::size_t most_open_items = 2000;
   } proof;
 
+  /// The dual waits for the first descent, but only until the work has grown this many times.
+  double head_start = 3;
   int prefixes = 9;       ///< Of greedy's plan, in the general bound without a relaxation.
   int user_prefixes = 3;  ///< The same for user code.
   std::size_t elite_plans = static_cast<std::size_t>(tune("elite", 8));
@@ -103,11 +109,12 @@ struct SearchParameters {
   double continuous_start_work = 0.1;
   double most_continuous_steps = 20;
 
-  DualParameters dual{
-      {tune("fs", 0.3), tune("gr", 1.15), tune("sh", 0.93), tune("as", 6), tune("lf", 0.02)}};
-  MemeticParameters memetic{tune("ash", 0.2), tune("lsw", 12),     tune("cool", 0.01),
-                            tune("hot", 0.1), tune("last", 0.004), tune("lm", 0.4),
-                            tune("mm", 1)};
+  DualParameters dual{{tune("fs", 0.1), tune("gr", 1.25), tune("sh0", 0.6), tune("sh", 0.98), tune("as", 6), tune("lf", 0.02), tune("set", 20)},
+   {tune("hs", 3), tune("hf", 0.04), tune("hw", 40), tune("hp", 0.02), tune("hd", 0.7), tune("hg", 1.15)}, tune("ho", 0.08),
+   tune("cpp", 3), tune("cs", 0.08), 150, tune("cn", 4), 64, tune("hr", 0.1)};
+  MemeticParameters memetic{tune("ash", 0.5), tune("lsw", 12),     tune("cool", 0.03),
+                            tune("hot", 0.065), tune("last", 0.012), tune("lm", 0.4),
+                            tune("mm", 1), tune("ss", 1)};
   DiveParameters dive;
   TreeParameters tree{static_cast<int>(tune("spn", 30)), static_cast<int>(tune("goes", 4))};
 };

@@ -13,14 +13,16 @@ Search::Search(const Expectations& expectations, Goal goal, Observer observer,
       state_(expectations, std::move(goal), parameters_),
       observer_(std::move(observer)) {
   Stages stages;
-  for (const auto add : {add_greedy_stages, add_local_search_stages, add_dual_stages,
+  for (const auto add : {add_greedy_stages, add_core_stage, add_local_search_stages, add_dual_stages,
                          add_tree_stages, add_general_stages})
     add(state_, stages);
   for (auto& stage : stages) entries_.push_back({std::move(stage)});
 }
 
 bool Search::should_stop() const {
-  return state_.proven() || state_.gap_reached() || state_.work >= state_.budget() + opening_work_;
+  const SearchParameters::Effort& p = parameters_.effort;
+  const double share = std::max(state_.gap() / p.small_gap, p.work_for_small_gap / state_.default_work);
+  return state_.proven() || state_.gap_reached() || state_.work >= state_.budget() * std::min(share, 1.0) + state_.opening_work;
 }
 
 // Stride scheduling: a stage that has had nothing to do does not save up its share.
@@ -113,7 +115,7 @@ void Search::publish(Control& control) {
 void Search::run_round(const std::vector<Entry*>& entries, Control& control) {
   const SearchParameters::Rounds& p = parameters_.rounds;
   const double turn = std::clamp(p.turn_share * state_.work, p.shortest_turn, p.longest_turn);
-  const double total = state_.budget() < kInfinity ? state_.budget() + opening_work_ : 0;
+  const double total = state_.budget() < kInfinity ? state_.budget() + state_.opening_work : 0;
   control.report(entries.front()->stage->name(), std::min(state_.work, total), total);
   control.report_gap(state_.gap());
   for (Entry* entry : entries) {
@@ -146,7 +148,7 @@ bool Search::step(Control& control) {
     if (phase_ == Phase::kOpening) {
       // An executor changes how many gains greedy asks for, and must not change what follows.
       if (!state_.expectations.trusted()) state_.work = state_.expectations.pass_work();
-      opening_work_ = state_.work;
+      state_.opening_work = state_.work;
       opening_seconds_ = control.elapsed() - began_.value_or(0);
     }
     phase_ = phase_ == Phase::kOpening ? Phase::kImproving : Phase::kClosing;

@@ -56,7 +56,6 @@ class Search {
   std::deque<Entry*> unpublished_;
   Phase phase_ = Phase::kOpening;
   double virtual_clock_ = 0;
-  double opening_work_ = 0;
   std::optional<double> began_;
   double opening_seconds_ = 0;
   bool cut_short_ = false;

@@ -37,6 +37,8 @@ using Stages = std::vector<std::unique_ptr<Stage>>;
 
 /// The start, a quick draft, and greedy.
 void add_greedy_stages(const SearchState& state, Stages& stages);
+/// The choice of local search's candidates.
+void add_core_stage(const SearchState& state, Stages& stages);
 /// Local search, and the starts that come from continuous greedy.
 void add_local_search_stages(const SearchState& state, Stages& stages);
 /// The Lagrangian bounds on plans and on policies.

@@ -41,6 +41,7 @@ class SearchState {
   const double effort;  ///< Infinite if only a proof or the deadline is to end the search.
   double budget() const { return effort * default_work; }
   double work = 0;
+  double opening_work = 0;  ///< What the first plan took, which is not charged to the budget.
 
   Incumbent incumbent;
   ElitePool elite;
@@ -50,7 +51,8 @@ class SearchState {
   double start_value = -kInfinity;
   std::deque<Items> starts;  ///< For local search. They need not be feasible.
   std::shared_ptr<const Core> core;
-  double core_work = 0;    ///< The work done when the core was chosen.
+  bool core_is_usable() const { return core && core->holds(incumbent.items()); }
+  std::int64_t descents = 0;  ///< That local search has finished.
   double idle_sweeps = 0;  ///< Of local search, since the incumbent last improved.
   /// Whether annealing is still within its patience.
   bool may_anneal() const;

@@ -33,7 +33,7 @@ TEST_CASE("the Lagrangian bound holds at every step, also on a small core") {
     parameters.core_per_pick = 0;
     const double best = known.best_value();
     LagrangianDual dual(known.problem, priced_relaxation(known.problem, BoundTarget::kFixedPlans),
-                        Region::whole(known.problem, control), {}, parameters, control);
+                        Region::whole(known.problem, control), {}, 0, parameters, control);
     for (int step = 0; step < 300; ++step) {
       dual.run(0.98 * best, 0, control.work() + 1, control);
       REQUIRE(dual.solution().bound >= best * (1 - 1e-13));

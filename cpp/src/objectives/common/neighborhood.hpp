@@ -31,6 +31,12 @@ class Neighborhood {
   /// What dropping a draw would lose.
   virtual double loss(Index candidate, Control& control) = 0;
 
+  /// What one more draw of a candidate would gain, without bringing all gains up to date.
+  virtual double gain(Index candidate, Control& control) {
+    add(candidate, control);
+    return drop(candidate, control);
+  }
+
   /// What one more draw of each candidate would gain. The array lasts until the next call.
   virtual const double* gains(Control& control) = 0;
 

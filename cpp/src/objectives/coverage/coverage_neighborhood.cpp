@@ -2,6 +2,7 @@
 #include "objectives/common/neighborhood.hpp"
 #include "objectives/common/sparse_rows.hpp"
 #include "smsm/objectives/coverage.hpp"
+#include "support/simd.hpp"
 
 namespace smsm {
 namespace {
@@ -75,6 +76,7 @@ class CoverageNeighborhood final : public Neighborhood {
       : index_(std::move(index)),
         weights_(index_->weights),
         misses_(weights_.size(), index_->chance),
+        open_(weights_),
         counted_(weights_.size()),
         changed_(weights_.size()),
         gains_(index_->rows.rows()) {
@@ -87,10 +89,9 @@ class CoverageNeighborhood final : public Neighborhood {
 
   double add(Index candidate, Control& control) override {
     return sum_over(candidate, control, [&](std::size_t t, double chance) {
-      const double missed = misses_.value(t);
       misses_.add(t, chance);
       changed_.add(t);
-      return chance * weights_[t] * missed;
+      return chance * std::exchange(open_[t], weights_[t] * misses_.value(t));
     });
   }
 
@@ -98,8 +99,14 @@ class CoverageNeighborhood final : public Neighborhood {
     return sum_over(candidate, control, [&](std::size_t t, double chance) {
       misses_.drop(t, chance);
       changed_.add(t);
-      return chance * weights_[t] * misses_.value(t);
+      return chance * (open_[t] = weights_[t] * misses_.value(t));
     });
+  }
+
+  double gain(Index candidate, Control& control) override {
+    const auto row = Misses::row(index_->rows, candidate, index_->chance);
+    control.spend(15 + static_cast<Work>(row.size * 2 / 3));
+    return row_sum(row, [open = open_.data()](std::size_t t, double chance) { return chance * open[t]; });
   }
 
   double loss(Index candidate, Control& control) override {
@@ -110,7 +117,7 @@ class CoverageNeighborhood final : public Neighborhood {
 
   const double* gains(Control& control) override {
     changed_.drain([&](std::size_t t) {
-      const double open = weights_[t] * misses_.value(t);
+      const double open = open_[t];
       control.spend(4 + spread(t, open - std::exchange(counted_[t], open), gains_.data()));
     });
     return gains_.data();
@@ -129,6 +136,7 @@ class CoverageNeighborhood final : public Neighborhood {
 
   void clear(Control& control) override {
     misses_.clear();
+    open_ = weights_;
     std::fill(counted_.begin(), counted_.end(), 0);
     std::fill(gains_.begin(), gains_.end(), 0);
     changed_.add_all();
@@ -160,6 +168,7 @@ class CoverageNeighborhood final : public Neighborhood {
   std::shared_ptr<const CoverIndex> index_;
   const std::vector<double>& weights_;
   Misses misses_;
+  std::vector<double> open_;  // Each target's weight times its chance of being missed.
   std::vector<double> counted_;  // The open weight of each target that the gains reflect.
   ChangedTargets changed_;
   std::vector<double> gains_;
@@ -184,10 +193,13 @@ std::unique_ptr<Neighborhood> Coverage::neighborhood(const Drawing& drawing,
   auto index = std::make_shared<CoverIndex>(CoverIndex{weights_, {}, {}});
   SparseRows& rows = index->rows;
   bool equal = true;
+  std::size_t entries = 0;
+  for (const Index item : scope.candidates) entries += reach_.row_size(item);
+  if (!reach_.is_dense()) rows.indices.reserve(entries);
   for (const Index item : scope.candidates) {
     if (drawing.repeats > 1 && !draws_act_separately(reach_, outcomes, item)) return nullptr;
     const double mean = outcomes.mean(item, {0, 1});
-    reach_.for_each_in_row(item, [&](std::size_t t, double a) {
+    const auto append = [&](std::size_t t, double a) {
       const double chance = a * mean;
       if (!(chance > 0)) return;
       if (rows.indices.empty()) index->chance = chance;
@@ -195,6 +207,15 @@ std::unique_ptr<Neighborhood> Coverage::neighborhood(const Drawing& drawing,
       equal = equal && chance == index->chance;
       rows.indices.push_back(static_cast<Index>(t));
       if (!equal) rows.values.push_back(chance);
+    };
+    reach_.visit_row(item, [&](const auto& row) {
+      if constexpr (std::is_same_v<decltype(row), const PatternRow&>) {
+        if (equal && index->chance > 0 && row.constant * mean == index->chance) {
+          rows.indices.insert(rows.indices.end(), row.targets, row.targets + row.size);
+          return;
+        }
+      }
+      for (std::size_t k = 0; k < row.size; ++k) append(row.target(k), row.value(k));
     });
     rows.end_row();
     control.spend(20 + 2 * static_cast<Work>(reach_.row_size(item)));

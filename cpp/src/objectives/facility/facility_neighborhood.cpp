@@ -68,6 +68,12 @@ class NearestTwoNeighborhood final : public Neighborhood {
     });
   }
 
+  double gain(Index candidate, Control& control) override {
+    const SparseRow<double> row = index_->rows.row(candidate);
+    control.spend(15 + 2 * static_cast<Work>(row.size));
+    return row_sum(row, [&](std::size_t t, double offer) { return weights_[t] * positive_part(offer - nearest_[t].best); });
+  }
+
   double loss(Index candidate, Control& control) override {
     return sum_over(candidate, control, [&](std::size_t t, double offer, Work&) {
       return positive_part(offer - nearest_[t].second);
@@ -168,13 +174,18 @@ class UncertainOffersNeighborhood final : public Neighborhood {
 
   double add(Index candidate, Control& control) override { return -change(candidate, 1, control); }
   double drop(Index candidate, Control& control) override { return change(candidate, -1, control); }
+  double gain(Index candidate, Control& control) override {
+    return -compare(candidate, 1, 0, nullptr, control);
+  }
   double loss(Index candidate, Control& control) override {
     return compare(candidate, -1, 0, nullptr, control);
   }
 
-  // While a plan is being put together, one pass at the end is cheaper than keeping up.
+  // After many changes, one pass at the end is cheaper than keeping up.
   const double* gains(Control& control) override {
+    changes_ = 0;
     if (std::exchange(current_, true)) return gains_.data();
+    std::fill(gains_.begin(), gains_.end(), 0);
     for (std::size_t t = 0; t < index_->weights.size(); ++t) {
       Work work = 0;
       walk(t, 0, 1, gains_.data(), work);
@@ -190,13 +201,13 @@ class UncertainOffersNeighborhood final : public Neighborhood {
   void clear(Control& control) override {
     std::fill(draws_.begin(), draws_.end(), 0);
     std::fill(misses_.begin(), misses_.end(), Miss{1, 1});
-    std::fill(gains_.begin(), gains_.end(), 0);
     current_ = false;
     control.spend(static_cast<Work>(misses_.size()));
   }
 
  private:
   static constexpr double kNegligible = 1e-7;
+  static constexpr int kMostChangesFollowed = 8;
 
   // The chance that no draw makes an offer, now and after the change being weighed.
   struct Miss {
@@ -248,6 +259,7 @@ class UncertainOffersNeighborhood final : public Neighborhood {
   }
 
   double change(Index candidate, Index more, Control& control) {
+    current_ = current_ && ++changes_ <= kMostChangesFollowed;
     const double lost = compare(candidate, more, 1, current_ ? gains_.data() : nullptr, control);
     draws_[candidate] += more;
     set_misses(candidate, draws_[candidate], draws_[candidate]);
@@ -259,6 +271,7 @@ class UncertainOffersNeighborhood final : public Neighborhood {
   std::vector<Miss> misses_;
   std::vector<double> gains_;
   bool current_ = false;
+  int changes_ = 0;  // Since the gains were last asked for.
   std::vector<double> areas_;
 };
 

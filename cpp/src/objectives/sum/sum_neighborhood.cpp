@@ -35,6 +35,9 @@ class SumNeighborhood final : public Neighborhood {
     return sum_over(candidate,
                     [&](Part& part, Index own) { return part.neighborhood->drop(own, control); });
   }
+  double gain(Index candidate, Control& control) override {
+    return sum_over(candidate, [&](Part& part, Index own) { return part.neighborhood->gain(own, control); });
+  }
   double loss(Index candidate, Control& control) override {
     return sum_over(candidate,
                     [&](Part& part, Index own) { return part.neighborhood->loss(own, control); });

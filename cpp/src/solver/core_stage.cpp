@@ -1,4 +1,4 @@
-#include "solver/candidates.hpp"
+#include "solver/stage.hpp"
 
 namespace smsm {
 namespace {
@@ -47,14 +47,9 @@ std::vector<RankedItem> by_reduced_cost(SearchState& state, double least_count, 
   return ranked;
 }
 
-}  // namespace
-
-void renew_core(SearchState& state, Control& control) {
+Items choose_candidates(SearchState& state, Control& control) {
   const SearchParameters::Candidates& p = state.parameters.candidates;
   const Items& plan = state.incumbent.items();
-  if (state.core && state.work < p.renewal * state.core_work && state.core->holds(plan)) return;
-  state.core_work = state.work;
-
   const double least = std::max(p.least, p.least_per_pick * static_cast<double>(plan.size()));
   const bool informed = state.dual != nullptr && state.dual->progress() < kInfinity;
   std::vector<RankedItem> ranked =
@@ -78,14 +73,64 @@ void renew_core(SearchState& state, Control& control) {
     candidates.insert(candidates.end(), member.items.begin(), member.items.end());
   for (const Items& start : state.starts)
     candidates.insert(candidates.end(), start.begin(), start.end());
-  const std::size_t before = state.core ? state.core->candidates().size() : 0;
-  const bool unchanged = state.core && state.core->holds(candidates) && state.core->holds(plan) &&
-                         2 * ranked.size() > before + before / 2 &&
-                         state.core->neighborhood() == nullptr;
-  if (unchanged) return;
-  state.core = std::make_shared<const Core>(state.problem, std::move(candidates), plan, control);
+  return candidates;
+}
+
+// The core holds the elite's items and those with the best reduced costs, or a random choice until
+// there is a dual. Its size follows the work so far, so that indexing it stays a small share.
+class CoreStage final : public Stage {
+ public:
+  explicit CoreStage(const Problem& problem) : problem_(problem) {}
+
+  const char* name() const override { return "choosing candidates"; }
+
+  double share(const SearchState& state, Phase phase) const override {
+    const bool wanted = !state.starts.empty() || state.may_anneal();
+    const bool due = !state.core_is_usable() || state.work >= state.parameters.candidates.renewal * chosen_at_ ||
+                     (state.dual_settled() && !settled_);
+    return phase == Phase::kImproving && wanted && due ? state.parameters.shares.core : 0;
+  }
+
+  void prepare(SearchState& state, Control& control) override {
+    chosen_at_ = state.work;
+    settled_ = state.dual_settled();
+    plan_ = state.incumbent.items();
+    candidates_ = choose_candidates(state, control);
+    // A core that is only a little too large is not worth indexing again.
+    keeps_ = state.core_is_usable() && state.core->holds(candidates_) &&
+             4 * candidates_.size() > 3 * state.core->candidates().size() && state.work < kLongestUse * built_at_;
+    if (!keeps_) built_at_ = state.work;
+  }
+
+  void run(Work /*work_limit*/, Control& control) override {
+    if (!keeps_) core_ = std::make_shared<const Core>(problem_, std::move(candidates_), plan_, control);
+  }
+
   // A search that has run dry may find more among new candidates.
-  if (state.core->candidates().size() > before + before / 4 && before > 0) state.add_start(plan);
+  void publish(SearchState& state, Control& /*control*/) override {
+    if (!core_) return;
+    if (state.core && !state.core->holds(core_->candidates())) state.add_start(state.incumbent.items());
+    state.core = std::exchange(core_, nullptr);
+  }
+
+ private:
+  // An index may leave out what cannot matter near its plan, so it ages.
+  static constexpr double kLongestUse = 8;
+
+  const Problem& problem_;
+  Items plan_;
+  Items candidates_;
+  std::shared_ptr<const Core> core_;
+  bool keeps_ = false;
+  bool settled_ = false;
+  double chosen_at_ = 0;
+  double built_at_ = 0;
+};
+
+}  // namespace
+
+void add_core_stage(const SearchState& state, Stages& stages) {
+  if (state.goal.plans) stages.push_back(std::make_unique<CoreStage>(state.problem));
 }
 
 }  // namespace smsm
