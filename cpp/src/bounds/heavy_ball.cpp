@@ -21,7 +21,8 @@ void HeavyBall::step(Control& control) {
   const std::size_t size = point_.size();
   double* point = point_.data();
   double* momentum = momentum_.data();
-  vectorized([=, step = step_, scale = volume_.preconditioner().data(), ceilings = volume_.relaxation().ceilings().data()] {
+  vectorized([=, step = step_, scale = volume_.preconditioner().data(),
+              ceilings = volume_.relaxation().ceilings().data()] {
     for (std::size_t k = 0; k < size; ++k)
       point[k] = std::min(positive_part(point[k] - step * (scale[k] * momentum[k])), ceilings[k]);
   });
@@ -39,7 +40,8 @@ void HeavyBall::step(Control& control) {
 std::vector<double> HeavyBall::take_average() {
   steps_ = 0;
   const std::vector<double>& ceilings = volume_.relaxation().ceilings();
-  for (std::size_t k = 0; k < average_.size(); ++k) average_[k] = std::clamp(average_[k], 0.0, ceilings[k]);
+  for (std::size_t k = 0; k < average_.size(); ++k)
+    average_[k] = std::clamp(average_[k], 0.0, ceilings[k]);
   return average_;
 }
 

@@ -11,8 +11,8 @@ constexpr double kForgotten = 1e-3;
 }  // namespace
 
 LagrangianDual::LagrangianDual(const Problem& problem, std::unique_ptr<Relaxation> relaxation,
-                               Region region, const Items& plan, double value, const DualParameters& parameters,
-                               Control& control)
+                               Region region, const Items& plan, double value,
+                               const DualParameters& parameters, Control& control)
     : parameters_(parameters),
       volume_(problem, std::move(relaxation), parameters.volume),
       region_(std::move(region)),
@@ -30,14 +30,16 @@ void LagrangianDual::narrow(const Region& region) {
 
 Region LagrangianDual::choose_core(double gap) const {
   const auto all = static_cast<double>(region_.open.size());
-  const double size = (heavy_ball_ ? parameters_.heavy_ball_core : 1) * std::max(
-      {parameters_.core_per_pick * picks_, parameters_.core_share * all, parameters_.least_core});
+  const double size = (heavy_ball_ ? parameters_.heavy_ball_core : 1) *
+                      std::max({parameters_.core_per_pick * picks_, parameters_.core_share * all,
+                                parameters_.least_core});
   if (1.5 * size > all) return region_;
   std::vector<double> costs;
   const Stream stream = Stream(0, Purpose::kPerturbation).fork(steps_);
   const double noise = parameters_.core_noise * gap / std::max(picks_, 1.0);
   for (const Region::Slot& slot : region_.open) {
-    costs.push_back(std::min(volume_.reduced_cost(slot.item), 0.0) - noise * stream.uniform(slot.item));
+    costs.push_back(std::min(volume_.reduced_cost(slot.item), 0.0) -
+                    noise * stream.uniform(slot.item));
   }
   std::vector<double> ranked = costs;
   const auto last = ranked.begin() + static_cast<std::ptrdiff_t>(size);
@@ -55,7 +57,8 @@ Region LagrangianDual::choose_core(double gap) const {
 
 void LagrangianDual::price(std::vector<double> multipliers, double target, Control& control) {
   const double on_core = volume_.bound();
-  const bool known = !heavy_ball_ && !region_changed_ && volume_.region().open.size() == region_.open.size();
+  const bool known =
+      !heavy_ball_ && !region_changed_ && volume_.region().open.size() == region_.open.size();
   if (!known) volume_.move_to(region_, std::move(multipliers), control);
   region_changed_ = false;
   const double bound = volume_.bound();
@@ -93,7 +96,8 @@ void LagrangianDual::step(double target, double enough, Control& control) {
   }
   volume_.step(distance_, control);
   const bool window_ends = steps_ % parameters_.window == 0;
-  if (steps_ >= next_pricing_ || window_ends || volume_.bound() <= enough) price(volume_.multipliers(), target, control);
+  if (steps_ >= next_pricing_ || window_ends || volume_.bound() <= enough)
+    price(volume_.multipliers(), target, control);
   if (!window_ends) return;
   end_window();
   if (progress_ >= parameters_.handover) return;

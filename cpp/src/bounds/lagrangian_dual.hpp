@@ -16,15 +16,18 @@ struct DualParameters {
   double core_share = 0.1;
   double least_core = 150;
   /// Items are ranked by reduced cost plus noise of this many times the gap for each pick. Far
-  /// from the optimum the best items crowd together, and a core of them would leave the rest unseen.
+  /// from the optimum the best items crowd together, and a core of them would leave the rest
+  /// unseen.
   double core_noise = 2;
   int most_steps_between_pricings = 64;
   /// Pricing gets rarer while it raises the bound by less than this share of the gap.
   double harmless_rise = 0.05;
   int window = 30;  ///< The volume algorithm's progress is judged over this many steps.
-  /// Progress is at least this share of the last window's, since a single window may fail by chance.
+  /// Progress is at least this share of the last window's, since a single window may fail by
+  /// chance.
   double progress_memory = 0.6;
-  double heavy_ball_core = 3;  ///< It roams further between pricings, so its core is this many times as large.
+  double heavy_ball_core =
+      3;  ///< It roams further between pricings, so its core is this many times as large.
 };
 
 /// A bound on a whole region, with its proof.
@@ -40,7 +43,8 @@ class LagrangianDual {
  public:
   /// Starts from multipliers that fit `plan`, which is worth `value`. That costs a few passes.
   LagrangianDual(const Problem& problem, std::unique_ptr<Relaxation> relaxation, Region region,
-                 const Items& plan, double value, const DualParameters& parameters, Control& control);
+                 const Items& plan, double value, const DualParameters& parameters,
+                 Control& control);
 
   LagrangianDual(const LagrangianDual&) = delete;
   LagrangianDual& operator=(const LagrangianDual&) = delete;

@@ -1,8 +1,10 @@
 #include "bounds/volume.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "bounds/dualized_constraints.hpp"
+#include "objectives/common/native_relaxation.hpp"
 #include "support/checks.hpp"
 #include "support/simd.hpp"
 
@@ -27,6 +29,26 @@ std::vector<double> VolumeAlgorithm::fit(const Items& plan, Control& control) {
   return multipliers;
 }
 
+// Twins have the same weight to the last bit, so only neighbours in that order are compared.
+void VolumeAlgorithm::find_twins(const Region& region, std::vector<double> multipliers,
+                                 Control& control) {
+  start(region, std::move(multipliers), control);
+  Items order = items_;
+  std::stable_sort(order.begin(), order.end(),
+                   [&](Index a, Index b) { return weight(a) > weight(b); });
+  Items twins(weights_.size());
+  std::iota(twins.begin(), twins.end(), 0);
+  bool found = false;
+  for (std::size_t k = 1; k < order.size() && weight(order[k]) > 0; ++k) {
+    if (weight(order[k]) != weight(order[k - 1]) ||
+        !interchangeable(*relaxation_, order[k - 1], order[k]))
+      continue;
+    twins[order[k]] = twins[order[k - 1]];
+    found = true;
+  }
+  if (found) twins_ = std::move(twins);
+}
+
 void VolumeAlgorithm::start(Region region, std::vector<double> multipliers, Control& control) {
   for (const Index item : items_) primal_estimate_[item] = 0;
   move_to(std::move(region), std::move(multipliers), control);
@@ -46,6 +68,12 @@ void VolumeAlgorithm::move_to(Region region, std::vector<double> multipliers, Co
 void VolumeAlgorithm::narrow(Region region) {
   region_ = std::move(region);
   const Items before = std::exchange(items_, region_.items());
+  weighed_ = items_;
+  if (!twins_.empty()) {
+    for (Index& item : weighed_) item = twins_[item];
+    std::sort(weighed_.begin(), weighed_.end());
+    weighed_.erase(std::unique(weighed_.begin(), weighed_.end()), weighed_.end());
+  }
   auto kept = items_.begin();
   for (const Index item : before) {
     while (kept != items_.end() && *kept < item) ++kept;
@@ -55,8 +83,10 @@ void VolumeAlgorithm::narrow(Region region) {
 
 double VolumeAlgorithm::evaluate(Control& control) {
   const double constant = relaxation_->load(trial_.data(), control);
-  for (const Index item : items_) weights_[item] = 0;
-  relaxation_->add_weights(items_, weights_.data(), control);
+  for (const Index item : weighed_) weights_[item] = 0;
+  relaxation_->add_weights(weighed_, weights_.data(), control);
+  for (std::size_t k = 0; k < items_.size() && !twins_.empty(); ++k)
+    weights_[items_[k]] = weights_[twins_[items_[k]]];
   bool finite = std::isfinite(constant);
   for (const Index item : items_) finite = finite && std::isfinite(weights_[item]);
   if (!finite) refuse("a bound overflows a float64; the data need a smaller unit");
@@ -82,7 +112,8 @@ void VolumeAlgorithm::update_estimate(double share, Control& control) {
   control.spend(500 + 4 * static_cast<Work>(items_.size()));
 }
 
-const std::vector<double>& VolumeAlgorithm::probe(std::vector<double>& point, double share, Control& control) {
+const std::vector<double>& VolumeAlgorithm::probe(std::vector<double>& point, double share,
+                                                  Control& control) {
   trial_.swap(point);
   evaluate(control);
   trial_.swap(point);
@@ -92,7 +123,8 @@ const std::vector<double>& VolumeAlgorithm::probe(std::vector<double>& point, do
 
 // A preconditioned derivative stays near the size of the multipliers, so no product overflows.
 auto VolumeAlgorithm::free_moves() const {
-  return [center = center_.data(), ceilings = relaxation_->ceilings().data(), scale = preconditioner_.data()](std::size_t k, double derivative) {
+  return [center = center_.data(), ceilings = relaxation_->ceilings().data(),
+          scale = preconditioner_.data()](std::size_t k, double derivative) {
     const double room = derivative > 0 ? center[k] : ceilings[k] - center[k];
     const double move = scale[k] * derivative;
     return room > 0 ? move : 0;
@@ -100,9 +132,10 @@ auto VolumeAlgorithm::free_moves() const {
 }
 
 double VolumeAlgorithm::squared_length(const std::vector<double>& derivatives) const {
-  return vectorized([free_move = free_moves(), slopes = derivatives.data(), size = derivatives.size()] {
-    return lane_sum(size, [=](std::size_t k) { return free_move(k, slopes[k]) * slopes[k]; });
-  });
+  return vectorized(
+      [free_move = free_moves(), slopes = derivatives.data(), size = derivatives.size()] {
+        return lane_sum(size, [=](std::size_t k) { return free_move(k, slopes[k]) * slopes[k]; });
+      });
 }
 
 void VolumeAlgorithm::step(double distance, Control& control) {

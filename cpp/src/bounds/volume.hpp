@@ -7,7 +7,7 @@ namespace smsm {
 struct VolumeParameters {
   /// A step is this share, at first, of the one that would reach the target on a linear function.
   double first_stride = 0.3;
-  double stride_growth = 1.15;     ///< After a step that gained, and could have gone further.
+  double stride_growth = 1.15;  ///< After a step that gained, and could have gone further.
   /// After a step that did not gain: at first, and in the long run.
   double first_shrinkage = 0.7;
   double last_shrinkage = 0.95;
@@ -30,6 +30,11 @@ class VolumeAlgorithm {
 
   /// Multipliers that fit a plan. Unless the relaxation is a clone, this must come first.
   std::vector<double> fit(const Items& plan, Control& control);
+
+  /// Finds the items among `region`'s that are interchangeable, so that one is weighed for all.
+  void find_twins(const Region& region, std::vector<double> multipliers, Control& control);
+  /// The first of the items known to be interchangeable with this one.
+  Index twin_of(Index item) const { return twins_.empty() ? item : twins_[item]; }
 
   /// Evaluates `multipliers`, and forgets all earlier steps.
   void start(Region region, std::vector<double> multipliers, Control& control);
@@ -71,6 +76,8 @@ class VolumeAlgorithm {
   LinearOracle oracle_;
   Region region_;
   Items items_;
+  Items twins_;
+  Items weighed_;  // One of each set of twins among the items.
 
   std::vector<double> trial_;
   std::vector<double> weights_;

@@ -8,6 +8,9 @@ namespace {
 // A sampled evaluator's gains need not agree with its values, and could lead a descent in circles.
 constexpr std::size_t kMostSweepsDown = 50;
 
+// A sweep over shortlists does less, so it has to be this many times as quick.
+constexpr double kLeastSaving = 4;
+
 // The median, or the mean if most are zero.
 double typical(std::vector<double> numbers) {
   if (numbers.empty()) return 0;
@@ -40,7 +43,9 @@ bool Annealing::move(Heat heat) {
   if (slot_ < search_.picks().size())
     return full ? search_.resample(slot_++, heat) : search_.resample_shortlist(slot_++, heat);
   slot_ = 0;
-  full_sweep_ = shortlist_credit_ <= 0;
+  if (!full && kLeastSaving * sweep_work_[0] > sweep_work_[1]) shortlists_pay_ = false;
+  full_sweep_ = shortlist_credit_ <= 0 || !shortlists_pay_;
+  sweep_work_[full_sweep_ ? 1 : 0] = 0;
   if (!full) return false;
   if (!cooling()) ++sweeps_down_;
   const bool filled = search_.fill(heat);
@@ -62,7 +67,9 @@ bool Annealing::resume(Work work_limit, Control& control) {
     }
     control.spend(50);
     spent_ += control.work() - before;
-    shortlist_credit_ += static_cast<double>(control.work() - before) * (full_sweep_ ? schedule_.shortlist_share : -1);
+    sweep_work_[full_sweep_ ? 1 : 0] += static_cast<double>(control.work() - before);
+    shortlist_credit_ += static_cast<double>(control.work() - before) *
+                         (full_sweep_ ? schedule_.shortlist_share : -1);
   }
   while (idle_moves_ <= search_.picks().size() && sweeps_down_ < kMostSweepsDown) {
     if (control.work() >= work_limit) return false;

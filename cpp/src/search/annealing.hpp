@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "search/swap_search.hpp"
 
 namespace smsm {
@@ -45,7 +47,9 @@ class Annealing {
   std::int64_t moves_ = 0;
   std::size_t slot_ = 0;
   bool full_sweep_ = true;
-  double shortlist_credit_ = 0;  // The work that sweeps over shortlists may still take.
+  bool shortlists_pay_ = true;
+  std::array<double, 2> sweep_work_{};  // Of the latest sweep over shortlists, and over all.
+  double shortlist_credit_ = 0;         // The work that sweeps over shortlists may still take.
   std::size_t idle_moves_ = 0;
   std::size_t sweeps_down_ = 0;
   double best_value_;

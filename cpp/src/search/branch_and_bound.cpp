@@ -1,7 +1,6 @@
 #include "search/branch_and_bound.hpp"
 
 #include "model/selection.hpp"
-#include "objectives/common/native_relaxation.hpp"
 #include "search/dive.hpp"
 #include "search/reduced_cost_fixing.hpp"
 
@@ -29,8 +28,7 @@ double BranchAndBound::Node::bytes() const {
 }
 
 BranchAndBound::BranchAndBound(const Expectations& expectations,
-                               std::optional<VolumeAlgorithm> volume, Region region,
-                               std::vector<double> multipliers, double bound,
+                               std::optional<VolumeAlgorithm> volume,
                                const TreeParameters& parameters)
     : problem_(expectations.problem()),
       volume_(std::move(volume)),
@@ -38,8 +36,20 @@ BranchAndBound::BranchAndBound(const Expectations& expectations,
       oracle_(problem_),
       evaluator_(expectations.evaluator()),
       weights_(problem_.size()),
-      ruled_out_(problem_.size()) {
+      ruled_out_(problem_.size()) {}
+
+void BranchAndBound::add_root(Region region, std::vector<double> multipliers, double bound) {
   push({bound, std::move(region), std::make_shared<std::vector<double>>(std::move(multipliers))});
+}
+
+void BranchAndBound::share_with(BranchAndBound& other) {
+  std::vector<Node> all = std::exchange(heap_, {});
+  std::move(other.heap_.begin(), other.heap_.end(), std::back_inserter(all));
+  other.heap_.clear();
+  heap_bytes_ = other.heap_bytes_ = 0;
+  std::stable_sort(all.rbegin(), all.rend(), kLowerBound);
+  for (std::size_t k = 0; k < all.size(); ++k)
+    (k % 2 == 0 ? *this : other).push_on_heap(std::move(all[k]));
 }
 
 double BranchAndBound::bound() const {
@@ -65,8 +75,12 @@ void BranchAndBound::narrow(const Region& region) {
 void BranchAndBound::push(Node node) {
   if (!stack_.empty() || heap_bytes_ > parameters_.most_heap_bytes) {
     stack_.push_back(std::move(node));
-    return;
+  } else {
+    push_on_heap(std::move(node));
   }
+}
+
+void BranchAndBound::push_on_heap(Node node) {
   heap_bytes_ += node.bytes();
   heap_.push_back(std::move(node));
   std::push_heap(heap_.begin(), heap_.end(), kLowerBound);
@@ -210,9 +224,8 @@ void BranchAndBound::branch(Node node, Index item) {
   for (std::size_t k = 0; k < node.region.open.size(); ++k) {
     const Index other = node.region.open[k].item;
     if (other == item) --node.region.open[k].room;
-    if (other == item ||
-        (symmetric && volume_->weight(other) == volume_->weight(item) && same_role(item, other) &&
-         interchangeable(volume_->relaxation(), item, other))) {
+    if (other == item || (symmetric && volume_->twin_of(other) == volume_->twin_of(item) &&
+                          same_role(item, other))) {
       without.region.open[k].room = 0;
     }
   }

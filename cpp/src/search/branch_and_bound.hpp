@@ -11,7 +11,7 @@ namespace smsm {
 struct TreeParameters {
   int steps_per_node = 30;        ///< Of the volume algorithm, in one go.
   int most_goes_per_node = 4;     ///< It goes again while that may close the node.
-  double most_heap_bytes = 64e6;  ///< Past this, the search goes depth first.
+  double most_heap_bytes = 32e6;  ///< Past this, the search goes depth first.
   double least_fraction = 0.01;   ///< A primal estimate nearer a whole number is not branched on.
 };
 
@@ -22,10 +22,15 @@ struct TreeParameters {
 /// The expectations must be exact.
 class BranchAndBound {
  public:
-  /// `volume` may be absent. `multipliers` are its best for `region`, and `bound` holds there.
+  /// `volume` may be absent. The tree starts with nothing to search.
   BranchAndBound(const Expectations& expectations, std::optional<VolumeAlgorithm> volume,
-                 Region region, std::vector<double> multipliers, double bound,
                  const TreeParameters& parameters);
+
+  /// `multipliers` are the relaxation's best for `region`, and `bound` holds there.
+  void add_root(Region region, std::vector<double> multipliers, double bound);
+  /// Deals the open nodes of two trees out evenly, so that two threads can search them.
+  void share_with(BranchAndBound& other);
+  std::size_t nodes() const { return heap_.size() + stack_.size(); }
 
   /// Goes on until it is done or the control has counted `work_limit`. It offers what it finds.
   void run(Incumbent& incumbent, Work work_limit, Control& control);
@@ -34,7 +39,8 @@ class BranchAndBound {
   void narrow(const Region& region);
 
   bool done() const { return heap_.empty() && stack_.empty(); }
-  /// On the region. It holds at any time, even after `run` has thrown.
+  /// On the plans that this tree has searched or holds. It holds at any time, even after `run` has
+  /// thrown.
   double bound() const;
   /// The most items that are open in a part still to be searched.
   std::size_t open_items() const;
@@ -58,6 +64,7 @@ class BranchAndBound {
   double evaluate(const Items& plan, Incumbent& incumbent, Control& control);
   bool same_role(Index first, Index second) const;
   void push(Node node);
+  void push_on_heap(Node node);
 
   const Problem& problem_;
   std::optional<VolumeAlgorithm> volume_;

@@ -173,12 +173,14 @@ bool SwapSearch::resample(std::size_t slot, Heat heat) {
   const double stay = lost - heat.money_rate * price(old) + noise() + tolerance();
   const double vacant = heat.money_rate > 0 ? noise() : -kInfinity;
   const double above = std::max(stay, vacant);
-  find_best(heat.temperature, above - kShortlistReach * heat.temperature, heat.temperature > 0 ? kShortlist : 1);
+  find_best(heat.temperature, above - kShortlistReach * heat.temperature,
+            heat.temperature > 0 ? kShortlist : 1);
   selection_.add(item(old));
   const Index best = !best_.empty() && best_[0].first > above ? best_[0].second : Core::kNone;
   shortlists_.resize(picks_.size());
   shortlists_[slot].clear();
-  for (const auto& entry : best_) shortlists_[slot].push_back(entry.second == best ? old : entry.second);
+  for (const auto& entry : best_)
+    shortlists_[slot].push_back(entry.second == best ? old : entry.second);
   if (best == Core::kNone && stay >= vacant) return false;
 
   // Kept gains only steer, so a swap that is meant to gain is checked.

@@ -108,10 +108,10 @@ class SwapSearch {
   double value_ = 0;
   double spent_ = 0;
   std::vector<Change> journal_;
-  std::vector<Items> shortlists_;  // For each slot.
+  std::vector<Items> shortlists_;               // For each slot.
   std::vector<std::pair<double, Index>> best_;  // Noisy scores, falling.
-  std::vector<double> scores_;  // For each candidate, and padded to whole blocks.
-  std::vector<float> noise_;    // Gumbel variates. A move reads them from a random offset.
+  std::vector<double> scores_;                  // For each candidate, and padded to whole blocks.
+  std::vector<float> noise_;  // Gumbel variates. A move reads them from a random offset.
 };
 
 }  // namespace smsm

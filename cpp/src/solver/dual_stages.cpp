@@ -60,7 +60,8 @@ class PlanDualStage final : public DualStage {
     if (phase == Phase::kClosing)
       return !dual_ && !state.proven() && !state.gap_reached() && state.goal.bounds ? 1 : 0;
     if (state.exact && !state.has_general_bound) return 0;
-    if (state.goal.plans && state.descents == 0 && state.work < p.head_start * state.opening_work) return 0;
+    if (state.goal.plans && state.descents == 0 && state.work < p.head_start * state.opening_work)
+      return 0;
     if (progress() >= p.progress.settled) return p.shares.falling_dual;
     if (progress() >= p.progress.stalled) return p.shares.settled_dual;
     const bool stalled = progress() <= p.progress.stalled / std::min(state.effort, 1e3);

@@ -21,8 +21,9 @@ class LocalSearchStage final : public Stage {
         number_ == 0 ||
         (indexed && (number_ < state.parameters.rounds.turns || state.work > state.default_work));
     const bool has_work = search_.busy() || !state.starts.empty() || state.may_anneal();
-    return phase == Phase::kImproving && state.core_is_usable() && joins && has_work ? state.parameters.shares.local_search
-                                                           : 0;
+    return phase == Phase::kImproving && state.core_is_usable() && joins && has_work
+               ? state.parameters.shares.local_search
+               : 0;
   }
 
   void prepare(SearchState& state, Control& control) override {

@@ -16,11 +16,11 @@ struct SearchParameters {
     double passes = tune("passes", 300);  ///< Of a closed form, each counted as at most
     double largest_pass = tune("lp", 1.2e7);
     double largest_sampled_pass = 3e6;  ///< The same on a sample.
-    double least_passes = 30;             ///< However large they are.
-    double least_user_work = 2e7;         ///< User code gets this, or `user_passes`.
+    double least_passes = 30;           ///< However large they are.
+    double least_user_work = 2e7;       ///< User code gets this, or `user_passes`.
     double user_passes = 20;
     /// A gap below this shortens the work in proportion, but not below `work_for_small_gap`.
-    double small_gap = 0.003;
+    double small_gap = 0.002;
     double work_for_small_gap = tune("wsg", 5e8);
     /// The effort for a `gap` that no proof may be able to reach.
     double without_proof = 8;
@@ -52,8 +52,10 @@ struct SearchParameters {
     double stalled_dual = 0.15;
     double policy_dual = 1;
     double policy_dual_given_gap = 0.1;
-    double dive = tune("sdive", 1.5);
-    double tree = tune("stree", 1);
+    double dive = tune("sdive", 1);
+    double tight_dive = tune("stdive", 4);  ///< Below this gap, the relaxation is a good guide:
+    double tight_gap = 0.005;
+    double tree = tune("stree", 2);
   } shares;
 
   /// A dual method's progress is the share of the gap that a window of its steps closes.
@@ -77,8 +79,9 @@ struct SearchParameters {
     double renewal = 2.2;
     double least_per_pick = 4;
     double least = 100;
-    double rows_per_work = tune("rpw", 0.015);  ///< Their rows hold at most this share of the work so far,
-    double most_entries = 3e7;    ///< and at most this many entries.
+    double rows_per_work =
+        tune("rpw", 0.015);     ///< Their rows hold at most this share of the work so far,
+    double most_entries = 3e7;  ///< and at most this many entries.
     /// A reduced cost may be this many times the gap for each pick.
     double cost_span = tune("span", 1.5);
     double least_estimate = 0.005;  ///< An item with a higher primal estimate is always in.
@@ -93,8 +96,10 @@ struct SearchParameters {
   } patience;
 
   struct Proof {
-    double least_nodes = 25;  ///< A tree that cannot have this many proves nothing.
-    double most_work = 0.35;  ///< Of all the work, if that is limited.
+    double least_activity = 0.04;  ///< A tree that does not move is of less use than other stages.
+    std::size_t nodes_to_share = 8;       ///< With this many open, a second thread joins.
+    double least_nodes = 25;              ///< A tree that cannot have this many proves nothing.
+    double most_work = tune("mw", 0.35);  ///< Of all the work, if that is limited.
     /// Without a time limit, "exact" refuses to go on with more items than this in question.
     std::size_t most_open_items = 2000;
   } proof;
@@ -109,12 +114,20 @@ struct SearchParameters {
   double continuous_start_work = 0.1;
   double most_continuous_steps = 20;
 
-  DualParameters dual{{tune("fs", 0.1), tune("gr", 1.25), tune("sh0", 0.6), tune("sh", 0.98), tune("as", 6), tune("lf", 0.02), tune("set", 20)},
-   {tune("hs", 3), tune("hf", 0.04), tune("hw", 40), tune("hp", 0.02), tune("hd", 0.7), tune("hg", 1.15)}, tune("ho", 0.08),
-   tune("cpp", 3), tune("cs", 0.08), 150, tune("cn", 4), 64, tune("hr", 0.1)};
-  MemeticParameters memetic{tune("ash", 0.5), tune("lsw", 12),     tune("cool", 0.03),
+  DualParameters dual{{tune("fs", 0.1), tune("gr", 1.25), tune("sh0", 0.6), tune("sh", 0.98),
+                       tune("as", 6), tune("lf", 0.02), tune("set", 20)},
+                      {tune("hs", 3), tune("hf", 0.04), tune("hw", 40), tune("hp", 0.02),
+                       tune("hd", 0.7), tune("hg", 1.15)},
+                      tune("ho", 0.08),
+                      tune("cpp", 3),
+                      tune("cs", 0.08),
+                      150,
+                      tune("cn", 4),
+                      64,
+                      tune("hr", 0.1)};
+  MemeticParameters memetic{tune("ash", 0.5),   tune("lsw", 12),     tune("cool", 0.03),
                             tune("hot", 0.065), tune("last", 0.012), tune("lm", 0.4),
-                            tune("mm", 1), tune("ss", 1)};
+                            tune("mm", 1),      tune("ss", 1)};
   DiveParameters dive;
   TreeParameters tree{static_cast<int>(tune("spn", 30)), static_cast<int>(tune("goes", 4))};
 };

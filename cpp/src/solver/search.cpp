@@ -13,16 +13,18 @@ Search::Search(const Expectations& expectations, Goal goal, Observer observer,
       state_(expectations, std::move(goal), parameters_),
       observer_(std::move(observer)) {
   Stages stages;
-  for (const auto add : {add_greedy_stages, add_core_stage, add_local_search_stages, add_dual_stages,
-                         add_tree_stages, add_general_stages})
+  for (const auto add : {add_greedy_stages, add_core_stage, add_local_search_stages,
+                         add_dual_stages, add_tree_stages, add_general_stages})
     add(state_, stages);
   for (auto& stage : stages) entries_.push_back({std::move(stage)});
 }
 
 bool Search::should_stop() const {
   const SearchParameters::Effort& p = parameters_.effort;
-  const double share = std::max(state_.gap() / p.small_gap, p.work_for_small_gap / state_.default_work);
-  return state_.proven() || state_.gap_reached() || state_.work >= state_.budget() * std::min(share, 1.0) + state_.opening_work;
+  const double share =
+      std::max(state_.gap() / p.small_gap, p.work_for_small_gap / state_.default_work);
+  return state_.proven() || state_.gap_reached() ||
+         state_.work >= state_.budget() * std::min(share, 1.0) + state_.opening_work;
 }
 
 // Stride scheduling: a stage that has had nothing to do does not save up its share.
@@ -40,6 +42,11 @@ std::vector<Search::Entry*> Search::choose_turns() {
   const SearchParameters::Rounds& p = parameters_.rounds;
   ready.resize(std::min(ready.size(), state_.work > state_.default_work ? p.late_turns : p.turns));
   virtual_clock_ = ready.front()->virtual_time;
+  // Turns past the first few go only to stages that are due before the leader's next turn is over.
+  const double due =
+      virtual_clock_ +
+      p.longest_turn / (ready.front()->stage->share(state_, phase_) * ready.front()->activity);
+  if (ready.back()->virtual_time > due) ready.resize(std::min(ready.size(), p.turns));
   return ready;
 }
 
@@ -106,7 +113,9 @@ void Search::publish(Control& control) {
     const double closed = 1 - (state_.bounds.fixed - state_.incumbent.value()) / gap_before;
     const bool moved = std::isfinite(gap_before) ? closed * state_.work >= p.least_pace * work
                                                  : state_.incumbent.value() > value_before;
-    entry.activity = moved ? 1 : std::max(entry.activity * p.idle_decay, p.least_activity);
+    entry.activity =
+        moved ? 1
+              : std::max(entry.activity * p.idle_decay, entry.stage->least_activity(parameters_));
     if (phase_ == Phase::kImproving && share > 0)
       entry.virtual_time += work / (share * entry.activity);
   }

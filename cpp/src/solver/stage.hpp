@@ -25,6 +25,11 @@ class Stage {
   /// Its claim on the work, or 0 if it has nothing to do now.
   virtual double share(const SearchState& state, Phase phase) const = 0;
 
+  /// The least part of its share that it keeps while its turns do not close the gap.
+  virtual double least_activity(const SearchParameters& parameters) const {
+    return parameters.rounds.least_activity;
+  }
+
   /// Copies what it needs from the state.
   virtual void prepare(SearchState& /*state*/, Control& /*control*/) {}
   /// Works until about when the control has counted `work_limit`.

@@ -53,7 +53,7 @@ class SearchState {
   std::shared_ptr<const Core> core;
   bool core_is_usable() const { return core && core->holds(incumbent.items()); }
   std::int64_t descents = 0;  ///< That local search has finished.
-  double idle_sweeps = 0;  ///< Of local search, since the incumbent last improved.
+  double idle_sweeps = 0;     ///< Of local search, since the incumbent last improved.
   /// Whether annealing is still within its patience.
   bool may_anneal() const;
 

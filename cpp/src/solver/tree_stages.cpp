@@ -1,3 +1,5 @@
+#include <array>
+
 #include "bounds/dualized_constraints.hpp"
 #include "solver/stage.hpp"
 #include "support/checks.hpp"
@@ -25,8 +27,9 @@ class DiveStage final : public Stage {
     const bool useful = state.dual_settled() && state.core &&
                         state.core->neighborhood() != nullptr && state.may_anneal() &&
                         !state.dual->solution().multipliers.empty();
-    return phase == Phase::kImproving && useful ? state.parameters.shares.dive / (1 + dives_ / 2.0)
-                                                : 0;
+    if (phase != Phase::kImproving || !useful) return 0;
+    const SearchParameters::Shares& p = state.parameters.shares;
+    return (state.gap() < p.tight_gap ? p.tight_dive : p.dive) / (1 + dives_ / 2);
   }
 
   void prepare(SearchState& state, Control& control) override {
@@ -64,18 +67,42 @@ class DiveStage final : public Stage {
   double dives_ = 0;
 };
 
+// One search in two halves, which trade nodes between their turns.
+struct Forest {
+  std::array<std::optional<BranchAndBound>, 2> trees;
+  double work = 0;
+
+  double bound() const {
+    return std::max(trees[0]->bound(), trees[1] ? trees[1]->bound() : -kInfinity);
+  }
+  std::size_t nodes() const { return trees[0]->nodes() + (trees[1] ? trees[1]->nodes() : 0); }
+};
+
 class TreeStage final : public Stage {
  public:
+  TreeStage(std::shared_ptr<Forest> forest, std::size_t number)
+      : forest_(std::move(forest)), tree_(forest_->trees[number]), first_(number == 0) {}
+
   const char* name() const override { return "branch and bound"; }
+  double least_activity(const SearchParameters& parameters) const override {
+    return parameters.proof.least_activity;
+  }
 
   double share(const SearchState& state, Phase phase) const override {
     const SearchParameters& p = state.parameters;
     const bool relaxed = state.dual != nullptr;
-    if (phase != Phase::kImproving ||
-        !(relaxed ? state.dual_settled() : state.has_relaxation == false))
-      return 0;
     const double allowance = p.proof.most_work * state.budget();
-    if (tree_) return tree_->done() || work_ > allowance ? 0 : p.shares.tree;
+    if (phase != Phase::kImproving || forest_->work > allowance ||
+        !(relaxed ? state.dual_settled() : state.has_relaxation == false)) {
+      return 0;
+    }
+    if (!first_) {
+      const bool pays = tree_ ? forest_->nodes() > 1 || !tree_->done()
+                              : forest_->trees[0] && state.expectations.trusted() &&
+                                    forest_->nodes() >= p.proof.nodes_to_share;
+      return pays ? p.shares.tree : 0;
+    }
+    if (tree_) return forest_->nodes() > 0 ? p.shares.tree : 0;
     const double open_share =
         static_cast<double>(state.open_items()) / std::max(state.problem.size(), 1);
     const double node_work =
@@ -85,16 +112,9 @@ class TreeStage final : public Stage {
 
   void prepare(SearchState& state, Control& control) override {
     incumbent_ = state.incumbent;
-    if (!tree_) {
-      std::optional<VolumeAlgorithm> volume;
-      std::vector<double> multipliers;
-      if (state.dual != nullptr) {
-        volume.emplace(another_volume(state, control));
-        multipliers = state.dual->solution().multipliers;
-      }
-      tree_.emplace(state.expectations, std::move(volume), state.region(control),
-                    std::move(multipliers), state.bounds.fixed, state.parameters.tree);
-    }
+    if (!tree_) plant(state, control);
+    if (forest_->trees[1]) forest_->trees[0]->share_with(*forest_->trees[1]);
+    control.spend(50 * static_cast<Work>(forest_->nodes()));
     if (std::exchange(region_version_, state.region_version()) != state.region_version())
       tree_->narrow(state.region(control));
   }
@@ -102,13 +122,13 @@ class TreeStage final : public Stage {
   void run(Work work_limit, Control& control) override {
     const Work before = control.work();
     tree_->run(incumbent_, work_limit, control);
-    work_ += static_cast<double>(control.work() - before);
+    work_ = static_cast<double>(control.work() - before);
   }
 
   void publish(SearchState& state, Control& control) override {
-    if (!tree_) return;
+    forest_->work += std::exchange(work_, 0);
     state.offer(incumbent_.items(), incumbent_.value());
-    state.bound_region(tree_->bound());
+    state.bound_region(forest_->bound());
     if (Items suggestion = tree_->take_suggestion(); !suggestion.empty())
       state.add_start(std::move(suggestion));
 
@@ -123,7 +143,21 @@ class TreeStage final : public Stage {
   }
 
  private:
-  std::optional<BranchAndBound> tree_;
+  void plant(SearchState& state, Control& control) {
+    const Region& region = state.region(control);
+    std::optional<VolumeAlgorithm> volume;
+    std::vector<double> multipliers;
+    if (state.dual != nullptr) {
+      multipliers = state.dual->solution().multipliers;
+      volume.emplace(another_volume(state, control)).find_twins(region, multipliers, control);
+    }
+    tree_.emplace(state.expectations, std::move(volume), state.parameters.tree);
+    if (first_) tree_->add_root(region, std::move(multipliers), state.bounds.fixed);
+  }
+
+  std::shared_ptr<Forest> forest_;
+  std::optional<BranchAndBound>& tree_;
+  bool first_;
   Incumbent incumbent_;
   int region_version_ = 0;
   double work_ = 0;
@@ -134,7 +168,9 @@ class TreeStage final : public Stage {
 void add_tree_stages(const SearchState& state, Stages& stages) {
   if (!state.goal.plans) return;
   stages.push_back(std::make_unique<DiveStage>());
-  if (state.exact) stages.push_back(std::make_unique<TreeStage>());
+  const auto forest = std::make_shared<Forest>();
+  for (std::size_t number = 0; state.exact && number < forest->trees.size(); ++number)
+    stages.push_back(std::make_unique<TreeStage>(forest, number));
 }
 
 }  // namespace smsm

@@ -106,7 +106,8 @@ class CoverageNeighborhood final : public Neighborhood {
   double gain(Index candidate, Control& control) override {
     const auto row = Misses::row(index_->rows, candidate, index_->chance);
     control.spend(15 + static_cast<Work>(row.size * 2 / 3));
-    return row_sum(row, [open = open_.data()](std::size_t t, double chance) { return chance * open[t]; });
+    return row_sum(
+        row, [open = open_.data()](std::size_t t, double chance) { return chance * open[t]; });
   }
 
   double loss(Index candidate, Control& control) override {
@@ -168,7 +169,7 @@ class CoverageNeighborhood final : public Neighborhood {
   std::shared_ptr<const CoverIndex> index_;
   const std::vector<double>& weights_;
   Misses misses_;
-  std::vector<double> open_;  // Each target's weight times its chance of being missed.
+  std::vector<double> open_;     // Each target's weight times its chance of being missed.
   std::vector<double> counted_;  // The open weight of each target that the gains reflect.
   ChangedTargets changed_;
   std::vector<double> gains_;

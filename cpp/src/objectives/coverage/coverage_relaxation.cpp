@@ -3,8 +3,8 @@
 #include "objectives/common/rows.hpp"
 #include "objectives/common/sparse_rows.hpp"
 #include "smsm/objectives/coverage.hpp"
-#include "support/tune.hpp"
 #include "support/compensated_sum.hpp"
+#include "support/tune.hpp"
 
 namespace smsm {
 namespace {

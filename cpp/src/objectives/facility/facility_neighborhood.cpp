@@ -71,7 +71,9 @@ class NearestTwoNeighborhood final : public Neighborhood {
   double gain(Index candidate, Control& control) override {
     const SparseRow<double> row = index_->rows.row(candidate);
     control.spend(15 + 2 * static_cast<Work>(row.size));
-    return row_sum(row, [&](std::size_t t, double offer) { return weights_[t] * positive_part(offer - nearest_[t].best); });
+    return row_sum(row, [&](std::size_t t, double offer) {
+      return weights_[t] * positive_part(offer - nearest_[t].best);
+    });
   }
 
   double loss(Index candidate, Control& control) override {

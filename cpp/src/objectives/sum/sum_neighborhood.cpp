@@ -36,7 +36,8 @@ class SumNeighborhood final : public Neighborhood {
                     [&](Part& part, Index own) { return part.neighborhood->drop(own, control); });
   }
   double gain(Index candidate, Control& control) override {
-    return sum_over(candidate, [&](Part& part, Index own) { return part.neighborhood->gain(own, control); });
+    return sum_over(candidate,
+                    [&](Part& part, Index own) { return part.neighborhood->gain(own, control); });
   }
   double loss(Index candidate, Control& control) override {
     return sum_over(candidate,
