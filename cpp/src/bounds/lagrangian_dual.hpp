@@ -19,6 +19,7 @@ struct DualParameters {
   /// from the optimum the best items crowd together, and a core of them would leave the rest
   /// unseen.
   double core_noise = 2;
+  int least_steps_between_pricings = 6;
   int most_steps_between_pricings = 64;
   /// Pricing gets rarer while it raises the bound by less than this share of the gap.
   double harmless_rise = 0.05;
@@ -79,8 +80,8 @@ class LagrangianDual {
   double distance_ = 0;
 
   int steps_ = 0;
-  int pricing_interval_ = 2;
-  int next_pricing_ = 2;
+  int pricing_interval_ = 0;
+  int next_pricing_ = 0;
   int windows_ = 0;
   double window_bound_ = kInfinity;
   double progress_ = kInfinity;

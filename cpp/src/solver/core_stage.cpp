@@ -28,8 +28,7 @@ std::vector<RankedItem> by_reduced_cost(SearchState& state, double least_count, 
   const std::vector<double>& estimate = state.dual->volume().primal_estimate();
   const double picks = std::max(static_cast<double>(state.incumbent.items().size()), 1.0);
   const double growth = std::sqrt(std::max(state.work / state.default_work, 1.0));
-  const double span =
-      p.cost_span * std::sqrt(growth) * std::abs(solution.bound - state.incumbent.value()) / picks;
+  const double span = (state.dual_settled() ? p.cost_span : 0) * std::sqrt(growth) * std::abs(solution.bound - state.incumbent.value()) / picks;
   std::vector<RankedItem> ranked;
   const Region& region = state.region(control);
   for (const Index item : region.forced) ranked.push_back({kInfinity, item});
@@ -40,7 +39,7 @@ std::vector<RankedItem> by_reduced_cost(SearchState& state, double least_count, 
          slot.item});
   }
   std::sort(ranked.begin(), ranked.end());
-  const auto near = [&](const RankedItem& entry) { return entry.rank >= -span; };
+  const auto near = [&](const RankedItem& entry) { return entry.rank > -span; };
   const auto count = static_cast<double>(std::partition_point(ranked.begin(), ranked.end(), near) -
                                          ranked.begin());
   ranked.resize(std::min(ranked.size(), static_cast<std::size_t>(std::max(count, least_count))));
@@ -87,7 +86,7 @@ class CoreStage final : public Stage {
   double share(const SearchState& state, Phase phase) const override {
     const bool wanted = !state.starts.empty() || state.may_anneal();
     const bool due = !state.core_is_usable() || state.work >= state.parameters.candidates.renewal * chosen_at_ ||
-                     (state.dual_settled() && !settled_);
+                     (state.dual_settled() && !settled_) || state.core_lacks_start();
     return phase == Phase::kImproving && wanted && due ? state.parameters.shares.core : 0;
   }
 

@@ -20,7 +20,7 @@ class LocalSearchStage final : public Stage {
     const bool joins =
         number_ == 0 ||
         (indexed && (number_ < state.parameters.rounds.turns || state.work > state.default_work));
-    const bool has_work = search_.busy() || !state.starts.empty() || state.may_anneal();
+    const bool has_work = search_.busy() || (number_ == 0 && takes_start(state)) || anneals(state);
     return phase == Phase::kImproving && state.core_is_usable() && joins && has_work
                ? state.parameters.shares.local_search
                : 0;
@@ -28,11 +28,11 @@ class LocalSearchStage final : public Stage {
 
   void prepare(SearchState& state, Control& control) override {
     search_.hear({state.core, state.incumbent.items(), state.elite.plans()});
-    if (!state.starts.empty() && search_.wants_start()) {
+    if ((number_ == 0 || state.dual_settled()) && takes_start(state) && (search_.wants_start() || !anneals(state))) {
       search_.add_start(std::move(state.starts.back()));
       state.starts.pop_back();
     }
-    may_anneal_ = state.may_anneal();
+    may_anneal_ = anneals(state);
     control.spend(20 * static_cast<Work>(state.incumbent.items().size()));
   }
 
@@ -53,6 +53,14 @@ class LocalSearchStage final : public Stage {
   }
 
  private:
+  static bool takes_start(const SearchState& state) { return state.core && !state.starts.empty() && !state.core_lacks_start(); }
+
+  // While the dual falls fast its starts are the best lead, so the first search keeps free for them.
+  bool anneals(const SearchState& state) const {
+    const bool dual_falls = state.has_relaxation != false && !state.dual_settled();
+    return state.may_anneal() && !(number_ == 0 && dual_falls);
+  }
+
   static double value_of(const Items& plan, SearchState& state, Control& control) {
     const Items& best = state.incumbent.items();
     const bool known = plan.size() == best.size() && difference(plan, best).empty();

@@ -51,7 +51,6 @@ struct SearchParameters {
     double settled_dual = tune("ssd", 0.5);
     double stalled_dual = 0.15;
     double policy_dual = 1;
-    double policy_dual_given_gap = 0.1;
     double dive = tune("sdive", 1);
     double tight_dive = tune("stdive", 4);  ///< Below this gap, the relaxation is a good guide:
     double tight_gap = 0.005;
@@ -84,6 +83,7 @@ struct SearchParameters {
     double most_entries = 3e7;  ///< and at most this many entries.
     /// A reduced cost may be this many times the gap for each pick.
     double cost_span = tune("span", 1.5);
+    double most_missing = 0.03;  ///< The share of a start's items that they may lack.
     double least_estimate = 0.005;  ///< An item with a higher primal estimate is always in.
   } candidates;
 
@@ -98,6 +98,7 @@ struct SearchParameters {
   struct Proof {
     double least_activity = 0.04;  ///< A tree that does not move is of less use than other stages.
     std::size_t nodes_to_share = 8;       ///< With this many open, a second thread joins.
+    double delay = 6;  ///< It waits until the work so far is that of this many nodes.
     double least_nodes = 25;              ///< A tree that cannot have this many proves nothing.
     double most_work = tune("mw", 0.35);  ///< Of all the work, if that is limited.
     /// Without a time limit, "exact" refuses to go on with more items than this in question.
@@ -122,9 +123,7 @@ struct SearchParameters {
                       tune("cpp", 3),
                       tune("cs", 0.08),
                       150,
-                      tune("cn", 4),
-                      64,
-                      tune("hr", 0.1)};
+                      tune("cn", 4), static_cast<int>(tune("lsp", 6)), 64, tune("hr", 0.1), static_cast<int>(tune("win", 24))};
   MemeticParameters memetic{tune("ash", 0.5),   tune("lsw", 12),     tune("cool", 0.03),
                             tune("hot", 0.065), tune("last", 0.012), tune("lm", 0.4),
                             tune("mm", 1),      tune("ss", 1)};

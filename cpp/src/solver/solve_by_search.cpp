@@ -13,7 +13,7 @@ constexpr double kSurrogateSearchTime = 0.5;
 
 // A search that the deadline left without any bound gets a trivial one, if that costs no more than
 // this, or than this share of the work so far.
-constexpr double kBriefWork = 3e6;
+constexpr double kBriefWork = 5e5;
 constexpr double kBriefShare = 0.1;
 
 // Rounding must leave this share of a cost for a proof to mean anything.

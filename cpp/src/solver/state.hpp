@@ -51,6 +51,8 @@ class SearchState {
   double start_value = -kInfinity;
   std::deque<Items> starts;  ///< For local search. They need not be feasible.
   std::shared_ptr<const Core> core;
+  /// Whether too many items of the latest start lie outside the core, which must exist.
+  bool core_lacks_start() const;
   bool core_is_usable() const { return core && core->holds(incumbent.items()); }
   std::int64_t descents = 0;  ///< That local search has finished.
   double idle_sweeps = 0;     ///< Of local search, since the incumbent last improved.

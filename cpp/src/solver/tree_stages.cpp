@@ -107,7 +107,8 @@ class TreeStage final : public Stage {
         static_cast<double>(state.open_items()) / std::max(state.problem.size(), 1);
     const double node_work =
         (relaxed ? p.tree.steps_per_node : 2) * open_share * state.expectations.pass_work();
-    return node_work * p.proof.least_nodes <= allowance ? p.shares.tree : 0;
+    const bool due = node_work * p.proof.delay <= state.work || !state.may_anneal();
+    return due && node_work * p.proof.least_nodes <= allowance ? p.shares.tree : 0;
   }
 
   void prepare(SearchState& state, Control& control) override {
