@@ -6,7 +6,7 @@ namespace smsm {
 
 struct HeavyBallParameters {
   /// The step is this many times Polyak's, taken from the first subgradient.
-  double first_stride = 5;
+  double first_stride = 3;
   double freshness = 0.04;   ///< The weight of the latest subgradient in the momentum.
   double first_window = 40;  ///< The steps that are averaged into one point.
   /// After a window that closes less than this share of the gap, steps shrink and windows grow.

@@ -69,8 +69,9 @@ void LagrangianDual::price(std::vector<double> multipliers, double target, Contr
       solution_.reduced_costs[slot.item] = volume_.reduced_cost(slot.item);
   }
   const bool harmless = bound - on_core <= parameters_.harmless_rise * (bound - target);
-  pricing_interval_ = std::clamp(harmless ? 2 * pricing_interval_ : pricing_interval_ / 2, parameters_.least_steps_between_pricings,
-                                 parameters_.most_steps_between_pricings);
+  pricing_interval_ =
+      std::clamp(harmless ? 2 * pricing_interval_ : pricing_interval_ / 2,
+                 parameters_.least_steps_between_pricings, parameters_.most_steps_between_pricings);
   next_pricing_ = steps_ + pricing_interval_;
   volume_.narrow(choose_core(std::max(solution_.bound - target, 0.0)));
   control.spend(25 * static_cast<Work>(region_.open.size()));

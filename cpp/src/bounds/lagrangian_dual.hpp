@@ -9,21 +9,21 @@ namespace smsm {
 struct DualParameters {
   VolumeParameters volume = {};
   HeavyBallParameters heavy_ball = {};
-  /// The heavy ball takes over once a window closes less than this share of the gap.
-  double handover = 0.3;
+  /// The heavy ball takes over once the progress is below this.
+  double handover = 0.08;
   /// The core has at least this many items for each pick, this share of all, and this many.
-  double core_per_pick = 4;
-  double core_share = 0.1;
+  double core_per_pick = 3;
+  double core_share = 0.08;
   double least_core = 150;
   /// Items are ranked by reduced cost plus noise of this many times the gap for each pick. Far
   /// from the optimum the best items crowd together, and a core of them would leave the rest
   /// unseen.
-  double core_noise = 2;
+  double core_noise = 4;
   int least_steps_between_pricings = 6;
   int most_steps_between_pricings = 64;
   /// Pricing gets rarer while it raises the bound by less than this share of the gap.
-  double harmless_rise = 0.05;
-  int window = 30;  ///< The volume algorithm's progress is judged over this many steps.
+  double harmless_rise = 0.1;
+  int window = 24;  ///< The volume algorithm's progress is judged over this many steps.
   /// Progress is at least this share of the last window's, since a single window may fail by
   /// chance.
   double progress_memory = 0.6;
@@ -38,8 +38,9 @@ struct DualSolution {
   std::vector<double> reduced_costs;  ///< For each item that was open.
 };
 
-/// Minimizes a Lagrangian bound on a core of the items, as Caprara, Fischetti and Toth (1999) do
-/// for set cover. Every few steps a pass over all items gives a valid bound, and renews the core.
+/// Minimizes a Lagrangian bound, by the volume algorithm and then the heavy ball, on a core of the
+/// items, as Caprara, Fischetti and Toth (1999) do for set cover. Every few steps a pass over all
+/// items gives a valid bound, and renews the core.
 class LagrangianDual {
  public:
   /// Starts from multipliers that fit `plan`, which is worth `value`. That costs a few passes.

@@ -6,15 +6,15 @@ namespace smsm {
 
 struct VolumeParameters {
   /// A step is this share, at first, of the one that would reach the target on a linear function.
-  double first_stride = 0.3;
-  double stride_growth = 1.15;  ///< After a step that gained, and could have gone further.
+  double first_stride = 0.1;
+  double stride_growth = 1.25;  ///< After a step that gained, and could have gone further.
   /// After a step that did not gain: at first, and in the long run.
-  double first_shrinkage = 0.7;
-  double last_shrinkage = 0.95;
+  double first_shrinkage = 0.6;
+  double last_shrinkage = 0.98;
   /// The weight of the latest subgradient in the average is this over the number of steps so far,
   double averaging_span = 6;
   double least_freshness = 0.02;  ///< but at least this.
-  double settling_steps = 50;  ///< Over about this many, the one shrinkage gives way to the other.
+  double settling_steps = 20;  ///< Over about this many, the one shrinkage gives way to the other.
 };
 
 /// Lowers a relaxation's bound on a region by the volume algorithm of Barahona and Anbil (2000): a

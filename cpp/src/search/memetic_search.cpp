@@ -1,6 +1,4 @@
 #include "search/memetic_search.hpp"
-#include <cstdio>
-#include "support/tune.hpp"
 
 namespace smsm {
 
@@ -11,16 +9,11 @@ MemeticSearch::MemeticSearch(const Expectations& expectations, const MemeticPara
 Annealing::Schedule MemeticSearch::draw_schedule() {
   const MemeticParameters& p = parameters_;
   const double least = p.least_sweeps * work_ / std::max(sweeps_, 1.0);
-  const double work = tune("fw", 0) > 0
-                          ? tune("fw", 0)
-                          : std::max(least, p.annealing_share * work_ * random_.uniform());
+  const double work = std::max(least, p.annealing_share * work_ * random_.uniform());
   const double first =
       p.coolest_start * std::pow(p.hottest_start / p.coolest_start, random_.uniform());
   const double money =
       p.least_money_share + (p.most_money_share - p.least_money_share) * random_.uniform();
-  if (tune("log", 0) == 1)
-    std::fprintf(stderr, "anneal work %.3g T %.3f from %.9g core %zu\n", work, first,
-                 search_->value(), search_->core().candidates().size());
   return {static_cast<Work>(work) + 1, first, std::min(p.last_temperature, first / 2), money,
           p.shortlist_share};
 }
@@ -70,12 +63,6 @@ void MemeticSearch::advance(Work work_limit, Control& control) {
     return;
   }
   Items result = finished_.emplace_back(search_->items());
-  if (tune("log", 0) == 1)
-    std::fprintf(stderr, "%s %.9g sweeps %.0f\n",
-                 step_ == Step::kPolishing ? "   relinked"
-                 : from_start_             ? "  start"
-                                           : "  result",
-                 search_->value(), annealing_->moves() / (search_->picks().size() + 1.0));
   // Through an evaluator, each link of a chain would cost a pass.
   const bool relinks = step_ == Step::kImproving && search_->core().neighborhood() != nullptr &&
                        !difference(result, news_.best).empty();

@@ -3,7 +3,6 @@
 #include "model/constraint_parts.hpp"
 #include "search/evaluator_neighborhood.hpp"
 #include "support/simd.hpp"
-#include "support/tune.hpp"
 
 namespace smsm {
 namespace {
@@ -12,8 +11,8 @@ constexpr std::size_t kScanBlock = 32;
 constexpr std::size_t kMostNoiseOffsets = 4096;
 constexpr int kInsertionTournament = 4;
 // A shortlist has this many candidates at most, within this many temperatures of the pick.
-#define kShortlist static_cast<std::size_t>(tune("sl", 10))
-#define kShortlistReach tune("reach", 5)
+constexpr std::size_t kShortlist = 10;
+constexpr double kShortlistReach = 5;
 
 // The first block from `first` on in which some noisy score is above `above`, or else `size`.
 std::size_t next_promising_block(const double* scores, const float* noise, double temperature,

@@ -28,7 +28,8 @@ std::vector<RankedItem> by_reduced_cost(SearchState& state, double least_count, 
   const std::vector<double>& estimate = state.dual->volume().primal_estimate();
   const double picks = std::max(static_cast<double>(state.incumbent.items().size()), 1.0);
   const double growth = std::sqrt(std::max(state.work / state.default_work, 1.0));
-  const double span = (state.dual_settled() ? p.cost_span : 0) * std::sqrt(growth) * std::abs(solution.bound - state.incumbent.value()) / picks;
+  const double span = (state.dual_settled() ? p.cost_span : 0) * std::sqrt(growth) *
+                      std::abs(solution.bound - state.incumbent.value()) / picks;
   std::vector<RankedItem> ranked;
   const Region& region = state.region(control);
   for (const Index item : region.forced) ranked.push_back({kInfinity, item});
@@ -85,7 +86,8 @@ class CoreStage final : public Stage {
 
   double share(const SearchState& state, Phase phase) const override {
     const bool wanted = !state.starts.empty() || state.may_anneal();
-    const bool due = !state.core_is_usable() || state.work >= state.parameters.candidates.renewal * chosen_at_ ||
+    const bool due = !state.core_is_usable() ||
+                     state.work >= state.parameters.candidates.renewal * chosen_at_ ||
                      (state.dual_settled() && !settled_) || state.core_lacks_start();
     return phase == Phase::kImproving && wanted && due ? state.parameters.shares.core : 0;
   }
@@ -97,18 +99,21 @@ class CoreStage final : public Stage {
     candidates_ = choose_candidates(state, control);
     // A core that is only a little too large is not worth indexing again.
     keeps_ = state.core_is_usable() && state.core->holds(candidates_) &&
-             4 * candidates_.size() > 3 * state.core->candidates().size() && state.work < kLongestUse * built_at_;
+             4 * candidates_.size() > 3 * state.core->candidates().size() &&
+             state.work < kLongestUse * built_at_;
     if (!keeps_) built_at_ = state.work;
   }
 
   void run(Work /*work_limit*/, Control& control) override {
-    if (!keeps_) core_ = std::make_shared<const Core>(problem_, std::move(candidates_), plan_, control);
+    if (!keeps_)
+      core_ = std::make_shared<const Core>(problem_, std::move(candidates_), plan_, control);
   }
 
   // A search that has run dry may find more among new candidates.
   void publish(SearchState& state, Control& /*control*/) override {
     if (!core_) return;
-    if (state.core && !state.core->holds(core_->candidates())) state.add_start(state.incumbent.items());
+    if (state.core && !state.core->holds(core_->candidates()))
+      state.add_start(state.incumbent.items());
     state.core = std::exchange(core_, nullptr);
   }
 

@@ -110,7 +110,9 @@ class PolicyDualStage final : public DualStage {
     const bool hurried = state.goal.gap.value_or(0) > 0;
     if (phase == Phase::kClosing)
       return hurried && state.gap_reached() && state.meets_guarantee() ? 0 : 1;
-    return state.dual_settled() && (!hurried || state.work > state.default_work) ? p.shares.policy_dual : 0;
+    return state.dual_settled() && (!hurried || state.work > state.default_work)
+               ? p.shares.policy_dual
+               : 0;
   }
 
   void publish(SearchState& state, Control& /*control*/) override {

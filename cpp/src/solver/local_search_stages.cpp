@@ -28,7 +28,8 @@ class LocalSearchStage final : public Stage {
 
   void prepare(SearchState& state, Control& control) override {
     search_.hear({state.core, state.incumbent.items(), state.elite.plans()});
-    if ((number_ == 0 || state.dual_settled()) && takes_start(state) && (search_.wants_start() || !anneals(state))) {
+    if ((number_ == 0 || state.dual_settled()) && takes_start(state) &&
+        (search_.wants_start() || !anneals(state))) {
       search_.add_start(std::move(state.starts.back()));
       state.starts.pop_back();
     }
@@ -53,9 +54,12 @@ class LocalSearchStage final : public Stage {
   }
 
  private:
-  static bool takes_start(const SearchState& state) { return state.core && !state.starts.empty() && !state.core_lacks_start(); }
+  static bool takes_start(const SearchState& state) {
+    return state.core && !state.starts.empty() && !state.core_lacks_start();
+  }
 
-  // While the dual falls fast its starts are the best lead, so the first search keeps free for them.
+  // While the dual falls fast its starts are the best lead, so the first search keeps free for
+  // them.
   bool anneals(const SearchState& state) const {
     const bool dual_falls = state.has_relaxation != false && !state.dual_settled();
     return state.may_anneal() && !(number_ == 0 && dual_falls);

@@ -4,7 +4,6 @@
 #include "search/branch_and_bound.hpp"
 #include "search/dive.hpp"
 #include "search/memetic_search.hpp"
-#include "support/tune.hpp"
 
 namespace smsm {
 
@@ -12,16 +11,16 @@ namespace smsm {
 struct SearchParameters {
   /// The default work, which depends on sizes alone.
   struct Effort {
-    double least_work = tune("lw", 7e8);  ///< A few tenths of a second.
-    double passes = tune("passes", 300);  ///< Of a closed form, each counted as at most
-    double largest_pass = tune("lp", 1.2e7);
+    double least_work = 7e8;  ///< A few tenths of a second.
+    double passes = 300;      ///< Of a closed form, each counted as at most
+    double largest_pass = 1.2e7;
     double largest_sampled_pass = 3e6;  ///< The same on a sample.
     double least_passes = 30;           ///< However large they are.
     double least_user_work = 2e7;       ///< User code gets this, or `user_passes`.
     double user_passes = 20;
     /// A gap below this shortens the work in proportion, but not below `work_for_small_gap`.
     double small_gap = 0.002;
-    double work_for_small_gap = tune("wsg", 5e8);
+    double work_for_small_gap = 5e8;
     /// The effort for a `gap` that no proof may be able to reach.
     double without_proof = 8;
   } effort;
@@ -46,15 +45,15 @@ struct SearchParameters {
   struct Shares {
     double first_bound = 8;
     double core = 8;
-    double local_search = tune("sls", 1);  ///< For each of `late_turns` searches.
+    double local_search = 1;  ///< For each of `late_turns` searches.
     double falling_dual = 4;
-    double settled_dual = tune("ssd", 0.5);
+    double settled_dual = 0.5;
     double stalled_dual = 0.15;
     double policy_dual = 1;
-    double dive = tune("sdive", 1);
-    double tight_dive = tune("stdive", 4);  ///< Below this gap, the relaxation is a good guide:
+    double dive = 1;
+    double tight_dive = 4;  ///< Below this gap, the relaxation is a good guide:
     double tight_gap = 0.005;
-    double tree = tune("stree", 2);
+    double tree = 2;
   } shares;
 
   /// A dual method's progress is the share of the gap that a window of its steps closes.
@@ -78,12 +77,11 @@ struct SearchParameters {
     double renewal = 2.2;
     double least_per_pick = 4;
     double least = 100;
-    double rows_per_work =
-        tune("rpw", 0.015);     ///< Their rows hold at most this share of the work so far,
-    double most_entries = 3e7;  ///< and at most this many entries.
+    double rows_per_work = 0.015;  ///< Their rows hold at most this share of the work so far,
+    double most_entries = 3e7;     ///< and at most this many entries.
     /// A reduced cost may be this many times the gap for each pick.
-    double cost_span = tune("span", 1.5);
-    double most_missing = 0.03;  ///< The share of a start's items that they may lack.
+    double cost_span = 1.5;
+    double most_missing = 0.03;     ///< The share of a start's items that they may lack.
     double least_estimate = 0.005;  ///< An item with a higher primal estimate is always in.
   } candidates;
 
@@ -97,38 +95,28 @@ struct SearchParameters {
 
   struct Proof {
     double least_activity = 0.04;  ///< A tree that does not move is of less use than other stages.
-    std::size_t nodes_to_share = 8;       ///< With this many open, a second thread joins.
-    double delay = 6;  ///< It waits until the work so far is that of this many nodes.
-    double least_nodes = 25;              ///< A tree that cannot have this many proves nothing.
-    double most_work = tune("mw", 0.35);  ///< Of all the work, if that is limited.
+    std::size_t nodes_to_share = 8;  ///< With this many open, a second thread joins.
+    double delay = 6;                ///< It waits until the work so far is that of this many nodes.
+    double least_nodes = 25;         ///< A tree that cannot have this many proves nothing.
+    double most_work = 0.35;         ///< Of all the work, if that is limited.
     /// Without a time limit, "exact" refuses to go on with more items than this in question.
     std::size_t most_open_items = 2000;
   } proof;
 
   /// The dual waits for the first descent, but only until the work has grown this many times.
-  double head_start = 3;
+  double head_start = 2;
   int prefixes = 9;       ///< Of greedy's plan, in the general bound without a relaxation.
   int user_prefixes = 3;  ///< The same for user code.
-  std::size_t elite_plans = static_cast<std::size_t>(tune("elite", 8));
+  std::size_t elite_plans = 8;
   std::size_t most_waiting_starts = 4;
   /// A rounded run of continuous greedy is one more start where there is no relaxation.
   double continuous_start_work = 0.1;
   double most_continuous_steps = 20;
 
-  DualParameters dual{{tune("fs", 0.1), tune("gr", 1.25), tune("sh0", 0.6), tune("sh", 0.98),
-                       tune("as", 6), tune("lf", 0.02), tune("set", 20)},
-                      {tune("hs", 3), tune("hf", 0.04), tune("hw", 40), tune("hp", 0.02),
-                       tune("hd", 0.7), tune("hg", 1.15)},
-                      tune("ho", 0.08),
-                      tune("cpp", 3),
-                      tune("cs", 0.08),
-                      150,
-                      tune("cn", 4), static_cast<int>(tune("lsp", 6)), 64, tune("hr", 0.1), static_cast<int>(tune("win", 24))};
-  MemeticParameters memetic{tune("ash", 0.5),   tune("lsw", 12),     tune("cool", 0.03),
-                            tune("hot", 0.065), tune("last", 0.012), tune("lm", 0.4),
-                            tune("mm", 1),      tune("ss", 1)};
+  DualParameters dual;
+  MemeticParameters memetic;
   DiveParameters dive;
-  TreeParameters tree{static_cast<int>(tune("spn", 30)), static_cast<int>(tune("goes", 4))};
+  TreeParameters tree;
 };
 
 }  // namespace smsm

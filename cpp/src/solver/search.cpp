@@ -1,7 +1,5 @@
 #include "solver/search.hpp"
 
-#include <cstdio>
-
 #include "solver/report.hpp"
 #include "support/parallel.hpp"
 
@@ -101,14 +99,6 @@ void Search::publish(Control& control) {
     const double work = entry.turn_work + static_cast<double>(control.work() - before);
     state_.work += work;
     record(entry.stage->name(), false, control);
-    if (tune("log", 0) > 1)
-      std::fprintf(stderr,
-                   "%.4f %-18s work %.3g total %.3g value %.9g bound %.9g gap %.4f%% core %zu open "
-                   "%zu prog %.3g\n",
-                   control.elapsed(), entry.stage->name(), work, state_.work,
-                   state_.incumbent.value(), state_.bounds.fixed, 100 * state_.gap(),
-                   state_.core ? state_.core->candidates().size() : 0, state_.open_items(),
-                   state_.dual ? state_.dual->progress() : 0);
 
     const double closed = 1 - (state_.bounds.fixed - state_.incumbent.value()) / gap_before;
     const bool moved = std::isfinite(gap_before) ? closed * state_.work >= p.least_pace * work

@@ -57,8 +57,10 @@ bool SearchState::may_anneal() const {
 bool SearchState::core_lacks_start() const {
   if (starts.empty()) return false;
   const Items& start = starts.back();
-  const auto missing = std::count_if(start.begin(), start.end(), [&](Index item) { return core->position(item) == Core::kNone; });
-  return static_cast<double>(missing) > parameters.candidates.most_missing * static_cast<double>(start.size()) + 1;
+  const auto missing = std::count_if(
+      start.begin(), start.end(), [&](Index item) { return core->position(item) == Core::kNone; });
+  return static_cast<double>(missing) >
+         parameters.candidates.most_missing * static_cast<double>(start.size()) + 1;
 }
 
 double SearchState::evaluate(const Items& plan, Control& control) {

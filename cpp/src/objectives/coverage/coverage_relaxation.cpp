@@ -4,7 +4,6 @@
 #include "objectives/common/sparse_rows.hpp"
 #include "smsm/objectives/coverage.hpp"
 #include "support/compensated_sum.hpp"
-#include "support/tune.hpp"
 
 namespace smsm {
 namespace {
@@ -129,7 +128,7 @@ class CoverageRelaxation final : public NativeRelaxation {
   // A target that is nearly sure to be covered needs finer steps.
   void preconditioner(double* out) const override {
     for (std::size_t t = 0; t < weights_.size(); ++t) {
-      out[t] = weights_[t] > 0 ? (capped_[t] / weights_[t] + tune("pf", 0.25)) / weights_[t] : 0;
+      out[t] = weights_[t] > 0 ? (capped_[t] / weights_[t] + 0.25) / weights_[t] : 0;
     }
   }
 

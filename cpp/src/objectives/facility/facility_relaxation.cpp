@@ -6,7 +6,6 @@
 #include "objectives/facility/truncation.hpp"
 #include "smsm/objectives/facility_location.hpp"
 #include "support/compensated_sum.hpp"
-#include "support/tune.hpp"
 
 namespace smsm {
 namespace {
@@ -14,6 +13,9 @@ namespace {
 // A dense matrix is truncated if it has this many entries, and at most this share of them is left.
 constexpr std::size_t kLeastEntriesToTruncate = 50'000;
 constexpr double kMostShareLeft = 0.2;
+
+// Even a target with two picks on top of it must be able to move its threshold.
+constexpr double kShareOfMeanScale = 0.2;
 
 constexpr int kFacilityCuts = 16;
 
@@ -122,7 +124,7 @@ class FacilityRelaxation final : public NativeRelaxation {
     }
     for (std::size_t t = 0; t < targets_; ++t)
       scales_[t] = mean_scale > 0
-                       ? std::min(scales_[t] + tune("msc", 0.2) * mean_scale, highest_[t])
+                       ? std::min(scales_[t] + kShareOfMeanScale * mean_scale, highest_[t])
                        : highest_[t];
   }
 
