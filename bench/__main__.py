@@ -5,7 +5,7 @@ import os
 import platform
 from pathlib import Path
 
-from . import applications, growth, limits, plans, serving, spreading
+from . import applications, growth, limits, plans, published, serving, spreading
 from .measure import HEADER, print_case
 from .set_cover import set_cover
 
@@ -36,6 +36,15 @@ def main():
         metavar="FOLDER",
         help="holds OR-Library's scp*.txt and rail*.txt, or some of them",
     )
+    parser.add_argument(
+        "--published",
+        type=Path,
+        metavar="FOLDER",
+        help="holds some of the families that bench/published.py describes",
+    )
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="with --published, draws quality against time"
+    )
     options = parser.parse_args()
     if unknown := set(options.cases) - set(CASES):
         parser.error(f"unknown cases: {', '.join(sorted(unknown))}")
@@ -53,6 +62,11 @@ def main():
         print_case(CASES[name])
     if options.or_library:
         print_case(lambda: plans.p_median(options.or_library))
+    for family, case in published.FAMILIES.items():
+        if options.published and (options.published / family).is_dir():
+            print_case(lambda case=case: case(options.published))
+    if options.published and options.plot:
+        published.draw_quality_against_time(options.published, options.plot)
     if options.set_cover:
         print_case(lambda: set_cover(options.set_cover))
 

@@ -79,7 +79,9 @@ def medoids(folder):
 
 def _city(path, metres):
     lat, lon = np.radians(_section(path, "NODE_COORD_SECTION", 2)).T
-    tree = KDTree(np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]))
+    tree = KDTree(
+        np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    )
     near = tree.query_ball_tree(tree, 2 * np.sin(metres / _EARTH_METRES / 2))
     starts = np.cumsum([0, *map(len, near)])
     reach = sp.csr_array((np.ones(starts[-1]), np.concatenate(near), starts))
@@ -94,7 +96,9 @@ def cities(folder):
     for title, options in ("by default", {}), ("in 20 s", {"gap": 0, "time_limit": 20}):
         rows = []
         for case in _cases(folder / "cities"):
-            reach, people = _city(folder / f"cities/{case['instance']}.txt", float(case["radius_m"]))
+            reach, people = _city(
+                folder / f"cities/{case['instance']}.txt", float(case["radius_m"])
+            )
             problem = smsm.Problem(smsm.Coverage(reach, people), None, int(case["p"]))
             plan = smsm.solve(problem, **options)
             short = 1 - _covered(reach, people, plan.items) / float(case["value"])
@@ -138,7 +142,9 @@ def fading(folder):
         objective = theta * smsm.FacilityLocation(chances) + (1 - theta) * smsm.Coverage(chances)
         plan = smsm.solve(smsm.Problem(objective, None, int(case["K"])), gap=0, time_limit=10)
         picked = chances[plan.items]
-        value = theta * picked.max(axis=0).sum() + (1 - theta) * (n - (1 - picked).prod(axis=0).sum())
+        value = theta * picked.max(axis=0).sum() + (1 - theta) * (
+            n - (1 - picked).prod(axis=0).sum()
+        )
         rows.append((plan.seconds, value, float(case["value"]), plan.gap))
     _print_against_records("Covering that fades with distance in 10 s", rows, precision=0.002)
 
