@@ -101,7 +101,7 @@ def convergence(plan: Plan, ax: "Axes | None" = None) -> "Axes":
     # The first bounds are far off, and would flatten all that follows.
     reach = 3 * max(abs(values[-1] - values[len(values) // 4]), abs(bounds[-1] - values[-1]))
     if 0 < reach < math.inf:
-        ax.set_ylim(sorted(in_terms(values[-1] + side * reach) for side in (-1, 1)))
+        ax.set_ylim(*sorted(in_terms(values[-1] + side * reach) for side in (-1, 1)))
     gap = "no bound" if plan.gap is None else f"a gap of {percent(plan.gap)}"
     ax.set(
         xscale="log", xlabel="Seconds", ylabel="Spent" if spending else f"Expected {_measure(plan)}"
