@@ -156,6 +156,13 @@ def test_shares_costs_by_label_and_the_result():
     ]
 
 
+def test_a_broken_assumption_withholds_the_bound_and_warns_at_the_callers_line():
+    problem = smsm.Problem(smsm.CustomObjective(lambda x: x.sum() ** 2, 6))
+    with pytest.warns(smsm.AssumptionWarning) as caught:
+        plan = smsm.cheapest(problem, value=20)
+    assert (plan.spent, plan.spent_bound, caught[0].filename) == (5, None, __file__)
+
+
 def test_an_interrupt_carries_the_best_plan():
     def interrupt(stage, done, total):
         if stage in ("dive", "row weighting", "branch and bound"):

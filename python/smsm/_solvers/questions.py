@@ -4,6 +4,7 @@ import dataclasses
 import math
 import time
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from .._model.constraints import Budget
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import spread_over
 from .results import Estimate, Plan
-from .search import as_plan, searching
+from .search import as_plan, searched
 from .simulate import MAX_RUNS
 from .solve import Method, method_number
 
@@ -80,10 +81,9 @@ def cheapest(
     call = Call(
         seed=seed, samples=samples, threads=threads, time_limit=time_limit, progress=progress
     )
-    with searching(problem, call, read, gap, effort, start, fill, "spent") as native:
-        found = _core.cheapest(problem._native, goal, share is not None, prices, number, native)
-        plan = read(found.plan)
-        return dataclasses.replace(plan, spent=found.spent, spent_bound=found.spent_bound)
+    search = partial(_core.cheapest, problem._native, goal, share is not None, prices, number)
+    found = searched(problem, search, call, read, gap, effort, start, fill, "spent")
+    return dataclasses.replace(read(found.plan), spent=found.spent, spent_bound=found.spent_bound)
 
 
 def frontier(
@@ -134,9 +134,9 @@ def frontier(
     call = Call(
         seed=seed, samples=samples, threads=threads, time_limit=time_limit, progress=progress
     )
-    with searching(problem, call, read, gap, effort, start, fill) as native:
-        plans = map(read, _core.frontier(problem._native, allowed, prices, number, native))
-        return [dataclasses.replace(p, limit=most) for p, most in zip(plans, amounts, strict=True)]
+    search = partial(_core.frontier, problem._native, allowed, prices, number)
+    plans = map(read, searched(problem, search, call, read, gap, effort, start, fill))
+    return [dataclasses.replace(p, limit=most) for p, most in zip(plans, amounts, strict=True)]
 
 
 def risk(

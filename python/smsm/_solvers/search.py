@@ -3,10 +3,9 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,6 +14,8 @@ from .._calls import Call
 from .._data.arrays import as_float, shown
 from .._model.problem import Problem
 from .results import Plan
+
+_Found = TypeVar("_Found")
 
 _LOGGER = logging.getLogger("smsm")
 
@@ -32,13 +33,12 @@ def run_search(
 ) -> Plan:
     """Calls `search` with these controls. A `KeyboardInterrupt` gets the best plan as `.plan`."""
     read = partial(as_plan, problem, method, began=time.perf_counter())
-    with searching(problem, call, read, gap, effort, start, fill) as native:
-        return read(search(native))
+    return read(searched(problem, search, call, read, gap, effort, start, fill))
 
 
-@contextmanager
-def searching(
+def searched(
     problem: Problem,
+    search: Callable[[_core.Call], _Found],
     call: Call,
     read: Callable[[_core.Plan], Plan],
     gap: float | None,
@@ -46,8 +46,8 @@ def searching(
     start: Any,
     fill: bool,
     measure: str = "value",
-) -> Iterator[_core.Call]:
-    """The call with these controls. The log names what is improved as `measure`."""
+) -> _Found:
+    """What `search` finds. `read` is for an interrupted plan, and `measure` for the log."""
     if not isinstance(fill, bool | np.bool_):
         raise TypeError(f"fill is {shown(fill)}; it must be True or False")
     log = partial(_log, measure) if _LOGGER.isEnabledFor(logging.INFO) else None
@@ -62,7 +62,7 @@ def searching(
             log,
         )
         try:
-            yield native
+            return search(native)
         except KeyboardInterrupt as interrupt:
             best = native.interrupted
             vars(interrupt)["plan"] = None if best is None else read(best)
