@@ -60,22 +60,6 @@ void bind_algorithms(py::module_& module) {
              return run(continuous_greedy, problem, call, Schedule{steps, epsilon});
            })
       .def("pipage_round", &round_point)
-      .def("simulate_runs",
-           [](const Problem& problem, std::int64_t first, std::int64_t count, Call& call) {
-             return to_array(call.run([&](Control& control) {
-               return simulate_runs(problem, first, count, call.options, control);
-             }));
-           })
-      .def("summarize_runs",
-           [](const Problem& problem, Numbers values, Call& call) {
-             return call.run([&](Control& control) {
-               return summarize_runs(problem, as_span(values), control);
-             });
-           })
-      .def("least_mean_of_runs",
-           [](const Problem& problem, Numbers values, double risk) {
-             return least_mean_of_runs(problem, as_span(values), risk);
-           })
       .def("is_matroid", [](const Problem& problem) { return problem.constraint().is_matroid(); })
       .def("has_closed_form", &Problem::has_closed_form)
       .def("highest_outcome", &highest_outcome)

@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -155,6 +156,20 @@ def test_a_batch_is_chosen_with_its_earlier_items_unknown():
         assert instance.is_full(batch)
         assert policy.pending == batch
         assert policy.value == pytest.approx(instance.world.value([0] * instance.n), 1e-12, 0)
+
+
+@pytest.mark.parametrize("kind", [smsm.Coverage, smsm.FacilityLocation])
+@pytest.mark.parametrize("ties", [False, True])
+def test_a_long_run_of_batches_is_that_of_a_policy_resumed_at_each_step(kind, ties):
+    for rng in generators(3, "long batches"):
+        reach = (rng.random((80, 60)) < 0.08) * (1 if ties else rng.random((80, 60)))
+        limit = smsm.Partition(np.arange(80) % 16, 3)
+        policy = smsm.AdaptivePolicy(smsm.Problem(kind(reach), smsm.Bernoulli(0.7), limit))
+        while batch := pickle.loads(pickle.dumps(policy)).ask(4):
+            assert policy.ask(4) == batch
+            for item in rng.permutation(batch)[: rng.integers(1, 5)]:
+                policy.tell(int(item), float(rng.random() < 0.7))
+        assert len(policy.items) == 48
 
 
 @pytest.fixture

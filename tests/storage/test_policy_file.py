@@ -40,11 +40,18 @@ def test_a_version_1_file_still_loads():
     assert policy.gains().tolist() == [0, 0, 0, 3.75, 0, 0.9375]
 
 
-def test_a_loaded_policy_goes_on_as_the_saved_one_does(tmp_path):
+@pytest.mark.parametrize(("method", "count"), [("greedy", 100), ("replan", 25)])
+def test_a_loaded_policy_goes_on_as_the_saved_one_does(tmp_path, method, count):
     path = tmp_path / "policy.json"
-    for rng in generators(100, "save"):
+    for rng in generators(count, "save"):
         instance = Instance(rng, OBJECTIVES, ["sure", "unequal", "uniform", "scenarios", "sampler"])
-        policy = smsm.AdaptivePolicy(instance.problem, seed=rng.integers(2**63), samples=20)
+        policy = smsm.AdaptivePolicy(
+            instance.problem,
+            method=method,
+            effort=0.05 if method == "replan" else None,
+            seed=rng.integers(2**63),
+            samples=20,
+        )
         for step in range(6):
             if (item := policy.ask()) is None:
                 break
@@ -101,8 +108,31 @@ def load(tmp_path_factory):
 
 
 def test_a_newer_version_is_refused(load):
-    with pytest.raises(ValueError, match=r"version 2.*newer"):
-        load(json.loads(VERSION_1.read_text()) | {"version": 2})
+    with pytest.raises(ValueError, match=r"version 3.*newer"):
+        load(json.loads(VERSION_1.read_text()) | {"version": 3})
+
+
+def test_only_a_replanning_policy_needs_version_2(tmp_path, load):
+    path = tmp_path / "policy.json"
+    smsm.AdaptivePolicy.load(VERSION_1, depots()).save(path)
+    greedy, released = json.loads(path.read_text()), json.loads(VERSION_1.read_text())
+    assert list(greedy) == list(released)
+    assert [greedy[name] for name in ("version", "skips")] == [1, released["skips"]]
+
+    policy = smsm.AdaptivePolicy(depots(), method="replan", effort=2)
+    policy.skip(5)
+    first, second = policy.ask(2)
+    policy.skip(4)
+    policy.tell(first, 1)
+    policy.save(path)
+    content = json.loads(path.read_text())
+    assert (content["version"], content["method"], content["effort"]) == (2, "replan", 2)
+    assert content["skips"] == [[5, 0], [4, 0]]
+    assert content["batches"] == [[first, 0, 1], [second, 0, 1]]
+    assert state(load(content | {"effort": 2})) == state(policy)
+    for change in {"version": 1}, {"effort": 3}, {"effort": 10**400}, {"batches": [[1, 0]]}:
+        with pytest.raises(ValueError, match="damaged"):
+            load(content | change)
 
 
 def test_a_reformatted_file_loads(load):

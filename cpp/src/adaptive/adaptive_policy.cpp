@@ -1,4 +1,6 @@
+#include "adaptive/policy_checks.hpp"
 #include "adaptive/policy_run.hpp"
+#include "adaptive/replanner.hpp"
 #include "estimation/evaluation.hpp"
 #include "estimation/sampling.hpp"
 #include "smsm/algorithms/adaptive.hpp"
@@ -6,22 +8,39 @@
 
 namespace smsm {
 
-AdaptivePolicy::AdaptivePolicy(Problem problem, const Options& options)
-    : problem_(std::move(problem)), options_(options) {
+struct AdaptivePolicy::Replanning {
+  ReplanningBasis basis;
+  std::optional<Replanner> run;  // It hears of events only when it is asked.
+  std::size_t events_heard = 0;
+};
+
+void require_valid_for_policy(const Options& options) {
   require_valid(options);
+  const double effort = options.search.effort.value_or(1);
+  if (!(effort > 0 && effort < kInfinity))
+    refuse("effort is ", effort, "; it must be a finite number above 0");
+}
+
+AdaptivePolicy::AdaptivePolicy(Problem problem, const Options& options, PolicyMethod method)
+    : problem_(std::move(problem)), options_(options), method_(method) {
+  require_valid_for_policy(options);
 }
 
 AdaptivePolicy::AdaptivePolicy(AdaptivePolicy&& other) noexcept = default;
 AdaptivePolicy& AdaptivePolicy::operator=(AdaptivePolicy&& other) noexcept = default;
 AdaptivePolicy::~AdaptivePolicy() = default;
 
-// Skips come first, since they may have freed room that a later observation took.
-std::unique_ptr<PolicyRun> AdaptivePolicy::replay(Control& control) {
+const PolicyBasis& AdaptivePolicy::basis(Control& control) {
   if (!basis_) {
     const Control::ScopedTimeLimit whole(control);
     basis_ = std::make_unique<PolicyBasis>(policy_basis(problem_, options_, control));
   }
-  auto run = std::make_unique<PolicyRun>(*basis_, control);
+  return *basis_;
+}
+
+// Skips come first, since they may have freed room that a later observation took.
+std::unique_ptr<PolicyRun> AdaptivePolicy::replay(Control& control) {
+  auto run = std::make_unique<PolicyRun>(basis(control), control);
   for (const auto& skip : skips_) run->skip(skip.first);
   for (const auto& [item, outcome] : observations_) {
     run->take(item, control);
@@ -44,30 +63,88 @@ void AdaptivePolicy::require_item(Index item) const {
   refuse("item is ", item, "; an item's index must be at least 0 and below ", problem_.size());
 }
 
+// Likewise. The deadline does not apply to the first search, on which all decisions rest.
+template <class Action>
+auto AdaptivePolicy::with_replanner(Control& control, const Action& action) {
+  if (!replanning_) {
+    const Control::ScopedTimeLimit whole(control);
+    replanning_ = std::make_unique<Replanning>(
+        Replanning{replanning_basis(basis(control), options_, control), std::nullopt});
+  }
+  std::optional<Replanner> run = std::exchange(replanning_->run, std::nullopt);
+  std::size_t heard = run ? replanning_->events_heard : 0;
+  if (!run) run.emplace(replanning_->basis);
+  for (; heard < events_.size(); ++heard) run->apply(events_[heard], control);
+  auto result = action(*run, heard);
+  replanning_->run = std::move(run);
+  replanning_->events_heard = heard;
+  return result;
+}
+
 std::optional<Index> AdaptivePolicy::ask(Control& control) {
   if (!pending_.empty()) return pending_.front();
+  if (method_ == PolicyMethod::kReplan)
+    return with_replanner(control, [&](Replanner& run, std::size_t&) { return run.ask(control); });
   return with_run(control, [&](PolicyRun& run) { return run.ask(control); });
 }
 
-// Pending draws raise the value only until they are told, so they go into a run of their own.
 Items AdaptivePolicy::ask(std::size_t count, Control& control) {
   if (count <= pending_.size()) return {pending_.data(), pending_.data() + count};
-  pending_ = with_run(control, [&](PolicyRun& run) {
-    run.warm_up(control);
-    const std::unique_ptr<PolicyRun> ahead = replay(control);
-    ahead->learn_gains(run);
-    Items batch;
-    while (batch.size() < count) {
-      const auto item =
-          batch.size() < pending_.size() ? pending_[batch.size()] : ahead->ask(control);
+  change_pending(method_ == PolicyMethod::kReplan ? planned_batch(count, control)
+                                                  : greedy_batch(count, control));
+  return pending_;
+}
+
+Items AdaptivePolicy::planned_batch(std::size_t count, Control& control) {
+  return with_replanner(control, [&](Replanner& run, std::size_t& heard) {
+    Items batch = pending_;
+    for (; batch.size() < count; ++heard) {
+      const std::optional<Index> item = count == 1 ? run.ask(control) : run.ask_for_batch(control);
       if (!item) break;
-      ahead->take(*item, control);
-      ahead->expect(*item, control);
+      run.apply({PolicyEvent::Kind::kHold, *item}, control);
       batch.push_back(*item);
     }
     return batch;
   });
-  return pending_;
+}
+
+// Pending draws raise the value only until they are told, so they go into a run of their own. That
+// run is kept for the next batch, but a near tie goes to a new one, as it would after resuming.
+Items AdaptivePolicy::greedy_batch(std::size_t count, Control& control) {
+  return with_run(control, [&](PolicyRun& run) {
+    run.warm_up(control);
+    std::unique_ptr<PolicyRun> ahead = std::move(ahead_);
+    const auto hold = [&](Index item) {
+      ahead->take(item, control);
+      ahead->expect(item, control);
+    };
+    Items batch = pending_;
+    do {
+      if (!ahead || ahead->met_a_tie()) {
+        ahead = replay(control);
+        for (const Index item : batch) hold(item);
+      }
+      ahead->learn_gains(run);
+      while (batch.size() < count) {
+        const std::optional<Index> item = ahead->ask_if_clear(control);
+        if (!item) break;
+        hold(batch.emplace_back(*item));
+      }
+    } while (ahead->met_a_tie());
+    ahead_ = std::move(ahead);
+    return batch;
+  });
+}
+
+void AdaptivePolicy::change_pending(const Items& items) {
+  for (const Index item : difference(pending_, items))
+    events_.push_back({PolicyEvent::Kind::kRelease, item});
+  std::map<Index, Index> held;
+  for (const Index item : pending_) ++held[item];
+  for (const Index item : items) {
+    if (held[item]-- <= 0) events_.push_back({PolicyEvent::Kind::kHold, item});
+  }
+  pending_ = items;
 }
 
 void AdaptivePolicy::tell(Index item, double outcome, Control& control) {
@@ -88,21 +165,37 @@ void AdaptivePolicy::tell(Index item, double outcome, Control& control) {
   const auto asked = std::find(pending.begin(), pending.end(), item);
   const bool was_pending = asked != pending.end();
   if (was_pending) pending.erase(asked);
-  pending_ = with_run(control, [&](PolicyRun& run) {
+  // An evaluator that samples would take as long to undo a draw as to start anew.
+  std::unique_ptr<PolicyRun> ahead = std::move(ahead_);
+  if (ahead && was_pending && problem_.drawing().repeats == 1 &&
+      basis_->choosing->problem().has_closed_form()) {
+    ahead->settle(item, outcome, control);
+  } else {
+    ahead.reset();
+  }
+  const Items kept = with_run(control, [&](PolicyRun& run) {
     run.take(item, control);
     run.observe(item, outcome, control);
-    Items kept = was_pending ? pending : run.fitting(pending, control);
-    observations_.push_back({item, outcome});
-    return kept;
+    return was_pending ? pending : run.fitting(pending, control);
   });
+  if (was_pending) {
+    pending_ = kept;
+  } else {
+    change_pending(kept);
+  }
+  observations_.push_back({item, outcome});
+  events_.push_back({PolicyEvent::Kind::kTell, item, outcome});
+  ahead_ = std::move(ahead);
 }
 
 void AdaptivePolicy::skip(Index item, Control& control) {
   require_item(item);
-  with_run(control, [&](PolicyRun& run) {
+  const bool is_new = with_run(control, [&](PolicyRun& run) {
     run.skip(item);
-    return skips_.emplace(item, observations_.size());
+    return skips_.emplace(item, observations_.size()).second;
   });
+  if (is_new) events_.push_back({PolicyEvent::Kind::kSkip, item});
+  ahead_.reset();
   pending_.erase(std::remove(pending_.begin(), pending_.end(), item), pending_.end());
 }
 
@@ -110,7 +203,8 @@ void AdaptivePolicy::set_pending(const Items& items, Control& control) {
   require_items("pending", items, problem_.size());
   const Items kept = with_run(control, [&](PolicyRun& run) { return run.fitting(items, control); });
   if (kept != items) refuse("the pending items ", items, " do not fit beside those told");
-  pending_ = items;
+  change_pending(items);
+  ahead_.reset();
 }
 
 double AdaptivePolicy::value(Control& control) {

@@ -14,6 +14,9 @@ namespace {
 constexpr std::size_t kAtoms = 24;
 constexpr double kMostDraws = 2e7;
 
+// Of a time limit, for drawing a surrogate. Nothing else here can be cut short.
+constexpr double kSurrogateShare = 0.15;
+
 // Appends the means of bins of sorted outcomes. Bins narrow toward the top, which is where a late
 // pick gains.
 void summarize(std::vector<double>& outcomes, std::vector<double>& values,
@@ -66,7 +69,11 @@ std::shared_ptr<const Distribution> summarized_outcomes(const Problem& problem,
 }  // namespace
 
 PolicyBasis policy_basis(const Problem& problem, const Options& options, Control& control) {
-  const auto truth = expectations_for(problem, options, control);
+  const auto truth = [&] {
+    const Control::ScopedTimeLimit part(control, kSurrogateShare * control.time_limit());
+    return expectations_for(problem, options, control);
+  }();
+  const Control::ScopedTimeLimit whole(control);
   PolicyBasis basis{truth, truth, budget_prices(problem)};
   if (!basis.prices.empty() && !greedy(*truth, control).by_price) basis.prices.clear();
   const Distribution& outcomes = problem.outcomes();

@@ -1,6 +1,13 @@
 #include "adaptive/policy_run.hpp"
 
 namespace smsm {
+namespace {
+
+// Rounding errors stay far below these shares of a gain, and of the highest gain that came before.
+constexpr double kClearLead = 1e-9;
+constexpr double kClearLeadOfHighest = 1e-12;
+
+}  // namespace
 
 PolicyRun::PolicyRun(const PolicyBasis& basis, Control& control)
     : problem_(basis.choosing->problem()),
@@ -45,6 +52,25 @@ void PolicyRun::observe(Index item, double outcome, Control& control) {
 void PolicyRun::expect(Index item, Control& control) {
   evaluator_->add_draws(item, 1, control);
   queue_.expire();
+}
+
+void PolicyRun::settle(Index item, double outcome, Control& control) {
+  evaluator_->set(item, {outcome, 0}, control);
+  settled_any_ = true;
+}
+
+std::optional<Index> PolicyRun::ask_if_clear(Control& control) {
+  if (!owed_.empty()) return owed_.back();
+  selection_.charge(control);
+  const auto best = queue_.best(*evaluator_, selection_, control);
+  if (!best) return std::nullopt;
+  highest_priority_ = std::max(highest_priority_, best->priority);
+  if (!settled_any_) return best->item;
+  selection_.restrict(best->item, 0);
+  const auto second = queue_.best(*evaluator_, selection_, control);
+  const double margin = kClearLead * best->priority + kClearLeadOfHighest * highest_priority_;
+  met_a_tie_ = second && best->priority - second->priority <= margin;
+  return met_a_tie_ ? std::nullopt : std::optional(best->item);
 }
 
 void PolicyRun::skip(Index item) {
@@ -92,7 +118,10 @@ void PolicyRun::restart(const PolicyRun& start, Control& control) {
   control.spend(problem_.size());
 }
 
-void PolicyRun::learn_gains(const PolicyRun& other) { queue_ = other.queue_; }
+void PolicyRun::learn_gains(const PolicyRun& other) {
+  queue_ = other.queue_;
+  queue_.expire();
+}
 
 void PolicyRun::warm_up(Control& control) {
   selection_.charge(control);

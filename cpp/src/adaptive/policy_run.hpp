@@ -19,6 +19,14 @@ class PolicyRun {
   void observe(Index item, double outcome, Control& control);
   /// For a draw whose outcome is still unknown.
   void expect(Index item, Control& control);
+  /// Puts an outcome in the place of a draw that was expected. That leaves rounding errors which a
+  /// run with the same observations does not have.
+  void settle(Index item, double outcome, Control& control);
+  /// Like `ask`, for a draw that will be taken, in a problem without repeats. It gives none also if
+  /// those errors could decide between two items.
+  std::optional<Index> ask_if_clear(Control& control);
+  /// Whether the last answer of `ask_if_clear` was none for that reason.
+  bool met_a_tie() const { return met_a_tie_; }
   void skip(Index item);
 
   /// Those of `items` that fit, in turn, beside the draws taken.
@@ -45,6 +53,9 @@ class PolicyRun {
   Selection selection_;  // Holds the included items from the start, so that none is crowded out.
   LazyQueue queue_;
   Items owed_;  // The included draws still to take, last first.
+  bool settled_any_ = false;
+  bool met_a_tie_ = false;
+  double highest_priority_ = 0;
 };
 
 }  // namespace smsm

@@ -1,5 +1,6 @@
+#include "adaptive/policy_checks.hpp"
 #include "adaptive/policy_run.hpp"
-#include "estimation/ranges.hpp"
+#include "adaptive/replanner.hpp"
 #include "estimation/sampling.hpp"
 #include "smsm/algorithms/adaptive.hpp"
 #include "support/checks.hpp"
@@ -9,132 +10,222 @@
 namespace smsm {
 namespace {
 
-bool runs_are_alike(const Problem& problem) {
-  return problem.deterministic() && !problem.objective().simulated();
-}
+// These are finished even past the deadline, so that there is a mean and a standard error.
+constexpr std::int64_t kLeastRuns = 2;
 
-Moments moments_of(Span<const double> values) {
-  Moments all;
-  for (const double value : values) all.add(value, 1);
-  return all;
-}
+// The outcomes that one run meets.
+struct RunDraws {
+  const Draws& draws;
+  Index sample;
+  std::int64_t number;
 
-class Simulator {
+  double at(Index item, Index copy) const { return draws.at(sample, item, copy); }
+};
+
+// Plays runs of one policy, on as many threads as the control that it was made with.
+class Player {
  public:
-  Simulator(const Problem& problem, std::int64_t total, const Options& options, Control& control)
-      : total_(total),
+  Player(const Problem& problem, const Options& options, const Control& control)
+      : seed_(options.seed) {
+    for (int worker = 0; worker < control.threads(); ++worker)
+      judges_.push_back(problem.objective().simulation());
+  }
+  virtual ~Player() = default;
+
+  virtual SimulatedRun play(int worker, const RunDraws& draws, Control& control) = 0;
+  virtual const PolicyBasis& basis() const = 0;
+  /// About the work of one run.
+  virtual Work run_work() const = 0;
+
+ protected:
+  // The surrogate that a policy chose on is biased in its favour, so a simulation values each run.
+  bool judged() const { return judges_[0] != nullptr; }
+  double judge(int worker, Span<const Outcome> outcomes, const RunDraws& draws, Control& control) {
+    return judges_[worker]->run(outcomes, Stream(seed_, Purpose::kValue).fork(draws.number),
+                                control);
+  }
+
+ private:
+  std::uint64_t seed_;
+  std::vector<std::unique_ptr<Simulation>> judges_;
+};
+
+class GreedyPlayer final : public Player {
+ public:
+  GreedyPlayer(const Problem& problem, const Options& options, Control& control)
+      : Player(problem, options, control),
         basis_(policy_basis(problem, options, control)),
-        start_(basis_, control),
-        threaded_(basis_.truth->trusted()) {
+        start_(basis_, control) {
+    const Control::ScopedTimeLimit whole(control);
     const Work before = control.work();
     start_.warm_up(control);
     run_work_ = 1000 + 3 * (control.work() - before);
-    for (int worker = 0; worker < (threaded_ ? control.threads() : 1); ++worker) {
+    for (int worker = 0; worker < (basis_.truth->trusted() ? control.threads() : 1); ++worker)
       runs_.push_back(std::make_unique<PolicyRun>(basis_, control));
-      judges_.push_back(problem.objective().simulation());
+  }
+
+  SimulatedRun play(int worker, const RunDraws& draws, Control& control) override {
+    PolicyRun& run = *runs_[worker];
+    run.restart(start_, control);
+    while (const std::optional<Index> item = run.ask(control))
+      run.observe(*item, draws.at(*item, run.take(*item, control)), control);
+    if (!judged()) return {run.evaluator().value(control)};
+    const std::vector<Outcome> outcomes = run.outcomes();
+    return {judge(worker, outcomes, draws, control)};
+  }
+  const PolicyBasis& basis() const override { return basis_; }
+  Work run_work() const override { return run_work_; }
+
+ private:
+  PolicyBasis basis_;
+  PolicyRun start_;
+  Work run_work_ = 0;
+  std::vector<std::unique_ptr<PolicyRun>> runs_;
+};
+
+class ReplanningPlayer final : public Player {
+ public:
+  ReplanningPlayer(const Problem& problem, const Options& options, Control& control)
+      : Player(problem, options, control),
+        problem_(problem),
+        basis_(replanning_basis(policy_basis(problem, options, control), options, control)),
+        start_(basis_) {
+    const Control::ScopedTimeLimit whole(control);
+    const Expectations& choosing = *basis_.valuation.choosing;
+    const bool exact = choosing.exact(Use::kPolicy) && !judged() &&
+                       &choosing == basis_.valuation.truth.get() &&
+                       !problem.objective().uses_quadrature(problem.drawing());
+    if (exact) first_.plan_value = start_.plan_value(control);
+    start_.ask(control);
+  }
+
+  SimulatedRun play(int worker, const RunDraws& draws, Control& control) override {
+    const Distribution& outcomes = problem_.outcomes();
+    const bool has_means = outcomes.independent() && outcomes.has_means(1);
+    SimulatedRun result = first_;
+    Replanner run = start_;
+    std::map<Index, Index> copies;
+    while (const std::optional<Index> item = run.ask(control)) {
+      const double outcome = draws.at(*item, copies[*item]++);
+      run.apply({PolicyEvent::Kind::kTell, *item, outcome}, control);
+      const double mean = has_means ? outcomes.mean(*item, {0, 1}) : 0;
+      if (mean > 0) result.luck += outcome / mean - 1;
+      control.spend(200);
+    }
+    const std::vector<Outcome> seen = run.state().best_outcomes();
+    result.surplus = run.surplus();
+    result.value = judged() ? judge(worker, seen, draws, control)
+                            : problem_.objective().value_at(seen, control);
+    return result;
+  }
+  const PolicyBasis& basis() const override { return basis_.valuation; }
+  Work run_work() const override { return static_cast<Work>(std::min(basis_.run_work, 1e9)); }
+
+ private:
+  const Problem& problem_;
+  ReplanningBasis basis_;
+  Replanner start_;
+  SimulatedRun first_;
+};
+
+class Simulator {
+ public:
+  Simulator(const Problem& problem, PolicyMethod method, std::int64_t total, const Options& options,
+            Control& control)
+      : total_(total) {
+    if (method == PolicyMethod::kReplan) {
+      player_ = std::make_unique<ReplanningPlayer>(problem, options, control);
+    } else {
+      player_ = std::make_unique<GreedyPlayer>(problem, options, control);
     }
   }
 
-  // Runs `first` to `first + count`, which all read the batch `draws` from its sample `offset` on.
-  void run(const Draws& draws, Index offset, std::int64_t first, Index count, double* values,
-           Control& control) {
+  // Appends `count` runs, which read one batch of draws from `first` on. At the deadline it keeps
+  // only those before the first unfinished one, since keeping more would favour quick runs.
+  void run(const RunDraws& first, Index count, std::vector<SimulatedRun>& runs, Control& control) {
+    const std::size_t before = runs.size();
+    runs.resize(before + count);
+    std::vector<char> finished(count);
     const auto run_range = [&](std::size_t begin, std::size_t end, int worker, Control& own) {
       for (auto k = static_cast<Index>(begin); k < static_cast<Index>(end); ++k) {
-        values[k] = run_one(worker, draws, offset + k, first + k, own);
+        const RunDraws draws{first.draws, first.sample + k, first.number + k};
+        runs[before + k] = player_->play(worker, draws, own);
+        finished[k] = 1;
         const auto done = static_cast<double>(++done_);
         if (worker == 0) control.report("simulation", done, static_cast<double>(total_));
       }
     };
-    if (!threaded_ || count == 1) {
-      run_range(0, count, 0, control);
-      return;
+    control.report("simulation", static_cast<double>(done_), static_cast<double>(total_));
+    try {
+      if (!player_->basis().truth->trusted() || count == 1) {
+        run_range(0, count, 0, control);
+        return;
+      }
+      parallel_for(control, count, player_->run_work() * count,
+                   [&](std::size_t begin, std::size_t end, int worker) {
+                     Control own = Control::for_task(control);
+                     run_range(begin, end, worker, own);
+                   });
+    } catch (const TimeIsUp&) {
+      runs.resize(before + (std::find(finished.begin(), finished.end(), 0) - finished.begin()));
+      out_of_time_ = true;
     }
-    parallel_for(control, count, run_work_ * count,
-                 [&](std::size_t begin, std::size_t end, int worker) {
-                   Control own = Control::for_task(control);
-                   run_range(begin, end, worker, own);
-                 });
   }
+
+  bool out_of_time() const { return out_of_time_; }
 
  private:
-  double run_one(int worker, const Draws& draws, Index sample, std::int64_t number,
-                 Control& control) {
-    PolicyRun& run = *runs_[worker];
-    run.restart(start_, control);
-    while (const std::optional<Index> item = run.ask(control)) {
-      run.observe(*item, draws.at(sample, *item, run.take(*item, control)), control);
-    }
-    if (!judges_[worker]) return run.evaluator().value(control);
-    return judges_[worker]->run(run.outcomes(),
-                                Stream(basis_.truth->options().seed, Purpose::kValue).fork(number),
-                                control);
-  }
-
   std::int64_t total_;
-  PolicyBasis basis_;
+  std::unique_ptr<Player> player_;
   std::atomic<std::int64_t> done_ = 0;
-  PolicyRun start_;
-  bool threaded_;
-  Work run_work_ = 0;
-  std::vector<std::unique_ptr<PolicyRun>> runs_;
-  // The surrogate that a policy chose on is biased in its favour, so a simulation values each run.
-  std::vector<std::unique_ptr<Simulation>> judges_;
+  bool out_of_time_ = false;
 };
 
 }  // namespace
 
-std::vector<double> simulate_runs(const Problem& problem, std::int64_t first, std::int64_t count,
-                                  const Options& options, Control& control) {
-  require_valid(options);
+std::vector<SimulatedRun> simulate_policy(const Problem& problem, PolicyMethod method,
+                                          std::int64_t first, std::int64_t count,
+                                          const Options& options, Control& control) {
+  require_valid_for_policy(options);
   if (count < 1 || count > kMaxRuns) refuse("runs is ", count, "; it must be from 1 to ", kMaxRuns);
   if (first < 0 || first > kMaxRuns)
     refuse("first is ", first, "; it must be from 0 to ", kMaxRuns);
-  require_memory(text(count, " runs"), 16 * static_cast<double>(count));
-  Simulator simulator(problem, count, options, control);
+  require_memory(text(count, " runs"), 3 * sizeof(SimulatedRun) * static_cast<double>(count));
+  Simulator simulator(problem, method, count, options, control);
   const Index copies =
       std::max(std::min(problem.drawing().repeats, problem.drawing().most_draws), 1);
   const Index batch = draws_per_batch(problem, copies);
   const Stream stream(options.seed, Purpose::kSimulation);
   const std::int64_t needed = runs_are_alike(problem) ? 1 : count;
-  std::vector<double> values;
-  for (std::int64_t done = 0; done < needed; done = static_cast<std::int64_t>(values.size())) {
+  const double limit = control.time_limit();
+  std::vector<SimulatedRun> runs;
+  std::unique_ptr<Draws> draws;
+  for (std::int64_t done = 0; done < needed && !simulator.out_of_time();
+       done = static_cast<std::int64_t>(runs.size())) {
     const auto offset = static_cast<Index>((first + done) % batch);
-    const auto size = static_cast<Index>(std::min<std::int64_t>(batch - offset, needed - done));
-    const std::unique_ptr<Draws> draws =
-        checked_sample(problem, stream.fork((first + done) / batch), batch, copies);
-    values.resize(done + size);
-    simulator.run(*draws, offset, first + done, size, values.data() + done, control);
+    const bool owed = done < kLeastRuns && limit < kInfinity;
+    const std::int64_t wanted = (owed ? std::min(kLeastRuns, needed) : needed) - done;
+    if (!draws || offset == 0) {
+      draws.reset();
+      draws = checked_sample(problem, stream.fork((first + done) / batch), batch, copies);
+    }
+    const Control::ScopedTimeLimit scope(control, owed ? kInfinity : limit);
+    simulator.run({*draws, offset, first + done},
+                  static_cast<Index>(std::min<std::int64_t>(batch - offset, wanted)), runs,
+                  control);
   }
-  values.resize(count, double{values.front()});
+  if (runs_are_alike(problem)) runs.resize(count, SimulatedRun{runs.front()});
+  return runs;
+}
+
+std::vector<double> simulate_runs(const Problem& problem, std::int64_t first, std::int64_t count,
+                                  const Options& options, Control& control) {
+  std::vector<double> values;
+  for (const SimulatedRun& run :
+       simulate_policy(problem, PolicyMethod::kGreedy, first, count, options, control))
+    values.push_back(run.value);
+  if (static_cast<std::int64_t>(values.size()) < count) throw TimeIsUp();
   return values;
-}
-
-Estimate summarize_runs(const Problem& problem, Span<const double> values, Control& control) {
-  const Moments all = moments_of(values);
-  if (runs_are_alike(problem)) return {all.mean, 0};
-  if (values.size() < 2) return {all.mean, kInfinity};
-  if (all.squares > 0) return {all.mean, all.standard_error()};
-  // Any item might have been picked. Where all at once are too many, a plan's worth of them serve.
-  const Index most = can_value_all(problem) ? problem.size() : problem.drawing().most_draws;
-  std::vector<Move> states;
-  for (Index item = 0; item < problem.size() && static_cast<Index>(states.size()) < most; ++item) {
-    if (problem.limit(item) > 0 && problem.drawing().most_draws > 0)
-      states.push_back({item, {0, 1}});
-  }
-  return {all.mean,
-          error_of_agreement(problem, states, all.weight, Stream(0, Purpose::kValue), control)};
-}
-
-// The normal margin, widened for few runs and for a bad outcome that no run met. Such an outcome
-// can lose at most the whole mean, and its chance is at most ln(1 / risk) / runs.
-double least_mean_of_runs(const Problem& problem, Span<const double> values, double risk) {
-  const Moments mean = moments_of(values);
-  if (runs_are_alike(problem)) return mean.mean;
-  const auto runs = static_cast<double>(values.size());
-  const double z = normal_tail_quantile(risk / 2);
-  const double student = z * (1 + (z * z + 1) / (3 * runs));
-  return mean.mean - student * mean.standard_error() -
-         std::abs(mean.mean) * std::log(2 / risk) / runs;
 }
 
 Estimate simulate(const Problem& problem, std::int64_t runs, const Options& options,

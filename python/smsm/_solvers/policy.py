@@ -1,29 +1,55 @@
 """The adaptive policy."""
 
+import math
 import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, overload
+from itertools import groupby
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
 from .._calls import Call, Progress, as_samples, as_seed
-from .._data.arrays import MAX_INDEX, Floats, as_float, as_int
+from .._data.arrays import MAX_INDEX, Floats, as_float, as_int, shown
 from .._data.naming import Position
 from .._data.rounding import forgiven
 from .._model.problem import Problem, require_problem
 from .._pickling import Restorable
 from .._storage.policy_file import History, read_history, write_history
 
+PolicyMethod = Literal["greedy", "replan"]
+
+# Both are in the order of the core's enumerations.
+_METHODS = ("greedy", "replan")
+_TELL, _SKIP, _HOLD = range(3)
+
+
+def as_policy_method(method: object, effort: object) -> tuple[int, float | None]:
+    """The method's number in the core, and the effort that goes with it."""
+    if not isinstance(method, str) or method not in _METHODS:
+        raise ValueError(f"method is {shown(method)}; it must be one of {_METHODS}")
+    if effort is None:
+        return _METHODS.index(method), None
+    multiple = as_float("effort", effort)
+    if not 0 < multiple < math.inf:
+        raise ValueError(f"effort is {shown(effort)}; it must be a finite number above 0")
+    if method == "greedy":
+        raise ValueError('effort is for method="replan"; the greedy policy does not search')
+    return _METHODS.index(method), multiple
+
 
 class AdaptivePolicy(Restorable):
-    """Picks one item at a time: the one with the highest expected gain, given the outcomes so far.
+    """Picks one item at a time, given the outcomes so far.
+
+    `method="greedy"` offers the item with the highest expected gain. `"replan"` starts from the
+    plan of `solve` and mends it after each surprise. With exact expectations it is worth at least
+    that plan. A whole run costs up to three solves, times `effort`.
 
     Included items come first. A call that raises changes nothing, and calls from several threads
-    take turns. The options are those of `solve`.
+    take turns. The other options are those of `solve`.
 
     >>> either = smsm.Coverage([[1, 0], [1, 0], [0, 1]], weights=[3, 2])
     >>> policy = smsm.AdaptivePolicy(smsm.Problem(either, smsm.Bernoulli(0.5), 2))
@@ -32,23 +58,36 @@ class AdaptivePolicy(Restorable):
     >>> policy.tell(0, 1.0)
     >>> policy.ask(), policy.value
     (2, 3.0)
+
+    Greedy takes the largest item, which the best pair does not hold:
+
+    >>> halves = smsm.Coverage([[0, 1, 1, 0], [1, 1, 0, 0], [0, 0, 1, 1]], weights=[2, 3, 3, 2])
+    >>> problem = smsm.Problem(halves, smsm.Bernoulli(0.9), 2)
+    >>> smsm.AdaptivePolicy(problem).ask(), smsm.AdaptivePolicy(problem, method="replan").ask()
+    (0, 1)
     """
 
     def __init__(
         self,
         problem: Problem,
         *,
+        method: PolicyMethod = "greedy",
+        effort: float | None = None,
         seed: int = 0,
         samples: int | None = None,
         threads: int | None = None,
         progress: Progress = None,
     ) -> None:
         self._problem = require_problem(problem)
+        number, self._effort = as_policy_method(method, effort)
+        self._method = _METHODS[number]
         self._seed = as_seed(seed)
         self._samples = as_samples(samples) or None
         self._threads = threads
         self._progress = progress
-        self._native = _core.AdaptivePolicy(problem._native, self._seed, self._samples or 0)
+        self._native = _core.AdaptivePolicy(
+            problem._native, self._seed, self._samples or 0, number, self._effort
+        )
         self._lock = threading.RLock()
         self._busy = False
         Call(threads=threads, progress=progress)  # Checks them now, not at the first `ask`.
@@ -78,7 +117,6 @@ class AdaptivePolicy(Restorable):
         With `count`, a list of up to that many items to try side by side, each chosen with the
         earlier ones still unknown. They stay `pending`, and head each later answer, until they are
         told or skipped. So `ask(5)` after two of five have come back gives three old and two new.
-        A call that adds to the batch replays the history, so it costs more than `ask()`.
 
         >>> smsm.AdaptivePolicy(smsm.Problem(smsm.Linear([1, 3, 2]), constraint=2)).ask(5)
         [1, 2]
@@ -160,9 +198,10 @@ class AdaptivePolicy(Restorable):
         threads: int | None = None,
         progress: Progress = None,
     ) -> "AdaptivePolicy":
-        """Resumes a saved policy with the same next choice. No code runs from the file.
+        """Resumes a saved policy, with the same method and the same next choice.
 
-        It raises `ValueError` for another problem, a newer format or a damaged file.
+        No code runs from the file. It raises `ValueError` for another problem, a newer format or a
+        damaged file.
         """
         history = read_history(path, require_problem(problem))
         try:
@@ -172,14 +211,33 @@ class AdaptivePolicy(Restorable):
 
     def _history(self) -> History:
         with self._turn():
-            core = self._native
-            return History(
-                self._seed, self._samples, core.observations(), core.skips(), core.pending()
-            )
+            events, pending = self._native.events(), self._native.pending()
+        observations: list[tuple[int, float]] = []
+        skips: list[tuple[int, int]] = []
+        batches = []
+        for kind, item, outcome in events:
+            if kind == _TELL:
+                observations.append((item, outcome))
+            elif kind == _SKIP:
+                skips.append((item, len(observations)))
+            elif kind == _HOLD:
+                batches.append((item, len(observations), len(skips)))
+        if self._method == "greedy":
+            return History(self._seed, self._samples, observations, sorted(skips), pending)
+        return History(
+            self._seed,
+            self._samples,
+            observations,
+            skips,
+            pending,
+            self._method,
+            self._effort,
+            batches,
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         progress = None if callable(self._progress) else self._progress
-        return self._reduced(self._problem, self._history()._asdict(), self._threads, progress)
+        return self._reduced(self._problem, self._history().stored(), self._threads, progress)
 
     @classmethod
     def _restored(cls, *state: Any) -> "AdaptivePolicy":
@@ -189,6 +247,8 @@ class AdaptivePolicy(Restorable):
     def __repr__(self) -> str:
         history = self._history()
         counts = f"{len(history.observations)} told, {len(history.pending)} pending"
+        if history.method != "greedy":
+            counts = f"{history.method}, {counts}"
         return f"AdaptivePolicy({counts}, {len(history.skips)} skipped)"
 
 
@@ -199,17 +259,36 @@ def _resume(
     threads: int | None,
     progress: Progress,
 ) -> AdaptivePolicy:
-    policy = kind(
-        problem, seed=history.seed, samples=history.samples, threads=threads, progress=progress
-    )
-    skips = sorted(history.skips, key=lambda skip: skip[1], reverse=True)
-    for told, (item, outcome) in enumerate(history.observations):
-        while skips and skips[-1][1] <= told:
-            policy.skip(Position(skips.pop()[0]))
-        policy.tell(Position(item), outcome)
-    for item, _ in skips:
-        policy.skip(Position(item))
-    with policy._turn() as call:
-        pending = [policy._index(Position(item)) for item in history.pending]
-        policy._native.set_pending(pending, call)
+    options: dict[str, Any] = {"seed": history.seed, "samples": history.samples}
+    if history.method != "greedy":  # A subclass may be older than these two options.
+        options |= {"method": history.method, "effort": history.effort}
+    policy = kind(problem, threads=threads, progress=progress, **options)
+
+    def set_pending(kept: list[int], added: list[int]) -> None:
+        with policy._turn() as call:
+            checked = [policy._index(Position(item)) for item in added]
+            policy._native.set_pending(kept + checked, call)
+
+    for event, steps in groupby(_events(history), key=lambda step: step[0]):
+        if event == _TELL:
+            for _, item, outcome in steps:
+                policy.tell(Position(item), outcome)
+        elif event == _SKIP:
+            for _, item, _ in steps:
+                policy.skip(Position(item))
+        else:
+            set_pending(policy._native.pending(), [item for _, item, _ in steps])
+    if policy._native.pending() != list(history.pending):
+        set_pending([], history.pending)
     return policy
+
+
+def _events(history: History) -> list[tuple[int, int, float]]:
+    """What happened, in order. Releases are left out, since they follow from the rest."""
+    skips = sorted(history.skips, key=lambda skip: skip[1])
+    timed = [
+        ((told, math.inf), (_TELL, item, x)) for told, (item, x) in enumerate(history.observations)
+    ]
+    timed += [((told, k + 0.5), (_SKIP, item, 0.0)) for k, (item, told) in enumerate(skips)]
+    timed += [((told, skipped), (_HOLD, item, 0.0)) for item, told, skipped in history.batches]
+    return [event for _, event in sorted(timed, key=lambda entry: entry[0])]

@@ -297,9 +297,10 @@ class AdaptivityGap(_Record):
 
     Attributes:
         plan: The best fixed plan found, with its bounds.
-        adaptive: The simulated value of the adaptive greedy policy.
+        adaptive: The simulated value of the policy.
         lower: The best policy's value is at least this many times the best fixed plan's.
         upper: And at most this many; infinite with `Scenarios`.
+        method: Which policy that is: `"greedy"` or `"replan"`.
 
     >>> either = smsm.Coverage([[1, 0], [1, 0], [0, 1], [0, 1]])
     >>> report = smsm.adaptivity_gap(smsm.Problem(either, smsm.Bernoulli(0.5), 3), runs=20_000)
@@ -311,6 +312,7 @@ class AdaptivityGap(_Record):
     adaptive: Estimate
     lower: float
     upper: float
+    method: str = "greedy"
 
     def __repr__(self) -> str:
         gain = f"at least {percent(self.lower - 1)}"
@@ -320,8 +322,9 @@ class AdaptivityGap(_Record):
         if self.plan.cost is not None:
             plan, adaptive, measure = self.plan.cost, self.plan.cost + plan - adaptive, "costs "
             gain += " in savings"
+        policy = "replanning" if self.method == "replan" else "adaptive greedy"
         return (
             f"Deciding one item at a time gains {gain} over the best fixed plan\n"
             f"  fixed plan       {measure}{_with_error(plan, self.plan.stderr)}\n"
-            f"  adaptive greedy  {measure}{_with_error(adaptive, self.adaptive.stderr)}"
+            f"  {policy:<17}{measure}{_with_error(adaptive, self.adaptive.stderr)}"
         )

@@ -1,15 +1,16 @@
 """What deciding one item at a time is worth."""
 
 import math
+import time
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
+from .. import _core
 from .._calls import Call, Progress
-from .._data.arrays import Floats, as_int
+from .._data.arrays import Floats, as_float, as_int, shown
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import gather, worker_count
+from .policy import PolicyMethod, as_policy_method
 from .results import AdaptivityGap, Estimate, as_estimate
 from .solve import solve
 
@@ -18,50 +19,103 @@ if TYPE_CHECKING:
 
 MAX_RUNS = 10**8
 
+_RISK = 0.001  # That a policy is worth less than `adaptivity_gap` takes it to be.
+_NUMBERS_PER_RUN = 4  # From the core. The first is the run's value.
+
+
+class _Job(NamedTuple):
+    """What a simulation's result depends on."""
+
+    problem: Problem
+    method: int
+    effort: float | None
+    seed: int
+    samples: int | None
+
 
 def simulate(
     problem: Problem,
     *,
+    method: PolicyMethod = "greedy",
     runs: int = 1000,
+    effort: float | None = None,
+    time_limit: float | None = None,
     executor: "Executor | None" = None,
     seed: int = 0,
     samples: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
 ) -> Estimate:
-    """The value of `AdaptivePolicy`, from independent runs.
+    """The value of `AdaptivePolicy` with this `method` and `effort`, from independent runs.
 
-    An `executor` gets ranges of runs, and changes no result. The options are those of `solve`.
+    A run of `"replan"` can cost as much as a solve, but control variates take most of the luck out
+    of its `value`, so a few dozen runs are often enough. That value is then not the mean of `runs`.
+
+    At `time_limit` the runs so far count, and there are at least two. An `executor` gets ranges of
+    runs, and changes no result. The other options are those of `solve`.
 
     >>> either = smsm.Coverage([[1, 0], [1, 0], [0, 1], [0, 1]])
-    >>> estimate = smsm.simulate(smsm.Problem(either, smsm.Bernoulli(0.5), 3), runs=20_000)
+    >>> problem = smsm.Problem(either, smsm.Bernoulli(0.5), 3)
+    >>> estimate = smsm.simulate(problem, runs=20_000)
     >>> round(estimate.value, 1), len(estimate.runs)
     (1.4, 20000)
+    >>> round(smsm.simulate(problem, method="replan", runs=20).value, 6)
+    1.375
     """
-    require_problem(problem)
+    job = _Job(require_problem(problem), *as_policy_method(method, effort), seed, samples)
     runs = as_int("runs", runs, 1, MAX_RUNS)
-    settings = Call(seed=seed, samples=samples, threads=threads, progress=progress)
+    return _simulated(job, runs, time_limit, executor, threads, progress)[0]
+
+
+def _simulated(
+    job: _Job,
+    runs: int,
+    time_limit: float | None,
+    executor: "Executor | None",
+    threads: int | None,
+    progress: Progress,
+) -> tuple[Estimate, float]:
+    """The estimate, and a value that the policy is worth at least, but for `_RISK`."""
+    seconds = _as_seconds(time_limit)
+    native = job.problem._native
+    settings = Call(
+        seed=job.seed, samples=job.samples, threads=threads, time_limit=seconds, progress=progress
+    )
     with settings as call:
         if executor is None:
-            values = problem._native.simulate_runs(0, runs, call)
+            numbers = _core.simulate_policy(native, job.method, job.effort, 0, runs, call)
         else:
-            pieces = min(runs, 4 * worker_count(executor))
+            # Each range of a replanning policy begins with a solve, and each outlasts a deadline.
+            pieces = min(
+                runs, worker_count(executor) * (1 if job.method or seconds < math.inf else 4)
+            )
             ends = pairwise(runs * piece // pieces for piece in range(pieces + 1))
-            tasks = ((problem, first, last, seed, samples, threads or 1) for first, last in ends)
-            values = gather(
+            deadline = time.time() + seconds
+            numbers = gather(
                 executor,
                 _run_range,
-                tasks,
+                ((job, first, last, deadline, threads or 1) for first, last in ends),
                 lambda done: settings.report("simulation", done, pieces),
             )
-        return as_estimate(problem._native.summarize_runs(values, call), values)
+        worth, least = _core.summarize_policy(native, numbers, _RISK, call)
+        return as_estimate(worth, numbers[::_NUMBERS_PER_RUN].copy()), least
 
 
-def _run_range(
-    problem: Problem, first: int, last: int, seed: int, samples: int | None, threads: int
-) -> Floats:
-    with Call(seed=seed, samples=samples, threads=threads, progress=False) as call:
-        return problem._native.simulate_runs(first, last - first, call)
+def _as_seconds(time_limit: object) -> float:
+    seconds = math.inf if time_limit is None else as_float("time_limit", time_limit)
+    if not seconds >= 0:
+        raise ValueError(f"time_limit is {shown(time_limit)}; it must be at least 0 seconds")
+    return seconds
+
+
+def _run_range(job: _Job, first: int, last: int, deadline: float, threads: int) -> Floats:
+    seconds = max(deadline - time.time(), 0.0)
+    settings = Call(
+        seed=job.seed, samples=job.samples, threads=threads, time_limit=seconds, progress=False
+    )
+    with settings as call:
+        native = job.problem._native
+        return _core.simulate_policy(native, job.method, job.effort, first, last - first, call)
 
 
 def optimal_adaptive_value(
@@ -83,7 +137,9 @@ def optimal_adaptive_value(
 def adaptivity_gap(
     problem: Problem,
     *,
+    method: PolicyMethod = "greedy",
     runs: int = 1000,
+    effort: float | None = None,
     time_limit: float | None = None,
     executor: "Executor | None" = None,
     seed: int = 0,
@@ -93,35 +149,31 @@ def adaptivity_gap(
 ) -> AdaptivityGap:
     """Brackets the ratio of the best policy's value to the best fixed plan's.
 
-    `lower` sets the simulated greedy policy, less its error at 99.9% confidence, against the bound
-    on fixed plans. `upper` sets the bound on policies against the plan found. `time_limit` applies
-    to the search for that plan; the other options are those of `solve`.
+    `lower` sets the simulated policy, less its error at 99.9% confidence, against the bound on
+    fixed plans. `upper` sets the bound on policies against the plan found. The search for that plan
+    gets up to half of `time_limit`, and the simulation the rest. The options are those of
+    `simulate`; `method="replan"` gives the narrower bracket, and from fewer runs.
 
     >>> print(smsm.adaptivity_gap(smsm.Problem(smsm.Linear([1, 2, 3]), constraint=2)))
     Deciding one item at a time gains 0% to 0% over the best fixed plan
       fixed plan       5
       adaptive greedy  5
     """
+    job = _Job(require_problem(problem), *as_policy_method(method, effort), seed, samples)
     runs = as_int("runs", runs, 2, MAX_RUNS)
+    seconds, began = _as_seconds(time_limit), time.monotonic()
     plan = solve(
         problem,
-        time_limit=time_limit,
+        effort=effort,
+        time_limit=seconds / 2,
         executor=executor,
         seed=seed,
         samples=samples,
         threads=threads,
         progress=progress,
     )
-    adaptive = simulate(
-        problem,
-        runs=runs,
-        executor=executor,
-        seed=seed,
-        samples=samples,
-        threads=threads,
-        progress=progress,
-    )
-    least_policy = problem._native.least_mean_of_runs(np.asarray(adaptive.runs), 0.001)
+    left = max(seconds - (time.monotonic() - began), 0.0)
+    adaptive, least_policy = _simulated(job, runs, left, executor, threads, progress)
     least_plan = Estimate(plan.value, plan.stderr).interval(0.998)[0]
     lower, upper = 1.0, math.inf
     if plan.bound is not None and plan.bound > 0:
@@ -132,4 +184,4 @@ def adaptivity_gap(
         upper = plan.adaptive_bound / least_plan if least_plan > 0 else math.inf
         if problem._native.is_matroid():
             upper = min(upper, math.e / (math.e - 1))  # Asadpour and Nazerzadeh's Theorem 1.
-    return AdaptivityGap(plan, adaptive, min(lower, upper), upper)
+    return AdaptivityGap(plan, adaptive, min(lower, upper), upper, method)

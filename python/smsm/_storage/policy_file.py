@@ -1,12 +1,14 @@
 """The JSON file of a saved policy. docs/adaptive.md describes the format."""
 
 import os
+import sys
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from .._model.problem import Problem
 
 _FORMAT = "smsm-policy"
-_VERSION = 1
+_NEWEST_VERSION = 2
 _MOST_BYTES = 1 << 30
 
 
@@ -16,6 +18,20 @@ class History(NamedTuple):
     observations: list[tuple[int, float]]
     skips: list[tuple[int, int]]  # Each item, and how many observations came before.
     pending: list[int]
+    # The rest is for a replanning policy, and is in version 2 alone.
+    method: str = "greedy"
+    effort: float | None = None
+    # Each item that became pending, and how many observations and skips came before.
+    batches: Sequence[tuple[int, int, int]] = ()
+
+    @property
+    def version(self) -> int:
+        """The oldest that can hold it, so that earlier releases read a greedy policy."""
+        return 1 if self.method == "greedy" else 2
+
+    def stored(self) -> dict[str, Any]:
+        fields = _FIELDS[self.version]
+        return {name: value for name, value in self._asdict().items() if name in fields}
 
 
 def write_history(path: str | os.PathLike[str], history: History, problem: Problem) -> None:
@@ -26,9 +42,9 @@ def write_history(path: str | os.PathLike[str], history: History, problem: Probl
 
     content = {
         "format": _FORMAT,
-        "version": _VERSION,
+        "version": history.version,
         "problem": fingerprint(problem),
-        **history._asdict(),
+        **history.stored(),
     }
     content["checksum"] = _checksum(content)
     lines = [f"  {json.dumps(name)}: {json.dumps(value)}" for name, value in content.items()]
@@ -50,12 +66,13 @@ def read_history(path: str | os.PathLike[str], problem: Problem) -> History:
     if not isinstance(content, dict) or content.get("format") != _FORMAT:
         raise ValueError(f"{name} is damaged, or is not a saved smsm policy")
     version = content.get("version")
-    if _is_count(version) and version > _VERSION:  # type: ignore[operator]
+    if _is_count(version) and version > _NEWEST_VERSION:  # type: ignore[operator]
         raise ValueError(
-            f"{name} has format version {version}, which is newer than this smsm's {_VERSION}; "
-            "upgrade smsm to load it"
+            f"{name} has format version {version}, which is newer than this smsm's "
+            f"{_NEWEST_VERSION}; upgrade smsm to load it"
         )
-    for field, is_valid in _FIELDS.items():
+    fields = _FIELDS[2 if version == 2 else 1]
+    for field, is_valid in fields.items():
         if field not in content or not is_valid(content[field]):
             raise ValueError(f'{name} is damaged: its "{field}" is missing or malformed')
     if content["checksum"] != _checksum(content):
@@ -64,7 +81,7 @@ def read_history(path: str | os.PathLike[str], problem: Problem) -> History:
         saved = content["problem"].get(part)
         if saved != digest and saved != fingerprint(problem, released=True)[part]:
             raise ValueError(f"{name} was saved for another problem: they differ in the {part}")
-    return History(*(content[field] for field in History._fields))
+    return History(**{field: content[field] for field in History._fields if field in fields})
 
 
 def _checksum(content: dict[str, Any]) -> str:
@@ -72,8 +89,10 @@ def _checksum(content: dict[str, Any]) -> str:
     import json
     import zlib
 
-    values = {field: content[field] for field in _FIELDS if field != "checksum"}
+    values = {field: content[field] for field in _FIELDS[content["version"]] if field != "checksum"}
     values["observations"] = [[item, float(x).hex()] for item, x in content["observations"]]
+    if values.get("effort") is not None:
+        values["effort"] = float(values["effort"]).hex()
     return f"{zlib.crc32(json.dumps(values, sort_keys=True).encode()):08x}"
 
 
@@ -81,25 +100,39 @@ def _is_count(value: object) -> bool:
     return type(value) is int and 0 <= value < 2**64
 
 
-def _are_pairs(value: object, second_is_valid: Any) -> bool:
+def _is_number(value: object) -> bool:
+    return type(value) is float or _is_count(value)
+
+
+def _are_rows(value: object, *checks: Callable[[object], bool]) -> bool:
     return isinstance(value, list) and all(
-        isinstance(pair, list)
-        and len(pair) == 2
-        and _is_count(pair[0])
-        and second_is_valid(pair[1])
-        for pair in value
+        isinstance(row, list)
+        and len(row) == len(checks)
+        and all(is_valid(entry) for is_valid, entry in zip(checks, row, strict=True))
+        for row in value
     )
 
 
-_FIELDS: dict[str, Any] = {
-    "version": lambda value: _is_count(value) and value == _VERSION,
+def _is_effort(value: Any) -> bool:
+    return value is None or (type(value) in (int, float) and 0 < value <= sys.float_info.max)
+
+
+_VERSION_1: dict[str, Any] = {
+    "version": lambda value: _is_count(value) and value in (1, 2),
     "problem": lambda value: (
         isinstance(value, dict) and all(type(v) is str for v in value.values())
     ),
     "seed": _is_count,
     "samples": lambda value: value is None or _is_count(value),
-    "observations": lambda value: _are_pairs(value, lambda x: type(x) is float or _is_count(x)),
-    "skips": lambda value: _are_pairs(value, _is_count),
+    "observations": lambda value: _are_rows(value, _is_count, _is_number),
+    "skips": lambda value: _are_rows(value, _is_count, _is_count),
     "pending": lambda value: isinstance(value, list) and all(map(_is_count, value)),
     "checksum": lambda value: isinstance(value, str),
 }
+_VERSION_2: dict[str, Any] = {
+    **_VERSION_1,
+    "method": lambda value: value == "replan",
+    "effort": _is_effort,
+    "batches": lambda value: _are_rows(value, _is_count, _is_count, _is_count),
+}
+_FIELDS = {1: _VERSION_1, 2: _VERSION_2}

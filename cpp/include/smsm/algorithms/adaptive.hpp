@@ -10,11 +10,34 @@ namespace smsm {
 struct PolicyBasis;
 class PolicyRun;
 
-/// The adaptive greedy policy: it picks the item with the highest expected gain given all that it
-/// has been told. A call that throws changes nothing. One thread may use it at a time.
+enum class PolicyMethod : std::uint8_t {
+  kGreedy,  ///< The item with the highest expected gain, given all that was told.
+  /// An item of a fixed plan that is mended after each surprise. With exact expectations it is
+  /// worth at least the plan of `Method::kAuto`. Of the search options it takes `effort`.
+  kReplan,
+};
+
+/// One step in a policy's history.
+struct PolicyEvent {
+  enum class Kind : std::uint8_t {
+    kTell,
+    kSkip,
+    kHold,     ///< A draw became pending.
+    kRelease,  ///< A pending draw was given up, and may be offered again.
+  };
+
+  Kind kind;
+  Index item;
+  double outcome = 0;
+};
+
+/// Picks one item at a time, and hears how each turned out. Its decisions depend on the problem,
+/// the options and the events alone. A call that throws changes nothing. One thread may use it at a
+/// time.
 class AdaptivePolicy {
  public:
-  explicit AdaptivePolicy(Problem problem, const Options& options = {});
+  explicit AdaptivePolicy(Problem problem, const Options& options = {},
+                          PolicyMethod method = PolicyMethod::kGreedy);
   AdaptivePolicy(AdaptivePolicy&& other) noexcept;
   AdaptivePolicy& operator=(AdaptivePolicy&& other) noexcept;
   ~AdaptivePolicy();
@@ -45,8 +68,18 @@ class AdaptivePolicy {
   const Items& pending() const { return pending_; }
   /// Each skipped item, with the number of observations that came before.
   const std::map<Index, std::size_t>& skips() const { return skips_; }
+  /// All of that, in the order in which it happened.
+  const std::vector<PolicyEvent>& events() const { return events_; }
 
  private:
+  struct Replanning;
+
+  const PolicyBasis& basis(Control& control);
+  template <class Action>
+  auto with_replanner(Control& control, const Action& action);
+  Items greedy_batch(std::size_t count, Control& control);
+  Items planned_batch(std::size_t count, Control& control);
+  void change_pending(const Items& items);
   std::unique_ptr<PolicyRun> replay(Control& control);
   template <class Action>
   auto with_run(Control& control, const Action& action);
@@ -54,15 +87,46 @@ class AdaptivePolicy {
 
   Problem problem_;
   Options options_;
+  PolicyMethod method_;
   std::unique_ptr<const PolicyBasis> basis_;
   std::vector<Outcome> observations_;
   Items pending_;
   std::map<Index, std::size_t> skips_;
-  std::unique_ptr<PolicyRun> run_;  // Null if it must be rebuilt from the three lists above.
+  std::vector<PolicyEvent> events_;
+  // Each of these is null if it must be rebuilt from the lists above.
+  std::unique_ptr<PolicyRun> run_;
+  std::unique_ptr<PolicyRun> ahead_;  // The same run with the pending draws, for greedy batches.
+  std::unique_ptr<Replanning> replanning_;
 };
 
-/// The value that the policy reaches in each of `count` independent runs, numbered from `first`.
-/// A run's value depends only on its number, so ranges can be spread over machines.
+/// How one run of a policy went.
+struct SimulatedRun {
+  double value = 0;
+  /// For a replanning policy with exact expectations: its first plan's value, and what replanning
+  /// added to the expected value. Their sum has the same mean as `value`, and varies less.
+  double plan_value = std::numeric_limits<double>::quiet_NaN();
+  double surplus = 0;
+  /// How far the outcomes were above their means. Its own mean is zero.
+  double luck = 0;
+};
+
+/// `count` independent runs of a policy, numbered from `first`. A run depends only on its number,
+/// so ranges can be spread over machines, and both methods meet the same outcomes. At the deadline
+/// it returns the runs so far, but at least two.
+std::vector<SimulatedRun> simulate_policy(const Problem& problem, PolicyMethod method,
+                                          std::int64_t first, std::int64_t count,
+                                          const Options& options, Control& control);
+
+struct PolicyEstimate {
+  Estimate worth;
+  double least = 0;  ///< The true mean is above this, except with probability about `risk`.
+};
+
+/// A policy's value from its runs, with control variates where they have any.
+PolicyEstimate summarize_policy(const Problem& problem, Span<const SimulatedRun> runs, double risk,
+                                Control& control);
+
+/// The values of the greedy policy's runs.
 std::vector<double> simulate_runs(const Problem& problem, std::int64_t first, std::int64_t count,
                                   const Options& options, Control& control);
 

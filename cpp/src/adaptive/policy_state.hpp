@@ -1,0 +1,57 @@
+#pragma once
+
+#include "estimation/expectations.hpp"
+#include "model/selection.hpp"
+
+namespace smsm {
+
+/// Where a policy stands, as a value that is cheap to copy. It trusts its input.
+class PolicyState {
+ public:
+  explicit PolicyState(const Problem& problem);
+
+  /// Each of these returns whether it concerned a committed draw.
+  bool tell(Index item, double outcome);
+  bool skip(Index item);
+  bool hold(Index item);
+  /// Returns whether the draw stays committed, because it is included.
+  bool release(Index item);
+
+  const std::vector<Outcome>& told() const { return told_; }
+  /// The best outcome of each item told, in rising order of the items.
+  std::vector<Outcome> best_outcomes() const;
+  /// The draws that will be taken whatever comes: those that are included or pending.
+  Items committed() const;
+  bool has_pending() const { return !pending_.empty(); }
+  /// The next included draw that is neither told nor pending.
+  std::optional<Index> next_included() const;
+
+  /// The draws told and committed, with the skipped items withdrawn.
+  Selection selection(Control& control) const;
+  /// An evaluator that has observed what was told.
+  std::unique_ptr<Evaluator> evaluator(const Expectations& expectations, Control& control) const;
+
+ private:
+  enum class Edit : std::uint8_t { kAdd, kRemove, kWithdraw };
+  struct Pending {
+    Index item;
+    bool included;
+  };
+
+  bool take_included(Index item);
+  std::optional<Pending> take_pending(Index item);
+
+  const Problem* problem_;
+  std::vector<Outcome> told_;
+  Items included_;  // Neither told nor pending, last first.
+  std::vector<Pending> pending_;
+  std::vector<std::pair<Edit, Index>> edits_;  // To a selection of the included items.
+};
+
+/// A pointer that owns nothing, for a part that outlives the problem that is built on it.
+template <class Part>
+std::shared_ptr<const Part> borrowed(const Part& part) {
+  return {std::shared_ptr<void>(), &part};
+}
+
+}  // namespace smsm
