@@ -102,7 +102,7 @@ void LagrangianDual::step(double target, double enough, Control& control) {
   if (!window_ends) return;
   end_window();
   if (progress_ >= parameters_.handover) return;
-  heavy_ball_.emplace(volume_, distance_, parameters_.heavy_ball, control);
+  heavy_ball_ = std::make_unique<HeavyBall>(volume_, distance_, parameters_.heavy_ball, control);
   price(volume_.multipliers(), target, control);
 }
 

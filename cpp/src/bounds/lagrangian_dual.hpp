@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "bounds/heavy_ball.hpp"
 
 namespace smsm {
@@ -73,7 +71,7 @@ class LagrangianDual {
 
   DualParameters parameters_;
   VolumeAlgorithm volume_;
-  std::optional<HeavyBall> heavy_ball_;
+  std::unique_ptr<HeavyBall> heavy_ball_;
   Region region_;
   bool region_changed_ = false;
   double picks_;

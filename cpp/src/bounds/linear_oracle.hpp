@@ -18,7 +18,7 @@ struct LinearOptimum {
   Items items() const;
 
   double budget_rate = 0;
-  Span<const double> budget_shares = {};
+  Span<const double> budget_shares;
   const NestedLimits* limits = nullptr;
   /// The lightest pick of the fullest set around an item: one entry, or one for each nested set.
   std::vector<double> thresholds = {0};

@@ -9,7 +9,7 @@ namespace {
 constexpr std::size_t kMostSweepsDown = 50;
 
 // A sweep over shortlists does less, so it has to be this many times as quick.
-constexpr double kLeastSaving = 4;
+constexpr double kLeastShortlistSpeedup = 4;
 
 // The median, or the mean if most are zero.
 double typical(std::vector<double> numbers) {
@@ -43,7 +43,7 @@ bool Annealing::move(Heat heat) {
   if (slot_ < search_.picks().size())
     return full ? search_.resample(slot_++, heat) : search_.resample_shortlist(slot_++, heat);
   slot_ = 0;
-  if (!full && kLeastSaving * sweep_work_[0] > sweep_work_[1]) shortlists_pay_ = false;
+  if (!full && kLeastShortlistSpeedup * sweep_work_[0] > sweep_work_[1]) shortlists_pay_ = false;
   full_sweep_ = shortlist_credit_ <= 0 || !shortlists_pay_;
   sweep_work_[full_sweep_ ? 1 : 0] = 0;
   if (!full) return false;

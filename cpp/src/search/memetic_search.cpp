@@ -26,13 +26,14 @@ void MemeticSearch::begin_run(bool may_anneal, Control& control) {
     search_ = std::make_unique<SwapSearch>(expectations_, news_.core, random_, control);
   }
   from_start_ = start_ && (!may_anneal || start_debt_ <= 0);
-  if (!from_start_) {
+  if (!start_ || !from_start_) {
     search_->load(news_.elite.empty() ? news_.best
                                       : news_.elite[random_.below(news_.elite.size())].items);
-    annealing_.emplace(*search_, draw_schedule());
+    annealing_ = std::make_unique<Annealing>(*search_, draw_schedule());
   } else {
-    search_->load(*std::exchange(start_, std::nullopt));
-    annealing_.emplace(*search_, Annealing::Schedule{});
+    search_->load(*start_);
+    start_.reset();
+    annealing_ = std::make_unique<Annealing>(*search_, Annealing::Schedule{});
   }
   value_to_beat_ = -kInfinity;
   step_ = Step::kImproving;
@@ -48,7 +49,7 @@ void MemeticSearch::advance(Work work_limit, Control& control) {
   if (step_ == Step::kRelinking) {
     if (!relinking_->resume(work_limit, control)) return;
     const bool gained = search_->value() > value_to_beat_;
-    if (gained) annealing_.emplace(*search_, Annealing::Schedule{});
+    if (gained) annealing_ = std::make_unique<Annealing>(*search_, Annealing::Schedule{});
     step_ = gained ? Step::kPolishing : Step::kIdle;
     return;
   }
@@ -59,7 +60,7 @@ void MemeticSearch::advance(Work work_limit, Control& control) {
   if (!done) return;
   if (const Items passed = annealing_->passed_best(); !passed.empty()) {
     search_->load(passed);
-    annealing_.emplace(*search_, Annealing::Schedule{});
+    annealing_ = std::make_unique<Annealing>(*search_, Annealing::Schedule{});
     return;
   }
   Items result = finished_.emplace_back(search_->items());
@@ -78,7 +79,7 @@ void MemeticSearch::advance(Work work_limit, Control& control) {
     search_->load(news_.best);
   }
   value_to_beat_ = search_->value() + search_->tolerance();
-  relinking_.emplace(*search_, result, random_);
+  relinking_ = std::make_unique<PathRelinking>(*search_, result, random_);
   step_ = Step::kRelinking;
 }
 

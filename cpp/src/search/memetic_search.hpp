@@ -76,8 +76,8 @@ class MemeticSearch {
 
   Step step_ = Step::kIdle;
   std::unique_ptr<SwapSearch> search_;
-  std::optional<Annealing> annealing_;
-  std::optional<PathRelinking> relinking_;
+  std::unique_ptr<Annealing> annealing_;
+  std::unique_ptr<PathRelinking> relinking_;
   double value_to_beat_ = 0;  // In this run's neighbourhood.
   bool from_start_ = false;
   double start_debt_ = 0;  // The work on starts that annealing has yet to match.

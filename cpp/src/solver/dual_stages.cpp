@@ -22,9 +22,10 @@ class DualStage : public Stage {
       if (!relaxation) return;
       control.spend(2 * problem_.objective().gain_work() * problem_.size());
       incumbent_.set_whole(exact_ && relaxation->whole_values());
-      dual_.emplace(problem_, std::move(relaxation),
-                    region_ ? std::move(*region_) : Region::whole(problem_, control),
-                    incumbent_.items(), incumbent_.value(), parameters_, control);
+      dual_ = std::make_unique<LagrangianDual>(
+          problem_, std::move(relaxation),
+          region_ ? std::move(*region_) : Region::whole(problem_, control), incumbent_.items(),
+          incumbent_.value(), parameters_, control);
     }
     dual_->run(incumbent_.value(), exact_ ? incumbent_.cutoff() : -kInfinity, work_limit, control);
     work_ += static_cast<double>(control.work() - before);
@@ -34,7 +35,7 @@ class DualStage : public Stage {
   bool absent() const { return tried_ && !dual_; }
   double progress() const { return dual_ ? dual_->progress() : kInfinity; }
 
-  std::optional<LagrangianDual> dual_;
+  std::unique_ptr<LagrangianDual> dual_;
   std::optional<Region> region_;  // To begin with, if not all plans.
   double work_ = 0;
 
@@ -77,10 +78,10 @@ class PlanDualStage final : public DualStage {
 
   // The sets that the bound picks on its way down are very good starts for local search.
   void publish(SearchState& state, Control& /*control*/) override {
-    state.has_relaxation = dual_.has_value();
+    state.has_relaxation = dual_ != nullptr;
     if (!dual_) return;
     const VolumeAlgorithm& volume = dual_->volume();
-    state.dual = &*dual_;
+    state.dual = dual_.get();
     state.incumbent.set_whole(state.exact && volume.relaxation().whole_values());
     state.bound_region(dual_->solution().bound);
     if (dual_->windows() == std::exchange(windows_, dual_->windows())) return;

@@ -92,7 +92,7 @@ class GreedyStage final : public Stage {
 
   void prepare(SearchState& /*state*/, Control& control) override {
     const Control::ScopedTimeLimit brief(control);
-    if (!run_) run_.emplace(expectations_, std::move(prices_), control);
+    if (!run_) run_ = std::make_unique<GreedyRun>(expectations_, std::move(prices_), control);
   }
 
   void run(Work work_limit, Control& control) override {
@@ -112,7 +112,7 @@ class GreedyStage final : public Stage {
  private:
   const Expectations& expectations_;
   std::vector<double> prices_;
-  std::optional<GreedyRun> run_;
+  std::unique_ptr<GreedyRun> run_;
   bool done_ = false;
   bool interrupted_ = false;
 };

@@ -35,7 +35,7 @@ Bounds bounds_of(const SearchState& state, Control& control) {
 
 GreedyPlan best_picks(const SearchState& state, Control& control) {
   if (state.goal.grades_start) return best_first(state.expectations, state.goal.start, control);
-  if (!state.incumbent.found()) return state.greedy.value();
+  if (state.greedy && !state.incumbent.found()) return *state.greedy;
   if (state.greedy && state.greedy->complete() && state.greedy->items == state.incumbent.items())
     return *state.greedy;
   Selection selection(state.problem, control);

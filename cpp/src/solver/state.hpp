@@ -12,7 +12,7 @@ namespace smsm {
 struct Goal {
   std::optional<double> gap = std::nullopt;
   std::optional<double> effort = std::nullopt;
-  Items start = {};
+  Items start = {};           // NOLINT(*-redundant-member-init): it lets braces leave it out.
   bool plans = true;          ///< Whether to look past greedy's plan.
   bool bounds = true;         ///< Whether the bounds will be used, beyond guiding the search.
   bool may_refuse = false;    ///< Whether a proof that is hopeless is an error.

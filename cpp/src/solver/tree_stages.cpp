@@ -36,8 +36,8 @@ class DiveStage final : public Stage {
     incumbent_ = state.incumbent;
     if (!dive_) {
       const Stream stream(state.expectations.options().seed, Purpose::kPerturbation);
-      dive_.emplace(state.problem, another_volume(state, control), state.parameters.dive,
-                    stream.fork(kMaxIndex));
+      dive_ = std::make_unique<Dive>(state.problem, another_volume(state, control),
+                                     state.parameters.dive, stream.fork(kMaxIndex));
     }
     if (dive_->under_way()) return;
     Region region = state.region(control);
@@ -61,7 +61,7 @@ class DiveStage final : public Stage {
   }
 
  private:
-  std::optional<Dive> dive_;
+  std::unique_ptr<Dive> dive_;
   Incumbent incumbent_;
   Items suggestion_;
   double dives_ = 0;
@@ -69,7 +69,7 @@ class DiveStage final : public Stage {
 
 // One search in two halves, which trade nodes between their turns.
 struct Forest {
-  std::array<std::optional<BranchAndBound>, 2> trees;
+  std::array<std::unique_ptr<BranchAndBound>, 2> trees;
   double work = 0;
 
   double bound() const {
@@ -152,12 +152,13 @@ class TreeStage final : public Stage {
       multipliers = state.dual->solution().multipliers;
       volume.emplace(another_volume(state, control)).find_twins(region, multipliers, control);
     }
-    tree_.emplace(state.expectations, std::move(volume), state.parameters.tree);
+    tree_ = std::make_unique<BranchAndBound>(state.expectations, std::move(volume),
+                                             state.parameters.tree);
     if (first_) tree_->add_root(region, std::move(multipliers), state.bounds.fixed);
   }
 
   std::shared_ptr<Forest> forest_;
-  std::optional<BranchAndBound>& tree_;
+  std::unique_ptr<BranchAndBound>& tree_;
   bool first_;
   Incumbent incumbent_;
   int region_version_ = 0;

@@ -28,7 +28,7 @@ struct SearchOptions {
   /// A multiple of the default work.
   std::optional<double> effort = std::nullopt;
   /// Items to begin from. An infeasible set is repaired, and a feasible one is never lost.
-  Items start = {};
+  Items start = {};  // NOLINT(*-redundant-member-init): it lets braces leave it out.
   /// Whether to keep picks that add nothing.
   bool fill = true;
 
