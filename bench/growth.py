@@ -15,9 +15,6 @@ from .measure import Entry, measure, print_row
 
 _BASE = {"items": 2000, "targets": 2000, "picks": 20, "samples": 64}
 
-# A budget is no matroid. A Cholesky factor for each sample and step would take many minutes.
-_NOT_CONTINUOUS = {"Budget", "InformationGain"}
-
 
 def _objectives(items, targets, per_item=20):
     matrix = data.random_sparse(items, targets, per_item)
@@ -67,7 +64,7 @@ def _runs(items, targets, picks, samples):
     ]
     for objective, constraint in pairs:
         for method in ("greedy", "continuous", "auto", "simulate"):
-            if method != "continuous" or not {objective, constraint} & _NOT_CONTINUOUS:
+            if method != "continuous" or constraint != "Budget":  # A budget is no matroid.
                 yield (
                     f"{method}, {objective}, {constraint}",
                     job(objectives[objective], constraints[constraint], method),

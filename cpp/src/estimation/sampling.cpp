@@ -157,8 +157,16 @@ void add_sample(const Problem& problem, Sample sample, std::size_t most_atoms,
   for (const Move& move : states) scope.push_back(move.item);
   std::sort(scope.begin(), scope.end());
   scope.erase(std::unique(scope.begin(), scope.end()), scope.end());
-  SampledEvaluator evaluator(problem.objective(), problem.objective().realization_on(scope),
-                             problem.outcomes(), std::move(sample), most_atoms);
+  std::unique_ptr<Realization> origin = problem.objective().realization_on(scope);
+  // A change that keeps the whole scope current is wasted on the items that a sample leaves out.
+  double picked = 0;
+  for (const Move& move : states) picked += move.to.seen > 0 ? 1 : std::min(move.to.draws, 1.0);
+  if (items.empty() && problem.objective().native() && origin && origin->set_work() > 0 &&
+      2 * picked < static_cast<double>(scope.size())) {
+    origin = nullptr;
+  }
+  SampledEvaluator evaluator(problem.objective(), std::move(origin), problem.outcomes(),
+                             std::move(sample), most_atoms);
   std::vector<Move> moves;
   add_batch(evaluator, states, items, moves, control);
   const Moments value = evaluator.value_moments(control);

@@ -12,7 +12,7 @@ Search::Search(const Expectations& expectations, Goal goal, Observer observer,
       observer_(std::move(observer)) {
   Stages stages;
   for (const auto add : {add_greedy_stages, add_core_stage, add_local_search_stages,
-                         add_dual_stages, add_tree_stages, add_general_stages})
+                         add_dual_stages, add_concave_stages, add_tree_stages, add_general_stages})
     add(state_, stages);
   for (auto& stage : stages) entries_.push_back({std::move(stage)});
 }

@@ -48,6 +48,8 @@ void add_core_stage(const SearchState& state, Stages& stages);
 void add_local_search_stages(const SearchState& state, Stages& stages);
 /// The Lagrangian bounds on plans and on policies.
 void add_dual_stages(const SearchState& state, Stages& stages);
+/// The bounds from an objective's concave majorants.
+void add_concave_stages(const SearchState& state, Stages& stages);
 /// Dives, and branch and bound.
 void add_tree_stages(const SearchState& state, Stages& stages);
 /// The check of a sampled plan, the bound that needs no relaxation, and the promised ratio.

@@ -18,6 +18,10 @@ class InformationGain final : public NativeObjective {
   std::unique_ptr<Realization> realization() const override;
   std::unique_ptr<Realization> realization_on(Span<const Index> items) const override;
   double realization_bytes(Index picks) const override { return 8.0 * size() * (picks + 1.0); }
+  std::unique_ptr<Neighborhood> neighborhood(const Drawing& drawing, const NeighborhoodScope& scope,
+                                             Control& control) const override;
+  std::unique_ptr<ConcaveExtension> concave_extension(const Drawing& drawing,
+                                                      BoundTarget bounded) const override;
   void verify(Control& control) const override;
 
  private:

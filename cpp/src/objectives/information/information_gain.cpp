@@ -14,11 +14,15 @@ namespace {
 // Of a variance; wide enough for a singular covariance that was worked out in float32.
 constexpr double kTolerance = 1e-5;
 
+// A loss is read off the site's variance while rounding errors grow by no more than this.
+constexpr double kMostCancellation = 1e3;
+
 // The sites that a realization follows, in rising order.
 struct Field {
   const Matrix& covariance;
   double noise;
   Items sites;
+  std::vector<double> priors;
   std::vector<double> floors;  // A variance below this shows that the covariance is indefinite.
 
   bool whole() const { return static_cast<Index>(sites.size()) == covariance.rows(); }
@@ -29,33 +33,70 @@ struct Field {
 
 // Raising an outcome is one more reading of that site, which adds a row to a Cholesky factor. With
 // every site's variance kept, a gain takes constant time and a change takes readings x sites.
+// Lowering an outcome takes its rows out by Givens rotations, at the same cost.
 class Posterior final : public Realization {
  public:
   Posterior(const Matrix& covariance, double noise, Items sites) {
-    auto field = std::make_shared<Field>(Field{covariance, noise, std::move(sites), {}});
+    auto field = std::make_shared<Field>(Field{covariance, noise, std::move(sites), {}, {}});
     double largest = 0;
     for (const Index site : field->sites)
       largest = std::max(largest, variances_.emplace_back(covariance.at(site, site)));
     for (const double variance : variances_)
       field->floors.push_back(-kTolerance * (variance + 1e-7 * largest));
+    field->priors = variances_;
     field_ = std::move(field);
   }
 
   std::unique_ptr<Realization> clone() const override { return std::make_unique<Posterior>(*this); }
   double value() const override { return value_.value(); }
   Work set_work() const override {
-    return 100 + static_cast<Work>(variances_.size() * (rows_.size() + 8) / 2);
+    return 100 + static_cast<Work>(variances_.size() * (readings_.size() + 8) / 2);
   }
 
+  bool can_lower() const override { return true; }
+
   double gain(Index item, double from, double to) const override {
-    return std::log1p((to - from) * variances_[field_->position(item)] / field_->noise) / 2;
+    const std::size_t own = field_->position(item);
+    const double change = (to - from) * variances_[own] / field_->noise;
+    if (to >= from ||
+        (from - to) * field_->priors[own] / field_->noise <= kMostCancellation * (1 + change)) {
+      return std::log1p(change) / 2;
+    }
+    Posterior without = *this;
+    without.forget(item);
+    return without.gain(item, 0, to) - without.gain(item, 0, from);
   }
 
   void set(Index item, double from, double to) override {
+    if (to >= from) {
+      read(item, to - from);
+      return;
+    }
+    forget(item);
+    value_.add(-gain(item, 0, from));
+    if (to > 0) read(item, to);
+    // Starting anew now and then keeps rounding errors from adding up.
+    if (++lowerings_ > 2 * readings_.size()) read_again();
+  }
+
+ private:
+  struct Reading {
+    Index item;
+    double strength;  // The rise in the outcome.
+    double pivot;
+    std::shared_ptr<const std::vector<double>> row;  // Clones share their past.
+  };
+
+  void read(Index item, double strength) {
     const std::size_t own = field_->position(item);
     const std::size_t size = variances_.size();
-    if (variances_[own] == 0) return;
-    value_.add(gain(item, from, to));
+    if (field_->priors[own] == 0) return;
+    value_.add(gain(item, 0, strength));
+    // Nothing more can be learned here for now, but other readings may be forgotten.
+    if (variances_[own] == 0) {
+      readings_.push_back({item, strength, 0, nullptr});
+      return;
+    }
     std::vector<double> row(size);
     if (field_->whole()) {
       field_->covariance.for_each_in_row(
@@ -63,21 +104,90 @@ class Posterior final : public Realization {
     } else {
       for (std::size_t k = 0; k < size; ++k) row[k] = field_->covariance.at(item, field_->sites[k]);
     }
-    for (const auto& earlier : rows_) subtract_multiple(row, (*earlier)[own], *earlier);
+    subtract_readings(own, row);
     // Below this a pivot is only rounding error, and dividing by it would magnify that.
     const double least_pivot = -1e-9 * field_->floors[own];
-    const double scale =
-        1 / std::sqrt(std::max(variances_[own] + field_->noise / (to - from), least_pivot));
+    const double pivot =
+        std::sqrt(std::max(variances_[own] + field_->noise / strength, least_pivot));
+    const double scale = 1 / pivot;
     for (std::size_t k = 0; k < size; ++k) {
       row[k] *= scale;
       const double variance = variances_[k] - row[k] * row[k];
       if (variance < field_->floors[k]) refuse_indefinite(field_->sites[k], item, variance);
       variances_[k] = positive_part(variance);
     }
-    rows_.push_back(std::make_shared<const std::vector<double>>(std::move(row)));
+    readings_.push_back(
+        {item, strength, pivot, std::make_shared<const std::vector<double>>(std::move(row))});
   }
 
- private:
+  // Takes what the readings explain out of a site's covariances. Four rows share a pass, which
+  // keeps more of them on their way from memory.
+  void subtract_readings(std::size_t own, std::vector<double>& row) const {
+    std::vector<const std::vector<double>*> related;
+    for (const Reading& reading : readings_) {
+      if (reading.row && (*reading.row)[own] != 0) related.push_back(reading.row.get());
+    }
+    std::size_t next = 0;
+    for (; next + 4 <= related.size(); next += 4) {
+      vectorized([into = row.data(), size = row.size(), own, a = related[next]->data(),
+                  b = related[next + 1]->data(), c = related[next + 2]->data(),
+                  d = related[next + 3]->data()] {
+        const std::array<double, 4> factors{a[own], b[own], c[own], d[own]};
+        for (std::size_t k = 0; k < size; ++k) {
+          into[k] = into[k] - factors[0] * a[k] - factors[1] * b[k] - factors[2] * c[k] -
+                    factors[3] * d[k];
+        }
+      });
+    }
+    for (; next < related.size(); ++next)
+      subtract_multiple(row, (*related[next])[own], *related[next]);
+  }
+
+  void read_again() {
+    variances_ = field_->priors;
+    value_ = {};
+    lowerings_ = 0;
+    for (const Reading& reading : std::exchange(readings_, {}))
+      read(reading.item, reading.strength);
+  }
+
+  // Takes out an item's readings. The value is left as it was.
+  void forget(Index item) {
+    const auto of_item = [item](const Reading& reading) { return reading.item == item; };
+    const auto idle = [](const Reading& reading) { return !reading.row; };
+    if (std::any_of(readings_.begin(), readings_.end(), idle)) {
+      readings_.erase(std::remove_if(readings_.begin(), readings_.end(), of_item), readings_.end());
+      const CompensatedSum value = value_;
+      read_again();
+      value_ = value;
+    }
+    for (std::size_t k = readings_.size(); k-- > 0;) {
+      if (of_item(readings_[k])) rotate_out(k);
+    }
+  }
+
+  // Rotates a reading's row past the later ones, until it holds just what no other reading tells.
+  void rotate_out(std::size_t position) {
+    std::vector<double> carried = *readings_[position].row;
+    readings_.erase(readings_.begin() + static_cast<std::ptrdiff_t>(position));
+    for (; position < readings_.size(); ++position) {
+      Reading& later = readings_[position];
+      const double shared = carried[field_->position(later.item)];
+      if (shared == 0) continue;
+      const double pivot = std::hypot(shared, later.pivot);
+      std::vector<double> row = *later.row;
+      vectorized([sine = shared / pivot, cosine = later.pivot / pivot, kept = row.data(),
+                  rest = carried.data(), size = row.size()] {
+        for (std::size_t k = 0; k < size; ++k)
+          kept[k] =
+              cosine * kept[k] + sine * std::exchange(rest[k], cosine * rest[k] - sine * kept[k]);
+      });
+      later.pivot = pivot;
+      later.row = std::make_shared<const std::vector<double>>(std::move(row));
+    }
+    for (std::size_t k = 0; k < variances_.size(); ++k) variances_[k] += carried[k] * carried[k];
+  }
+
   [[noreturn]] static void refuse_indefinite(Index site, Index reading, double variance) {
     throw AssumptionError(
         text("the covariance is indefinite, not positive semidefinite: after a reading of item ",
@@ -85,7 +195,8 @@ class Posterior final : public Realization {
   }
 
   std::shared_ptr<const Field> field_;
-  std::vector<std::shared_ptr<const std::vector<double>>> rows_;  // Clones share their past.
+  std::vector<Reading> readings_;
+  std::size_t lowerings_ = 0;
   std::vector<double> variances_;
   CompensatedSum value_;
 };

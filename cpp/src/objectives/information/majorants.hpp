@@ -1,0 +1,33 @@
+#pragma once
+
+#include "objectives/common/concave_extension.hpp"
+#include "smsm/support/matrix.hpp"
+
+// Concave bounds on ln det(I + D K D / noise) / 2, from the work on maximum-entropy sampling.
+
+namespace smsm {
+
+/// A field, and what one draw of each of its sites gives.
+struct Sensors {
+  const Matrix& covariance;
+  double noise;
+  std::vector<double> means;    ///< Of the outcome.
+  std::vector<double> chances;  ///< Of an outcome above zero.
+  std::size_t most_picked;      ///< The number of distinct sites in a plan, at most.
+
+  std::size_t size() const { return means.size(); }
+};
+
+/// A bound on the relative error of a sum of this many products.
+inline double rounding_error(std::size_t terms) {
+  return static_cast<double>(terms + 8) * std::numeric_limits<double>::epsilon();
+}
+
+/// For any outcomes, any number of draws, and policies too.
+std::unique_ptr<ConcaveMajorant> factorization_majorant(Sensors sensors);
+
+/// For independent outcomes and one draw of a site at most. It bounds policies if each site has
+/// only one outcome above zero, which `all_or_nothing` tells.
+std::unique_ptr<ConcaveMajorant> linx_majorant(Sensors sensors, bool all_or_nothing);
+
+}  // namespace smsm
