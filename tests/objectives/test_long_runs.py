@@ -108,3 +108,16 @@ def test_sure_picks_may_be_followed_by_unsure_ones_and_be_taken_back(storage):
         rounded = smsm.pipage_round(towns.problem(18), y)
         assert rounded.value == pytest.approx(towns.value(rounded.items), rel=1e-10)
         assert rounded.value >= fractional
+
+
+def test_simulated_runs_on_whole_weights_have_the_bits_of_those_on_their_halves():
+    """Whole weights let later runs keep every gain current."""
+    for rng in generators(2, "halves"):
+        reach = scipy.sparse.csr_array(Towns(rng, "coverage", "sparse", 1, 300, 400).b > 0.6)
+        people = 2 * rng.integers(0, 50, 400) + 1
+        outcomes = pick(rng, [smsm.Bernoulli(0.7), smsm.Discrete([0, 0.5, 1], [0.2, 0.02, 0.78])])
+        whole, halves = (
+            smsm.simulate(smsm.Problem(smsm.Coverage(reach, w), outcomes, 40), runs=30).runs
+            for w in (people, people / 2)
+        )
+        assert whole.tolist() == (2 * halves).tolist()

@@ -28,16 +28,43 @@ inline Work row_work(const Matrix& matrix, Index item) {
 inline Index item_of(Index item) { return item; }
 inline Index item_of(const Move& move) { return move.item; }
 
+template <class Entry>
+Work rows_work(const Matrix& matrix, Span<const Entry> list) {
+  Work work = 0;
+  for (const Entry& entry : list) work += row_work(matrix, item_of(entry));
+  return work;
+}
+
+template <class T>
+void prefetch([[maybe_unused]] const T* values, [[maybe_unused]] std::size_t count) {
+#ifdef __GNUC__
+  constexpr std::size_t kCacheLine = 64;
+  for (std::size_t k = 0; k < count; k += kCacheLine / sizeof(T)) __builtin_prefetch(values + k);
+#endif
+}
+
+/// Asks for the start of a sparse row. Such a row ends before the processor has noticed the stream.
+inline void prefetch_row(const Matrix& matrix, Index item) {
+  constexpr std::size_t kMostEntries = 512;
+  matrix.visit_row(item, [](const auto& row) {
+    using Row = std::decay_t<decltype(row)>;
+    const std::size_t size = std::min(row.size, std::size_t{kMostEntries});
+    if constexpr (!Row::kDense) prefetch(row.targets, size);
+    if constexpr (!Row::kDense && !std::is_same_v<Row, PatternRow>) prefetch(row.values, size);
+  });
+}
+
 /// Calls `body(k, worker)` for each of a list of items or moves, in parallel if that pays.
 /// Each reads its row `passes` times.
 template <class Entry, class Body>
 void for_each_row(const Matrix& matrix, Span<const Entry> list, Work passes, Control& control,
                   const Body& body) {
-  Work work = 0;
-  for (const Entry& entry : list) work += row_work(matrix, item_of(entry));
-  parallel_for(control, list.size(), work * passes,
+  parallel_for(control, list.size(), rows_work(matrix, list) * passes,
                [&](std::size_t begin, std::size_t end, int worker) {
-                 for (std::size_t k = begin; k < end; ++k) body(k, worker);
+                 for (std::size_t k = begin; k < end; ++k) {
+                   if (k + 1 < end) prefetch_row(matrix, item_of(list[k + 1]));
+                   body(k, worker);
+                 }
                });
 }
 

@@ -1,9 +1,11 @@
 #include "smsm/objectives/coverage.hpp"
 
 #include <map>
+#include <optional>
 
 #include "objectives/common/miss_chance.hpp"
 #include "objectives/common/rows.hpp"
+#include "objectives/coverage/open_sums.hpp"
 #include "support/checks.hpp"
 #include "support/compensated_sum.hpp"
 
@@ -11,6 +13,9 @@ namespace smsm {
 namespace {
 
 // f is linear in each outcome, so only means matter. A gain or a change costs one row.
+//
+// While means only rise, a target needs just the weight that is still open. A product from which a
+// zero can be taken out again is kept for it only once a mean falls.
 class CoverageEvaluator final : public Evaluator {
  public:
   CoverageEvaluator(const Coverage& objective, const Distribution& outcomes)
@@ -18,8 +23,11 @@ class CoverageEvaluator final : public Evaluator {
         reach_(objective.matrix()),
         weights_(objective.weights()),
         outcomes_(outcomes),
-        misses_(weights_.size()),
-        open_(weights_) {}
+        open_(weights_),
+        means_(objective.size()) {
+    if (outcomes.size() == kAnySize && objective.size() > 0)
+      shared_mean_ = outcomes.mean(0, {0, 1});
+  }
 
   std::size_t batch_size() const override { return row_batch_size(reach_); }
 
@@ -34,10 +42,16 @@ class CoverageEvaluator final : public Evaluator {
     if (reach_.is_pattern() && reach_.constant() * mean < 1) {
       const double a = reach_.constant();
       const auto term = [open](std::size_t t, double) { return open[t]; };
-      return a / (1 - a * mean) * sum_over_row(reach_, item, term);
+      return a / (1 - a * mean) *
+             (sums_current_ ? sums_->of(item) : sum_over_row(reach_, item, term));
     }
     if (mean == 0) {
       return sum_over_row(reach_, item, [open](std::size_t t, double a) { return a * open[t]; });
+    }
+    if (!keeps_misses_) {
+      return sum_over_row(reach_, item, [=](std::size_t t, double a) {
+        return a * open[t] / std::max(1 - a * mean, kLeastMiss);
+      });
     }
     return sum_over_row(reach_, item, [&](std::size_t t, double a) {
       return a * weights_[t] * misses_[t].without(1 - a * mean);
@@ -45,20 +59,74 @@ class CoverageEvaluator final : public Evaluator {
   }
 
   void update(Index item, ItemState from, Control& control) override {
-    const double before = outcomes_.mean(item, from);
+    const double before = from.absent() ? 0 : outcomes_.mean(item, from);
     const double after = mean(item);
     if (after == before) return;
+    if (after < before) start_misses(control);
+    if (before == 0 && !keeps_misses_) present_.push_back(item);
     // Adding up gains keeps the digits of tiny probabilities, which 1 - product would lose.
     value_.add((after - before) * slope(item, before));
+    if (keeps_misses_) {
+      replace_misses(item, before, after);
+    } else {
+      close_targets(item, before, after);
+    }
+    control.spend(4 * row_work(reach_, item));
+  }
+
+  void close_targets(Index item, double before, double after) {
+    double* open = open_.data();
+    const auto share_left = [=](double a) {
+      return positive_part(1 - a * after) / std::max(1 - a * before, kLeastMiss);
+    };
+    if (reach_.is_pattern()) {
+      const double left = share_left(reach_.constant());
+      if (left != 0) only_closed_ = sums_current_ = false;
+      if (sums_current_) sums_->close(reach_, item, open);
+      reach_.for_each_in_row(item, [=](std::size_t t, double) { open[t] *= left; });
+    } else {
+      reach_.for_each_in_row(item, [=](std::size_t t, double a) { open[t] *= share_left(a); });
+    }
+    means_[item] = after;
+  }
+
+  void replace_misses(Index item, double before, double after) {
     reach_.for_each_in_row(item, [&](std::size_t t, double a) {
       misses_[t].replace(1 - a * before, 1 - a * after);
       open_[t] = weights_[t] * misses_[t].value();
     });
-    control.spend(4 * row_work(reach_, item));
+  }
+
+  void start_misses(Control& control) {
+    if (std::exchange(keeps_misses_, true)) return;
+    only_closed_ = sums_current_ = false;
+    misses_.assign(weights_.size(), {});
+    for (const Index item : present_) {
+      replace_misses(item, 0, means_[item]);
+      control.spend(3 * row_work(reach_, item));
+    }
+  }
+
+  // Runs in which every pick closes its targets and gains are asked for, as in a simulation, tend
+  // to follow one another. After a few, it pays to keep every gain current.
+  void choose_sums() {
+    constexpr Work kPassesToRepayARun = 2;
+    constexpr int kRunsToRepayTheColumns = 2;
+    const Work read = std::exchange(gains_work_, 0);
+    const bool repaid = std::exchange(only_closed_, true) &&
+                        read > kPassesToRepayARun * static_cast<Work>(reach_.entries());
+    if (repaid && !sums_ && ++repaying_runs_ == kRunsToRepayTheColumns &&
+        OpenSums::serve(reach_, weights_)) {
+      sums_.emplace(reach_, weights_);
+    }
+    sums_current_ = repaid && sums_;
+    if (sums_current_) sums_->restart();
   }
 
   void clear() override {
-    std::fill(misses_.begin(), misses_.end(), MissChance{});
+    choose_sums();
+    keeps_misses_ = false;
+    present_.clear();
     open_ = weights_;
     value_ = {};
   }
@@ -66,18 +134,54 @@ class CoverageEvaluator final : public Evaluator {
   double compute_value(Control& /*control*/) override { return value_.value(); }
 
   void compute_gains(Span<const Move> moves, double* out, Control& control) override {
-    for_each_row(reach_, moves, 1, control, [&](std::size_t k, int) {
-      const double now = mean(moves[k].item);
-      out[k] = (outcomes_.mean(moves[k].item, moves[k].to) - now) * slope(moves[k].item, now);
-    });
+    const auto shrinks = [&](const Move& move) {
+      return move.to.seen < state(move.item).seen || move.to.draws < state(move.item).draws;
+    };
+    if (!keeps_misses_ && std::any_of(moves.begin(), moves.end(), shrinks)) start_misses(control);
+    const auto find_gain = [&](std::size_t k, int) {
+      const auto& [item, to] = moves[k];
+      const double now = mean(item);
+      const bool first_draw = state(item).absent() && to == ItemState{0, 1};
+      out[k] =
+          ((first_draw ? first_mean(item) : outcomes_.mean(item, to)) - now) * slope(item, now);
+    };
+    // The work counts the same either way, so that no result depends on an evaluator's past.
+    const Work before = control.work();
+    if (sums_current_) {
+      for (std::size_t k = 0; k < moves.size(); ++k) find_gain(k, 0);
+      control.spend(rows_work(reach_, moves));
+    } else {
+      for_each_row(reach_, moves, 1, control, find_gain);
+    }
+    gains_work_ += control.work() - before;
   }
+
+  double first_mean(Index item) const {
+    return std::isnan(shared_mean_) ? outcomes_.mean(item, {0, 1}) : shared_mean_;
+  }
+
+  // Below every chance of a miss that is above zero, so that it only keeps 0 / 0 at zero.
+  static constexpr double kLeastMiss = std::numeric_limits<double>::epsilon() / 4;
 
   const Matrix& reach_;
   const std::vector<double>& weights_;
   const Distribution& outcomes_;
-  std::vector<MissChance> misses_;
   std::vector<double> open_;  // Each target's weight times its chance of being missed.
   CompensatedSum value_;
+  double shared_mean_ = std::numeric_limits<double>::quiet_NaN();  // Of one draw, if all are alike.
+
+  bool keeps_misses_ = false;
+  std::vector<MissChance> misses_;
+  // Until then: the items with a mean above zero, and their means.
+  Items present_;
+  std::vector<double> means_;
+
+  std::optional<OpenSums> sums_;
+  bool sums_current_ = false;
+  int repaying_runs_ = 0;
+  // Since the last reset.
+  bool only_closed_ = true;
+  Work gains_work_ = 0;
 };
 
 class CoverageRealization final : public Realization {

@@ -135,20 +135,27 @@ class FacilityEvaluator final : public Evaluator {
                    Control& control) {
     const double highest = std::max(old_highest, offers.empty() ? 0 : offers.back().value);
     if (highest == 0) return;
-    Work work = 2 * row_work(benefits_, item);
+    Work work = 0;
+    offered_.clear();
     benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
       if (benefit * highest < floors_[t] || benefit == 0) return;
-      if (old_highest > 0) offers_[t].remove(item);
-      for (const Atom& offer : offers) {
-        const double value = benefit * offer.value;
-        if (value > floors_[t]) offers_[t].add(value, offer.probability, item);
-      }
+      offered_.emplace_back(t, benefit);
       if (is_stale_[t] == 0) stale_.push_back(t);
       is_stale_[t] = 1;
       work += static_cast<Work>(offers.size() + 1) * (40 + static_cast<Work>(offers_[t].live()));
     });
+    parallel_for(control, offered_.size(), work, [&](std::size_t begin, std::size_t end, int) {
+      for (std::size_t k = begin; k < end; ++k) {
+        const auto [t, benefit] = offered_[k];
+        if (old_highest > 0) offers_[t].remove(item);
+        for (const Atom& offer : offers) {
+          const double value = benefit * offer.value;
+          if (value > floors_[t]) offers_[t].add(value, offer.probability, item);
+        }
+      }
+    });
     if (stale_.size() * 2 > offers_.size() && ++unrefreshed_changes_ > 16) refresh(control);
-    control.spend(work);
+    control.spend(2 * row_work(benefits_, item));
   }
 
   // A dense matrix would put every picked item on every target's list, so there the lists end at a
@@ -242,10 +249,38 @@ class FacilityEvaluator final : public Evaluator {
     // Equal rows must get equal bits, so one way serves all the gains of a state. Plans that only
     // grow ask for many gains in each; those that also shrink ask for too few to repay a table.
     if (table_stale_ && uncertain_ > 0) fill_table(control);
-    const Work each = uncertain_ == 0 ? 1 : table_usable_ ? kSearchWork : 3 * kSearchWork;
+    if (uncertain_ > 0 && table_usable_) {
+      gains_from_table(moves, out, control);
+      return;
+    }
+    const Work each = uncertain_ == 0 ? 1 : 3 * kSearchWork;
     for_each_row(
         benefits_, moves, each * positive_atoms(outcomes_, moves), control,
         [&](std::size_t k, int worker) { out[k] = move_gain(moves[k], scratch_[worker]); });
+  }
+
+  void gains_from_table(Span<const Move> moves, double* out, Control& control) {
+    Scratch& scratch = scratch_[0];
+    const Work row = kSearchWork * row_work(benefits_, 0);
+    std::vector<Outcome> queries;
+    std::vector<std::pair<std::size_t, double>> factors;  // With the move that each belongs to.
+    std::vector<double> excesses;
+    for (std::size_t k = 0; k < moves.size(); ++k) {
+      if (find_terms(moves[k], scratch)) {
+        out[k] = 0;
+        for (const Term& term : scratch.terms) {
+          queries.push_back({moves[k].item, term.outcome});
+          factors.emplace_back(k, term.factor);
+        }
+      } else {
+        out[k] = gain_against_others(moves[k].item, scratch);
+        control.spend(row);
+      }
+    }
+    excesses.resize(queries.size());
+    table_.excesses(benefits_, queries, excesses.data(), row, control);
+    for (std::size_t q = 0; q < queries.size(); ++q)
+      out[factors[q].first] += factors[q].second * excesses[q];
   }
 
   bool find_terms(const Move& move, Scratch& scratch) const {
@@ -298,9 +333,6 @@ class FacilityEvaluator final : public Evaluator {
 
   double excess(Index item, double outcome) {
     if (uncertain_ == 0) return certain_excess(item, outcome);
-    if (table_usable_)
-      return benefits_.visit_row(item,
-                                 [&](const auto& row) { return table_.excess(row, outcome); });
     const double* weights = weights_.data();
     double sum = 0;
     benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
@@ -343,6 +375,7 @@ class FacilityEvaluator final : public Evaluator {
   std::vector<double> floors_;
   std::vector<char> is_stale_;
   std::vector<std::size_t> stale_;
+  std::vector<std::pair<std::size_t, double>> offered_;  // The targets and benefits of a change.
   int unrefreshed_changes_ = 0;
   std::vector<Scratch> scratch_;
 

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "objectives/facility/best_offer.hpp"
-#include "support/simd.hpp"
+#include "smsm/support/matrix.hpp"
+#include "support/parallel.hpp"
+#include "support/wide_simd.hpp"
 
 namespace smsm {
 
@@ -26,6 +28,8 @@ class OfferTable {
     for (std::size_t lane = 0; lane < lanes; ++lane)
       depth = std::max(depth, offers[first + lane].live() + 1);
     if (depth > kMostLevels) return false;
+    // Depths grow by one at a time, and each growth would move the block.
+    if (depth > blocks_[block].capacity()) blocks_[block].reserve(depth + kLanes);
     blocks_[block].assign(depth, {});
     for (std::size_t lane = 0; lane < lanes; ++lane) {
       Level* level = blocks_[block].data();
@@ -37,36 +41,66 @@ class OfferTable {
     return true;
   }
 
-  /// The weighted sum over a dense row of E max(benefit * outcome - best offer, 0).
-  template <class Row>
-  double excess(const Row& row, double outcome) const {
-    return vectorized([&] {
-      Lanes sums{};
-      for (std::size_t block = 0; block < blocks_.size(); ++block) {
-        Lanes offered{};
-        const std::size_t first = block * kLanes;
-        if (first + kLanes <= row.size) {
-          SMSM_EACH_LANE (lane) offered[lane] = row.value(first + lane) * outcome;
-        } else {
-          for (std::size_t t = first; t < row.size; ++t)
-            offered[t - first] = row.value(t) * outcome;
-        }
-        Lanes own{};
-        for (const Level& level : blocks_[block]) {
-          SMSM_EACH_LANE (lane)
-            own[lane] += level.weights[lane] * positive_part(offered[lane] - level.values[lane]);
-        }
-        SMSM_EACH_LANE (lane) sums[lane] += own[lane];
-      }
-      return total(sums);
-    });
+  /// For each query, the weighted sum over its item's dense row of
+  /// E max(benefit * outcome - best offer, 0). It costs `work_each`.
+  void excesses(const Matrix& benefits, Span<const Outcome> queries, double* out, Work work_each,
+                Control& control) const {
+    const std::size_t groups = queries.size() / kRowsAtOnce;
+    const std::size_t tasks = groups + queries.size() % kRowsAtOnce;
+    parallel_for(control, tasks, work_each * static_cast<Work>(queries.size()),
+                 [&](std::size_t begin, std::size_t end, int) {
+                   for (std::size_t task = begin; task < end; ++task) {
+                     const std::size_t k = task + std::min(task, groups) * (kRowsAtOnce - 1);
+                     if (task < groups) {
+                       sum_rows<kRowsAtOnce>(benefits, &queries[k], out + k);
+                     } else {
+                       sum_rows<1>(benefits, &queries[k], out + k);
+                     }
+                   }
+                 });
   }
 
  private:
+  // The table does not fit in the first cache, so rows share a pass over it.
+  static constexpr std::size_t kRowsAtOnce = 4;
+
   struct alignas(64) Level {
     Lanes values;
     Lanes weights;
   };
+
+  template <std::size_t kRows>
+  void sum_rows(const Matrix& benefits, const Outcome* queries, double* out) const {
+    const std::size_t width = blocks_.size() * kLanes;
+    thread_local std::vector<double> scaled;
+    scaled.resize(kRowsAtOnce * width);
+    double* const offered = scaled.data();
+    for (std::size_t r = 0; r < kRows; ++r) {
+      std::fill(offered + r * width + benefits.columns(), offered + (r + 1) * width, 0.0);
+      benefits.for_each_in_row(queries[r].item,
+                               [row = offered + r * width, outcome = queries[r].value](
+                                   std::size_t t, double benefit) { row[t] = benefit * outcome; });
+    }
+    widely_vectorized([&] {
+      std::array<Lanes, kRows> sums{};
+      for (std::size_t block = 0; block < blocks_.size(); ++block) {
+        const double* first = offered + block * kLanes;
+        std::array<Lanes, kRows> own{};
+        for (const Level& level : blocks_[block]) {
+          for (std::size_t r = 0; r < kRows; ++r) {
+            SMSM_EACH_LANE (lane) {
+              own[r][lane] +=
+                  level.weights[lane] * positive_part(first[r * width + lane] - level.values[lane]);
+            }
+          }
+        }
+        for (std::size_t r = 0; r < kRows; ++r) {
+          SMSM_EACH_LANE (lane) sums[r][lane] += own[r][lane];
+        }
+      }
+      for (std::size_t r = 0; r < kRows; ++r) out[r] = total(sums[r]);
+    });
+  }
 
   std::vector<std::vector<Level>> blocks_;
 };
