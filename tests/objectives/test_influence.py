@@ -78,3 +78,20 @@ def test_the_hubs_of_separate_stars_are_found_and_the_bound_is_near():
 def test_no_bound_is_above_the_number_of_nodes():
     plan = smsm.solve(smsm.Problem(smsm.Influence(np.ones((4, 4))), None, 2))
     assert plan.bound == plan.adaptive_bound == pytest.approx(4)
+
+
+@pytest.mark.parametrize(("arcs", "p"), [(1, 0.4), (2, 0.5), (3, 0.55), (3, 0.9), (40, 0.05)])
+def test_sampled_sets_let_equally_likely_arcs_fire_independently(arcs, p):
+    """A policy's gains come from reverse-reachable sets, here those of 200 fans into a sink."""
+    fan = np.zeros((arcs + 1, arcs + 1))
+    fan[:arcs, arcs] = p
+    graph = scipy.sparse.block_diag([fan] * 200, format="csr")
+    samples = 100 * graph.shape[0]
+    policy = smsm.AdaptivePolicy(smsm.Problem(smsm.Influence(graph)), samples=samples)
+    firsts = np.arange(200) * (arcs + 1)
+    error = 6.5 * 0.5 / np.sqrt(200 * 100)
+    assert policy.gains()[firsts + arcs - 1].mean() == pytest.approx(1 + p, abs=error)
+    if arcs > 1:
+        for first in firsts:
+            policy.tell(first, 1)
+        assert policy.gains()[firsts + 1].mean() == pytest.approx(1 + p * (1 - p), abs=error)

@@ -79,13 +79,24 @@ Plan solve_without_bounds(const Problem& problem, Method method, const Options& 
   const bool continuous = method == Method::kContinuous;
   const SearchOptions& search = options.search;
   if (continuous) require_matroid(problem, R"("continuous")");
+  // A surrogate is tested with greedy's plan, which need not be found again if it passes.
+  const Expectations* tested = nullptr;
+  GreedyPlan picks;
+  const auto choose = [&](const Expectations& trial, Control& own) {
+    picks = greedy(trial, own);
+    tested = picks.complete() && !own.out_of_time() ? &trial : nullptr;
+    return ValuedPlan{picks.items, picks.value};
+  };
   const auto expectations = [&] {
     const Control::ScopedTimeLimit half(control, control.time_limit() / 2);
-    return expectations_for(problem, options, control);
+    return choose_expectations(problem, options, choose, control);
   }();
   const auto rounded = continuous ? round_continuous(*expectations, control) : std::nullopt;
-  GreedyPlan picks =
-      rounded ? best_first(*expectations, *rounded, control) : greedy(*expectations, control);
+  if (rounded) {
+    picks = best_first(*expectations, *rounded, control);
+  } else if (tested != expectations.get()) {
+    picks = greedy(*expectations, control);
+  }
   const bool cut_short = !picks.complete() || (continuous && !rounded);
   const Control::ScopedTimeLimit wrap_up(control, wrap_up_limit(control));
   if (!search.fill) picks = without_idle_picks(*expectations, std::move(picks), control);

@@ -144,26 +144,46 @@ Matrix Matrix::sparse(Span<const I> starts, Span<const I> targets, Span<const T>
 }
 
 Matrix Matrix::pattern(std::size_t rows, Span<const Columns> blocks, Control& control) {
-  std::size_t columns = 0;
-  for (const Columns& block : blocks) columns += block.ends.size();
-  Matrix result(rows, columns);
-  auto* const starts = result.allocate<std::size_t>(rows + 2);
-  std::fill_n(starts, rows + 2, 0);
+  std::vector<std::size_t> first_columns{0};
+  std::size_t entries = 0;
   for (const Columns& block : blocks) {
-    for (const Index row : block.rows) ++starts[row + 2];
-    control.spend(2 * static_cast<Work>(block.rows.size()));
+    first_columns.push_back(first_columns.back() + block.ends.size());
+    entries += block.rows.size();
   }
-  std::partial_sum(starts, starts + rows + 2, starts);
-  auto* const targets = result.allocate<Index>(starts[rows + 1]);
-  Index column = 0;
-  for (const Columns& block : blocks) {
-    std::size_t k = 0;
-    for (const std::size_t end : block.ends) {
-      for (; k < end; ++k) targets[starts[block.rows[k] + 1]++] = column;
-      ++column;
-    }
-    control.spend(8 * static_cast<Work>(block.rows.size()));
+  Matrix result(rows, first_columns.back());
+  auto* const starts = result.allocate<std::size_t>(rows + 1);
+  auto* const targets = result.allocate<Index>(entries);
+
+  // Each part of the blocks fills its own stretch of every row, and needs a counter for each.
+  const std::size_t parts = std::clamp<std::size_t>(entries / (4 * rows + 1), 1, control.threads());
+  std::vector<std::vector<std::size_t>> next(parts, std::vector<std::size_t>(rows));
+  const auto for_each_block = [&](Work each, const auto& body) {
+    parallel_for(control, parts, each * static_cast<Work>(entries),
+                 [&](std::size_t part, std::size_t end, int) {
+                   Control own = Control::for_task(control);
+                   for (; part < end; ++part) {
+                     const std::size_t last = (part + 1) * blocks.size() / parts;
+                     for (std::size_t b = part * blocks.size() / parts; b < last; ++b) {
+                       body(blocks[b], static_cast<Index>(first_columns[b]), next[part].data());
+                       own.spend(each * static_cast<Work>(blocks[b].rows.size()));
+                     }
+                   }
+                 });
+  };
+  for_each_block(2, [](const Columns& block, Index, std::size_t* counts) {
+    for (const Index row : block.rows) ++counts[row];
+  });
+  starts[0] = 0;
+  for (std::size_t row = 0, position = 0; row < rows; starts[++row] = position) {
+    for (std::vector<std::size_t>& own : next) position += std::exchange(own[row], position);
   }
+  for_each_block(8, [targets](const Columns& block, Index column, std::size_t* places) {
+    // Columns are short, and marking their ends spares a mispredicted branch for each.
+    Items ended(block.rows.size() + 1);
+    for (const std::size_t end : block.ends) ++ended[end];
+    for (std::size_t k = 0; k < block.rows.size(); ++k)
+      targets[places[block.rows[k]]++] = column += ended[k];
+  });
   result.starts_ = starts;
   result.targets_ = targets;
   result.lowest_ = result.highest_ = 1;

@@ -1,13 +1,12 @@
-#include "objectives/influence/network.hpp"
+#include <optional>
+
+#include "objectives/common/rows.hpp"
+#include "objectives/influence/reverse_sampler.hpp"
 #include "smsm/objectives/coverage.hpp"
 #include "support/parallel.hpp"
 
 namespace smsm {
 namespace {
-
-std::uint32_t random_word(Stream stream, std::uint64_t counter) {
-  return static_cast<std::uint32_t>(stream.bits(counter) >> 32U);
-}
 
 class ForwardCascade final : public Simulation {
  public:
@@ -26,19 +25,10 @@ class ForwardCascade final : public Simulation {
     for (const auto& [node, chance] : outcomes) {
       if (stream.uniform(counter++) < chance && active_.add(node)) queue_.push_back(node);
     }
-    for (std::size_t next = 0; next < queue_.size(); ++next) {
-      const Span<const Network::Arc> arcs = network_.outgoing.of(queue_[next]);
-      for (const Network::Arc& arc : arcs) {
-        if (network_.model == Cascade::kIndependent) {
-          if (!arc.fires(random_word(stream, counter++))) continue;
-        } else {
-          if (touched_.add(arc.node)) resistance_[arc.node] = stream.uniform(counter++);
-          resistance_[arc.node] -= arc.weight();
-          if (resistance_[arc.node] > 0) continue;
-        }
-        if (active_.add(arc.node)) queue_.push_back(arc.node);
-      }
-      control.spend(20 + 4 * static_cast<Work>(arcs.size()));
+    if (network_.model == Cascade::kIndependent) {
+      spread_by_chance(stream, counter, control);
+    } else {
+      spread_past_thresholds(stream, counter, control);
     }
     return static_cast<double>(queue_.size());
   }
@@ -49,72 +39,78 @@ class ForwardCascade final : public Simulation {
   }
 
  private:
+  static constexpr std::size_t kNodesInAPass = 128;
+
+  // Arcs are tried for many nodes before their ends are looked at, so that no coin is a branch.
+  void spread_by_chance(Stream stream, std::uint64_t counter, Control& control) {
+    for (std::size_t next = 0; next < queue_.size();) {
+      const std::uint64_t before = counter;
+      const std::size_t count = std::min(queue_.size() - next, kNodesInAPass);
+      for (std::size_t k = 0; k < count; ++k) {
+        lists_[k] = network_.outgoing.of(queue_[next++]);
+        prefetch(lists_[k].data(), 1);
+      }
+      std::size_t fired = 0;
+      for (std::size_t k = 0; k < count; ++k) {
+        const Span<const Network::Arc> arcs = lists_[k];
+        if (fired + arcs.size() > ends_.size()) ends_.resize(2 * (fired + arcs.size()));
+        for (const Network::Arc& arc : arcs) {
+          ends_[fired] = arc.node;
+          fired += static_cast<std::size_t>(arc.fires(random_word(stream, counter++)));
+        }
+      }
+      std::size_t fresh = 0;
+      for (std::size_t k = 0; k < fired; ++k) {
+        const Index node = ends_[fresh] = ends_[k];
+        fresh += static_cast<std::size_t>(active_.add(node));
+      }
+      queue_.insert(queue_.end(), ends_.data(), ends_.data() + fresh);
+      control.spend(static_cast<Work>(20 * count + 4 * (counter - before)));
+    }
+  }
+
+  void spread_past_thresholds(Stream stream, std::uint64_t counter, Control& control) {
+    for (std::size_t next = 0; next < queue_.size(); ++next) {
+      const Span<const Network::Arc> arcs = network_.outgoing.of(queue_[next]);
+      for (const Network::Arc& arc : arcs) {
+        if (touched_.add(arc.node)) resistance_[arc.node] = stream.uniform(counter++);
+        resistance_[arc.node] -= arc.weight();
+        if (resistance_[arc.node] <= 0 && active_.add(arc.node)) queue_.push_back(arc.node);
+      }
+      control.spend(20 + 4 * static_cast<Work>(arcs.size()));
+    }
+  }
+
   const Network& network_;
   Reached active_;
   Reached touched_;
   std::vector<double> resistance_;  // What is left of each touched node's threshold.
   Items queue_;
+  std::array<Span<const Network::Arc>, kNodesInAPass> lists_;
+  Items ends_;  // Of the arcs that fired in a pass.
 };
 
-// Appends the nodes from which one random cascade would reach `root`, and returns the arcs looked
-// at.
-Work walk_back(const Network& network, Index root, Stream stream, Reached& reached, Items& nodes) {
-  reached.restart();
-  reached.add(root);
-  std::size_t next = nodes.size();
-  nodes.push_back(root);
-  std::uint64_t counter = 1;
-  const auto reach = [&](const Network::Arc& arc) {
-    if (reached.add(arc.node)) nodes.push_back(arc.node);
-  };
-  for (; next < nodes.size(); ++next) {
-    const Span<const Network::Arc> arcs = network.incoming.of(nodes[next]);
-    if (network.model == Cascade::kLinearThreshold) {
-      const std::uint32_t word = random_word(stream, counter++);
-      const auto* chosen = std::partition_point(
-          arcs.begin(), arcs.end(), [word](const Network::Arc& arc) { return !arc.fires(word); });
-      if (chosen != arcs.end()) reach(*chosen);
-    } else if (const double scale = network.skip_scales[nodes[next]]; scale != 0) {
-      // The gaps between equally likely arcs that fire are geometric.
-      const auto gap = [&] {
-        const double skipped = std::log(stream.uniform(counter++)) * scale;
-        return static_cast<std::size_t>(std::min(skipped, static_cast<double>(arcs.size())));
-      };
-      for (std::size_t k = gap(); k < arcs.size(); k += 1 + gap()) reach(arcs[k]);
-    } else {
-      for (const Network::Arc& arc : arcs) {
-        if (arc.fires(random_word(stream, counter++))) reach(arc);
-      }
-    }
-  }
-  return static_cast<Work>(counter);
-}
-
-// Reverse-reachable sets with consecutive numbers.
-struct Block {
-  Items nodes;
-  std::vector<std::size_t> ends;
-  Items alone;  // The roots of sets with no other node.
-};
-
-// Roots go round the nodes for as many whole rounds as fit, which removes their share of the noise.
-void sample_block(const Network& network, Stream stream, Index first, Index last, Index size,
-                  Reached& reached, Block& block, Control& control) {
-  for (Index number = first; number < last; ++number) {
+// The sets with numbers from `first` up to `last`, of `size` in all. Roots go round the nodes for
+// as many whole rounds as fit, which removes their share of the noise.
+ReverseSets sample_block(ReverseSampler& sampler, Index nodes, Stream stream, Index first,
+                         Index last, Index size, Control& control) {
+  ReverseSets block;
+  Items roots;
+  const Index in_turn = size - size % nodes;
+  for (Index number = first; number < last;) {
     const Stream own = stream.fork(number);
-    const bool in_turn = number < size - size % network.nodes;
-    const Index root =
-        in_turn ? number % network.nodes : static_cast<Index>(own.below(network.nodes, 0));
-    const std::size_t begin = block.nodes.size();
-    control.spend(20 + 5 * walk_back(network, root, own, reached, block.nodes));
-    if (block.nodes.size() > begin + 1) {
-      block.ends.push_back(block.nodes.size());
-    } else {
-      block.nodes.pop_back();
-      block.alone.push_back(root);
+    const Stream of_roots = own.fork(0);
+    roots.resize(std::min<std::size_t>(ReverseSampler::kSetsAtOnce, last - number));
+    Index turn = number % nodes;
+    for (Index& root : roots) {
+      root = number < in_turn ? turn : static_cast<Index>(of_roots.below(nodes, number));
+      turn = turn + 1 < nodes ? turn + 1 : 0;
+      ++number;
     }
+    sampler.sample(roots, own.fork(1), block, control);
   }
   block.nodes.shrink_to_fit();
+  return block;
 }
 
 }  // namespace
@@ -147,31 +143,34 @@ double Influence::value(Span<const double> outcomes) const {
 Surrogate Influence::surrogate(Stream stream, Index size, Control& control) const {
   const Index nodes = network_->nodes;
   const Index per_block = std::clamp(size / 16, 1, 4096);
-  std::vector<Block> blocks(nodes > 0 ? (size - 1) / per_block + 1 : 0);
-  std::vector<Reached> reached(control.threads(), Reached(nodes));
-  parallel_for(control, blocks.size(), Work{400} * size,
+  std::vector<ReverseSets> blocks(nodes > 0 ? (size - 1) / per_block + 1 : 0);
+  struct alignas(64) Worker {
+    std::optional<ReverseSampler> sampler;
+  };
+  std::vector<Worker> workers(control.threads());
+  parallel_for(control, blocks.size(), Work{600} * size,
                [&](std::size_t begin, std::size_t end, int worker) {
                  Control own = Control::for_task(control);
-                 Reached marks =
-                     std::move(reached[worker]);  // Off the cache line that the workers share.
+                 std::optional<ReverseSampler>& sampler = workers[worker].sampler;
+                 if (!sampler) sampler.emplace(*network_);
                  for (std::size_t k = begin; k < end; ++k) {
                    const Index first = static_cast<Index>(k) * per_block;
-                   Block block;
-                   sample_block(*network_, stream, first, first + std::min(per_block, size - first),
-                                size, marks, block, own);
-                   blocks[k] = std::move(block);
+                   blocks[k] = sample_block(*sampler, nodes, stream, first,
+                                            first + std::min(per_block, size - first), size, own);
                  }
-                 reached[worker] = std::move(marks);
                });
 
   const double unit = static_cast<double>(nodes) / size;
   Items lone_sets(nodes);
+  std::size_t larger_sets = 0;
+  for (const ReverseSets& block : blocks) larger_sets += block.ends.size();
   std::vector<double> weights;
-  for (const Block& block : blocks) {
-    weights.insert(weights.end(), block.ends.size(), unit);
+  weights.reserve(larger_sets + nodes);
+  weights.assign(larger_sets, unit);
+  for (const ReverseSets& block : blocks) {
     for (const Index root : block.alone) ++lone_sets[root];
   }
-  Block& lone = blocks.emplace_back();
+  ReverseSets& lone = blocks.emplace_back();
   for (Index node = 0; node < nodes; ++node) {
     if (lone_sets[node] == 0) continue;
     lone.nodes.push_back(node);
@@ -179,7 +178,7 @@ Surrogate Influence::surrogate(Stream stream, Index size, Control& control) cons
     weights.push_back(unit * lone_sets[node]);
   }
   std::vector<Matrix::Columns> columns;
-  for (const Block& block : blocks) columns.push_back({block.nodes, block.ends});
+  for (const ReverseSets& block : blocks) columns.push_back({block.nodes, block.ends});
   Matrix reach = Matrix::pattern(nodes, columns, control);
   const double work = static_cast<double>(reach.entries()) + 25.0 * reach.columns();
   return {std::make_shared<Coverage>(std::move(reach), std::move(weights)), unit, work};

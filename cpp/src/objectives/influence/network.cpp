@@ -1,5 +1,6 @@
 #include "objectives/influence/network.hpp"
 
+#include <map>
 #include <numeric>
 
 #include "support/checks.hpp"
@@ -38,6 +39,24 @@ void require_valid(const Matrix& graph, Cascade model, ArcChances chances) {
 
 }  // namespace
 
+// One arc needs no more than one arrival, and may be sure to fire.
+ArrivalLaw::ArrivalLaw(std::size_t arcs, double chance) {
+  const auto in_words = [](double share) {
+    return static_cast<std::uint64_t>(std::llround(std::max(share, 0.0) * 0x1p32));
+  };
+  if (arcs <= 1) {
+    above_[0] = arcs * in_words(chance);
+    return;
+  }
+  const double rate = mean(arcs, chance);
+  double exactly = std::exp(-rate);
+  double more = -std::expm1(-rate);
+  for (std::size_t k = 0; k < kMost; ++k) {
+    above_[k] = in_words(more);
+    more -= exactly *= rate / static_cast<double>(k + 1);
+  }
+}
+
 Network::Network(const Matrix& graph, Cascade cascade, ArcChances chances)
     : nodes(graph.rows()), model(cascade) {
   require_valid(graph, model, chances);
@@ -45,6 +64,7 @@ Network::Network(const Matrix& graph, Cascade cascade, ArcChances chances)
   outgoing.starts.resize(size + 1);
   incoming.starts.resize(size + 1);
   skip_scales.resize(size);
+  arrival_law_of.resize(size, kNoLaw);
   if (chances.source == ArcChances::Source::kConstant && chances.constant == 0) return;
 
   // The arcs are read once, so a view that changes meanwhile cannot overrun anything.
@@ -87,12 +107,28 @@ Network::Network(const Matrix& graph, Cascade cascade, ArcChances chances)
           from, in_units(model == Cascade::kIndependent ? own : running[to] += own)};
     }
   }
-  for (Index node = 0; node < nodes && model == Cascade::kIndependent; ++node) {
+  if (model == Cascade::kIndependent) find_even_nodes();
+}
+
+void Network::find_even_nodes() {
+  constexpr std::size_t kMostLaws = 4096;  // More would not stay in the cache.
+  std::map<std::pair<std::size_t, std::uint32_t>, Index> known;
+  for (Index node = 0; node < nodes; ++node) {
     const Span<const Arc> arcs = incoming.of(node);
-    const auto alike = [&](const Arc& arc) { return arc.chance == arcs[0].chance; };
-    if (arcs.size() < 16 || arcs[0].weight() > 0.1 || !std::all_of(arcs.begin(), arcs.end(), alike))
-      continue;
-    skip_scales[node] = static_cast<float>(1 / std::log1p(-arcs[0].weight()));
+    const Arc first = arcs.empty() ? Arc{} : arcs[0];
+    const auto alike = [&](const Arc& arc) { return arc.chance == first.chance; };
+    if (!std::all_of(arcs.begin(), arcs.end(), alike)) continue;
+    const std::pair key(arcs.size(), first.chance);
+    if (const auto law = known.find(key); law != known.end()) {
+      arrival_law_of[node] = law->second;
+    } else if (known.size() < kMostLaws &&
+               (arcs.size() <= 1 ||
+                ArrivalLaw::mean(arcs.size(), first.weight()) <= ArrivalLaw::kHighestMean)) {
+      arrival_law_of[node] = known[key] = static_cast<Index>(arrival_laws.size());
+      arrival_laws.emplace_back(arcs.size(), first.weight());
+    } else if (arcs.size() >= 16 && first.weight() <= 0.1) {
+      skip_scales[node] = static_cast<float>(1 / std::log1p(-first.weight()));
+    }
   }
 }
 

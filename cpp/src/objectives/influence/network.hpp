@@ -1,8 +1,42 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
+
 #include "smsm/objectives/influence.hpp"
 
 namespace smsm {
+
+inline std::uint32_t random_word(Stream stream, std::uint64_t counter) {
+  return static_cast<std::uint32_t>(stream.bits(counter) >> 32U);
+}
+
+/// How many arrivals fall on a node's equally likely arcs. Each picks an arc at random, and an arc
+/// fires if it gets any. A Poisson number of them makes the arcs independent.
+class ArrivalLaw {
+ public:
+  /// Laws with a higher mean are not used. Below it, more than `kMost` has a chance under 2^-32.
+  static constexpr double kHighestMean = 2.5;
+  static constexpr std::size_t kMost = 20;
+  static constexpr std::size_t kUsual = 4;
+
+  /// The Poisson mean that gives this many arcs this chance each.
+  static double mean(std::size_t arcs, double chance) {
+    return -static_cast<double>(arcs) * std::log1p(-chance);
+  }
+
+  ArrivalLaw(std::size_t arcs, double chance);
+
+  std::size_t draw(std::uint32_t random) const {
+    std::size_t count = 0;
+    for (std::size_t k = 0; k < kUsual; ++k) count += static_cast<std::size_t>(random < above_[k]);
+    while (count >= kUsual && count < kMost && random < above_[count]) ++count;
+    return count;
+  }
+
+ private:
+  std::array<std::uint64_t, kMost> above_{};  // The chance of more than k, in units of 2^-32.
+};
 
 /// A graph in the form that cascades need. It takes 16 bytes for an arc.
 struct Network {
@@ -33,6 +67,14 @@ struct Network {
   Adjacency incoming;
   /// 1 / ln(1 - p) for a node with many incoming arcs that all have a small probability p, else 0.
   std::vector<float> skip_scales;
+
+  static constexpr Index kNoLaw = -1;
+  std::vector<ArrivalLaw> arrival_laws;
+  /// For a node with equally likely incoming arcs of which few fire, else `kNoLaw`.
+  Items arrival_law_of;
+
+ private:
+  void find_even_nodes();
 };
 
 /// Which nodes a walk has reached. Starting a new walk takes constant time.
