@@ -37,6 +37,10 @@ def _status(key):
     return next(int(line.split()[1]) for line in lines if line.startswith(key)) / 1000
 
 
+def resident_megabytes():
+    return _status("RssAnon") + _status("RssFile") + _status("RssShmem")
+
+
 def in_own_process(work):
     """A fork shares the data, and keeps one solver's memory and threads from another's."""
     context = multiprocessing.get_context("fork")
@@ -59,7 +63,7 @@ def measure(entry, quality=None):
         compiling = [timed(entry.compile)[1] for _ in range(2)] if entry.compile else [0, 0]
         ctypes.CDLL(None).malloc_trim(0)
         Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
-        before = _status("RssAnon") + _status("RssFile") + _status("RssShmem")
+        before = resident_megabytes()
         result, seconds = timed(entry.run)
         megabytes, times = _status("VmHWM") - before, [seconds]
         while not entry.once and (
