@@ -54,15 +54,23 @@ class LocalSearchStage final : public Stage {
   }
 
  private:
+  static bool dual_falls(const SearchState& state) {
+    return state.has_relaxation != false && !state.dual_settled();
+  }
+
+  // Through an evaluator a descent is costly, so the first is followed by only a few late ones.
   static bool takes_start(const SearchState& state) {
-    return state.core && !state.starts.empty() && !state.core_lacks_start();
+    if (!state.core || state.starts.empty() || state.core_lacks_start()) return false;
+    const auto descents = static_cast<double>(state.descents);
+    return state.core->neighborhood() != nullptr || descents == 0 ||
+           (!dual_falls(state) &&
+            descents < state.parameters.patience.evaluator_starts * state.effort);
   }
 
   // While the dual falls fast its starts are the best lead, so the first search keeps free for
   // them.
   bool anneals(const SearchState& state) const {
-    const bool dual_falls = state.has_relaxation != false && !state.dual_settled();
-    return state.may_anneal() && !(number_ == 0 && dual_falls);
+    return state.may_anneal() && !(number_ == 0 && dual_falls(state));
   }
 
   static double value_of(const Items& plan, SearchState& state, Control& control) {

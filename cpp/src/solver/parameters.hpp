@@ -12,9 +12,9 @@ struct SearchParameters {
   /// The default work, which depends on sizes alone.
   struct Effort {
     double least_work = 7e8;  ///< A few tenths of a second.
-    double passes = 300;      ///< Of a closed form, each counted as at most
-    double largest_pass = 1.2e7;
-    double largest_sampled_pass = 3e6;  ///< The same on a sample.
+    double passes = 450;      ///< Of a closed form, each counted as at most
+    double largest_pass = 8e6;
+    double largest_sampled_pass = 2e6;  ///< The same on a sample.
     double least_passes = 30;           ///< However large they are.
     double least_user_work = 2e7;       ///< User code gets this, or `user_passes`.
     double user_passes = 20;
@@ -61,7 +61,7 @@ struct SearchParameters {
     double settled = 0.12;   ///< Below this, dives and the tree may begin.
     double stalled = 0.004;  ///< Below this over the effort, it ends.
     double policy_stalled = 0.01;
-    double policy_work = 0.15;  ///< The most of the work that the bound on policies gets.
+    double policy_work = 0.3;  ///< The most of the work that the bound on policies gets.
   } progress;
 
   /// Where gains are costly, a plan from a few random ones comes before greedy's.
@@ -91,6 +91,7 @@ struct SearchParameters {
     double most_sweeps = 20'000;
     /// Without a neighbourhood of the objective's own, for each unit of effort past the first.
     double evaluator_sweeps = 12;
+    double evaluator_starts = 3;  ///< And there, the descents for each unit of effort.
   } patience;
 
   struct Proof {

@@ -61,7 +61,8 @@ struct Plan {
   std::optional<double> bound;           ///< No fixed plan is worth more.
   std::optional<double> adaptive_bound;  ///< No policy is worth more.
   std::optional<double> confidence;      ///< The probability that both hold.
-  std::vector<Milestone> history = {};   ///< Each improvement of the value or the bound.
+  /// Each improvement of the value or the bound.
+  std::vector<Milestone> history = {};  // NOLINT(*-redundant-member-init): as for `start`.
 };
 
 /// A point of a matroid's polytope, as an average of bases.
