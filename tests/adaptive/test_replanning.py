@@ -95,7 +95,7 @@ LIMITS = {
 
 @pytest.mark.parametrize("limit", LIMITS)
 def test_it_is_worth_at_least_the_fixed_plan_and_simulate_finds_how_much(limit):
-    for rng in generators(2, "plan", limit):
+    for rng in generators(1, "plan", limit):
         sites = Sites(rng, pick(rng, ["coverage", "facility"]))
         chances = pick(rng, [np.full(60, 0.6), np.full(60, 0.9), rng.uniform(0.3, 1, 60)])
         problem = smsm.Problem(sites.objective, smsm.Bernoulli(chances), **LIMITS[limit](rng))

@@ -48,8 +48,9 @@ def simulate(
 ) -> Estimate:
     """The value of `AdaptivePolicy` with this `method` and `effort`, from independent runs.
 
-    A run of `"replan"` can cost as much as a solve, but control variates take most of the luck out
-    of its `value`, so a few dozen runs are often enough. That value is then not the mean of `runs`.
+    A run of `"replan"` can cost as much as a solve. With exact expectations, control variates take
+    most of the luck out of its `value`, so a few dozen runs are often enough. That value is then
+    not the mean of `runs`.
 
     At `time_limit` the runs so far count, and there are at least two. An `executor` gets ranges of
     runs, and changes no result. The other options are those of `solve`.
