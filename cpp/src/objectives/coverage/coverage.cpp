@@ -83,7 +83,7 @@ class CoverageEvaluator final : public Evaluator {
       const double left = share_left(reach_.constant());
       if (left != 0) only_closed_ = sums_current_ = false;
       if (sums_current_) sums_->close(reach_, item, open);
-      reach_.for_each_in_row(item, [=](std::size_t t, double) { open[t] *= left; });
+      change_targets(reach_, item, open, [left](double weight) { return weight * left; });
     } else {
       reach_.for_each_in_row(item, [=](std::size_t t, double a) { open[t] *= share_left(a); });
     }

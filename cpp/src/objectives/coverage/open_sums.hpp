@@ -6,6 +6,23 @@
 
 namespace smsm {
 
+/// Replaces `numbers[t]` with `change(numbers[t])` for each target of a row. Eight are read before
+/// any is written, since some processors hold a read back until earlier writes have an address.
+template <class Change>
+void change_targets(const Matrix& matrix, Index item, double* numbers, const Change& change) {
+  matrix.visit_row(item, [=](const auto row) {
+    std::size_t k = 0;
+    for (; k + kLanes <= row.size; k += kLanes) {
+      std::array<std::size_t, kLanes> targets{};
+      Lanes changed{};
+      for (std::size_t lane = 0; lane < kLanes; ++lane)
+        changed[lane] = change(numbers[targets[lane] = row.target(k + lane)]);
+      for (std::size_t lane = 0; lane < kLanes; ++lane) numbers[targets[lane]] = changed[lane];
+    }
+    for (; k < row.size; ++k) numbers[row.target(k)] = change(numbers[row.target(k)]);
+  });
+}
+
 /// The open weight in each row of a pattern, kept current while targets close outright.
 ///
 /// A target closes once, so a whole run costs one pass over the matrix, where lazy gains take
@@ -40,8 +57,8 @@ class OpenSums {
     });
     for (std::size_t k = 0; k < closing_.size(); ++k) {
       if (k + 1 < closing_.size()) prefetch_row(columns_, closing_[k + 1]);
-      columns_.for_each_in_row(closing_[k], [sums = sums_.data(), weight = open[closing_[k]]](
-                                                std::size_t row, double) { sums[row] -= weight; });
+      change_targets(columns_, closing_[k], sums_.data(),
+                     [weight = open[closing_[k]]](double sum) { return sum - weight; });
     }
   }
 
