@@ -95,3 +95,16 @@ def test_sampled_sets_let_equally_likely_arcs_fire_independently(arcs, p):
         for first in firsts:
             policy.tell(first, 1)
         assert policy.gains()[firsts + 1].mean() == pytest.approx(1 + p * (1 - p), abs=error)
+
+
+@pytest.mark.parametrize("p", [1, 0.6])
+def test_a_search_among_the_few_nodes_that_matter_still_bounds_every_plan(p):
+    """Each pair of hubs shares its leaves, so that the best plan takes one hub of each."""
+    sizes = [60, 58, 56, 54, 28, 26, 3, 3]
+    blocks = [np.outer(np.arange(size + 2) < 2, np.arange(size + 2) >= 2) for size in sizes]
+    graph = scipy.sparse.block_diag(blocks, format="csr") * 0.9
+    plan = smsm.solve(smsm.Problem(smsm.Influence(graph), smsm.Bernoulli(p), 4))
+    best = p * (4 + 0.9 * sum(sizes[:4]))
+    assert plan.value == pytest.approx(best, rel=0.02)
+    assert best <= plan.bound <= 1.04 * best
+    assert plan.bound <= plan.adaptive_bound <= 1.03 * best / p

@@ -1,6 +1,7 @@
 #include "solver/solve_by_search.hpp"
 
 #include "estimation/gain_limits.hpp"
+#include "estimation/surrogate_core.hpp"
 #include "solver/report.hpp"
 #include "solver/search.hpp"
 
@@ -10,6 +11,13 @@ namespace {
 // Of a time limit: drawing a surrogate, and then searching it, end at these shares.
 constexpr double kSurrogateTime = 1.0 / 3;
 constexpr double kSurrogateSearchTime = 0.5;
+
+// The default efforts on a surrogate's core. More would gain less than the noise of its sample.
+constexpr double kCorePlanEffort = 0.05;
+constexpr double kCoreBoundEffort = 0.2;
+// With no policies to bound, that search ends at this gap, which is small beside the sample's
+// margin.
+constexpr double kCoreBoundGap = 0.002;
 
 // A search that the deadline left without any bound gets a trivial one, if that costs no more than
 // this, or than this share of the work so far.
@@ -89,13 +97,17 @@ Plan plan_of(const Search& search, const Bounds& bounds, bool cut_short,
 }
 
 // A surrogate's own bounds are biased, so they come from a second search on an independent one.
-Bounds independent_bounds(const Search& first, bool& cut_short, Control& control) {
+Bounds independent_bounds(const Search& first, bool by_default, bool& cut_short, Control& control) {
   const SearchState& state = first.state();
   const std::unique_ptr<Expectations> copy = state.expectations.independent_copy(control);
   Goal goal;
   goal.plans = false;
-  goal.effort = state.effort;
-  Search search(*copy, goal);
+  const std::unique_ptr<Expectations> core =
+      surrogate_core(*copy, state.greedy ? state.greedy->items : state.incumbent.items(), {},
+                     Outsiders::kAdditive, control);
+  goal.effort = !by_default ? state.effort : core ? kCoreBoundEffort : 1;
+  if (by_default && core && state.problem.deterministic()) goal.gap = kCoreBoundGap;
+  Search search(core ? *core : *copy, goal);
   search.run(control);
   cut_short = search.cut_short() || control.out_of_time();
   return copy->with_margin(bounds_of(search.state(), control), control);
@@ -106,14 +118,24 @@ Bounds independent_bounds(const Search& first, bool& cut_short, Control& control
 Plan solve_by_search(const Problem& problem, Goal goal, const Options& options, Control& control) {
   const double limit = control.time_limit();
   const double grace = limit < kInfinity ? wrap_up_limit(control) - limit : 0;
+  Items tested;
+  const auto choose = [&](const Expectations& trial, Control& own) {
+    const GreedyPlan plan = greedy(trial, own);
+    tested = plan.items;
+    return ValuedPlan{plan.items, plan.value};
+  };
   const auto expectations = [&] {
     const Control::ScopedTimeLimit part(control, kSurrogateTime * limit);
-    return expectations_for(problem, options, control);
+    return choose_expectations(problem, options, choose, control);
   }();
   const bool surrogate = expectations->is_surrogate();
   goal.bounds = !surrogate;
   goal.plans = !(surrogate && goal.grades_start);
-  Search search(*expectations, std::move(goal), options.search.on_milestone);
+  const std::unique_ptr<Expectations> core =
+      surrogate_core(*expectations, tested, goal.start, Outsiders::kWorthless, control);
+  const bool by_default = !goal.effort && !goal.gap;
+  if (core && by_default) goal.effort = kCorePlanEffort;
+  Search search(core ? *core : *expectations, std::move(goal), options.search.on_milestone);
   Bounds bounds;
   bool cut_short = false;
   try {
@@ -122,7 +144,7 @@ Plan solve_by_search(const Problem& problem, Goal goal, const Options& options, 
                                           surrogate ? kSurrogateSearchTime * limit : limit);
       search.run(control);
     }
-    bounds = surrogate ? independent_bounds(search, cut_short, control)
+    bounds = surrogate ? independent_bounds(search, by_default, cut_short, control)
                        : bounds_of(search.state(), control);
     const Control::ScopedTimeLimit wrap_up(control,
                                            std::max(limit + grace, control.elapsed() + grace / 2));
