@@ -13,7 +13,7 @@ constexpr double kSurrogateTime = 1.0 / 3;
 constexpr double kSurrogateSearchTime = 0.5;
 
 // The default efforts on a surrogate's core. More would gain less than the noise of its sample.
-constexpr double kCorePlanEffort = 0.05;
+constexpr double kCorePlanEffort = 0.02;
 constexpr double kCoreBoundEffort = 0.2;
 // With no policies to bound, that search ends at this gap, which is small beside the sample's
 // margin.
