@@ -7,9 +7,12 @@
 #ifdef _OPENMP
 #include <omp.h>
 #endif
+#if defined(_OPENMP) && defined(__GNUC__) && !defined(__clang__) && !defined(_WIN32)
+#include <pthread.h>
+#define SMSM_GNU_OPENMP
+#endif
 
 #include "support/checks.hpp"
-#include "support/thread_pool.hpp"
 
 namespace smsm {
 namespace {
@@ -17,48 +20,85 @@ namespace {
 constexpr int kMaxThreads = 1024;
 constexpr Work kMostChunkWork = 200'000;
 
-// OpenMP only says how many threads to use, since that is the setting which users' tools control.
-#ifdef _OPENMP
-int default_threads() { return omp_get_max_threads(); }
-int processors() { return omp_get_num_procs(); }
-#else
-int default_threads() { return 1; }
-int processors() { return 1; }
+#ifdef SMSM_GNU_OPENMP
+// GNU OpenMP's threads do not survive a fork, and the child would wait for them for ever. Ending
+// them first lets both processes start new ones, and GNU's runtime ends them at either kind of
+// pause. It must be the soft kind: LLVM's runtime may be loaded in its place, and then a hard pause
+// waits for a lock that its own fork handler holds.
+[[maybe_unused]] const int kForkHandler =
+    pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
 #endif
 
-void run_on_threads(Control& control, std::size_t count, std::size_t chunk, const RangeTask& task) {
+#ifdef _OPENMP
+// A team waits for its every thread, and spins meanwhile. Where other workers keep a thread off the
+// cores, each loop then loses a whole time slice. So after a team was slow to gather or to part,
+// short loops stay on the calling thread for many times that delay. No result depends on this.
+class Contention {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  bool rules_out_threads(Work work) const {
+    return work < kLongLoop && Clock::now() < quiet_again_.load(std::memory_order_relaxed);
+  }
+
+  void note_delay(Clock::duration delay) {
+    if (delay < kLeastDelay) return;
+    quiet_again_.store(
+        Clock::now() + std::min<Clock::duration>(kPausePerDelay * delay, kLongestPause),
+        std::memory_order_relaxed);
+  }
+
+ private:
+  static constexpr std::chrono::microseconds kLeastDelay{1000};  // Waking a thread takes less.
+  static constexpr int kPausePerDelay = 10;
+  static constexpr std::chrono::milliseconds kLongestPause{200};
+  static constexpr Work kLongLoop = 20'000'000;  // Several time slices.
+
+  std::atomic<Clock::time_point> quiet_again_{Clock::time_point::min()};
+};
+
+Contention contention;
+
+void run_on_threads(Control& control, int threads, std::size_t count, std::size_t chunk,
+                    const RangeTask& task) {
   std::atomic<std::size_t> next = 0;
+  std::atomic<int> finished = 0;
   std::exception_ptr failure;
   std::mutex failure_lock;
-  const auto guarded = [&](int worker, const auto& step) {
+  const auto guarded = [&](const auto& step) {
     try {
       step();
     } catch (...) {
       const std::lock_guard<std::mutex> hold(failure_lock);
       next = count;
       // A cancellation may be the mere echo of a failure on the calling thread.
-      if (!failure || worker == 0) failure = std::current_exception();
-      return false;
+      if (!failure || omp_get_thread_num() == 0) failure = std::current_exception();
     }
-    return true;
   };
-  const auto work = [&](int worker) {
-    return guarded(worker, [&] {
+  const auto began = Contention::Clock::now();
+  auto ended = began;
+#pragma omp parallel num_threads(threads)
+  {
+    const int worker = omp_get_thread_num();
+    contention.note_delay(Contention::Clock::now() - began);
+    guarded([&] {
       for (std::size_t begin = 0; (begin = next.fetch_add(chunk)) < count;) {
         task(begin, std::min(begin + chunk, count), worker);
         if (worker == 0) control.poll();
       }
+      // Only the calling thread can hear Ctrl-C, so it listens until the others are done.
+      while (worker == 0 && finished < omp_get_num_threads() - 1) {
+        control.poll();
+        std::this_thread::yield();
+      }
     });
-  };
-  static const int most_helpers = processors() - 1;
-  const auto seats = static_cast<int>(std::min<std::size_t>(control.threads(), count)) - 1;
-  HelpWanted help(seats, std::max(most_helpers, seats), std::cref(work));
-  bool listening = work(0);
-  // Only the calling thread can hear Ctrl-C, so it listens until the others are done.
-  const auto listen = [&] { listening = listening && guarded(0, [&] { control.poll(); }); };
-  help.close(std::cref(listen));
+    ++finished;
+    if (worker == 0) ended = Contention::Clock::now();
+  }
+  contention.note_delay(Contention::Clock::now() - ended);
   if (failure) std::rethrow_exception(failure);
 }
+#endif
 
 }  // namespace
 
@@ -66,17 +106,23 @@ int usable_threads(int requested) {
   if (requested < 0 || requested > kMaxThreads) {
     refuse("threads is ", requested, "; it must be from 1 to ", kMaxThreads);
   }
+#ifdef _OPENMP
   // More threads than processors only wait for each other.
-  return std::min(requested > 0 ? requested : default_threads(), processors());
+  return std::min(requested > 0 ? requested : omp_get_max_threads(), omp_get_num_procs());
+#else
+  return 1;
+#endif
 }
 
 void run_in_chunks(Control& control, std::size_t count, Work work, const RangeTask& task) {
   const Work chunks = std::max(work / kMostChunkWork, Work{4} * control.threads());
   const std::size_t chunk = std::max<std::size_t>(count / static_cast<std::size_t>(chunks), 1);
-  if (control.threads() > 1 && count > 1) {
-    run_on_threads(control, count, chunk, task);
+#ifdef _OPENMP
+  if (control.threads() > 1 && count > 1 && !contention.rules_out_threads(work)) {
+    run_on_threads(control, control.threads(), count, chunk, task);
     return;
   }
+#endif
   for (std::size_t begin = 0; begin < count; begin += chunk) {
     task(begin, std::min(begin + chunk, count), 0);
     control.poll();
