@@ -222,3 +222,24 @@ def test_ctrl_c_prints_and_saves_the_best_plan_so_far(command, caplog):
     assert printed.startswith("Pick 40 of 1,500 items")
     assert "This is the best plan so far" in printed
     assert len(Path("p.csv").read_text().splitlines()) == 41
+
+
+def test_adaptive_reports_the_better_policy(command):
+    """Greedy takes the middle item first, and then cannot cover both ends."""
+    reach = {"left": "abc", "middle": "bcde", "right": "def"}
+    rows = "".join(f"{item},{target}\n" for item in reach for target in reach[item])
+    command.write("t", "item,target\n" + rows)
+    line = "coverage t --pick 2 --success 0.9 --adaptive"
+    policy = command.plan(line)["adaptive"]
+    assert policy["method"] == "replan"
+    assert policy["value"] == pytest.approx(0.9 * (3 + 0.9 * 3) + 0.1 * 0.9 * 4)
+    assert "That is the replanning policy" in command.report(line)
+    command.write("s", "item,outcome\n")
+    line = "next coverage t --pick 2 --success 0.9 --seen s"
+    assert command.plan(line)["labels"] in (["left"], ["right"])
+    assert command.plan(f"{line} --policy greedy")["labels"] == ["middle"]
+
+
+def test_the_time_limit_covers_the_simulation(command):
+    line = f"{write_a_hard_problem(command)} --adaptive --runs 10000000 --time-limit 0.3"
+    assert command.plan(line)["adaptive"]["runs"] < 100_000

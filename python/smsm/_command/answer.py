@@ -1,6 +1,7 @@
 """Asking the library the user's question."""
 
 import re
+import time
 from argparse import Namespace
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -11,15 +12,12 @@ from .._model.problem import Problem
 from .._solvers.evaluate import evaluate
 from .._solvers.questions import cheapest
 from .._solvers.results import AdaptivityGap, Estimate, Plan
-from .._solvers.simulate import adaptivity_gap
 from .._solvers.solve import solve
 from .goal import Goal
 from .limits import Limits
 from .messages import note, share_of
+from .policies import SHARE_FOR_THE_PLAN, better_policy
 from .service import Service, service_of
-
-# With --adaptive, the rest of the time limit is for simulating the policies.
-_SHARE_FOR_THE_PLAN = 0.5
 
 
 @dataclass
@@ -59,11 +57,11 @@ def find_answer(options: Namespace, goal: Goal) -> Answer:
     if options.move is not None:
         problem, stands_for, start = limits.with_few_moves()
     plan = gap = None
-    interrupted = False
+    interrupted, began = False, time.monotonic()
     try:
         plan = _search(options, goal, problem, start)
         if options.adaptive:
-            gap = _best_policy(options, problem)
+            gap = better_policy(options, problem, plan, began)
     except KeyboardInterrupt as interrupt:
         plan, interrupted = plan or getattr(interrupt, "plan", None), True
         if plan is None:
@@ -85,7 +83,7 @@ def _search(options: Namespace, goal: Goal, problem: Problem, start: list[int]) 
     if start and options.method in ("auto", "exact"):  # Then the plan is never worse than today's.
         settings["start"] = start
     if options.adaptive and options.time_limit is not None:
-        settings["time_limit"] *= _SHARE_FOR_THE_PLAN
+        settings["time_limit"] *= SHARE_FOR_THE_PLAN
     if options.reach is None:
         return solve(problem, **settings)
     try:
@@ -95,15 +93,6 @@ def _search(options: Namespace, goal: Goal, problem: Problem, start: list[int]) 
         cause = re.sub(shares, lambda found: share_of(float(found[1]), 1), str(error))
         cause = re.sub(r"^share is \S+", f"--reach is {100 * options.reach:g}%,", cause)
         raise ValueError(cause) from None
-
-
-def _best_policy(options: Namespace, problem: Problem) -> AdaptivityGap:
-    # Where every pick succeeds, all runs are alike.
-    runs = 2 if problem.outcomes is None else options.runs
-    seconds = options.time_limit and options.time_limit * (1 - _SHARE_FOR_THE_PLAN)
-    return adaptivity_gap(
-        problem, runs=runs, time_limit=seconds, seed=options.seed, threads=options.threads
-    )
 
 
 def _grade(options: Namespace, goal: Goal, limits: Limits, plan: Plan) -> Current:

@@ -16,7 +16,9 @@ def next_pick(options: Namespace) -> str:
     goal = read_goal(options)
     problem, names = Limits(options, goal).problem, goal.items.names
     events = read_seen(options, names, goal.items.source)
-    policy = AdaptivePolicy(problem, seed=options.seed, threads=options.threads)
+    policy = AdaptivePolicy(
+        problem, method=options.policy, seed=options.seed, threads=options.threads
+    )
     for position, event in enumerate(events):
         try:
             if event.outcome is None:
@@ -26,7 +28,9 @@ def next_pick(options: Namespace) -> str:
         except ValueError:
             cause = _why_refused(options, event, events[:position], names[event.item])
             raise ValueError(f"{event.where}: {cause}") from None
-    asked, value = policy.ask(options.count), policy.value
+    # A batch of one would not play the last picks exactly, as `ask()` does.
+    offers = policy.ask(options.count) if options.count > 1 else [policy.ask()]
+    asked, value = [int(item) for item in offers if item is not None], policy.value
     labels, tried = [names[item] for item in asked], len(policy.items)
     cost = problem.objective._native.base_cost - value if goal.minimizes else None
     if options.json:

@@ -303,6 +303,12 @@ def _add_history(command: ArgumentParser) -> None:
         help="a row for each pick so far, with its outcome: 1 or yes, 0 or no, or skip",
     )
     add("--count", type=kinds.whole(1), default=1, metavar="N", help="picks to try side by side")
+    add(
+        "--policy",
+        choices=("replan", "greedy"),
+        default="replan",
+        help="replan (default) looks ahead, and greedy is quicker",
+    )
     add("--json", action="store_true", help="print JSON in place of the report")
     _add_sampling(group)
 

@@ -11,7 +11,7 @@ from .._data.arrays import Floats, as_float, as_int, shown
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import gather, worker_count
 from .policy import PolicyMethod, as_policy_method
-from .results import AdaptivityGap, Estimate, as_estimate
+from .results import AdaptivityGap, Estimate, Plan, as_estimate
 from .solve import solve
 
 if TYPE_CHECKING:
@@ -174,7 +174,29 @@ def adaptivity_gap(
         progress=progress,
     )
     left = max(seconds - (time.monotonic() - began), 0.0)
-    adaptive, least_policy = _simulated(job, runs, left, executor, threads, progress)
+    return _bracket(
+        problem, plan, method, *_simulated(job, runs, left, executor, threads, progress)
+    )
+
+
+def gap_of_policy(
+    problem: Problem,
+    plan: Plan,
+    method: PolicyMethod,
+    runs: int,
+    effort: float | None,
+    time_limit: float,
+    seed: int,
+    threads: int | None,
+) -> AdaptivityGap:
+    """As `adaptivity_gap`, beside a plan that is made already."""
+    job = _Job(problem, *as_policy_method(method, effort), seed, None)
+    return _bracket(problem, plan, method, *_simulated(job, runs, time_limit, None, threads, None))
+
+
+def _bracket(
+    problem: Problem, plan: Plan, method: PolicyMethod, adaptive: Estimate, least_policy: float
+) -> AdaptivityGap:
     least_plan = Estimate(plan.value, plan.stderr).interval(0.998)[0]
     lower, upper = 1.0, math.inf
     if plan.bound is not None and plan.bound > 0:

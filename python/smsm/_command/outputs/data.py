@@ -48,7 +48,8 @@ def as_json(answer: Answer) -> str:
         }
     if gap is not None:
         fields["adaptive"] = {
-            "method": "greedy",
+            "method": gap.method,
+            "runs": len(np.asarray(gap.adaptive.runs)),
             "value": gap.adaptive.value,
             "stderr": gap.adaptive.stderr,
             "cost": cost(gap.adaptive.value),

@@ -17,8 +17,8 @@ from ..service import Service
 _NAMES_IN_A_SENTENCE = 8
 _VERBS = {"covered": "covers", "reached": "reaches"}
 _POLICIES = {
-    "greedy": "The better policy is greedy: it takes the pick that adds the most each time.",
-    "replan": "The better policy is replan: it makes a new plan whenever a pick surprises it.",
+    "greedy": "That is the greedy policy, which came out ahead of the replanning one.",
+    "replan": "That is the replanning policy, which came out no worse than the greedy one.",
 }
 
 
@@ -238,7 +238,8 @@ def adaptive(answer: Answer) -> list[str]:
     if gap is None:
         return []
     plan, policy = gap.plan, gap.adaptive
-    if policy.stderr == 0 and math.isclose(policy.value, plan.value) and gap.upper == 1:
+    is_equal = policy.stderr == 0 and math.isclose(policy.value, plan.value) and gap.upper == 1
+    if is_equal or answer.problem.outcomes is None:
         return ["Deciding one at a time (adaptive) gains nothing here."]
     change = _change(answer, plan.value, policy.value, math.hypot(policy.stderr, plan.stderr))
     fixed, reached = (number(float(as_shown(answer, one.value))) for one in (plan, policy))
@@ -247,6 +248,7 @@ def adaptive(answer: Answer) -> list[str]:
     lines = [
         "Deciding one at a time (adaptive), after seeing whether each pick succeeded,",
         f"gives {reached} against {fixed} for a fixed plan: {change}.",
+        _POLICIES[gap.method],
     ]
     if plan.adaptive_bound is not None and math.isfinite(plan.adaptive_bound):
         best = min(plan.adaptive_bound, gap.upper * (plan.bound or math.inf))
