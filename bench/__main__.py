@@ -5,13 +5,14 @@ import os
 import platform
 from pathlib import Path
 
-from . import applications, growth, limits, plans, published, serving, spreading
+from . import applications, growth, limits, plans, prototyping, published, serving, spreading
 from .measure import HEADER, print_case
 from .set_cover import set_cover
 
 CASES = {
     **plans.CASES,
     **applications.CASES,
+    **prototyping.CASES,
     **limits.CASES,
     **serving.CASES,
     **spreading.CASES,

@@ -108,6 +108,9 @@ inline Array<double> checked_result(const py::object& result, std::size_t size) 
   return array;
 }
 
+/// What one call of a user's function on one vector counts as.
+inline Work plain_callback_work(Index n_items) { return 20'000 + 10 * Work{n_items}; }
+
 /// The settings of one call from Python, and what it noticed.
 struct Call {
   Options options;
@@ -137,6 +140,7 @@ void bind_support(py::module_& module);
 void bind_distributions(py::module_& module);
 void bind_objectives(py::module_& module);
 void bind_callbacks(py::module_& module);
+void bind_compiled(py::module_& module);
 void bind_remote(py::module_& module);
 void bind_constraints(py::module_& module);
 void bind_results(py::module_& module);

@@ -34,7 +34,9 @@ class PythonObjective final : public Objective {
       : function_(function), size_(size), vectorized_(vectorized), batch_size_(batch_size) {}
 
   Index size() const override { return size_; }
-  Work gain_work() const override { return (vectorized_ ? 1000 : 20'000) + 10 * Work{size_}; }
+  Work gain_work() const override {
+    return vectorized_ ? Objective::gain_work() : plain_callback_work(size_);
+  }
   std::size_t batch_size() const override { return batch_size_; }
 
   double value(Span<const double> outcomes) const override {
@@ -151,6 +153,18 @@ void bind_callbacks(py::module_& module) {
              [](py::handle function, Index size, bool vectorized,
                 std::size_t batch_size) -> std::shared_ptr<Objective> {
                return std::make_shared<PythonObjective>(function, size, vectorized, batch_size);
+             });
+  module.def("tabulated_utility",
+             [](const Matrix& amounts, py::handle utility, Numbers scales, Numbers weights) {
+               const UtilityFunction function = [utility](Span<const double> totals, double* out) {
+                 const WithGil held;
+                 const Array<double> at(static_cast<py::ssize_t>(totals.size()), totals.data());
+                 std::copy_n(checked_result(call_python(utility, at), totals.size()).data(),
+                             totals.size(), out);
+               };
+               return share<Objective>([&] {
+                 return ConcaveUtility(amounts, function, to_vector(scales), to_vector(weights));
+               });
              });
   module.def("custom_distribution",
              [](py::handle sampler, Index size, Numbers highest, Numbers means,

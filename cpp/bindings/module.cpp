@@ -6,6 +6,7 @@ PYBIND11_MODULE(_core, module) {
   smsm::bindings::bind_distributions(module);
   smsm::bindings::bind_objectives(module);
   smsm::bindings::bind_callbacks(module);
+  smsm::bindings::bind_compiled(module);
   smsm::bindings::bind_constraints(module);
   smsm::bindings::bind_results(module);
   smsm::bindings::bind_algorithms(module);

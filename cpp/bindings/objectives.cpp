@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "model/unavoidable_costs.hpp"
 
 namespace smsm::bindings {
 
@@ -35,6 +36,13 @@ void bind_objectives(py::module_& module) {
           return FacilityLocation::from_costs(costs, to_vector(unserved), to_vector(weights));
         });
       });
+  module.def("unavoidable_costs",
+             [](const Matrix& costs, Numbers unserved, Numbers weights, const Problem& problem) {
+               const UnavoidableCosts found = without_gil([&] {
+                 return unavoidable_costs(costs, to_vector(unserved), to_vector(weights), problem);
+               });
+               return std::tuple(to_array(found.unserved), found.saved, found.paid);
+             });
   module.def("facility_assignment", [](const Objective& facility, Indices items) {
     return to_array(without_gil([&] {
       return dynamic_cast<const FacilityLocation&>(facility).assignment(to_vector(items));

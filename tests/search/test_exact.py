@@ -52,3 +52,15 @@ class TestRefusals:
     def test_a_cascade_is_refused(self, call):
         with pytest.raises(ValueError, match="simulated"):
             call(smsm.Problem(smsm.Influence(np.eye(3, k=1) / 2), None, 1))
+
+
+def test_a_vectorized_function_is_called_in_batches():
+    sizes, batches = np.arange(1.0, 13), []
+
+    def worth(x):
+        batches.append(len(x))
+        return np.sqrt(x @ sizes)
+
+    problem = smsm.Problem(smsm.CustomObjective(worth, 12, vectorized=True), smsm.Bernoulli(0.5), 4)
+    assert smsm.solve(problem, "exact").labels == [11, 10, 9, 8]
+    assert len(batches) < 50 < 1000 < sum(batches)

@@ -1,5 +1,7 @@
 """Living in someone else's process."""
 
+import glob
+import os
 import random
 import sys
 import time
@@ -47,7 +49,11 @@ def test_importing_smsm_loads_no_heavy_library():
 
 @linux
 @pytest.mark.process
-def test_a_child_forked_after_a_threaded_solve_gets_the_same_plan():
+@pytest.mark.parametrize("runtime", ["own", "LLVM"])
+def test_a_child_forked_after_a_threaded_solve_gets_the_same_plan(runtime):
+    preloaded = glob.glob("/usr/lib/llvm-*/lib/libomp.so.5")[:1] if runtime == "LLVM" else []
+    if runtime == "LLVM" and (not preloaded or "LD_PRELOAD" in os.environ):
+        pytest.skip("needs Debian's libomp-dev, and no sanitizer")
     script = """
         import signal, warnings
         warnings.simplefilter("ignore", DeprecationWarning)
@@ -57,7 +63,8 @@ def test_a_child_forked_after_a_threaded_solve_gets_the_same_plan():
             os._exit(0 if work(threads=2) == plan else 1)
         print(os.waitpid(child, 0)[1], work(threads=2) == plan)
     """
-    assert run(WORK + script) == "0 True\n"
+    environment = {"LD_PRELOAD": preloaded[0]} if preloaded else {}
+    assert run(WORK + script, **environment) == "0 True\n"
 
 
 @pytest.mark.process

@@ -2,6 +2,7 @@
 
 #include "adaptive/policy_checks.hpp"
 #include "estimation/ranges.hpp"
+#include "estimation/rare_events.hpp"
 #include "estimation/sampling.hpp"
 #include "smsm/algorithms/adaptive.hpp"
 
@@ -94,7 +95,6 @@ Estimate summarize_runs(const Problem& problem, Span<const double> values, Contr
   const Moments all = moments_of(values);
   if (runs_are_alike(problem)) return {all.mean, 0};
   if (values.size() < 2) return {all.mean, kInfinity};
-  if (all.squares > 0) return {all.mean, all.standard_error()};
   // Any item might have been picked. Where all at once are too many, a plan's worth of them serve.
   const Index most = can_value_all(problem) ? problem.size() : problem.drawing().most_draws;
   std::vector<Move> states;
@@ -102,8 +102,7 @@ Estimate summarize_runs(const Problem& problem, Span<const double> values, Contr
     if (problem.limit(item) > 0 && problem.drawing().most_draws > 0)
       states.push_back({item, {0, 1}});
   }
-  return {all.mean,
-          error_of_agreement(problem, states, all.weight, Stream(0, Purpose::kValue), control)};
+  return {all.mean, honest_error(problem, states, all, Stream(0, Purpose::kValue), control)};
 }
 
 double least_mean_of_runs(const Problem& problem, Span<const double> values, double risk) {

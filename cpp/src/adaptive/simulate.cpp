@@ -13,6 +13,10 @@ namespace {
 // These are finished even past the deadline, so that there is a mean and a standard error.
 constexpr std::int64_t kLeastRuns = 2;
 
+bool is_thread_safe(const Problem& problem) {
+  return problem.objective().thread_safe() && problem.constraint().native();
+}
+
 // The outcomes that one run meets.
 struct RunDraws {
   const Draws& draws;
@@ -60,7 +64,7 @@ class GreedyPlayer final : public Player {
     const Work before = control.work();
     start_.warm_up(control);
     run_work_ = 1000 + 3 * (control.work() - before);
-    for (int worker = 0; worker < (basis_.truth->trusted() ? control.threads() : 1); ++worker)
+    for (int worker = 0; worker < (is_thread_safe(problem) ? control.threads() : 1); ++worker)
       runs_.push_back(std::make_unique<PolicyRun>(basis_, control));
   }
 
@@ -157,15 +161,18 @@ class Simulator {
     };
     control.report("simulation", static_cast<double>(done_), static_cast<double>(total_));
     try {
-      if (!player_->basis().truth->trusted() || count == 1) {
+      if (!is_thread_safe(player_->basis().truth->problem()) || count == 1) {
         run_range(0, count, 0, control);
         return;
       }
+      std::vector<std::string> violations(control.threads());
       parallel_for(control, count, player_->run_work() * count,
                    [&](std::size_t begin, std::size_t end, int worker) {
                      Control own = Control::for_task(control);
                      run_range(begin, end, worker, own);
+                     if (violations[worker].empty()) violations[worker] = own.violation();
                    });
+      for (const std::string& violation : violations) control.report_violation(violation);
     } catch (const TimeIsUp&) {
       runs.resize(before + (std::find(finished.begin(), finished.end(), 0) - finished.begin()));
       out_of_time_ = true;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "constraints/maximal_sets.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
@@ -31,6 +32,26 @@ std::vector<double> nested_thresholds(const NestedLimits& limits, const std::vec
   return lightest;
 }
 
+// A user's matroid is tested at an oracle's first call, and then at about one call in this many.
+constexpr std::size_t kCallsPerTest = 32;
+constexpr Index kMostTestedDraws = 8;  // Of one item.
+
+// Tests the order that the greedy answer rests on. The work is not counted.
+void test_user_matroid(const Constraint& matroid, const Region& region,
+                       const std::vector<double>& weights, bool first_call, Control& control) {
+  const Stream stream(static_cast<std::uint64_t>(control.work()), Purpose::kCheck);
+  if (!control.violation().empty() || (!first_call && stream.below(kCallsPerTest, 0) != 0)) return;
+  Items order;
+  for (const auto& [item, room] : region.open) {
+    if (weights[item] > 0) order.insert(order.end(), std::min(room, kMostTestedDraws), item);
+  }
+  std::stable_sort(order.begin(), order.end(),
+                   [&](Index a, Index b) { return weights[a] > weights[b]; });
+  Control uncounted = Control::for_task(control);
+  if (const auto witness = greedy_order_witness(matroid, region.forced, order, stream, uncounted))
+    control.report_violation(*witness);
+}
+
 }  // namespace
 
 double LinearOptimum::reduced_cost(Index item, double weight) const {
@@ -55,7 +76,8 @@ LinearOracle::LinearOracle(const Problem& problem, ConstraintParts parts)
 // Sorts only as far as it reads: a batch of the heaviest, then whatever else still fits.
 LinearOptimum LinearOracle::heaviest(const Constraint* matroid, const Region& region,
                                      const std::vector<double>& weights, Control& control) {
-  const std::unique_ptr<Tracker> tracker = matroid != nullptr ? matroid->tracker() : nullptr;
+  const std::unique_ptr<Tracker> tracker =
+      matroid != nullptr ? matroid->bounding_tracker() : nullptr;
   const auto fits = [&](Index item) {
     if (tracker) control.spend(matroid->query_work());
     return !tracker || tracker->can_add(item);
@@ -153,7 +175,10 @@ LinearOptimum LinearOracle::within_budget(const Constraint* matroid, Span<const 
 LinearOptimum LinearOracle::maximize(const Region& region, const std::vector<double>& weights,
                                      Control& control) {
   std::vector<LinearOptimum> optima;
+  const bool first_call = entries_.empty();
   for (const Constraint* matroid : matroids_) {
+    if (matroid != nullptr && !matroid->native())
+      test_user_matroid(*matroid, region, weights, first_call, control);
     if (budgets_.empty()) optima.push_back(heaviest(matroid, region, weights, control));
     for (const auto& shares : budgets_)
       optima.push_back(within_budget(matroid, shares, region, weights, control));

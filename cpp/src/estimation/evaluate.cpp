@@ -4,6 +4,7 @@
 #include "estimation/ranges.hpp"
 #include "estimation/sampling.hpp"
 #include "estimation/simulation.hpp"
+#include "estimation/strata.hpp"
 #include "model/selection.hpp"
 #include "support/checks.hpp"
 
@@ -24,6 +25,23 @@ Measurement measure_value(const Problem& problem, const Request& request, Contro
           {}};
 }
 
+// The first runs show whether a rare cascade could matter, and then more are run to meet it.
+Estimate simulated_estimate(const Problem& problem, Span<const Move> states, Stream stream,
+                            Control& control) {
+  Moments runs =
+      simulate_value(problem, states, stream.fork(0), kMostCascades, kCascadeError, control);
+  const std::vector<Jump> jumps = largest_jumps(problem, states, runs, stream.fork(1), control);
+  const double error = widened_error(runs, jumps);
+  const bool too_few = error > 1.5 * std::max(runs.standard_error(), kCascadeError * runs.mean);
+  if (too_few && runs.mean > 0 && !control.out_of_time()) {
+    const double least =
+        std::min(runs.weight * error / (kCascadeError * runs.mean), 1.0 * kMostCascades);
+    runs.merge(simulate_value(problem, states, stream.fork(2), kMostCascades, kCascadeError,
+                              control, std::llround(least)));
+  }
+  return {runs.mean, widened_error(runs, jumps)};
+}
+
 }  // namespace
 
 std::vector<Move> checked_states(const Problem& problem, const Items& items) {
@@ -41,19 +59,24 @@ Estimate estimate(const Problem& problem, Span<const Move> states, const Options
                   Control& control, Purpose purpose) {
   require_valid(options);
   const Stream stream(options.seed, purpose);
-  const std::int64_t samples = value_samples(problem, options);
-  Measurement result;
-  if (problem.objective().simulated() && options.samples == 0) {
-    result.value =
-        simulate_value(problem, states, stream.fork(0), kMostCascades, kCascadeError, control);
-  } else {
-    result = measure_value(problem, {states, {}, stream.fork(0), samples, options.samples == 0},
-                           control);
+  if (problem.objective().simulated() && options.samples == 0)
+    return simulated_estimate(problem, states, stream, control);
+  Request request{
+      states, {}, stream.fork(0), value_samples(problem, options), options.samples == 0};
+  const Measurement plain = measure_value(problem, request, control);
+  if (plain.exact) return {plain.value.mean, 0};
+  const std::vector<Jump> jumps =
+      largest_jumps(problem, states, plain.value, stream.fork(1), control);
+  Estimate result{plain.value.mean, widened_error(plain.value, jumps)};
+  if (needs_strata(plain.value, jumps) && !control.out_of_time()) {
+    request.stream = stream.fork(2);
+    result = stratified_value(problem, request, jumps, control);
   }
-  if (result.exact) return {result.value.mean, 0};
-  if (result.value.squares > 0) return {result.value.mean, result.value.standard_error()};
-  return {result.value.mean,
-          error_of_agreement(problem, states, result.value.weight, stream.fork(1), control)};
+  if (result.standard_error == 0) {
+    result.standard_error =
+        error_of_agreement(problem, states, plain.value.weight, stream.fork(3), control);
+  }
+  return result;
 }
 
 double evaluate_at(const Objective& objective, Span<const double> outcomes, const Options& options,
@@ -109,7 +132,7 @@ Estimate evaluate_within(const Problem& problem, const Items& items, double tole
         outcome_ranges(problem, taken, risk_of_a_tail, stream.fork(round).fork(1), control),
         control);
     if (bernstein_margin(total, range, risk) + tail <= tolerance) {
-      return {total.mean, total.squares > 0 ? total.standard_error() : range / total.weight};
+      return {total.mean, honest_error(problem, states, total, stream.fork(0), control)};
     }
     if (tail > 10 * tolerance && taken > kSamplesToJudgeTails) {
       refuse("tolerance is ", tolerance, ", but outcomes too rare to sample may add ", tail,

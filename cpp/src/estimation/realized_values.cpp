@@ -1,5 +1,5 @@
 #include "estimation/evaluation.hpp"
-#include "estimation/ranges.hpp"
+#include "estimation/rare_events.hpp"
 #include "estimation/sampling.hpp"
 #include "smsm/algorithms/evaluate.hpp"
 #include "support/checks.hpp"
@@ -99,11 +99,8 @@ Risk risk(const Problem& problem, const Items& items, std::int64_t runs, const O
   if (alike) return result;
   if (runs == 1) {
     result.worth.standard_error = kInfinity;
-  } else if (all.squares > 0) {
-    result.worth.standard_error = all.standard_error();
   } else {
-    result.worth.standard_error =
-        error_of_agreement(problem, states, all.weight, stream.fork(runs), control);
+    result.worth.standard_error = honest_error(problem, states, all, stream.fork(runs), control);
   }
   return result;
 }

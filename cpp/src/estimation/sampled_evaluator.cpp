@@ -12,6 +12,9 @@ namespace {
 constexpr Index kNoColumn = -1;
 constexpr std::size_t kProbesAtOnce = 16384;
 
+// A search sample has a few thousand draws at most, and meets such an atom too seldom to weigh it.
+constexpr double kRareAtom = 0.01;
+
 // Wide enough for a function that works in float32.
 constexpr double kClearlyNegative = 1e-6;
 
@@ -339,7 +342,56 @@ void SampledEvaluator::gain_moments(Span<const Move> moves, Moments* out, Contro
 void SampledEvaluator::compute_gains(Span<const Move> moves, double* out, Control& control) {
   std::vector<Moments> moments(moves.size());
   gain_moments(moves, moments.data(), control);
-  for (const Moments& gain : moments) *out++ = gain.mean;
+  for (std::size_t k = 0; k < moves.size(); ++k) {
+    const auto [item, to] = moves[k];
+    out[k] = moments[k].mean;
+    if (to.draws >= state(item).draws) continue;
+    out[k] += rare_atom_correction(item, to, control);
+    out[k] -= rare_atom_correction(item, state(item), control);
+  }
+}
+
+double SampledEvaluator::compute_value(Control& control) {
+  double value = value_moments(control).mean;
+  for (const Column& column : columns_)
+    value += rare_atom_correction(column.item, state(column.item), control);
+  return value;
+}
+
+// For each rare atom: its true chance less its share of the sample, times what it gains in the
+// worlds where the item has none. That has a mean of 0, and cancels the luck of meeting the atom or
+// not.
+double SampledEvaluator::rare_atom_correction(Index item, ItemState item_state, Control& control) {
+  const Span<const Atom> atoms = outcomes_.atoms(item);
+  if (atoms.empty() || atoms.size() > kFewAtoms || atoms.back().probability > kRareAtom) return 0;
+  std::vector<Atom> law;
+  law_of(atoms, item_state, law);
+  std::size_t first = law.size();
+  for (double above = 0; first > 1 && (above += law[first - 1].probability) <= kRareAtom;) --first;
+  if (first == law.size()) return 0;
+
+  const double total = std::accumulate(weights_.begin(), weights_.end(), 0.0);
+  for (Index sample = 0; sample < static_cast<Index>(weights_.size()); ++sample) {
+    const double outcome = sample_.outcome(sample, item, item_state);
+    for (std::size_t k = first; k < law.size(); ++k)
+      law[k].probability -= outcome == law[k].value ? weights_[sample] / total : 0;
+  }
+  control.spend(30 * static_cast<Work>(weights_.size()));
+  probes_.clear();
+  double weight = 0;
+  for (Index world = 0; world < static_cast<Index>(worlds_.size()); ++world) {
+    const double from = outcome_in(worlds_[world], item);
+    if (from >= law[first].value) continue;
+    weight += worlds_[world].weight;
+    for (std::size_t k = first; k < law.size(); ++k)
+      probes_.push_back(
+          {world, item, from, law[k].value, law[k].probability, worlds_[world].weight});
+  }
+  run_probes(control);
+  double correction = 0;
+  for (std::size_t k = 0; k < probes_.size(); ++k)
+    correction += probes_[k].share * changes_[k] * (probes_[k].weight / weight);
+  return correction;
 }
 
 }  // namespace smsm

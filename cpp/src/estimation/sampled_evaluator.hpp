@@ -10,7 +10,8 @@ namespace smsm {
 ///
 /// It spares the objective in two ways. Samples that agree on every picked item form one *world*
 /// and are evaluated once. And where an item has few atoms, a new draw of it is averaged over those
-/// exactly, so that only the other items are sampled.
+/// exactly, so that only the other items are sampled. A picked item's rare atoms, which the sample
+/// may lack, are likewise given their true chances by a control variate.
 class SampledEvaluator final : public Evaluator {
  public:
   /// Items with at most this many atoms always get the exact average.
@@ -56,7 +57,7 @@ class SampledEvaluator final : public Evaluator {
 
   void update(Index item, ItemState from, Control& control) override;
   void clear() override;
-  double compute_value(Control& control) override { return value_moments(control).mean; }
+  double compute_value(Control& control) override;
   void compute_gains(Span<const Move> moves, double* out, Control& control) override;
 
   double outcome_in(const World& world, Index item) const;
@@ -66,6 +67,7 @@ class SampledEvaluator final : public Evaluator {
   void write_row(const World& world, double* row) const;
   void refresh(Control& control);
   void add_probes(const Move& move, Index world);
+  double rare_atom_correction(Index item, ItemState item_state, Control& control);
   void run_probes(Control& control);
   void run_probes_in_batch(Control& control);
   void watch_probes(Control& control);

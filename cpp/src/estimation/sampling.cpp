@@ -1,6 +1,7 @@
 #include "estimation/sampling.hpp"
 
 #include <algorithm>
+#include <optional>
 
 #include "estimation/checked_evaluator.hpp"
 #include "estimation/sampled_evaluator.hpp"
@@ -230,6 +231,22 @@ Measurement enumerate_cases(const Problem& problem, const Request& request, Inde
   return total;
 }
 
+// An objective without a closed form may still be able to integrate one value.
+std::optional<double> integrated_value(const Problem& problem, const Request& request,
+                                       Control& control) {
+  const Objective& objective = problem.objective();
+  if (!request.items.empty() || !request.may_enumerate || control.out_of_time() ||
+      !objective.uses_quadrature(problem.drawing()))
+    return std::nullopt;
+  try {
+    const double value = objective.expected_value(problem.drawing(), request.states, control);
+    if (std::isfinite(value)) return value;
+  } catch (const TimeIsUp&) {
+    return std::nullopt;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 void require_valid(const Options& options) {
@@ -325,6 +342,9 @@ Measurement measure(const Problem& problem, const Request& request, Control& con
       if (!request.items.empty()) throw;
     }
   }
+
+  if (const auto value = integrated_value(problem, request, control))
+    return {true, {1, *value}, {}};
 
   // Batches start small, so that even a tight deadline leaves a sample.
   Measurement total{false, {}, std::vector<Moments>(request.items.size())};

@@ -8,6 +8,9 @@ namespace {
 
 constexpr Work kMostSimulationWork = 2'000'000'000;
 
+// Runs that all agree show no error, so they go on for this long.
+constexpr std::int64_t kMostEqualRuns = 16384;
+
 void run_batch(const Problem& problem, Span<const Move> states, Stream stream, Work work_each,
                std::vector<std::unique_ptr<Simulation>>& simulations, std::vector<double>& values,
                std::atomic<Work>& work, Control& control) {
@@ -37,8 +40,8 @@ void run_batch(const Problem& problem, Span<const Move> states, Stream stream, W
 }  // namespace
 
 Moments simulate_value(const Problem& problem, Span<const Move> states, Stream stream,
-                       std::int64_t most, double relative_error, Control& control) {
-  constexpr std::int64_t kLeastRuns = 256;
+                       std::int64_t most, double relative_error, Control& control,
+                       std::int64_t least) {
   std::vector<std::unique_ptr<Simulation>> simulations;
   for (int worker = 0; worker < control.threads(); ++worker)
     simulations.push_back(problem.objective().simulation());
@@ -48,11 +51,10 @@ Moments simulate_value(const Problem& problem, Span<const Move> states, Stream s
   std::int64_t done = 0;
   try {
     for (std::uint64_t batch = 0; done < most; ++batch) {
-      const bool precise = done >= kLeastRuns &&
-                           total.standard_error() <= relative_error * total.mean &&
+      const bool precise = done >= least && total.standard_error() <= relative_error * total.mean &&
                            total.squares > 0;
       if (relative_error > 0 && (precise || (done >= 32 && work > kMostSimulationWork) ||
-                                 (done >= 64 * kLeastRuns && total.squares == 0)))
+                                 (done >= std::max(least, kMostEqualRuns) && total.squares == 0)))
         break;
       const Control::ScopedTimeLimit first(control, done == 0 ? kInfinity : control.time_limit());
       control.report("simulating cascades", static_cast<double>(done),

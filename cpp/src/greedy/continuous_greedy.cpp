@@ -1,3 +1,4 @@
+#include "bounds/linear_oracle.hpp"
 #include "estimation/sampling.hpp"
 #include "greedy/fractional.hpp"
 #include "greedy/lazy_queue.hpp"
@@ -49,6 +50,27 @@ class Path {
   std::vector<Items> sets_;
 };
 
+// The bound after some steps of a path, by the oracle that bounds use. A matroid with a tolerance
+// may hold a heavier set than the one that the step found.
+double bound_by_oracle(const Problem& problem, Evaluator& evaluator, LazyQueue::Weight weight,
+                       const Fractional& point, std::int64_t steps, Control& control) {
+  std::vector<double> visits(problem.size());
+  for (std::int64_t step = 0; step < steps; ++step) {
+    for (const Index item : point.sets[step]) ++visits[item];
+  }
+  evaluator.reset();
+  for (Index item = 0; item < problem.size(); ++item)
+    evaluator.set(item, {0, visits[item] / static_cast<double>(point.sets.size())}, control);
+  const Region region = Region::whole(problem, control);
+  const Items items = region.items();
+  std::vector<Move> moves;
+  std::vector<double> gains;
+  LazyQueue::weigh(evaluator, weight, items, moves, gains, control);
+  std::vector<double> weights(problem.size());
+  for (std::size_t k = 0; k < items.size(); ++k) weights[items[k]] = gains[k];
+  return evaluator.value(control) + LinearOracle(problem).maximize(region, weights, control).value;
+}
+
 // Each step moves toward the heaviest basis. Weights only fall along the way, so the lazy queue
 // finds it. Included items rise with the rest, which the proof of the guarantee needs.
 Ascent ascend_lazily(const Expectations& expectations, std::int64_t steps, LazyQueue::Weight weight,
@@ -61,6 +83,7 @@ Ascent ascend_lazily(const Expectations& expectations, std::int64_t steps, LazyQ
   Ascent ascent;
   std::vector<Move> moves;
   std::vector<double> included;
+  std::int64_t tightest_step = 0;
   for (std::int64_t step = 0; step < steps; ++step) {
     control.report("continuous greedy", static_cast<double>(step), static_cast<double>(steps));
     LazyQueue::weigh(*evaluator, weight, problem.include(), moves, included, control);
@@ -71,6 +94,7 @@ Ascent ascend_lazily(const Expectations& expectations, std::int64_t steps, LazyQ
       basis.add(best->item);
       bound += best->priority;
     }
+    if (bound < ascent.adaptive_bound) tightest_step = step;
     ascent.adaptive_bound = std::min(ascent.adaptive_bound, bound);
     path.step(basis.items());
     for (const Index item : basis.items()) evaluator->set(item, {0, path.y(item)}, control);
@@ -80,6 +104,10 @@ Ascent ascend_lazily(const Expectations& expectations, std::int64_t steps, LazyQ
   }
   ascent.point = path.finish();
   ascent.point.worth.value = evaluator->value(control);
+  if (problem.constraint().nested_limits() == nullptr && expectations.exact(Use::kFractions)) {
+    ascent.adaptive_bound =
+        bound_by_oracle(problem, *evaluator, weight, ascent.point, tightest_step, control);
+  }
   return ascent;
 }
 

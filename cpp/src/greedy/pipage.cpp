@@ -7,6 +7,10 @@ namespace {
 
 constexpr Index kNone = -1;
 
+struct NoExchange : AssumptionError {
+  using AssumptionError::AssumptionError;
+};
+
 double snapped(double draws) {
   return std::abs(draws - std::round(draws)) < 1e-12 * (1 + draws) ? std::round(draws) : draws;
 }
@@ -133,8 +137,8 @@ class BasisPair {
       }
       second_.add(j);
     }
-    throw AssumptionError(text("the constraint is not a matroid: no item of ", others,
-                               " can trade places with item ", i, " between two of its bases"));
+    throw NoExchange(text("the constraint is not a matroid: no item of ", others,
+                          " can trade places with item ", i, " between two of its bases"));
   }
   void settle(Index to_first, Index to_second) {
     first_.add(to_first);
@@ -196,8 +200,8 @@ Items round_bases(const Expectations& expectations, const Fractional& point, Con
     filled.add(point.sets[k]);
     if (k == 0 || point.sets[k].size() != bases[0].size()) filled.fill();
     if (k > 0 && filled.items().size() != bases[0].size()) {
-      throw AssumptionError(text("the constraint is not a matroid: nothing can be added to ",
-                                 bases[0], " or to ", filled.items(), ", yet their sizes differ"));
+      throw NoExchange(text("the constraint is not a matroid: nothing can be added to ", bases[0],
+                            " or to ", filled.items(), ", yet their sizes differ"));
     }
     for (const Index item : bases.emplace_back(filled.items())) y[item] += point.weights[k];
   }
@@ -222,12 +226,30 @@ Items round_bases(const Expectations& expectations, const Fractional& point, Con
   return merged;
 }
 
+Items best_basis(const Expectations& expectations, const Fractional& point, Control& control) {
+  const std::unique_ptr<Evaluator> evaluator = expectations.evaluator();
+  ValuedPlan best{{}, -kInfinity};
+  for (const Items& basis : point.sets) {
+    evaluator->reset();
+    change_plan(*evaluator, {}, basis, control);
+    if (const double value = evaluator->value(control); value > best.value) best = {basis, value};
+  }
+  return best.items;
+}
+
 }  // namespace
 
 Items round_point(const Expectations& expectations, const Fractional& point, Control& control) {
   const Problem& problem = expectations.problem();
-  if (problem.constraint().nested_limits() == nullptr)
-    return round_bases(expectations, point, control);
+  if (problem.constraint().nested_limits() == nullptr) {
+    try {
+      return round_bases(expectations, point, control);
+    } catch (const NoExchange&) {
+      // Nearly dependent vectors are valid input, though they need not form a matroid.
+      if (!problem.constraint().native()) throw;
+      return best_basis(expectations, point, control);
+    }
+  }
   Pipe pipe(expectations, point.y, control);
   round_nested(problem, pipe, control);
   return pipe.finish(problem);

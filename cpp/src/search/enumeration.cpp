@@ -6,11 +6,18 @@
 #include "estimation/sampling.hpp"
 #include "model/selection.hpp"
 #include "support/checks.hpp"
+#include "support/compensated_sum.hpp"
 
 namespace smsm {
 namespace {
 
 constexpr double kMostCases = 2e6;
+
+// Enough that the cost of calling a vectorized function is lost among its rows.
+constexpr std::size_t kCasesPerBatch = 4096;
+
+// Values that differ by this share differ by rounding.
+constexpr double kTie = 4e-15;
 
 // The recursion goes one level down for each draw.
 constexpr Index kMostEnumeratedDraws = 500;
@@ -38,94 +45,147 @@ class KnownValues {
  public:
   KnownValues(const Problem& problem, Control& control) : problem_(problem), control_(control) {}
 
-  double at(Seen seen) {
+  // Where the value will be after the next `evaluate`.
+  const double* request(Seen seen) {
     const auto failed = [](const auto& draw) { return draw.second == 0; };
     seen.erase(std::remove_if(seen.begin(), seen.end(), failed), seen.end());
     seen.erase(std::unique(seen.begin(), seen.end()), seen.end());
     control_.spend(500);
-    const auto known = values_.find(seen);
-    if (known != values_.end()) return known->second;
-    std::vector<Outcome> outcomes;
-    for (const auto& [item, outcome] : seen) outcomes.push_back({item, outcome});
-    return values_[seen] = problem_.objective().value_at(outcomes, control_);
+    const auto [entry, is_new] = values_.try_emplace(std::move(seen), 0);
+    if (is_new) pending_.push_back(&*entry);
+    return &entry->second;
+  }
+
+  void evaluate() {
+    if (pending_.empty()) return;
+    const auto write = [&](std::size_t k, double* row) {
+      for (const auto& [item, outcome] : pending_[k]->first) row[item] = outcome;
+    };
+    std::vector<double> values(pending_.size());
+    problem_.objective().values(values.size(), write, values.data(), control_);
+    for (std::size_t k = 0; k < values.size(); ++k) pending_[k]->second = values[k];
+    pending_.clear();
+  }
+
+  double at(const Seen& seen) {
+    const double* value = request(seen);
+    evaluate();
+    return *value;
   }
 
  private:
   const Problem& problem_;
   Control& control_;
   std::map<Seen, double> values_;
+  std::vector<std::pair<const Seen, double>*> pending_;
 };
 
+// Sets wait in a queue until their cases fill a batch for the objective.
 class PlanEnumerator {
  public:
-  PlanEnumerator(const Problem& problem, Control& control)
-      : problem_(problem), selection_(problem, control), known_(problem, control) {}
+  PlanEnumerator(const Problem& problem, KnownValues& known, Control& control)
+      : problem_(problem), selection_(problem, control), known_(known) {}
 
   EnumeratedPlan run() {
     selection_.add(problem_.include());
-    best_ = {selection_.items(), worth()};
+    enqueue();
     extend(0);
     require_decided(selection_);
+    compare_queued();
     return best_;
   }
 
   std::vector<double> gains(const Items& items) {
-    std::vector<double> result;
+    enqueue();
     for (const Index item : items) {
-      const double before = worth();
       selection_.add(item);
-      result.push_back(worth() - before);
+      enqueue();
     }
+    std::vector<double> result;
+    const std::vector<EnumeratedPlan> prefixes = value_queued();
+    for (std::size_t k = 1; k < prefixes.size(); ++k)
+      result.push_back(prefixes[k].value - prefixes[k - 1].value);
     return result;
   }
 
  private:
+  struct Case {
+    double chance;
+    const double* value;
+  };
+
   void extend(Index first) {
     for (Index item = first; item < problem_.size() && !selection_.full(); ++item) {
       if (!selection_.try_add(item)) continue;
-      const double value = worth();
-      const double tie = 1e-14 * std::abs(best_.value);
-      const bool larger = selection_.items().size() > best_.items.size();
-      if (value > best_.value + tie || (larger && value >= best_.value - tie)) {
-        best_ = {selection_.items(), value};
-      }
+      enqueue();
+      if (cases_.size() >= kCasesPerBatch) compare_queued();
       extend(item);
       selection_.remove(item);
     }
   }
 
-  double worth() {
+  void compare_queued() {
+    for (EnumeratedPlan& plan : value_queued()) {
+      // A tie is judged against the highest value, so that a run of ties cannot drift down.
+      highest_ = std::max(highest_, plan.value);
+      const double least = highest_ - kTie * std::abs(highest_);
+      const bool larger = plan.items.size() > best_.items.size();
+      if (best_.value < least || (larger && plan.value >= least)) best_ = std::move(plan);
+    }
+  }
+
+  void enqueue() {
     const std::vector<Move> states = as_states(selection_.items());
     const Distribution& outcomes = problem_.outcomes();
     Seen seen(states.size());
-    if (outcomes.independent()) return expectation(states, 0, seen);
+    if (outcomes.independent()) add_joint_outcomes(states, 0, 1, seen);
     const Span<const double> chances = outcomes.scenario_probabilities();
-    double sum = 0;
     for (Index scenario = 0; scenario < static_cast<Index>(chances.size()); ++scenario) {
       for (std::size_t k = 0; k < states.size(); ++k) {
         seen[k] = {states[k].item, outcomes.scenario_outcome(scenario, states[k].item)};
       }
-      sum += chances[scenario] * known_.at(seen);
+      cases_.push_back({chances[scenario], known_.request(seen)});
     }
-    return sum;
+    queue_.push_back({selection_.items(), 0});
+    ends_.push_back(cases_.size());
   }
 
-  double expectation(const std::vector<Move>& states, std::size_t next, Seen& seen) {
-    if (next == states.size()) return known_.at(seen);
+  void add_joint_outcomes(const std::vector<Move>& states, std::size_t next, double chance,
+                          Seen& seen) {
+    if (next == states.size()) {
+      cases_.push_back({chance, known_.request(seen)});
+      return;
+    }
     std::vector<Atom> law;
     law_of(problem_.outcomes().atoms(states[next].item), states[next].to, law);
-    double sum = 0;
     for (const Atom& atom : law) {
       seen[next] = {states[next].item, atom.value};
-      sum += atom.probability * expectation(states, next + 1, seen);
+      add_joint_outcomes(states, next + 1, chance * atom.probability, seen);
     }
-    return sum;
+  }
+
+  std::vector<EnumeratedPlan> value_queued() {
+    known_.evaluate();
+    for (std::size_t plan = 0, k = 0; plan < queue_.size(); ++plan) {
+      CompensatedSum sum;
+      for (; k < ends_[plan]; ++k) sum.add(cases_[k].chance * *cases_[k].value);
+      if (!std::isfinite(sum.value()))
+        refuse("the objective's value overflows a float64; the data need a smaller unit");
+      queue_[plan].value = sum.value();
+    }
+    cases_.clear();
+    ends_.clear();
+    return std::exchange(queue_, {});
   }
 
   const Problem& problem_;
   Selection selection_;
-  KnownValues known_;
-  EnumeratedPlan best_{};
+  KnownValues& known_;
+  std::vector<EnumeratedPlan> queue_;
+  std::vector<Case> cases_;
+  std::vector<std::size_t> ends_;  // Of each queued set's cases.
+  double highest_ = -kInfinity;
+  EnumeratedPlan best_{{}, -kInfinity};
 };
 
 // Backward induction over what has been seen. Included items come first, which loses nothing.
@@ -138,6 +198,8 @@ class PolicyEnumerator {
         known_(problem, control) {}
 
   double run() {
+    // A policy meets only what some plan can, and listing the plans asks for those in batches.
+    PlanEnumerator(problem_, known_, control_).run();
     const Span<const double> chances = problem_.outcomes().scenario_probabilities();
     Items scenarios;
     for (Index scenario = 0; scenario < static_cast<Index>(chances.size()); ++scenario) {
@@ -274,11 +336,13 @@ bool is_quick_to_enumerate(const Problem& problem, Control& control) {
 }
 
 EnumeratedPlan best_enumerated_plan(const Problem& problem, Control& control) {
-  return PlanEnumerator(problem, control).run();
+  KnownValues known(problem, control);
+  return PlanEnumerator(problem, known, control).run();
 }
 
 std::vector<double> enumerated_gains(const Problem& problem, const Items& items, Control& control) {
-  return PlanEnumerator(problem, control).gains(items);
+  KnownValues known(problem, control);
+  return PlanEnumerator(problem, known, control).gains(items);
 }
 
 double best_policy_value(const Problem& problem, Control& control) {

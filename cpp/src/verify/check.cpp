@@ -4,6 +4,13 @@
 #include "verify/witness.hpp"
 
 namespace smsm {
+namespace {
+
+// A Python function answers about 100,000 times a second.
+constexpr MatroidTests kBriefTests{8192, 2, 6};
+constexpr MatroidTests kFullTests{65536, 30, 10};
+
+}  // namespace
 
 std::optional<std::string> find_witness(const Problem& problem, Thoroughness thoroughness,
                                         Stream stream, Control& control) {
@@ -14,8 +21,8 @@ std::optional<std::string> find_witness(const Problem& problem, Thoroughness tho
   const ConstraintParts parts(problem.constraint());
   for (const Constraint* matroid : parts.matroids) {
     if (witness || matroid->native()) continue;
-    witness = matroid_witness(*matroid, problem.size(), full ? 10 : 6, full ? 30 : 2,
-                              stream.fork(1), control);
+    witness = matroid_witness(*matroid, problem, full ? kFullTests : kBriefTests, stream.fork(1),
+                              control);
   }
   return witness;
 }

@@ -9,7 +9,7 @@
 namespace smsm {
 
 enum class Thoroughness : std::uint8_t {
-  kBrief,  ///< About a hundred calls, before bounds are given.
+  kBrief,  ///< Before bounds are given.
   kFull,
 };
 
@@ -21,9 +21,16 @@ std::optional<std::string> find_witness(const Problem& problem, Thoroughness tho
 std::optional<std::string> objective_witness(const Problem& problem, int trials, Stream stream,
                                              Control& control);
 
-/// Tries every subset of `listed` items, ten at most, on top of `trials` random feasible sets, and
-/// compares the sizes of maximal sets. It is complete if there are no more items than that.
-std::optional<std::string> matroid_witness(const Constraint& matroid, Index n_items, int listed,
-                                           int trials, Stream stream, Control& control);
+/// How hard a matroid is tested.
+struct MatroidTests {
+  double most_sets;    ///< If no more sets than this can matter, all are tested, which is a proof.
+  int trials;          ///< Otherwise, this many random feasible sets,
+  std::size_t listed;  ///< each with every subset of this many more items.
+};
+
+/// Tests one of the problem's matroids on the draws that the problem allows.
+std::optional<std::string> matroid_witness(const Constraint& matroid, const Problem& problem,
+                                           const MatroidTests& tests, Stream stream,
+                                           Control& control);
 
 }  // namespace smsm

@@ -246,8 +246,8 @@ class Transversal(Constraint):
 class LinearMatroid(Constraint):
     """The picked rows of `vectors` are linearly independent.
 
-    A vector counts as dependent when less than `tolerance` of its length lies outside the span of
-    those picked. The default is 1e-9, or 1e-5 for float32 input. Lengths do not matter.
+    Picks count as dependent when less than `tolerance` of the length of one lies outside the span
+    of the others. The default is 1e-9, or 1e-5 for float32 input. Lengths do not matter.
 
     >>> limit = smsm.LinearMatroid([[1, 0], [2, 0], [1, 1]])
     >>> smsm.solve(smsm.Problem(smsm.Linear([3, 2, 1]), constraint=limit)).labels

@@ -8,6 +8,7 @@ from .._calls import Call, Progress
 from .._data.arrays import shown
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import spread_over
+from .constants import without_constants
 from .results import Plan
 from .search import run_search
 
@@ -76,8 +77,12 @@ def solve(
     call = Call(
         seed=seed, samples=samples, threads=threads, time_limit=time_limit, progress=progress
     )
-    search = partial(problem._native.solve, method_number(method))
-    return run_search(problem, method, search, call, gap=gap, effort=effort, start=start, fill=fill)
+
+    def run(own: Problem) -> Plan:
+        search = partial(own._native.solve, method_number(method))
+        return run_search(own, method, search, call, gap=gap, effort=effort, start=start, fill=fill)
+
+    return without_constants(problem, run)
 
 
 def certify(
@@ -105,5 +110,9 @@ def certify(
     call = Call(
         seed=seed, samples=samples, threads=threads, time_limit=time_limit, progress=progress
     )
-    search = partial(problem._native.certify, chosen)
-    return run_search(problem, "certify", search, call, gap=gap, effort=effort)
+
+    def run(own: Problem) -> Plan:
+        search = partial(own._native.certify, chosen)
+        return run_search(own, "certify", search, call, gap=gap, effort=effort)
+
+    return without_constants(problem, run) if len(chosen) else run(problem)

@@ -12,8 +12,9 @@ namespace {
 template <class G>
 class ConcaveRelaxation final : public NativeRelaxation {
  public:
-  ConcaveRelaxation(const ConcaveUtility& objective, const Drawing& drawing)
+  ConcaveRelaxation(const ConcaveUtility& objective, G g, const Drawing& drawing)
       : objective_(objective),
+        g_(g),
         amounts_(objective.matrix()),
         outcomes_(drawing.outcomes),
         ceilings_(objective.weights().size()),
@@ -22,8 +23,7 @@ class ConcaveRelaxation final : public NativeRelaxation {
     for (Index item = 0; item < amounts_.rows(); ++item) {
       add_mean_amounts(item, drawing.repeats, ceilings_.data());
     }
-    for (double& ceiling : ceilings_)
-      ceiling = std::is_same_v<G, CappedUtility> ? 1 : G::at(ceiling);
+    for (double& ceiling : ceilings_) ceiling = g_.ceiling(ceiling);
   }
 
   const std::vector<double>& ceilings() const override { return ceilings_; }
@@ -31,17 +31,16 @@ class ConcaveRelaxation final : public NativeRelaxation {
   void fit(Span<const Index> plan, double* multipliers, Control& control) override {
     std::fill_n(multipliers, ceilings_.size(), 0);
     for (const Index item : plan) add_mean_amounts(item, 1, multipliers);
-    for (std::size_t t = 0; t < ceilings_.size(); ++t) {
-      const double level = std::min(G::at(multipliers[t]), ceilings_[t]);
-      multipliers[t] = std::is_same_v<G, CappedUtility> ? std::floor(level) : level;
-    }
+    for (std::size_t t = 0; t < ceilings_.size(); ++t)
+      multipliers[t] = std::min(g_.level_at(multipliers[t]), ceilings_[t]);
     control.spend(static_cast<Work>(plan.size()) * objective_.gain_work());
   }
 
   double load(double* multipliers, Control& control) override {
     CompensatedSum constant;
+    constant.add(value_at_zero(objective_));
     for (std::size_t t = 0; t < tangents_.size(); ++t) {
-      tangents_[t] = G::tangent(levels_[t] = multipliers[t]);
+      tangents_[t] = g_.tangent(levels_[t] = multipliers[t]);
       constant.add(objective_.weights()[t] * tangents_[t].intercept);
     }
     control.spend(40 * static_cast<Work>(tangents_.size()));
@@ -54,7 +53,7 @@ class ConcaveRelaxation final : public NativeRelaxation {
       for_each_amount(items[k], [&](std::size_t t, double amount, double chance) {
         const Tangent& line = tangents_[t];
         const double height =
-            amount < line.touch ? line.slope * amount : G::at(amount) - line.intercept;
+            amount < line.touch ? line.slope * amount : g_.at(amount) - line.intercept;
         sum += chance * objective_.weights()[t] * height;
       });
       weights[items[k]] += sum;
@@ -76,10 +75,7 @@ class ConcaveRelaxation final : public NativeRelaxation {
   void preconditioner(double* out) const override {
     for (std::size_t t = 0; t < tangents_.size(); ++t) {
       const double size = levels_[t] + 0.02 * ceilings_[t];
-      const double room = std::is_same_v<G, ExponentialUtility> ? 1.01 - levels_[t] : size;
-      out[t] = sensitivity(t) > 0
-                   ? (std::is_same_v<G, CappedUtility> ? 1 : std::min(size, room)) / sensitivity(t)
-                   : 0;
+      out[t] = sensitivity(t) > 0 ? g_.step(levels_[t], size) / sensitivity(t) : 0;
     }
   }
 
@@ -114,6 +110,7 @@ class ConcaveRelaxation final : public NativeRelaxation {
   }
 
   const ConcaveUtility& objective_;
+  G g_;
   const Matrix& amounts_;
   const Distribution& outcomes_;
   std::vector<double> ceilings_;
@@ -126,8 +123,8 @@ class ConcaveRelaxation final : public NativeRelaxation {
 std::unique_ptr<Relaxation> ConcaveUtility::relaxation(const Drawing& drawing,
                                                        BoundTarget /*bounded*/) const {
   if (!drawing.outcomes.has_means(1)) return nullptr;
-  return visit_utility(utility_, [&](auto g) -> std::unique_ptr<Relaxation> {
-    return std::make_unique<ConcaveRelaxation<decltype(g)>>(*this, drawing);
+  return visit_utility(*this, [&](auto g) -> std::unique_ptr<Relaxation> {
+    return std::make_unique<ConcaveRelaxation<decltype(g)>>(*this, g, drawing);
   });
 }
 

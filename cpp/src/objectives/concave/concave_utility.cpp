@@ -4,19 +4,25 @@
 #include "objectives/common/rows.hpp"
 #include "objectives/concave/utility.hpp"
 #include "support/checks.hpp"
-#include "support/compensated_sum.hpp"
+#include "support/running_sum.hpp"
 
 namespace smsm {
 namespace {
 
+// A table needs room in a float64's range on both sides of the largest total.
+constexpr double kLeastReach = 1e-280;
+
 template <class G>
 class ConcaveRealization final : public Realization {
  public:
-  explicit ConcaveRealization(const ConcaveUtility& objective)
+  ConcaveRealization(const ConcaveUtility& objective, G g)
       : objective_(objective),
+        g_(g),
         totals_(objective.weights().size()),
         utilities_(totals_.size()),
-        givers_(totals_.size()) {}
+        givers_(totals_.size()) {
+    value_.add(value_at_zero(objective));
+  }
 
   std::unique_ptr<Realization> clone() const override {
     return std::make_unique<ConcaveRealization>(*this);
@@ -31,40 +37,77 @@ class ConcaveRealization final : public Realization {
     const double* utilities = utilities_.data();
     if (to < from) {
       return sum_over_row(objective_.matrix(), item, [&](std::size_t t, double a) {
-        return a > 0 ? weights[t] * (G::at(total_after(t, a, from, to)) - utilities[t]) : 0;
+        return a > 0 ? weights[t] * (g_.at(lowered(t, a, item, from, to).total) - utilities[t]) : 0;
       });
     }
-    return sum_over_row(objective_.matrix(), item, [=, rise = to - from](std::size_t t, double a) {
-      if constexpr (std::is_same_v<G, LogUtility> || std::is_same_v<G, ExponentialUtility>) {
-        if (a == 0) return 0.0;  // These have no vector instructions, so a branch is a saving.
-      }
-      return weights[t] * (G::at(totals[t] + a * rates[t] * rise) - utilities[t]);
-    });
+    const auto term = [=, g = g_, rise = to - from](std::size_t t, double a) {
+      if (!G::kVectorizes && a == 0) return 0.0;
+      return weights[t] * (g.at(totals[t] + a * rates[t] * rise) - utilities[t]);
+    };
+    return sum_over_row(objective_.matrix(), item, term);
   }
 
   void set(Index item, double from, double to) override {
-    value_.add(gain(item, from, to));
+    if (to < from) peaks_.resize(totals_.size());
+    CompensatedSum change;
     objective_.matrix().for_each_in_row(item, [&](std::size_t t, double a) {
       if (!(a > 0)) return;
-      utilities_[t] = G::at(totals_[t] = total_after(t, a, from, to));
+      if (to < from) {
+        const Lowered after = lowered(t, a, item, from, to);
+        totals_[t] = after.total;
+        peaks_[t] = after.peak;
+      } else {
+        totals_[t] += a * objective_.rates()[t] * (to - from);
+      }
+      const double before = std::exchange(utilities_[t], g_.at(totals_[t]));
+      change.add(objective_.weights()[t] * (utilities_[t] - before));
       givers_[t] += (from == 0 ? 1 : 0) - (to == 0 ? 1 : 0);
     });
+    record(item, from, to);
+    value_.add(change.value());
+    if (!value_.cancelled()) return;
+    value_ = {};
+    value_.add(value_at_zero(objective_));
+    for (std::size_t t = 0; t < totals_.size(); ++t)
+      value_.add(objective_.weights()[t] * utilities_[t]);
   }
 
  private:
-  // When the last giver leaves, the total is exactly 0: a square root would magnify what rounding
-  // left.
-  double total_after(std::size_t t, double a, double from, double to) const {
-    const double amount = a * objective_.rates()[t];
-    if (from > 0 && to < from && givers_[t] == 1) return amount * to;
-    return positive_part(totals_[t] + amount * (to - from));
+  struct Lowered {
+    double total;
+    double peak;  // The highest since it was last added up from its amounts.
+  };
+
+  Lowered lowered(std::size_t t, double a, Index item, double from, double to) const {
+    const double rate = objective_.rates()[t];
+    const double peak = std::max(totals_[t], peaks_.empty() ? 0 : peaks_[t]);
+    const double left = totals_[t] - a * rate * (from - to);
+    if (givers_[t] > 1 && left >= kCancelledShare * peak) return {left, peak};
+    double total = a * rate * to;
+    for (std::size_t k = 0; k < present_.size() && givers_[t] > 1; ++k) {
+      const auto [other, outcome] = present_[k];
+      if (other != item) total += objective_.matrix().at(other, t) * rate * outcome;
+    }
+    return {total, 0};
+  }
+
+  void record(Index item, double from, double to) {
+    if (from > 0) {
+      const auto is_item = [item](const Outcome& outcome) { return outcome.item == item; };
+      *std::find_if(present_.rbegin(), present_.rend(), is_item) = present_.back();
+      present_.pop_back();
+    }
+    if (to > 0) present_.push_back({item, to});
   }
 
   const ConcaveUtility& objective_;
+  G g_;
   std::vector<double> totals_;
   std::vector<double> utilities_;
   Items givers_;
-  CompensatedSum value_;
+  std::vector<double> peaks_;  // Empty until an outcome is lowered.
+  std::vector<Outcome> present_;
+  RunningSum value_;
 };
 
 // E exp(-total) is a product of the items' Laplace transforms, which has the form of coverage.
@@ -107,7 +150,10 @@ class ExponentialEvaluator final : public Evaluator {
     value_ = {};
   }
 
-  double compute_value(Control& /*control*/) override { return value_.value(); }
+  double compute_value(Control& control) override {
+    if (value_.cancelled()) replay(control);
+    return value_.value();
+  }
 
   void compute_gains(Span<const Move> moves, double* out, Control& control) override {
     for_each_row(objective_.matrix(), moves, kEntryWork * positive_atoms(outcomes_, moves), control,
@@ -122,7 +168,7 @@ class ExponentialEvaluator final : public Evaluator {
   const ConcaveUtility& objective_;
   const Distribution& outcomes_;
   std::vector<MissChance> misses_;
-  CompensatedSum value_;
+  RunningSum value_;
 };
 
 }  // namespace
@@ -132,6 +178,34 @@ ConcaveUtility::ConcaveUtility(Matrix amounts, Utility utility, const std::vecto
     : amounts_(std::move(amounts)),
       utility_(utility),
       weights_(target_weights(std::move(weights), amounts_.columns())) {
+  if (utility == Utility::kTabulated) refuse("utility is kTabulated; pass the function instead");
+  adopt_scales(scales);
+}
+
+ConcaveUtility::ConcaveUtility(Matrix amounts, const UtilityFunction& utility,
+                               const std::vector<double>& scales, std::vector<double> weights)
+    : amounts_(std::move(amounts)),
+      utility_(Utility::kTabulated),
+      weights_(target_weights(std::move(weights), amounts_.columns())) {
+  if (!utility) refuse("utility is empty; it must be a function");
+  adopt_scales(scales);
+  std::vector<double> totals(weights_.size());
+  double least = kLargest;
+  for (Index item = 0; item < size(); ++item) {
+    amounts_.for_each_in_row(item, [&](std::size_t t, double a) {
+      const double amount = a * rates_[t];
+      totals[t] += amount;
+      if (amount > 0) least = std::min(least, amount);
+    });
+  }
+  double reach = kLeastReach;
+  for (const double total : totals) reach = std::max(reach, total);
+  if (reach > 1 / kLeastReach) refuse("a / scale adds up to ", reach, "; it needs a smaller unit");
+  if (least == kLargest) least = reach = 1;
+  table_ = std::make_shared<UtilityTable>(utility, least, reach);
+}
+
+void ConcaveUtility::adopt_scales(const std::vector<double>& scales) {
   amounts_.require_within("a", 0, kLargest, "finite and at least 0");
   require_within("scale", scales, std::numeric_limits<double>::min(), kLargest,
                  "finite and above 0");
@@ -149,14 +223,16 @@ ConcaveUtility ConcaveUtility::with_weights(std::vector<double> weights) const {
   return result;
 }
 
+double ConcaveUtility::max_outcome() const { return table_ ? table_->max_outcome() : kInfinity; }
+
 Work ConcaveUtility::gain_work() const {
   const bool quick = utility_ == Utility::kSqrt || utility_ == Utility::kCapped;
-  return 10 + static_cast<Work>(amounts_.mean_row_size()) * (quick ? 2 : 20);
+  return 10 + static_cast<Work>(amounts_.mean_row_size()) * (quick ? 2 : table_ ? 10 : 20);
 }
 
 std::unique_ptr<Realization> ConcaveUtility::realization() const {
-  return visit_utility(utility_, [&](auto g) -> std::unique_ptr<Realization> {
-    return std::make_unique<ConcaveRealization<decltype(g)>>(*this);
+  return visit_utility(*this, [&](auto g) -> std::unique_ptr<Realization> {
+    return std::make_unique<ConcaveRealization<decltype(g)>>(*this, g);
   });
 }
 

@@ -4,7 +4,7 @@
 
 #include "objectives/common/native_relaxation.hpp"
 #include "support/checks.hpp"
-#include "support/compensated_sum.hpp"
+#include "support/running_sum.hpp"
 
 namespace smsm {
 namespace {
@@ -27,7 +27,10 @@ class LinearEvaluator final : public Evaluator {
     control.spend(20);
   }
   void clear() override { value_ = {}; }
-  double compute_value(Control& /*control*/) override { return value_.value(); }
+  double compute_value(Control& control) override {
+    if (value_.cancelled()) replay(control);
+    return value_.value();
+  }
   void compute_gains(Span<const Move> moves, double* out, Control& control) override {
     for (const Move& move : moves) {
       *out++ = change(move.item, state(move.item), move.to);
@@ -37,7 +40,7 @@ class LinearEvaluator final : public Evaluator {
 
   const std::vector<double>& values_;
   const Distribution& outcomes_;
-  CompensatedSum value_;
+  RunningSum value_;
 };
 
 class LinearRealization final : public Realization {
@@ -51,7 +54,11 @@ class LinearRealization final : public Realization {
   double gain(Index item, double from, double to) const override {
     return values_[item] * (to - from);
   }
-  void set(Index item, double from, double to) override { value_.add(gain(item, from, to)); }
+  // Taking back the very term that was added lets the sum's second word keep the small ones.
+  void set(Index item, double from, double to) override {
+    value_.add(-values_[item] * from);
+    value_.add(values_[item] * to);
+  }
   bool can_lower() const override { return true; }
 
  private:

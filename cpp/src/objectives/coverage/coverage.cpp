@@ -7,7 +7,7 @@
 #include "objectives/common/rows.hpp"
 #include "objectives/coverage/open_sums.hpp"
 #include "support/checks.hpp"
-#include "support/compensated_sum.hpp"
+#include "support/running_sum.hpp"
 
 namespace smsm {
 namespace {
@@ -131,7 +131,10 @@ class CoverageEvaluator final : public Evaluator {
     value_ = {};
   }
 
-  double compute_value(Control& /*control*/) override { return value_.value(); }
+  double compute_value(Control& control) override {
+    if (value_.cancelled()) replay(control);
+    return value_.value();
+  }
 
   void compute_gains(Span<const Move> moves, double* out, Control& control) override {
     const auto shrinks = [&](const Move& move) {
@@ -167,7 +170,7 @@ class CoverageEvaluator final : public Evaluator {
   const std::vector<double>& weights_;
   const Distribution& outcomes_;
   std::vector<double> open_;  // Each target's weight times its chance of being missed.
-  CompensatedSum value_;
+  RunningSum value_;
   double shared_mean_ = std::numeric_limits<double>::quiet_NaN();  // Of one draw, if all are alike.
 
   bool keeps_misses_ = false;

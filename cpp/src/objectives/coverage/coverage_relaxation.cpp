@@ -21,7 +21,8 @@ class CoverageRelaxation final : public NativeRelaxation {
         steep_(weights_.size()),
         capped_(weights_.size()),
         tilts_(weights_.size()),
-        dominant_(weights_.size()) {
+        dominant_(weights_.size()),
+        intercepts_(weights_.size()) {
     HazardRange range;
     bool some_sure = false;
     bool whole_means = true;
@@ -83,7 +84,7 @@ class CoverageRelaxation final : public NativeRelaxation {
   double load(double* multipliers, Control& control) override {
     CompensatedSum constant;
     for (std::size_t t = 0; t < weights_.size(); ++t) {
-      const double intercept = multipliers[t];
+      const double intercept = intercepts_[t] = multipliers[t];
       const Cut* lower = cuts_.data();
       for (std::size_t left = cuts_.size() - 1; left > 1; left -= left / 2) {
         lower += lower[left / 2].intercept <= intercept ? left / 2 : 0;
@@ -185,6 +186,7 @@ class CoverageRelaxation final : public NativeRelaxation {
   double weight(Index item) const {
     const double* steep = steep_.data();
     const double* capped = capped_.data();
+    const double* intercepts = intercepts_.data();
     const double mean = means_[item];
     if (proportional() && reach_.is_pattern()) {
       const auto term = [=](std::size_t t, double) { return steep[t]; };
@@ -199,7 +201,7 @@ class CoverageRelaxation final : public NativeRelaxation {
                                  std::size_t t, double chance, double hazard) {
       const double on_line = steep[t] * hazard;
       const double shared = on_line < capped[t] * chance ? on_line : capped[t] * chance;
-      const double alone = capped[t] - weights[t] * (1 - chance);
+      const double alone = weights[t] * (chance - intercepts[t]);
       return chance >= dominant[t] && chance > 0 ? alone : shared;
     };
     if (reach_.is_pattern()) {
@@ -236,6 +238,7 @@ class CoverageRelaxation final : public NativeRelaxation {
   // An event with at least this chance leaves the others less than their coefficients, so its own
   // need only lift the intercept to that chance.
   std::vector<double> dominant_;
+  std::vector<double> intercepts_;  // `capped_` has lost the digits of a tiny one.
 };
 
 }  // namespace

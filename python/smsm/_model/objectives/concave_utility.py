@@ -1,13 +1,18 @@
 """Concave utilities of totals."""
 
+from collections.abc import Callable
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import _core
-from ..._data.arrays import shown
+from ..._data.arrays import Floats, shown
 from ..._data.tables import Pairs
+from .custom import as_values, described
 from .over_targets import OverTargets
+
+Utility = Literal["sqrt", "log", "exponential", "capped"] | Callable[[Floats], Any]
 
 # In the order of the core's enumeration.
 _UTILITIES = ("sqrt", "log", "exponential", "capped")
@@ -21,20 +26,28 @@ class ConcaveUtility(OverTargets):
     `"capped"` for min(z, 1). The exponential one needs no sampling with finite, uniform,
     exponential or gamma outcomes.
 
+    `utility` may also be your own g, which takes an array of totals and returns as many values. It
+    must be concave, never falling and at least 0. It is tabulated here, to about seven digits, and
+    is then as fast as the others.
+
     >>> smsm.ConcaveUtility([[9, 0], [16, 4]], "sqrt")([1, 1])
     7.0
+    >>> round(smsm.ConcaveUtility([[1], [2]], lambda z: z / (1 + z))([1, 1]), 6)
+    0.75
     """
 
     def __init__(
         self,
         a: Any,
-        utility: Literal["sqrt", "log", "exponential", "capped"],
+        utility: Utility,
         *,
         scale: ArrayLike = 1.0,
         weights: ArrayLike | None = None,
     ) -> None:
-        if not isinstance(utility, str) or utility not in _UTILITIES:
-            raise ValueError(f"utility is {shown(utility)}; it must be one of {_UTILITIES}")
+        if not (callable(utility) or (isinstance(utility, str) and utility in _UTILITIES)):
+            raise ValueError(
+                f"utility is {shown(utility)}; it must be one of {_UTILITIES}, or a function"
+            )
         self._set_up(
             a=self._read_matrix("a", a, weights),
             utility=utility,
@@ -46,7 +59,7 @@ class ConcaveUtility(OverTargets):
     def from_table(
         cls,
         table: Any,
-        utility: Literal["sqrt", "log", "exponential", "capped"],
+        utility: Utility,
         *,
         item: str,
         target: str,
@@ -72,6 +85,40 @@ class ConcaveUtility(OverTargets):
 
     def _build(self) -> None:
         amounts, utility, scale, _ = self._arguments.values()
-        self._native = _core.concave_utility(
-            amounts.core, _UTILITIES.index(utility), scale, self._weights
-        )
+        if isinstance(utility, str):
+            kind = _UTILITIES.index(utility)
+            self._native = _core.concave_utility(amounts.core, kind, scale, self._weights)
+        else:
+            self._native = _core.tabulated_utility(
+                amounts.core, _CheckedUtility(utility), scale, self._weights
+            )
+
+
+class _CheckedUtility:
+    """The core first asks for the totals that the data can reach, and then for far larger ones."""
+
+    def __init__(self, utility: Callable[[Floats], Any]) -> None:
+        self._utility = utility
+        self._reach: float | None = None
+
+    def __call__(self, totals: Floats) -> Floats:
+        least, count = totals.min(), len(totals)
+        if self._reach is None:
+            self._reach = totals.max()
+        try:
+            with np.errstate(all="ignore"):
+                returned = self._utility(totals)
+        except (ValueError, TypeError, ArithmeticError) as error:
+            if least > self._reach:  # An interpolation, say, need not be defined out there.
+                return np.full(count, np.nan)
+            raise ValueError(
+                f"utility raised {error!r} for an array of totals from 0 to {self._reach}; it must "
+                "take such an array, as np.sqrt does. np.vectorize adapts a function of one number"
+            ) from error
+        values = as_values(returned, (count,))
+        if values is None:
+            raise ValueError(
+                f"utility returned {described(returned)} for an array of {count} totals; it must "
+                "return a number for each"
+            )
+        return values

@@ -1,4 +1,4 @@
-"""Objectives that are Python functions."""
+"""Objectives that are the user's own functions."""
 
 from collections.abc import Callable
 from functools import partial
@@ -17,6 +17,7 @@ from ..._data.arrays import (
     shown,
 )
 from .base import Objective, Workers
+from .compiled import compiled_addresses
 
 
 class CustomObjective(Objective):
@@ -26,6 +27,10 @@ class CustomObjective(Objective):
     and returns a value for each row, which is much faster. It is called on the calling thread
     only, and must give the same value for the same input. `smsm.check` tests it.
 
+    It may also be compiled code, `double f(double *x, int64_t n, void *data)`, as a numba `cfunc`,
+    a ctypes function or a `scipy.LowLevelCallable`. That runs on all threads without the GIL, so it
+    must be thread-safe.
+
     >>> f = smsm.CustomObjective(lambda x: np.sqrt(x @ [9, 16, 1]), 3, vectorized=True)
     >>> plan = smsm.solve(smsm.Problem(f, constraint=2), "greedy")
     >>> plan.labels, plan.value
@@ -33,9 +38,12 @@ class CustomObjective(Objective):
     """
 
     def __init__(
-        self, function: Callable[[Floats], Any], n_items: int, *, vectorized: bool = False
+        self, function: Callable[[Floats], Any] | Any, n_items: int, *, vectorized: bool = False
     ) -> None:
-        require_callable("function", function)
+        if compiled_addresses(function) is None:
+            require_callable("function", function)
+        elif vectorized is True:
+            raise ValueError("vectorized is True, but a compiled function takes one vector a call")
         self._set_up(
             function=function,
             n_items=as_int("n_items", n_items, 0, MAX_INDEX - 1),
@@ -44,10 +52,28 @@ class CustomObjective(Objective):
 
     def _build(self) -> None:
         function, n_items, vectorized = self._arguments.values()
+        self._addresses = compiled_addresses(function)
+        if self._addresses is not None:
+            self._native = _core.compiled_objective(*self._addresses, n_items)
+            return
         self._evaluate = partial(evaluate_rows, function, vectorized)
         self._native = _core.custom_objective(self._evaluate, n_items, vectorized, 1)
 
+    def _identity(self) -> dict[str, Any]:
+        # A LowLevelCallable is a tuple, and must count as a function like any other.
+        return {**self._arguments, "function": evaluate_rows}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._addresses is not None and not hasattr(self._arguments["function"], "address"):
+            raise TypeError(
+                "an objective that is a pointer to compiled code cannot be pickled; build it anew "
+                "in each process"
+            )
+        return super().__reduce__()
+
     def _spread_over(self, workers: Workers) -> Objective:
+        if self._addresses is not None:
+            return self
         count = workers.count
         vectorized = self._arguments["vectorized"]
         task = self._evaluate
@@ -67,20 +93,20 @@ def evaluate_rows(function: Callable[[Floats], Any], vectorized: bool, rows: Flo
     """A user's function at each row, checked."""
     if vectorized:
         returned = function(rows)
-        values = _as_values(returned, rows.shape[:1])
+        values = as_values(returned, rows.shape[:1])
         if values is None:
             raise ValueError(
-                f"the objective returned {_described(returned)} for an input of the shape "
+                f"the objective returned {described(returned)} for an input of the shape "
                 f"{rows.shape}, whose first row is {_vector(rows[0])}; with vectorized=True it "
                 f"must return a number for each row, in the shape {rows.shape[:1]}"
             )
     else:
         returned = [function(row) for row in rows]
-        values = _as_values(returned, rows.shape[:1])
+        values = as_values(returned, rows.shape[:1])
         if values is None:
-            k = next(k for k, value in enumerate(returned) if _as_values(value, ()) is None)
+            k = next(k for k, value in enumerate(returned) if as_values(value, ()) is None)
             raise ValueError(
-                f"the objective returned {_described(returned[k])} for {_vector(rows[k])}; "
+                f"the objective returned {described(returned[k])} for {_vector(rows[k])}; "
                 "it must return one number"
             )
     if not np.isfinite(values).all():
@@ -91,7 +117,7 @@ def evaluate_rows(function: Callable[[Floats], Any], vectorized: bool, rows: Flo
     return values
 
 
-def _as_values(returned: Any, shape: tuple[int, ...]) -> Floats | None:
+def as_values(returned: Any, shape: tuple[int, ...]) -> Floats | None:
     try:
         array = as_array("the result", returned)
         if array.dtype.kind == "O" and all(hasattr(value, "__float__") for value in array.flat):
@@ -103,7 +129,7 @@ def _as_values(returned: Any, shape: tuple[int, ...]) -> Floats | None:
     return np.asarray(array, np.float64, order="C")
 
 
-def _described(returned: Any) -> str:
+def described(returned: Any) -> str:
     shape = getattr(returned, "shape", ())
     return (
         f"an array of {getattr(returned, 'dtype', 'values')} in the shape {shape}"
