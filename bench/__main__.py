@@ -5,12 +5,23 @@ import os
 import platform
 from pathlib import Path
 
-from . import applications, growth, limits, plans, prototyping, published, serving, spreading
+from . import (
+    applications,
+    growth,
+    limits,
+    outcomes,
+    plans,
+    prototyping,
+    published,
+    serving,
+    spreading,
+)
 from .measure import HEADER, print_case
 from .set_cover import set_cover
 
 CASES = {
     **plans.CASES,
+    **outcomes.CASES,
     **applications.CASES,
     **prototyping.CASES,
     **limits.CASES,

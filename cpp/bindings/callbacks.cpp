@@ -1,6 +1,8 @@
 #include <cstring>
+#include <mutex>
 
 #include "bindings.hpp"
+#include "smsm/distributions/survival_table.hpp"
 
 // Python functions as objectives and distributions. The core calls them only on the calling thread,
 // and the package has wrapped each so that it returns a checked float64 array.
@@ -93,16 +95,20 @@ struct StoredDraws final : Draws {
 };
 
 // `highest`, `means` and, for gamma distributions, `gamma_shapes` are empty if unknown,
-// else have one entry or one for each item.
+// else have one entry or one for each item. `tabulate` is None, or gives for each law its lowest
+// value, its tail and the cells of a `SurvivalTable`, or else nothing.
 class PythonDistribution final : public Distribution {
  public:
   PythonDistribution(py::handle sampler, Index size, std::vector<double> highest,
-                     std::vector<double> means, std::vector<double> gamma_shapes)
+                     std::vector<double> means, std::vector<double> gamma_shapes,
+                     py::handle tabulate)
       : sampler_(sampler),
         size_(size),
         highest_(std::move(highest)),
         means_(std::move(means)),
-        gamma_shapes_(std::move(gamma_shapes)) {}
+        gamma_shapes_(std::move(gamma_shapes)),
+        tabulate_(tabulate),
+        tabulated_(tabulate.is_none()) {}
 
   Index size() const override { return size_; }
   bool stores_draws() const override { return true; }
@@ -123,6 +129,17 @@ class PythonDistribution final : public Distribution {
     return -std::expm1(-rate * seen - draws * shape * std::log1p(rate * means_[own] / shape));
   }
 
+  bool has_tails() const override {
+    if (!tabulated_) tabulate();
+    return !tables_.empty();
+  }
+  double survival(Index item, double level) const override {
+    return tables_[size_ == kAnySize ? 0 : item].survival(level);
+  }
+  double excess(Index item, double level) const override {
+    return tables_[size_ == kAnySize ? 0 : item].excess(level);
+  }
+
   std::unique_ptr<Draws> sample(Stream stream, Index n_items, Index count,
                                 Index copies) const override {
     auto draws = std::make_unique<StoredDraws>();
@@ -139,11 +156,31 @@ class PythonDistribution final : public Distribution {
   }
 
  private:
+  // Threads may do this at the same time, and the first to finish is kept.
+  void tabulate() const {
+    const WithGil held;
+    const auto numbers = py::cast<Array<double>>(call_python(tabulate_));
+    const std::lock_guard lock(mutex_);
+    if (tabulated_) return;
+    const std::size_t each = numbers.size() / std::max<std::size_t>(means_.size(), 1);
+    std::vector<SurvivalTable> tables;
+    for (std::size_t law = 0; law < means_.size() && each >= 2; ++law) {
+      const double* row = numbers.data() + law * each;
+      tables.emplace_back(row[0], Span<const double>(row + 2, each - 2), row[1]);
+    }
+    tables_ = std::move(tables);
+    tabulated_ = true;
+  }
+
   py::handle sampler_;
   Index size_;
   std::vector<double> highest_;
   std::vector<double> means_;
   std::vector<double> gamma_shapes_;
+  py::handle tabulate_;
+  mutable std::mutex mutex_;
+  mutable std::atomic<bool> tabulated_;
+  mutable std::vector<SurvivalTable> tables_;
 };
 
 }  // namespace
@@ -168,9 +205,10 @@ void bind_callbacks(py::module_& module) {
              });
   module.def("custom_distribution",
              [](py::handle sampler, Index size, Numbers highest, Numbers means,
-                Numbers gamma_shapes) -> std::shared_ptr<Distribution> {
-               return std::make_shared<PythonDistribution>(
-                   sampler, size, to_vector(highest), to_vector(means), to_vector(gamma_shapes));
+                Numbers gamma_shapes, py::handle tabulate) -> std::shared_ptr<Distribution> {
+               return std::make_shared<PythonDistribution>(sampler, size, to_vector(highest),
+                                                           to_vector(means),
+                                                           to_vector(gamma_shapes), tabulate);
              });
 }
 

@@ -6,6 +6,9 @@
 namespace smsm::bindings {
 namespace {
 
+// A question about this item asks for `expected_value` in place of a gain.
+constexpr Index kNoItem = -1;
+
 Array<double> to_rows(Span<const Move> moves) {
   Array<double> rows({static_cast<py::ssize_t>(moves.size()), py::ssize_t{3}});
   double* next = rows.mutable_data();
@@ -104,6 +107,23 @@ class RemoteObjective final : public Objective {
   std::unique_ptr<Evaluator> closed_form(const Drawing& /*drawing*/) const override {
     return std::make_unique<RemoteEvaluator>(open_session_, size());
   }
+  // Only the shards know. None does with coin flips, and a needless yes costs one round trip.
+  bool uses_quadrature(const Drawing& drawing) const override {
+    for (Index item = 0; item < size(); ++item) {
+      const std::size_t atoms = drawing.outcomes.atoms(item).size();
+      if (atoms == 0 || atoms > 2) return true;
+    }
+    return false;
+  }
+  double expected_value(const Drawing& drawing, Span<const Move> states,
+                        Control& control) const override {
+    const std::unique_ptr<Evaluator> evaluator = closed_form(drawing);
+    for (const auto& [item, state] : states) evaluator->set(item, state, control);
+    const Move question{kNoItem, {}};
+    double value = 0;
+    evaluator->gains({&question, 1}, &value, control);
+    return value;
+  }
 
  private:
   std::shared_ptr<const Objective> function_;
@@ -122,12 +142,22 @@ struct ShardEvaluator {
     return to_array(call.run([&](Control& control) {
       for (const auto& [item, to] : to_moves(changes, problem.size()))
         evaluator->set(item, to, control);
+      if (questions.size() == 3 && *questions.data() == kNoItem)
+        return std::vector<double>{expected_value(control), evaluator->value(control)};
       const std::vector<Move> moves = to_moves(questions, problem.size());
       std::vector<double> numbers(moves.size() + 1);
       evaluator->gains(moves, numbers.data(), control);
       numbers.back() = evaluator->value(control);
       return numbers;
     }));
+  }
+
+  double expected_value(Control& control) const {
+    std::vector<Move> states;
+    for (Index item = 0; item < problem.size(); ++item) {
+      if (!evaluator->state(item).absent()) states.push_back({item, evaluator->state(item)});
+    }
+    return problem.objective().expected_value(problem.drawing(), states, control);
   }
 
   Problem problem;

@@ -126,6 +126,7 @@ def custom_distribution(
     highest: _Floats,
     means: _Floats,
     gamma_shapes: _Floats,
+    tabulate: Callable[[], _Floats] | None,
     /,
 ) -> Distribution: ...
 

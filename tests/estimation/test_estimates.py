@@ -6,7 +6,9 @@ import smsm
 from chance import most_misses
 from scipy import stats
 
-BEST_OF_THREE = smsm.Problem(smsm.FacilityLocation(np.ones((3, 1))), smsm.Uniform(0, 1))
+# With the same outcomes, FacilityLocation would need no sample.
+HIGHEST = smsm.CustomObjective(lambda x: x.max(axis=1), 3, vectorized=True)
+BEST_OF_THREE = smsm.Problem(HIGHEST, smsm.Uniform(0, 1))
 CHAIN = smsm.Problem(smsm.Influence(np.eye(3, k=1) / 2), None, 1)
 COINS = smsm.Problem(smsm.Linear(np.ones(8)), smsm.Bernoulli(0.5))
 ONE_OR_TWO = smsm.Problem(

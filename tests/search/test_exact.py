@@ -47,7 +47,7 @@ class TestRefusals:
 
     def test_continuous_outcomes_are_refused(self, call):
         with pytest.raises(ValueError, match="finitely many"):
-            call(smsm.Problem(smsm.FacilityLocation(np.eye(2)), smsm.Uniform(0, 1), 1))
+            call(smsm.Problem(smsm.InformationGain(np.eye(2), 1), smsm.Uniform(0, 1), 1))
 
     def test_a_cascade_is_refused(self, call):
         with pytest.raises(ValueError, match="simulated"):

@@ -23,7 +23,8 @@ class ScenarioDraws final : public Draws {
 Scenarios::Scenarios(Matrix samples, std::vector<double> probabilities)
     : samples_(std::move(samples)),
       probabilities_(std::move(probabilities)),
-      highest_(samples_.columns()) {
+      highest_(samples_.columns()),
+      means_(samples_.columns()) {
   if (samples_.rows() == 0) refuse("samples has no rows; it must be scenarios x items");
   samples_.require_within("samples", 0, kLargest, "finite and at least 0");
   if (probabilities_.empty()) probabilities_.assign(samples_.rows(), 1.0 / samples_.rows());
@@ -38,10 +39,19 @@ Scenarios::Scenarios(Matrix samples, std::vector<double> probabilities)
     cumulative_.push_back(below += probabilities_[scenario] /= total);
     samples_.for_each_in_row(scenario, [&](std::size_t item, double outcome) {
       highest_[item] = std::max(highest_[item], outcome);
+      means_[item] += probabilities_[scenario] * outcome;
       binary &= outcome == 0 || outcome == 1;
     });
   }
   if (binary) pack_bits();
+}
+
+double Scenarios::mean_of_best(Index item, double seen, double /*draws*/) const {
+  if (seen == 0) return means_[item];
+  double mean = 0;
+  for (Index scenario = 0; scenario < samples_.rows(); ++scenario)
+    mean += probabilities_[scenario] * std::max(seen, samples_.at(scenario, item));
+  return mean;
 }
 
 void Scenarios::pack_bits() {

@@ -23,6 +23,19 @@ class ClosedFormExpectations : public Expectations {
   }
 };
 
+// The evaluator errs upward, so bounds need no margin, but a value must be integrated closely.
+class QuadratureExpectations final : public ClosedFormExpectations {
+ public:
+  using ClosedFormExpectations::ClosedFormExpectations;
+
+  Estimate value(Span<const Move> states, double seen, Purpose /*purpose*/,
+                 Control& control) const override {
+    const Control::ScopedTimeLimit whole(control);
+    const double close = problem().objective().expected_value(problem().drawing(), states, control);
+    return {std::min(seen, close), 0};
+  }
+};
+
 // Every scenario is evaluated; a deterministic problem has one. Only a fractional draw needs coins.
 class ScenarioExpectations final : public ClosedFormExpectations {
  public:
@@ -63,6 +76,8 @@ double Expectations::pass_work(Use use) const { return smsm::pass_work(problem_,
 
 std::shared_ptr<const Expectations> direct_expectations(const Problem& problem,
                                                         const Options& options) {
+  if (problem.has_closed_form() && problem.objective().uses_quadrature(problem.drawing()))
+    return std::make_shared<QuadratureExpectations>(problem, options);
   if (problem.has_closed_form()) return std::make_shared<ClosedFormExpectations>(problem, options);
   if (search_is_exact(problem, options))
     return std::make_shared<ScenarioExpectations>(problem, options);

@@ -116,17 +116,27 @@ Index search_samples(const Problem& problem, Use use, const Options& options) {
   return std::min(by_work, affordable_samples(problem, use));
 }
 
+// The objective's own evaluator over all scenarios, or null.
+std::unique_ptr<Evaluator> scenario_evaluator(const Problem& problem, Use use,
+                                              const Options& options) {
+  const auto count = static_cast<Index>(problem.outcomes().scenario_probabilities().size());
+  const bool wanted = use == Use::kWholePlans && (options.samples == 0 || count <= options.samples);
+  return count > 0 && wanted ? problem.objective().scenario_evaluator(problem.drawing()) : nullptr;
+}
+
 // A policy needs every scenario in order to learn. A plan uses them all if they fit in memory.
 bool uses_every_scenario(const Problem& problem, Use use, const Options& options) {
   const auto count = static_cast<Index>(problem.outcomes().scenario_probabilities().size());
   if (count == 0) return false;
   if (use == Use::kPolicy) return true;
-  return count <= (options.samples > 0 ? options.samples : affordable_samples(problem, use));
+  return count <= (options.samples > 0 ? options.samples : affordable_samples(problem, use)) ||
+         scenario_evaluator(problem, use, options) != nullptr;
 }
 
 std::unique_ptr<Evaluator> unchecked_evaluator(const Problem& problem, Use use,
                                                const Options& options) {
   if (problem.has_closed_form()) return problem.objective().closed_form(problem.drawing());
+  if (auto evaluator = scenario_evaluator(problem, use, options)) return evaluator;
   const Stream stream(options.seed, Purpose::kSearch);
   const bool one_case = problem.deterministic() && use != Use::kFractions;
   const Index count = one_case ? 1 : search_samples(problem, use, options);
@@ -179,6 +189,10 @@ void add_sample(const Problem& problem, Sample sample, std::size_t most_atoms,
 }
 
 Measurement measure_closed_form(const Problem& problem, const Request& request, Control& control) {
+  if (request.items.empty() && problem.objective().uses_quadrature(problem.drawing())) {
+    const Drawing drawing = problem.drawing();
+    return {true, {1, problem.objective().expected_value(drawing, request.states, control), 0}, {}};
+  }
   const std::unique_ptr<Evaluator> evaluator = search_evaluator(problem, Use::kWholePlans, {});
   std::vector<Move> moves;
   add_batch(*evaluator, request.states, request.items, moves, control);
@@ -305,8 +319,11 @@ double pass_work(const Problem& problem, const Options& options, Use use) {
   if (uses_every_scenario(problem, use, options)) {
     const auto scenarios = static_cast<double>(problem.outcomes().scenario_probabilities().size());
     samples = use == Use::kFractions ? std::max(samples, scenarios) : scenarios;
+    if (scenario_evaluator(problem, use, options)) samples = std::min(samples, 8 + samples / 16);
   }
-  if (problem.has_closed_form() || (problem.deterministic() && use != Use::kFractions)) samples = 1;
+  if (problem.deterministic() && use != Use::kFractions) samples = 1;
+  if (problem.has_closed_form())
+    samples = problem.objective().closed_form_passes(problem.drawing());
   return samples * static_cast<double>(problem.objective().gain_work() + 20) * (problem.size() + 1);
 }
 

@@ -10,8 +10,10 @@ double default_work_of(const Expectations& expectations, const SearchParameters:
   const double pass = expectations.pass_work();
   if (!expectations.problem().objective().native())
     return std::max(p.least_user_work, p.user_passes * pass);
-  const double largest =
-      expectations.exact(Use::kFractions) ? p.largest_pass : p.largest_sampled_pass;
+  const Problem& problem = expectations.problem();
+  double largest = expectations.exact(Use::kFractions) ? p.largest_pass : p.largest_sampled_pass;
+  if (problem.has_closed_form() && problem.objective().uses_quadrature(problem.drawing()))
+    largest = p.largest_sampled_pass;
   return std::max({p.least_work, p.passes * std::min(pass, largest), p.least_passes * pass});
 }
 

@@ -224,7 +224,9 @@ class CustomDistribution(Distribution):
     def _build(self) -> None:
         sampler = self._arguments["sampler"]
         self._draw = checked_sampler(lambda rng, size, _: sampler(rng, size))
-        self._native = _core.custom_distribution(self._draw, -1, NO_FLOATS, NO_FLOATS, NO_FLOATS)
+        self._native = _core.custom_distribution(
+            self._draw, -1, NO_FLOATS, NO_FLOATS, NO_FLOATS, None
+        )
 
 
 def checked_sampler(

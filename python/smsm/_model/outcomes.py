@@ -28,8 +28,12 @@ def as_distribution(value: Any, labels: Labels, name: str = "outcomes") -> Distr
     if name == "outcomes" and (
         isinstance(value, list | tuple | np.ndarray) or hasattr(value, "iloc")
     ):
-        parts = [as_distribution(part, range(1), f"outcomes[{k}]") for k, part in enumerate(value)]
-        return rebuild(PerItem, {"parts": parts}, {})
+        given = list(value)
+        built: dict[int, Distribution] = {}  # A law that is listed often is tabulated once.
+        for k, part in enumerate(given):
+            if id(part) not in built:
+                built[id(part)] = as_distribution(part, range(1), f"outcomes[{k}]")
+        return rebuild(PerItem, {"parts": [built[id(part)] for part in given]}, {})
     raise TypeError(
         f"{name} is {shown(value)}; it must be a distribution such as smsm.Bernoulli(0.8), "
         "a scipy.stats distribution, or a list with one for each item"

@@ -12,6 +12,7 @@ from .._data.labels import Labels, aligned
 from .._data.rounding import noise
 from .distributions import Discrete, Distribution, Exponential, Uniform, checked_sampler
 from .part import rebuild
+from .survival import tabulate
 
 # A discrete law with no more values than this is listed, so that it needs no sampling.
 _MOST_ATOMS = 256
@@ -130,6 +131,15 @@ class _Law:
     def variance(self) -> Any:
         raise NotImplementedError
 
+    def survival(self, levels: Floats) -> Floats:
+        raise NotImplementedError
+
+    def survival_table(self) -> Floats:
+        with np.errstate(all="ignore"):
+            return tabulate(
+                self.survival, *np.atleast_1d(self.low, self.high, self.mean), self.discrete
+            )
+
 
 class _FrozenLaw(_Law):
     def __init__(self, law: Any) -> None:
@@ -161,6 +171,12 @@ class _FrozenLaw(_Law):
     def variance(self) -> Any:
         return self.law.var()
 
+    def survival(self, levels: Floats) -> Floats:
+        if not self.discrete:
+            return np.asarray(self.law.sf(levels), np.float64)
+        shapes, keywords, shift = self._unshifted()
+        return np.asarray(self.law.dist.sf(np.floor(levels - shift), *shapes, **keywords))
+
 
 class _RandomVariable(_Law):
     def __init__(self, law: Any) -> None:
@@ -176,6 +192,9 @@ class _RandomVariable(_Law):
 
     def variance(self) -> Any:
         return self.law.variance()
+
+    def survival(self, levels: Floats) -> Floats:
+        return np.array(self.law.ccdf(np.floor(levels) if self.discrete else levels), np.float64)
 
 
 def _view(law: Any) -> _Law:
@@ -196,8 +215,9 @@ class ScipyDistribution(Distribution):
         is_gamma = law.name in ("gamma", "erlang", "chi2") and not low.any()
         shapes = np.atleast_1d(mean**2 / law.variance()) if is_gamma else NO_FLOATS
         size = len(low) if low.ndim else -1
+        self._tabulate = law.survival_table
         self._native = _core.custom_distribution(
-            self._draw, size, *np.atleast_1d(high, mean), shapes
+            self._draw, size, *np.atleast_1d(high, mean), shapes, self._tabulate
         )
 
     def __reduce__(self) -> tuple[Any, ...]:

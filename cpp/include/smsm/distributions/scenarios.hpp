@@ -22,6 +22,8 @@ class Scenarios final : public Distribution {
   Span<const std::uint64_t> scenario_bits(Index item) const override {
     return {bits_.data() + item * words_, words_};
   }
+  /// A scenario has one outcome for each item, so further draws change nothing.
+  double mean_of_best(Index item, double seen, double draws) const override;
 
  private:
   void pack_bits();
@@ -30,6 +32,7 @@ class Scenarios final : public Distribution {
   std::vector<double> probabilities_;
   std::vector<double> cumulative_;
   std::vector<double> highest_;
+  std::vector<double> means_;
   std::size_t words_ = 0;  // For each item, or 0 unless every outcome is 0 or 1.
   std::vector<std::uint64_t> bits_;
 };

@@ -32,6 +32,8 @@ class Coverage final : public NativeObjective, public Covering {
                                              Control& control) const override;
   std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
                                          BoundTarget bounded) const override;
+  std::unique_ptr<Evaluator> scenario_evaluator(const Drawing& drawing) const override;
+  std::unique_ptr<Relaxation> scenario_relaxation(const Drawing& drawing) const override;
 
  private:
   Matrix reach_;

@@ -31,14 +31,22 @@ class FacilityLocation final : public NativeObjective {
   Index size() const override { return benefits_.rows(); }
   Work gain_work() const override { return 10 + static_cast<Work>(benefits_.mean_row_size()); }
   double base_cost() const override { return base_cost_; }
+  bool uses_quadrature(const Drawing& drawing) const override;
+  double expected_value(const Drawing& drawing, Span<const Move> states,
+                        Control& control) const override;
+  double closed_form_passes(const Drawing& drawing) const override;
   std::unique_ptr<Realization> realization() const override;
   double realization_bytes(Index /*picks*/) const override { return 8.0 * benefits_.columns(); }
-  bool has_closed_form(const Drawing& drawing) const override { return drawing.outcomes.finite(); }
+  bool has_closed_form(const Drawing& drawing) const override {
+    return drawing.outcomes.has_tails();
+  }
   std::unique_ptr<Evaluator> closed_form(const Drawing& drawing) const override;
   std::unique_ptr<Neighborhood> neighborhood(const Drawing& drawing, const NeighborhoodScope& scope,
                                              Control& control) const override;
   std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
                                          BoundTarget bounded) const override;
+  std::unique_ptr<Evaluator> scenario_evaluator(const Drawing& drawing) const override;
+  std::unique_ptr<Relaxation> scenario_relaxation(const Drawing& drawing) const override;
 
  private:
   struct Costs {

@@ -20,6 +20,8 @@ class Linear final : public NativeObjective {
                                              Control& control) const override;
   std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
                                          BoundTarget bounded) const override;
+  std::unique_ptr<Evaluator> scenario_evaluator(const Drawing& drawing) const override;
+  std::unique_ptr<Relaxation> scenario_relaxation(const Drawing& drawing) const override;
 
  private:
   std::vector<double> values_;

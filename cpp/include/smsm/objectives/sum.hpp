@@ -48,6 +48,12 @@ class Sum final : public Objective {
                                              Control& control) const override;
   std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
                                          BoundTarget bounded) const override;
+  std::unique_ptr<Evaluator> scenario_evaluator(const Drawing& drawing) const override;
+  std::unique_ptr<Relaxation> scenario_relaxation(const Drawing& drawing) const override;
+  bool uses_quadrature(const Drawing& drawing) const override;
+  double expected_value(const Drawing& drawing, Span<const Move> states,
+                        Control& control) const override;
+  double closed_form_passes(const Drawing& drawing) const override;
   bool simulated() const override { return simulated_; }
   std::unique_ptr<Simulation> simulation() const override;
   Surrogate surrogate(Stream stream, Index size, Control& control) const override;

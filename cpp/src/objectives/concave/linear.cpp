@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "objectives/common/native_relaxation.hpp"
+#include "objectives/common/repeat_relaxation.hpp"
 #include "support/checks.hpp"
 #include "support/running_sum.hpp"
 
@@ -129,6 +130,25 @@ class LinearRelaxation final : public NativeRelaxation {
   std::vector<double> ceilings_;
 };
 
+// A fixed plan cannot stop drawing an item that has turned out well, so it has a tighter bound.
+class RepeatedLinear final : public RepeatRelaxation {
+ public:
+  RepeatedLinear(const std::vector<double>& values, const Drawing& drawing)
+      : RepeatRelaxation(static_cast<Index>(values.size()), drawing, {}), values_(values) {}
+
+  std::unique_ptr<Relaxation> clone() const override {
+    return std::make_unique<RepeatedLinear>(*this);
+  }
+
+ private:
+  double contribution(Index item, double draws) const override {
+    return values_[item] * mean(item, draws);
+  }
+  Work contribution_work(Index /*item*/) const override { return 50; }
+
+  const std::vector<double>& values_;
+};
+
 }  // namespace
 
 Linear::Linear(std::vector<double> values) : values_(std::move(values)) {
@@ -144,9 +164,19 @@ std::unique_ptr<Evaluator> Linear::closed_form(const Drawing& drawing) const {
   return std::make_unique<LinearEvaluator>(values_, drawing.outcomes);
 }
 
-std::unique_ptr<Relaxation> Linear::relaxation(const Drawing& drawing,
-                                               BoundTarget /*bounded*/) const {
+std::unique_ptr<Relaxation> Linear::relaxation(const Drawing& drawing, BoundTarget bounded) const {
   if (!drawing.outcomes.has_means(1)) return nullptr;
+  if (bounded == BoundTarget::kFixedPlans && drawing.repeats > 1 && has_closed_form(drawing))
+    return std::make_unique<RepeatedLinear>(values_, drawing);
+  return std::make_unique<LinearRelaxation>(values_, drawing);
+}
+
+// A fixed plan's value depends on the means alone, however the items are correlated.
+std::unique_ptr<Evaluator> Linear::scenario_evaluator(const Drawing& drawing) const {
+  return closed_form(drawing);
+}
+
+std::unique_ptr<Relaxation> Linear::scenario_relaxation(const Drawing& drawing) const {
   return std::make_unique<LinearRelaxation>(values_, drawing);
 }
 

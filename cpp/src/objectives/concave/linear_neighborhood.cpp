@@ -62,7 +62,7 @@ class LinearNeighborhood final : public Neighborhood {
 std::unique_ptr<Neighborhood> Linear::neighborhood(const Drawing& drawing,
                                                    const NeighborhoodScope& scope,
                                                    Control& /*control*/) const {
-  if (!has_closed_form(drawing)) return nullptr;
+  if (!has_closed_form(drawing) && drawing.outcomes.independent()) return nullptr;
   return std::make_unique<LinearNeighborhood>(
       values_, drawing.outcomes, Items(scope.candidates.begin(), scope.candidates.end()));
 }

@@ -1,6 +1,8 @@
 #include "objectives/common/miss_chance.hpp"
 #include "objectives/common/neighborhood.hpp"
+#include "objectives/common/scenario_model.hpp"
 #include "objectives/common/sparse_rows.hpp"
+#include "objectives/coverage/repeated_coverage.hpp"
 #include "smsm/objectives/coverage.hpp"
 #include "support/simd.hpp"
 
@@ -175,22 +177,15 @@ class CoverageNeighborhood final : public Neighborhood {
   std::vector<double> gains_;
 };
 
-// Whether the best of an item's draws covers like so many separate items: all or nothing.
-bool draws_act_separately(const Matrix& reach, const Distribution& outcomes, Index item) {
-  const auto whole = [](double number) { return number == 0 || number == 1; };
-  bool separate = !outcomes.atoms(item).empty();
-  for (const Atom& atom : outcomes.atoms(item)) separate = separate && whole(atom.value);
-  reach.for_each_in_row(item, [&](std::size_t, double a) { separate = separate && whole(a); });
-  return separate;
-}
-
 }  // namespace
 
 std::unique_ptr<Neighborhood> Coverage::neighborhood(const Drawing& drawing,
                                                      const NeighborhoodScope& scope,
                                                      Control& control) const {
   const Distribution& outcomes = drawing.outcomes;
-  if (!outcomes.independent() || !outcomes.has_means(1)) return nullptr;
+  if (!outcomes.independent())
+    return neighborhood_over_scenarios(over_scenarios(*this, outcomes), scope.candidates, control);
+  if (!outcomes.has_means(1)) return nullptr;
   auto index = std::make_shared<CoverIndex>(CoverIndex{weights_, {}, {}});
   SparseRows& rows = index->rows;
   bool equal = true;

@@ -1,7 +1,8 @@
+#include "objectives/common/mixed_cuts.hpp"
 #include "objectives/common/native_relaxation.hpp"
-#include "objectives/common/outer_approximation.hpp"
 #include "objectives/common/rows.hpp"
 #include "objectives/common/sparse_rows.hpp"
+#include "objectives/coverage/repeated_coverage.hpp"
 #include "smsm/objectives/coverage.hpp"
 #include "support/compensated_sum.hpp"
 
@@ -85,14 +86,8 @@ class CoverageRelaxation final : public NativeRelaxation {
     CompensatedSum constant;
     for (std::size_t t = 0; t < weights_.size(); ++t) {
       const double intercept = intercepts_[t] = multipliers[t];
-      const Cut* lower = cuts_.data();
-      for (std::size_t left = cuts_.size() - 1; left > 1; left -= left / 2) {
-        lower += lower[left / 2].intercept <= intercept ? left / 2 : 0;
-      }
-      const double tilt =
-          (lower[0].slope - lower[1].slope) / (lower[1].intercept - lower[0].intercept);
+      const auto [slope, tilt] = mixed_cut(cuts_, intercept);
       tilts_[t] = weights_[t] * tilt;
-      const double slope = lower[1].slope + tilt * (lower[1].intercept - intercept);
       steep_[t] = weights_[t] * slope;
       if (!proportional()) dominant_[t] = std::max(1 - slope, std::sqrt(intercept));
       capped_[t] = weights_[t] * (1 - intercept);
@@ -247,6 +242,8 @@ class CoverageRelaxation final : public NativeRelaxation {
 std::unique_ptr<Relaxation> Coverage::relaxation(const Drawing& drawing,
                                                  BoundTarget bounded) const {
   if (!drawing.outcomes.has_means(1)) return nullptr;
+  if (bounded == BoundTarget::kFixedPlans && needs_repeated_coverage(*this, drawing))
+    return repeated_coverage_relaxation(*this, drawing);
   return std::make_unique<CoverageRelaxation>(*this, drawing, bounded);
 }
 

@@ -3,6 +3,7 @@
 #include "objectives/common/rows.hpp"
 #include "objectives/facility/best_offer.hpp"
 #include "objectives/facility/offer_table.hpp"
+#include "objectives/facility/quadrature.hpp"
 #include "objectives/facility/shortlist.hpp"
 #include "smsm/objectives/facility_location.hpp"
 #include "support/compensated_sum.hpp"
@@ -389,6 +390,7 @@ class FacilityEvaluator final : public Evaluator {
 }  // namespace
 
 std::unique_ptr<Evaluator> FacilityLocation::closed_form(const Drawing& drawing) const {
+  if (uses_quadrature(drawing)) return grid_evaluator(*this, drawing);
   return std::make_unique<FacilityEvaluator>(*this, drawing.outcomes);
 }
 

@@ -1,4 +1,5 @@
 #include "objectives/common/neighborhood.hpp"
+#include "objectives/common/scenario_model.hpp"
 #include "objectives/facility/truncation.hpp"
 #include "smsm/objectives/facility_location.hpp"
 #include "support/simd.hpp"
@@ -303,7 +304,9 @@ std::unique_ptr<Neighborhood> FacilityLocation::neighborhood(const Drawing& draw
                                                              const NeighborhoodScope& scope,
                                                              Control& control) const {
   const Distribution& outcomes = drawing.outcomes;
-  if (!outcomes.independent() || !outcomes.finite()) return nullptr;
+  if (!outcomes.independent())
+    return neighborhood_over_scenarios(over_scenarios(*this, outcomes), scope.candidates, control);
+  if (!outcomes.finite()) return nullptr;
   bool deterministic = true;
   for (const Index item : scope.candidates) {
     if (outcomes.atoms(item).size() > kMostOffersPerItem + 1) return nullptr;

@@ -3,6 +3,7 @@
 #include "objectives/common/native_relaxation.hpp"
 #include "objectives/common/outer_approximation.hpp"
 #include "objectives/common/rows.hpp"
+#include "objectives/facility/quadrature.hpp"
 #include "objectives/facility/truncation.hpp"
 #include "smsm/objectives/facility_location.hpp"
 #include "support/compensated_sum.hpp"
@@ -325,6 +326,7 @@ class FacilityRelaxation final : public NativeRelaxation {
 
 std::unique_ptr<Relaxation> FacilityLocation::relaxation(const Drawing& drawing,
                                                          BoundTarget bounded) const {
+  if (uses_quadrature(drawing)) return grid_relaxation(*this, drawing, bounded);
   // An excess over a threshold is the mean of an item that was seen once and is drawn again.
   if (!drawing.outcomes.has_means(2)) return nullptr;
   return std::make_unique<FacilityRelaxation>(*this, drawing, bounded);

@@ -8,14 +8,19 @@ namespace {
 
 class SumEvaluator final : public Evaluator {
  public:
-  SumEvaluator(const Sum& sum, const Drawing& drawing)
+  SumEvaluator(const Sum& sum, const Drawing& drawing, bool over_scenarios)
       : Evaluator(sum.size()), sum_(sum), drawings_(sum, drawing), moves_(sum) {
     for (std::size_t k = 0; k < sum.terms().size(); ++k) {
-      parts_.push_back(sum.terms()[k].objective->closed_form(drawings_[k]));
-      batch_size_ = std::max(batch_size_, parts_.back()->batch_size());
+      const Objective& term = *sum.terms()[k].objective;
+      auto part =
+          over_scenarios ? term.scenario_evaluator(drawings_[k]) : term.closed_form(drawings_[k]);
+      if (!part) return;
+      batch_size_ = std::max(batch_size_, part->batch_size());
+      parts_.push_back(std::move(part));
     }
   }
 
+  bool complete() const { return parts_.size() == sum_.terms().size(); }
   std::size_t batch_size() const override { return batch_size_; }
 
  private:
@@ -61,7 +66,13 @@ class SumEvaluator final : public Evaluator {
 }  // namespace
 
 std::unique_ptr<Evaluator> Sum::closed_form(const Drawing& drawing) const {
-  return std::make_unique<SumEvaluator>(*this, drawing);
+  return std::make_unique<SumEvaluator>(*this, drawing, false);
+}
+
+std::unique_ptr<Evaluator> Sum::scenario_evaluator(const Drawing& drawing) const {
+  auto evaluator = std::make_unique<SumEvaluator>(*this, drawing, true);
+  if (!evaluator->complete()) return nullptr;
+  return evaluator;
 }
 
 }  // namespace smsm

@@ -15,8 +15,10 @@ class SumRelaxation final : public NativeRelaxation {
         picks_(sum),
         weights_(sum.terms()[0].objective->size()) {
     for (std::size_t k = 0; k < sum.terms().size(); ++k) {
-      std::unique_ptr<Relaxation> part =
-          sum.terms()[k].objective->relaxation((*drawings_)[k], bounded);
+      const Objective& term = *sum.terms()[k].objective;
+      std::unique_ptr<Relaxation> part = drawing.outcomes.independent()
+                                             ? term.relaxation((*drawings_)[k], bounded)
+                                             : term.scenario_relaxation((*drawings_)[k]);
       if (!part) return;
       ceilings_.insert(ceilings_.end(), part->ceilings().begin(), part->ceilings().end());
       starts_.push_back(ceilings_.size());
@@ -112,6 +114,10 @@ std::unique_ptr<Relaxation> Sum::relaxation(const Drawing& drawing, BoundTarget 
   auto relaxation = std::make_unique<SumRelaxation>(*this, drawing, bounded);
   if (!relaxation->complete()) return nullptr;
   return relaxation;
+}
+
+std::unique_ptr<Relaxation> Sum::scenario_relaxation(const Drawing& drawing) const {
+  return relaxation(drawing, BoundTarget::kFixedPlans);
 }
 
 }  // namespace smsm

@@ -1,0 +1,67 @@
+#pragma once
+
+#include "objectives/common/outer_approximation.hpp"
+#include "smsm/support/control.hpp"
+
+namespace smsm {
+
+/// A hazard for which a product with 0 is 0. At a sure event, any cut's cap is lower than what this
+/// gives.
+inline double finite_hazard(double chance) { return std::min(hazard_of(chance), 1e6); }
+
+/// A range for events of which nothing is known. Its cuts are tangents.
+inline HazardRange any_chance() { return {std::numeric_limits<float>::min(), 1 - 1e-16}; }
+
+/// The mix of two neighbouring cuts that has some intercept.
+struct MixedCut {
+  double slope;
+  double tilt;  ///< How fast the slope falls as the intercept rises.
+};
+
+/// By a binary search without branches.
+inline MixedCut mixed_cut(const std::vector<Cut>& cuts, double intercept) {
+  const Cut* lower = cuts.data();
+  for (std::size_t left = cuts.size() - 1; left > 1; left -= left / 2)
+    lower += lower[left / 2].intercept <= intercept ? left / 2 : 0;
+  const double tilt = (lower[0].slope - lower[1].slope) / (lower[1].intercept - lower[0].intercept);
+  return {lower[1].slope + tilt * (lower[1].intercept - intercept), tilt};
+}
+
+/// A weighted cut on each of some chances of being covered. Its multiplier, from 0 to 1, is its
+/// intercept, and it is mixed from two neighbours in an outer approximation.
+class MixedCuts {
+ public:
+  MixedCuts(const HazardRange& range, Index most_events, int count);
+
+  /// Replaces each total hazard with the intercept of the cut that is tightest there.
+  void fit(Span<double> hazards) const;
+
+  /// Returns the weighted sum of the intercepts.
+  double load(Span<const double> weights, const double* intercepts, Control& control);
+
+  /// What an event adds to cut k.
+  double coefficient(std::size_t k, double chance, double hazard) const {
+    const double on_line = slopes_[k] * hazard;
+    const double capped = caps_[k] * chance;
+    return on_line < capped ? on_line : capped;
+  }
+
+  /// How fast that falls as the intercept rises.
+  double fall(std::size_t k, double weight, double chance, double hazard) const {
+    const double on_line = hazard * tilts_[k];
+    const double capped = chance * weight;
+    return slopes_[k] * hazard < caps_[k] * chance ? on_line : capped;
+  }
+
+  void preconditioner(Span<const double> weights, double* out) const;
+
+ private:
+  std::vector<Cut> cuts_;
+  // Each times its weight: the cut's slope, what its intercept leaves, and how fast the slope falls
+  // as the intercept rises.
+  std::vector<double> slopes_;
+  std::vector<double> caps_;
+  std::vector<double> tilts_;
+};
+
+}  // namespace smsm
