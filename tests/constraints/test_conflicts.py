@@ -97,6 +97,18 @@ def test_cliques_bound_more_tightly_than_pairs_and_stay_above_the_optimum():
         assert not set(itertools.permutations(plan.labels, 2)) & set(map(tuple, pairs.tolist()))
 
 
+def test_dense_conflicts_keep_the_bound_of_a_cover_tight():
+    """Nearly every clique is useless here, and pricing them all would swamp the bound's steps."""
+    rng = np.random.default_rng(0)
+    points = np.r_[rng.normal(0.5, 0.03, (500, 2)), rng.random((500, 2))]
+    objective = smsm.Coverage.from_points(points, radius=0.06)
+    free = smsm.solve(smsm.Problem(objective, constraint=20), gap=0.01)
+    apart = smsm.Conflicts.from_points(points, 0.1) & 20
+    plan = smsm.solve(smsm.Problem(objective, constraint=apart), gap=0.03, effort=1)
+    assert plan.value <= free.bound
+    assert plan.gap <= 0.03
+
+
 def test_continuous_greedy_refuses_conflicts():
     with pytest.raises(ValueError, match=r"one matroid, but .* conflicts"):
         smsm.solve(smsm.Problem(WORTH, constraint=smsm.Conflicts([(0, 1)]) & 2), "continuous")

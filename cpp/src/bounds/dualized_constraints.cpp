@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <numeric>
+#include <optional>
 
+#include "bounds/clique_separation.hpp"
 #include "constraints/minimums.hpp"
 #include "objectives/common/native_relaxation.hpp"
 #include "support/compensated_sum.hpp"
@@ -13,11 +15,16 @@ namespace {
 // Sums of prices are off by rounding, which this share of them makes up for.
 constexpr double kPriceRounding = 1e-15;
 
+// Cliques with no more members than this in all get prices from the start.
+constexpr std::size_t kFewCliqueMembers = 1000;
+// A step moves a clique's price by about this share of what its items weigh.
+constexpr double kCliqueStep = 0.3;
+
 // The linear limits that get prices, in the order of their multipliers: budgets, minimums, and
 // capacities on sets of items.
 struct PricedLimits {
   PricedLimits(const ConstraintParts& parts, const Problem& problem)
-      : budgets(parts.budgets), draws(problem.size()), sets_of(problem.size()) {
+      : budgets(parts.budgets), draws(problem.size()), cliques_of(problem.size()) {
     for (Index item = 0; item < problem.size(); ++item) draws[item] = problem.limit(item);
     for (Quota& quota : quotas_of(parts.minimums, draws)) {
       if (quota.minimum > 0) quotas.push_back(std::move(quota));
@@ -28,8 +35,9 @@ struct PricedLimits {
       sets.insert(sets.end(), cliques.begin(), cliques.end());
     }
     capacities.resize(sets.size(), problem.drawing().repeats);
-    for (std::size_t set = 0; set < sets.size(); ++set) {
-      for (const Index item : sets[set]) sets_of[item].push_back(static_cast<Index>(set));
+    for (std::size_t set = first_clique; set < sets.size(); ++set) {
+      for (const Index item : sets[set]) cliques_of[item].push_back(static_cast<Index>(set));
+      clique_members += sets[set].size();
     }
   }
 
@@ -54,8 +62,9 @@ struct PricedLimits {
   std::vector<Items> sets;
   std::vector<double> capacities;
   std::size_t first_clique = 0;
-  Items draws;  // That each item allows.
-  std::vector<Items> sets_of;
+  Items draws;                    // That each item allows.
+  std::vector<Items> cliques_of;  // By their numbers among the sets.
+  std::size_t clique_members = 0;
 };
 
 // The prices follow the objective's own multipliers.
@@ -71,8 +80,15 @@ class PricedRelaxation final : public NativeRelaxation {
         ceilings_(inner_->ceilings()),
         scales_(limits_->size()),
         charges_(limits_->draws.size()),
-        rewarded_(charges_.size()) {
+        rewarded_(charges_.size()),
+        priced_(limits_->sets.size()),
+        priced_sets_of_(charges_.size()) {
     ceilings_.resize(first_ + limits_->size(), kInfinity);
+    if (limits_->clique_members > kFewCliqueMembers) {
+      separation_.emplace(limits_->cliques_of, priced_.size(), limits_->capacities.back());
+    }
+    const std::size_t priced = separation_ ? limits_->first_clique : priced_.size();
+    for (std::size_t set = 0; set < priced; ++set) start_pricing(set);
   }
 
   const std::vector<double>& ceilings() const override { return ceilings_; }
@@ -121,6 +137,7 @@ class PricedRelaxation final : public NativeRelaxation {
     std::size_t work = (2 + limits_->budgets.size()) * charges_.size() + limits_->size();
     for (std::size_t set = 0; set < limits_->sets.size(); ++set, ++price) {
       if (*price == 0) continue;
+      if (priced_[set] == 0) start_pricing(set);
       for (const Index item : limits_->sets[set]) charges_[item] += *price;
       constant.add(*price * limits_->capacities[set] * (1 + kPriceRounding));
       work += limits_->sets[set].size();
@@ -139,10 +156,13 @@ class PricedRelaxation final : public NativeRelaxation {
     out += first_;
     if (!limits_->budgets.empty()) completion_derivatives(picks, out);
     out += limits_->first_set();
-    std::copy(limits_->capacities.begin(), limits_->capacities.end(), out);
+    if (separation_) separate(picks, control);
+    for (std::size_t set = 0; set < priced_.size(); ++set) {
+      out[set] = priced_[set] != 0 ? limits_->capacities[set] : 0;
+    }
     for (const auto& [item, draws] : picks) {
-      for (const Index set : limits_->sets_of[item]) out[set] -= draws;
-      control.spend(static_cast<Work>(limits_->sets_of[item].size()));
+      for (const Index set : priced_sets_of_[item]) out[set] -= draws;
+      control.spend(static_cast<Work>(priced_sets_of_[item].size()));
     }
   }
 
@@ -152,6 +172,31 @@ class PricedRelaxation final : public NativeRelaxation {
   }
 
  private:
+  void start_pricing(std::size_t set) {
+    priced_[set] = 1;
+    for (const Index item : limits_->sets[set]) {
+      priced_sets_of_[item].push_back(static_cast<Index>(set));
+    }
+  }
+
+  void separate(Span<const Share> picks, Control& control) {
+    const Items found = separation_->observe(picks, priced_, control);
+    if (found.empty()) return;
+    std::vector<double> weights(charges_.size());
+    for (const Index clique : found) {
+      start_pricing(clique);
+      const Items& members = limits_->sets[clique];
+      const Index most_used = *std::max_element(
+          members.begin(), members.end(),
+          [&](Index a, Index b) { return separation_->use(a) < separation_->use(b); });
+      weights[most_used] = 0;
+      inner_->add_weights({&most_used, 1}, weights.data(), control);
+      if (!(weights[most_used] > 0)) continue;
+      scales_[limits_->first_set() + clique] =
+          kCliqueStep * weights[most_used] / limits_->capacities[clique];
+    }
+  }
+
   void completion_derivatives(Span<const Share> picks, double* out) const {
     std::vector<double> completion(charges_.size());
     for (const auto& [item, draws] : picks) completion[item] += draws;
@@ -178,14 +223,15 @@ class PricedRelaxation final : public NativeRelaxation {
     for (const Quota& quota : limits_->quotas) *scale++ = typical / quota.minimum;
     for (std::size_t set = 0; set < limits_->sets.size(); ++set, ++scale) {
       *scale = typical / std::max(limits_->capacities[set], 1.0);
-      if (set >= limits_->first_clique) *scale /= mean_overlap(limits_->sets[set]);
+      if (set < limits_->first_clique) continue;
+      *scale *= separation_ ? kCliqueStep : 1 / mean_overlap(limits_->sets[set]);
     }
   }
 
   // Picks that share one clique share many, whose prices then all rise together.
   double mean_overlap(const Items& clique) const {
     std::size_t sets = 0;
-    for (const Index item : clique) sets += limits_->sets_of[item].size();
+    for (const Index item : clique) sets += limits_->cliques_of[item].size();
     return static_cast<double>(sets) / static_cast<double>(clique.size());
   }
 
@@ -196,6 +242,9 @@ class PricedRelaxation final : public NativeRelaxation {
   std::vector<double> scales_;
   std::vector<double> charges_;  // For a draw of each item, at the loaded prices.
   std::vector<char> rewarded_;   // Whether the completion holds the item in any case.
+  std::vector<char> priced_;     // Whether each set's price may move.
+  std::vector<Items> priced_sets_of_;
+  std::optional<CliqueSeparation> separation_;
 };
 
 }  // namespace

@@ -23,6 +23,18 @@ LagrangianDual::LagrangianDual(const Problem& problem, std::unique_ptr<Relaxatio
   window_bound_ = solution_.bound;
 }
 
+void LagrangianDual::try_multipliers(std::vector<double> multipliers, double value,
+                                     Control& control) {
+  const std::vector<double>& ceilings = volume_.relaxation().ceilings();
+  if (multipliers.empty() || multipliers.size() != ceilings.size()) return;
+  for (std::size_t k = 0; k < ceilings.size(); ++k)
+    multipliers[k] = std::min(multipliers[k], ceilings[k]);
+  volume_.start(region_, std::move(multipliers), control);
+  if (volume_.bound() > solution_.bound) volume_.start(region_, solution_.multipliers, control);
+  price(volume_.multipliers(), value, control);
+  window_bound_ = solution_.bound;
+}
+
 void LagrangianDual::narrow(const Region& region) {
   region_ = region;
   region_changed_ = true;

@@ -49,6 +49,10 @@ class LagrangianDual {
   LagrangianDual(const LagrangianDual&) = delete;
   LagrangianDual& operator=(const LagrangianDual&) = delete;
 
+  /// Goes on from other multipliers, such as a similar problem's, if they give a lower bound.
+  /// `value` is a plan's.
+  void try_multipliers(std::vector<double> multipliers, double value, Control& control);
+
   /// Takes over a region that lies within the last.
   void narrow(const Region& region);
 

@@ -9,18 +9,25 @@ namespace smsm {
 namespace {
 
 // Efforts are in default solves. A trial that is decided ends early, and counts as a share of its
-// effort. Sampled trials cannot be decided early and have costs of their own, so they are few.
+// effort. Sampled trials cannot be decided early and have costs of their own, so they count for
+// more.
 constexpr double kTotalEffort = 3;
-constexpr double kFirstTrialEffort = 0.03;
+constexpr double kFirstTrialEffort = 0.15;
 constexpr double kSampledTrialEffort = 0.25;
-constexpr double kEffortGrowth = 4;
-constexpr double kDecidedShare = 0.25;
+constexpr double kSampledShare = 1.5;
+constexpr double kEffortGrowth = 3;
+constexpr double kDecidedShare = 0.2;
 
-// After a trial has found a plan, the next asks for twice the saving, and at least this share.
-constexpr double kLeastShareSaved = 0.002;
-
-// The bisection ends at this share of the gap that is left.
-constexpr double kBisectionWidth = 0.1;
+// A bisection ends at this share of the gap that is left. One for plans goes on to the second
+// figure, a share of the best cost.
+constexpr double kBisectionWidth = 0.25;
+constexpr double kWidestForPlans = 0.01;
+// A split is at most this share below its top, since the best cost is seldom far above the least:
+// where it may yet raise the bound, and where it can only find a plan.
+constexpr double kDeepestSplit = 0.12;
+constexpr double kDeepestSplitForPlans = 0.03;
+// After this many budgets in a row were too low, the next is the one that can end the search.
+constexpr int kRefutationsBeforeProof = 3;
 
 }  // namespace
 
@@ -52,41 +59,56 @@ void BudgetSearch::run() {
     const bool tried_for_bound = !done() && try_for_bound();
     if (tried_for_plan || tried_for_bound) continue;
     if (!provable_ || !std::exchange(effort_may_help_, false)) return;
-    trial_effort_ *= kEffortGrowth;
+    trial_effort_ = std::min(kEffortGrowth * trial_effort_, effort_left_);
     failed_ = -kInfinity;
     undecided_ = kInfinity;
   }
 }
 
+// A budget from `low` to below `high`, if they are more than `width` apart.
+std::optional<double> BudgetSearch::split(double low, double high, double width,
+                                          double depth) const {
+  const double budget = best_.round_down(std::max((low + high) / 2, (1 - depth) * high));
+  if (high - low <= width || budget < low || budget >= high) return std::nullopt;
+  return budget <= best_.cutoff() ? std::optional(budget) : std::nullopt;
+}
+
+bool BudgetSearch::has_two_bisections() const { return !provable_ || undecided_ < best_.spent(); }
+
+// It asks for any saving at all if that is a whole step, or may well be proven impossible.
 bool BudgetSearch::try_for_plan() {
+  const double spent = best_.spent();
   const double highest = best_.round_down(best_.cutoff());
-  double budget = std::min(best_.round_down((1 - saving_) * best_.spent()), highest);
-  if (budget <= failed_ || budget < best_.bound()) budget = highest;
-  if (budget <= failed_) return false;
-  try_budget(budget);
-  if (has_plan_within(budget)) {
-    saving_ = std::max(2 * saving_, kLeastShareSaved);
-  } else {
-    saving_ = saving_ > 2 * kLeastShareSaved ? saving_ / 4 : 0;
+  std::optional<double> budget =
+      split(std::max(best_.bound(), best_.next_above(failed_)), spent,
+            std::min(kBisectionWidth * (spent - best_.bound()), kWidestForPlans * spent),
+            has_two_bisections() ? kDeepestSplitForPlans : kDeepestSplit);
+  const bool in_steps = best_.next_above(highest) > highest;
+  if (refutations_ >= kRefutationsBeforeProof || (!budget && (in_steps || !effort_may_help_))) {
+    budget = highest;
+    refutations_ = 0;
   }
+  if (!budget || *budget <= failed_) return false;
+  try_budget(*budget, true);
   return true;
 }
 
 bool BudgetSearch::try_for_bound() {
-  const double top = std::min(undecided_, best_.spent());
-  if (top - best_.bound() <= kBisectionWidth * (best_.spent() - best_.bound())) return false;
-  const double budget = best_.round_down((best_.bound() + top) / 2);
-  if (budget >= top || budget > best_.cutoff() || budget <= refuted_) return false;
-  try_budget(budget);
+  if (!has_two_bisections()) return false;
+  const std::optional<double> budget =
+      split(best_.bound(), std::min(undecided_, best_.spent()),
+            kBisectionWidth * (best_.spent() - best_.bound()), provable_ ? kDeepestSplit : 1);
+  if (!budget || *budget <= refuted_) return false;
+  try_budget(*budget, false);
   return true;
 }
 
-void BudgetSearch::try_budget(double budget) {
+void BudgetSearch::try_budget(double budget, bool for_plan) {
   control_.poll();
   bool too_low = false;
   bool decided = true;
   try {
-    const Plan plan = solve_within(budget);
+    const Plan plan = solve_within(budget, for_plan);
     confidence_ -= 1 - plan.confidence.value_or(1);
     too_low = plan.bound && *plan.bound < goal_;
     decided = provable_ && (too_low || plan.worth.value >= goal_);
@@ -103,8 +125,9 @@ void BudgetSearch::try_budget(double budget) {
     too_low = unmet.proven;
     if (too_low) refute(budget);
   }
-  effort_left_ -= trial_effort_ * (decided ? kDecidedShare : 1);
-  if (!too_low) undecided_ = std::min(undecided_, budget);
+  effort_left_ -= trial_effort_ * (decided ? kDecidedShare : provable_ ? 1 : kSampledShare);
+  refutations_ = too_low && for_plan ? refutations_ + 1 : 0;
+  if (!too_low && (provable_ || !for_plan)) undecided_ = std::min(undecided_, budget);
   if (!has_plan_within(budget)) failed_ = std::max(failed_, budget);
   // A failure says nothing of the budgets under a plan that has beaten it since.
   if (has_plan_within(failed_)) failed_ = -kInfinity;
@@ -119,12 +142,17 @@ void BudgetSearch::refute(double budget) {
 
 // Each trial has its own draws, so that the risks of sampled bounds add up whatever was tried
 // before.
-Plan BudgetSearch::solve_within(double budget) {
+Plan BudgetSearch::solve_within(double budget, bool for_plan) {
   const Problem limited = within_spending(problem_, best_.costs(), budget);
   Options own{Stream(options_.seed, Purpose::kSearch).bits(trials_++), options_.samples};
-  own.search.start = budget == nearest_miss_budget_ ? nearest_miss_ : best_.items();
+  own.search.start = std::abs(budget - nearest_miss_budget_) < best_.spent() - budget
+                         ? nearest_miss_
+                         : best_.items();
   if (method_ == Method::kExact && !provable_) return solve(limited, method_, own, control_);
   Goal goal{0.0, trial_effort_, own.search.start};
+  goal.plans = for_plan;
+  goal.bounds = provable_ || !for_plan;
+  goal.multipliers = &multipliers_;
   if (provable_) goal.target = goal_;
   return solve_by_search(limited, std::move(goal), own, control_);
 }

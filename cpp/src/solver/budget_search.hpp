@@ -8,9 +8,9 @@ namespace smsm {
 /// Narrows the least cost of reaching a goal by solving the problem under trial budgets.
 ///
 /// A trial's plan is completed to the goal and trimmed, and may become the best. A trial whose
-/// bound stays under the goal proves that its budget is too low. Trials just under the best cost
-/// look for plans, and in turn with them a bisection raises the bound. When neither has a budget
-/// left to try, both begin again with more effort.
+/// bound stays under the goal proves that its budget is too low. Until a trial does neither, this
+/// is one bisection. Then it is two, for plans and for the bound. When both have ended, they begin
+/// again with more effort. Each trial starts from an earlier one's plan and multipliers.
 class BudgetSearch {
  public:
   /// `best` must have a plan. All references must outlive it.
@@ -25,12 +25,14 @@ class BudgetSearch {
 
  private:
   bool done() const;
+  std::optional<double> split(double low, double high, double width, double depth) const;
+  bool has_two_bisections() const;
   bool try_for_plan();
   bool try_for_bound();
-  void try_budget(double budget);
+  void try_budget(double budget, bool for_plan);
   bool has_plan_within(double budget) const;
   void refute(double budget);
-  Plan solve_within(double budget);
+  Plan solve_within(double budget, bool for_plan);
 
   const Problem& problem_;
   double goal_;
@@ -44,13 +46,14 @@ class BudgetSearch {
   double effort_left_;
   double trial_effort_;
   std::uint64_t trials_ = 0;
+  int refutations_ = 0;  // In a row.
   double confidence_ = 1;
+  std::vector<double> multipliers_;
   double refuted_ = -kInfinity;  // The highest budget that is proven too low.
   Items nearest_miss_;           // Another trial of its budget goes on from it.
   double nearest_miss_budget_ = -kInfinity;
 
   // At the present effort:
-  double saving_ = 0;             // The share of the best cost that the next plan is to save.
   double failed_ = -kInfinity;    // The highest budget that gave no plan.
   double undecided_ = kInfinity;  // The lowest budget that was not proven too low.
   bool effort_may_help_ = false;

@@ -26,6 +26,7 @@ class DualStage : public Stage {
           problem_, std::move(relaxation),
           region_ ? std::move(*region_) : Region::whole(problem_, control), incumbent_.items(),
           incumbent_.value(), parameters_, control);
+      dual_->try_multipliers(std::move(inherited_), incumbent_.value(), control);
     }
     dual_->run(incumbent_.value(), exact_ ? incumbent_.cutoff() : -kInfinity, work_limit, control);
     work_ += static_cast<double>(control.work() - before);
@@ -36,7 +37,8 @@ class DualStage : public Stage {
   double progress() const { return dual_ ? dual_->progress() : kInfinity; }
 
   std::unique_ptr<LagrangianDual> dual_;
-  std::optional<Region> region_;  // To begin with, if not all plans.
+  std::optional<Region> region_;   // To begin with, if not all plans.
+  std::vector<double> inherited_;  // Multipliers to try at first.
   double work_ = 0;
 
  private:
@@ -72,6 +74,7 @@ class PlanDualStage final : public DualStage {
   void prepare(SearchState& state, Control& control) override {
     DualStage::prepare(state, control);
     if (!dual_) region_ = state.region(control);
+    if (!dual_ && state.goal.multipliers != nullptr) inherited_ = *state.goal.multipliers;
     if (std::exchange(region_version_, state.region_version()) != state.region_version() && dual_)
       dual_->narrow(state.region(control));
   }
@@ -82,6 +85,7 @@ class PlanDualStage final : public DualStage {
     if (!dual_) return;
     const VolumeAlgorithm& volume = dual_->volume();
     state.dual = dual_.get();
+    if (state.goal.multipliers != nullptr) *state.goal.multipliers = dual_->solution().multipliers;
     state.incumbent.set_whole(state.exact && volume.relaxation().whole_values());
     state.bound_region(dual_->solution().bound);
     if (dual_->windows() == std::exchange(windows_, dual_->windows())) return;

@@ -62,6 +62,7 @@ std::vector<Plan> frontier(const Problem& problem, const std::vector<double>& li
     each.search.effort =
         options.search.effort.value_or(1) * std::clamp(share, kLeastPointEffort, 1.0);
   }
+  std::vector<double> multipliers;
   std::vector<Plan> plans(limits.size());
   for (std::size_t k = 0; k < order.size(); ++k) {
     Plan& plan = plans[order[k]];
@@ -72,7 +73,11 @@ std::vector<Plan> frontier(const Problem& problem, const std::vector<double>& li
     const double now = std::min(control.elapsed(), control.time_limit());
     const Control::ScopedTimeLimit part(
         control, now + (control.time_limit() - now) / static_cast<double>(order.size() - k));
-    plan = solve(at_limit(problem, costs, limits, order[k]), method, each, control);
+    const Problem limited = at_limit(problem, costs, limits, order[k]);
+    Goal goal{each.search.gap, each.search.effort, each.search.start};
+    goal.multipliers = &multipliers;
+    plan = method == Method::kAuto ? solve_by_search(limited, std::move(goal), each, control)
+                                   : solve(limited, method, each, control);
     if (k > 0) keep_if_better(plans[order[k - 1]], plan);
     if (method == Method::kAuto || method == Method::kExact) each.search.start = plan.items;
   }

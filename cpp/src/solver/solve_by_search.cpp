@@ -129,8 +129,9 @@ Plan solve_by_search(const Problem& problem, Goal goal, const Options& options, 
     return choose_expectations(problem, options, choose, control);
   }();
   const bool surrogate = expectations->is_surrogate();
-  goal.bounds = !surrogate;
-  goal.plans = !(surrogate && goal.grades_start);
+  const bool bounds_on_a_copy = surrogate && goal.bounds;
+  goal.bounds = goal.bounds && !surrogate;
+  goal.plans = goal.plans && !(surrogate && goal.grades_start);
   const std::unique_ptr<Expectations> core =
       surrogate_core(*expectations, tested, goal.start, Outsiders::kWorthless, control);
   const bool by_default = !goal.effort && !goal.gap;
@@ -144,8 +145,8 @@ Plan solve_by_search(const Problem& problem, Goal goal, const Options& options, 
                                           surrogate ? kSurrogateSearchTime * limit : limit);
       search.run(control);
     }
-    bounds = surrogate ? independent_bounds(search, by_default, cut_short, control)
-                       : bounds_of(search.state(), control);
+    if (bounds_on_a_copy) bounds = independent_bounds(search, by_default, cut_short, control);
+    if (!surrogate) bounds = bounds_of(search.state(), control);
     const Control::ScopedTimeLimit wrap_up(control,
                                            std::max(limit + grace, control.elapsed() + grace / 2));
     return plan_of(search, bounds, cut_short, options.search, control);

@@ -20,6 +20,8 @@ struct Goal {
   /// If all that matters is whether a plan is worth this much: the search ends once that is known,
   /// and owes nothing about policies.
   std::optional<double> target = std::nullopt;
+  /// Where searches of similar problems hand on the multipliers of their bounds on plans.
+  std::vector<double>* multipliers = nullptr;
 };
 
 /// 1 - value / bound, or with a base cost 1 - least cost / cost.
