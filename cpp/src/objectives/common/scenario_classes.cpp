@@ -10,8 +10,7 @@
 namespace smsm {
 namespace {
 
-// Binary scenarios are merged past this many multipliers, products in a pass, or stored outcomes.
-constexpr double kMostSeparateMultipliers = 1e6;
+// Binary scenarios are merged past this many products in a pass, or stored outcomes.
 constexpr double kMostSeparateProducts = 2e8;
 constexpr double kMostSeparateOutcomes = 1e7;
 // Others cannot be, and get no bound past this many multipliers.
@@ -69,7 +68,7 @@ std::size_t ScenarioClasses::affordable(const ScenarioModel& model) {
   const double multipliers = scenarios * model.matrix.columns();
   if (!model.binary()) return multipliers <= kMostRealMultipliers ? model.scenarios() : 0;
   const double entries = entries_above_zero(model.matrix);
-  if (multipliers <= kMostSeparateMultipliers && entries * scenarios <= kMostSeparateProducts &&
+  if (multipliers <= model.most_separate && entries * scenarios <= kMostSeparateProducts &&
       scenarios * model.matrix.rows() <= kMostSeparateOutcomes) {
     return model.scenarios();
   }

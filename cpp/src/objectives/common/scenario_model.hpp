@@ -18,6 +18,8 @@ struct ScenarioModel {
   const std::vector<double>& weights;
   const Distribution& outcomes;
   Rule rule;
+  /// Past this many pairs of target and scenario, binary scenarios share multipliers.
+  double most_separate = 1e6;
 
   std::size_t scenarios() const { return outcomes.scenario_probabilities().size(); }
   /// Whether every outcome is 0 or 1.

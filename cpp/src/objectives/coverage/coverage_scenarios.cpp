@@ -20,9 +20,9 @@ std::unique_ptr<Evaluator> Coverage::scenario_evaluator(const Drawing& drawing) 
 
 std::unique_ptr<Relaxation> Coverage::scenario_relaxation(const Drawing& drawing) const {
   const ScenarioModel model = over_scenarios(*this, drawing.outcomes);
-  std::unique_ptr<Relaxation> relaxation = relaxation_over_scenarios(model, drawing.most_draws);
-  if (model.rule == ScenarioModel::Rule::kAnyCover) return relaxation;
-  return with_pair_cuts(model, std::move(relaxation));
+  if (model.rule == ScenarioModel::Rule::kAnyCover)
+    return relaxation_over_scenarios(model, drawing.most_draws);
+  return relaxation_with_pair_cuts(model, drawing.most_draws);
 }
 
 }  // namespace smsm

@@ -1,5 +1,6 @@
 #include "objectives/coverage/pair_cuts.hpp"
 
+#include <array>
 #include <mutex>
 #include <numeric>
 
@@ -15,6 +16,9 @@ namespace {
 
 // Of two items at one target, over all targets.
 constexpr double kMostPairs = 1e9;
+
+// Pair cuts make up for most of what merged scenarios lose, and few multipliers converge sooner.
+constexpr double kMostSeparate = 5e4;
 
 // The pair cut's first share at a target with none, one, two or more of a plan's picks.
 constexpr std::array<double, 4> kFirstShares{0.2, 0.8, 0.7, 0.2};
@@ -78,7 +82,7 @@ class PairTables {
     Work work = 0;
     for (Index t = 0; t < columns.rows(); ++t) {
       const auto size = static_cast<Work>(columns.pattern(t).size());
-      work += size * (size + 2 * sets.work());
+      work += size * (size / 4 + sets.work());
     }
     parallel_for(control, chances.size(), work,
                  [&](std::size_t begin, std::size_t end, int worker) {
@@ -217,14 +221,15 @@ class PairCuts final : public NativeRelaxation {
 
 }  // namespace
 
-std::unique_ptr<Relaxation> with_pair_cuts(const ScenarioModel& model,
-                                           std::unique_ptr<Relaxation> by_scenario) {
+std::unique_ptr<Relaxation> relaxation_with_pair_cuts(ScenarioModel model, Index most_draws) {
   std::vector<double> sizes(model.weights.size());
   for (Index item = 0; item < model.matrix.rows(); ++item)
     model.matrix.for_each_in_row(item, [&](std::size_t t, double value) { sizes[t] += value; });
   const double pairs = std::inner_product(sizes.begin(), sizes.end(), sizes.begin(), 0.0) / 2;
-  if (!by_scenario || pairs == 0 || pairs > kMostPairs) return by_scenario;
-  return std::make_unique<PairCuts>(std::make_shared<PairTables>(model), std::move(by_scenario));
+  if (pairs == 0 || pairs > kMostPairs) return relaxation_over_scenarios(model, most_draws);
+  model.most_separate = kMostSeparate;
+  return std::make_unique<PairCuts>(std::make_shared<PairTables>(model),
+                                    relaxation_over_scenarios(model, most_draws));
 }
 
 }  // namespace smsm

@@ -40,9 +40,9 @@ struct PendingDraws {
 // The atoms of a law that moves in steps of 1 up to `high`, as counts do, or else none. Nodes at
 // about the distance of its steps would take it for a smooth law with another mean.
 std::vector<Atom> unit_steps(const Distribution& outcomes, Index item, double mean, double high) {
-  constexpr double kMostSteps = 2e5;
+  constexpr double kMostCounts = 2e5;
   constexpr double kSameMean = 1e-7;
-  if (high > kMostSteps || high < 2) return {};
+  if (high > kMostCounts || high < 2) return {};
   const double above_mean = outcomes.survival(item, mean);
   const auto has_fallen = [&](double level) { return outcomes.survival(item, level) < above_mean; };
   const double step = turning_point(mean, has_fallen, 60).second;
@@ -51,7 +51,7 @@ std::vector<Atom> unit_steps(const Distribution& outcomes, Index item, double me
   std::vector<Atom> atoms;
   double reached = 1;
   double sum = 0;
-  for (double whole = 0; reached > 0 && whole < 2 * kMostSteps; ++whole) {
+  for (double whole = 0; reached > 0 && whole < 2 * kMostCounts; ++whole) {
     const double value = whole + (step - std::floor(step));
     const double chance = reached - outcomes.survival(item, value + 0.5);
     if (chance <= 0) continue;
