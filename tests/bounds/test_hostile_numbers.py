@@ -16,6 +16,8 @@ from objective_cases import UTILITIES, Case, coverage_values, facility_values
 from outcome_cases import two_point
 from rounds import generators, pick
 
+pytestmark = pytest.mark.filterwarnings("ignore:items is taken as draws")
+
 ROUNDING = 1e-13
 TABULATION = 1e-6
 

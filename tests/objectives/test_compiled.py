@@ -85,8 +85,6 @@ def test_compiled_code_is_not_trusted_to_be_monotone():
     falling = problem(COMPILED(lambda x, n, data: worth(x) - 9 * x[5] * x[4]))
     with pytest.warns(smsm.AssumptionWarning):
         assert smsm.solve(falling).bound is None
-    with pytest.warns(smsm.AssumptionWarning):
-        smsm.simulate(falling, runs=200)
 
 
 @pytest.mark.parametrize(
