@@ -127,14 +127,14 @@ class Cheapest {
   }
 
   void search_by_budgets() {
-    greedy_.emplace(*expectations_, goal_, best_, control_);
+    greedy_ = std::make_unique<GoalGreedy>(*expectations_, goal_, best_, control_);
     for (const Items* start : {&options_.search.start, &std::as_const(cover_)}) {
       if (!start->empty()) greedy_->offer(*start, "start");
     }
     greedy_->offer({}, "greedy");
     if (!has_plan()) search_for_any_plan();
     if (method_ == Method::kGreedy) return;
-    budgets_.emplace(problem_, *expectations_, goal_, method_, options_, *greedy_, best_, control_);
+    budgets_ = std::make_unique<BudgetSearch>(problem_, *expectations_, goal_, method_, options_, *greedy_, best_, control_);
     budgets_->run();
   }
 
@@ -189,8 +189,8 @@ class Cheapest {
   LeastCost best_;
   std::shared_ptr<const Expectations> expectations_;
   Items cover_;
-  std::optional<GoalGreedy> greedy_;
-  std::optional<BudgetSearch> budgets_;
+  std::unique_ptr<GoalGreedy> greedy_;
+  std::unique_ptr<BudgetSearch> budgets_;
 };
 
 }  // namespace

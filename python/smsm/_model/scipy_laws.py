@@ -136,9 +136,8 @@ class _Law:
 
     def survival_table(self) -> Floats:
         with np.errstate(all="ignore"):
-            return tabulate(
-                self.survival, *np.atleast_1d(self.low, self.high, self.mean), self.discrete
-            )
+            low, high, mean = map(np.atleast_1d, (self.low, self.high, self.mean))
+            return tabulate(self.survival, low, high, mean, self.discrete)
 
 
 class _FrozenLaw(_Law):

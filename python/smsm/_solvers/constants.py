@@ -36,7 +36,8 @@ def _lowered(objective: Objective, problem: Problem) -> tuple[Objective, float, 
         if not any(saved + paid):
             return objective, 0, 0
         lowered = rebuild(Sum, {**arguments, "parts": list(parts)}, objective._state())
-        return lowered, *np.dot([saved, paid], arguments["scales"]).tolist()
+        all_save, all_pay = np.dot([saved, paid], arguments["scales"]).tolist()
+        return lowered, all_save, all_pay
     if not (isinstance(objective, FacilityLocation) and "c" in arguments):
         return objective, 0, 0
     unserved, all_save, all_pay = _core.unavoidable_costs(

@@ -21,12 +21,15 @@ _INTEGERS = {
     "Py_ssize_t": ctypes.c_ssize_t,
 }
 
+# The base class of all ctypes functions has no public name.
+_FUNCTION_POINTER = ctypes.CFUNCTYPE(None).__mro__[1]
+
 
 def compiled_addresses(function: Any) -> tuple[int, int] | None:
     """The addresses of a compiled function and of its data, or None for anything else."""
     if is_from("numba.core.ccallback", function, "CFunc"):
         function = function.ctypes
-    if isinstance(function, ctypes._CFuncPtr):
+    if isinstance(function, _FUNCTION_POINTER):
         return _ctypes_address(function), 0
     if not is_from("scipy._lib._ccallback", function, "LowLevelCallable"):
         return None
