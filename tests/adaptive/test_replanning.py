@@ -110,7 +110,7 @@ def test_it_is_worth_at_least_the_fixed_plan_and_simulate_finds_how_much(limit):
 def test_it_beats_the_plan_where_greedy_loses_to_it():
     sites = Sites(generator("reliable"), n=300, radius=0.12)
     problem = smsm.Problem(sites.objective, smsm.Bernoulli(0.95), 20)
-    plan, greedy = smsm.solve(problem, effort=0.05), smsm.simulate(problem, runs=300)
+    plan, greedy = smsm.solve(problem, effort=0.05), smsm.simulate(problem, runs=3000)
     report = smsm.adaptivity_gap(problem, method="replan", runs=30, effort=0.05)
     assert greedy.interval(0.999)[1] < plan.value < report.adaptive.interval(0.999)[0]
     assert report.adaptive.stderr < np.std(report.adaptive.runs) / np.sqrt(30)

@@ -50,6 +50,9 @@ def test_a_dense_input_stays_writable_but_cannot_be_resized_under_the_objective(
 def test_spoiling_a_dense_input_gives_a_plan_or_an_error_and_never_a_crash():
     script = """
         rng, ended = np.random.default_rng(0), 0
+        import warnings
+
+        warnings.simplefilter("error", smsm.AssumptionWarning)
         builders = (
             lambda a: (smsm.Coverage(a), smsm.Bernoulli(0.5), 3),
             lambda a: (smsm.FacilityLocation(a), None, 3),
@@ -76,7 +79,7 @@ def test_spoiling_a_dense_input_gives_a_plan_or_an_error_and_never_a_crash():
                     a[rng.random(a.shape) < 0.3] = junk
                     try:
                         call(problem)
-                    except ValueError:
+                    except (ValueError, smsm.AssumptionWarning):
                         pass
                     ended += 1
         print(ended)

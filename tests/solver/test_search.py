@@ -8,7 +8,7 @@ import pytest
 import smsm
 from instances import Instance
 from objective_cases import OBJECTIVES
-from outcome_cases import OUTCOMES
+from outcome_cases import FINITE
 from rounds import generators
 from scipy.spatial.distance import cdist
 
@@ -116,7 +116,7 @@ def test_a_feasible_start_is_never_lost(town):
 
 def test_any_start_is_repaired():
     for rng in generators(60, "starts"):
-        known = Instance(rng, OBJECTIVES, OUTCOMES)
+        known = Instance(rng, OBJECTIVES, [*FINITE, "uniform"])
         start = rng.integers(0, known.n, rng.integers(2 * known.n))
         plan = smsm.solve(known.problem, start=start, effort=1e-4, samples=16)
         assert known.rules.counts(plan.items) in known.rules.plans

@@ -134,7 +134,8 @@ class Cheapest {
     greedy_->offer({}, "greedy");
     if (!has_plan()) search_for_any_plan();
     if (method_ == Method::kGreedy) return;
-    budgets_ = std::make_unique<BudgetSearch>(problem_, *expectations_, goal_, method_, options_, *greedy_, best_, control_);
+    budgets_ = std::make_unique<BudgetSearch>(problem_, *expectations_, goal_, method_, options_,
+                                              *greedy_, best_, control_);
     budgets_->run();
   }
 

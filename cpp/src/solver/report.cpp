@@ -53,10 +53,12 @@ void check_against_value(const Problem& problem, const Bounds& bounds, const Est
         facts);
     return;
   }
+  const std::string message =
+      "internal error, unless an input array was changed after the objective was built: " + facts;
 #ifndef NDEBUG
-  throw std::logic_error("internal error: " + facts);
+  throw std::logic_error(message);
 #else
-  control.report_violation("internal error: " + facts);
+  control.report_violation(message);
 #endif
 }
 
@@ -141,7 +143,7 @@ Plan report_plan(const Expectations& expectations, GreedyPlan picks, Control& co
   plan.items = std::move(picks.items);
   plan.gains = std::move(picks.gains);
   plan.worth = expectations.value(as_states(plan.items), picks.value, Purpose::kValue, control);
-  if (plan.worth.value == picks.value) return plan;
+  if (expectations.exact(Use::kWholePlans) && plan.worth.value == picks.value) return plan;
 
   // Valuing every prefix afresh would cost as many calls again as there are items, so the search
   // sample's gains are scaled to add up to the fresh value.
