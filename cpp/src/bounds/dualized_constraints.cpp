@@ -1,8 +1,8 @@
 #include "bounds/dualized_constraints.hpp"
 
 #include <algorithm>
+#include <memory>
 #include <numeric>
-#include <optional>
 
 #include "bounds/clique_separation.hpp"
 #include "constraints/minimums.hpp"
@@ -85,7 +85,8 @@ class PricedRelaxation final : public NativeRelaxation {
         priced_sets_of_(charges_.size()) {
     ceilings_.resize(first_ + limits_->size(), kInfinity);
     if (limits_->clique_members > kFewCliqueMembers) {
-      separation_.emplace(limits_->cliques_of, priced_.size(), limits_->capacities.back());
+      separation_ = std::make_unique<CliqueSeparation>(limits_->cliques_of, priced_.size(),
+                                                       limits_->capacities.back());
     }
     const std::size_t priced = separation_ ? limits_->first_clique : priced_.size();
     for (std::size_t set = 0; set < priced; ++set) start_pricing(set);
@@ -244,7 +245,7 @@ class PricedRelaxation final : public NativeRelaxation {
   std::vector<char> rewarded_;   // Whether the completion holds the item in any case.
   std::vector<char> priced_;     // Whether each set's price may move.
   std::vector<Items> priced_sets_of_;
-  std::optional<CliqueSeparation> separation_;
+  std::unique_ptr<CliqueSeparation> separation_;
 };
 
 }  // namespace

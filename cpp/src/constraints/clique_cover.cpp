@@ -31,7 +31,7 @@ VertexSet as_vertex_set(Items vertices) {
   VertexSet set;
   for (const Index vertex : vertices) {
     if (set.empty() || set.back().position != vertex / 64) set.push_back({vertex / 64, 0});
-    set.back().bits |= std::uint64_t{1} << (vertex % 64);
+    set.back().bits |= std::uint64_t{1} << static_cast<unsigned>(vertex % 64);
   }
   return set;
 }

@@ -131,8 +131,8 @@ double BranchAndBound::evaluate(const Items& plan, Incumbent& incumbent, Control
 
 // Tightens the node's bound, fixes what that rules in or out, and names the item about which the
 // relaxation is least sure.
-std::optional<Index> BranchAndBound::relax(Node& node, Incumbent& incumbent, Control& control) {
-  VolumeAlgorithm& volume = *volume_;
+std::optional<Index> BranchAndBound::relax(VolumeAlgorithm& volume, Node& node,
+                                           Incumbent& incumbent, Control& control) {
   volume.start(node.region, *node.multipliers, control);
   for (int go = 0; go < parameters_.most_goes_per_node; ++go) {
     const double before = volume.bound();
@@ -194,7 +194,7 @@ void BranchAndBound::process(Node node, Incumbent& incumbent, Control& control) 
   node.region.tighten(problem_, control);
   control.spend(500 + problem_.size() / 2);
   std::optional<Index> item;
-  if (volume_ && !node.region.open.empty()) item = relax(node, incumbent, control);
+  if (volume_ && !node.region.open.empty()) item = relax(*volume_, node, incumbent, control);
   if (close(node.bound, incumbent)) return;
   if (!item) item = bound_by_gains(node, incumbent, control);
   if (close(node.bound, incumbent)) return;

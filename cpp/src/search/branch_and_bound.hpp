@@ -57,7 +57,8 @@ class BranchAndBound {
   };
 
   void process(Node node, Incumbent& incumbent, Control& control);
-  std::optional<Index> relax(Node& node, Incumbent& incumbent, Control& control);
+  std::optional<Index> relax(VolumeAlgorithm& volume, Node& node, Incumbent& incumbent,
+                             Control& control);
   std::optional<Index> bound_by_gains(Node& node, Incumbent& incumbent, Control& control);
   void branch(Node node, Index item);
   bool close(double bound, const Incumbent& incumbent);

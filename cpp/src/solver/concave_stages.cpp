@@ -1,3 +1,5 @@
+#include <memory>
+
 #include "bounds/frank_wolfe.hpp"
 #include "solver/stage.hpp"
 
@@ -30,7 +32,9 @@ class ConcaveBoundStage final : public Stage {
   }
 
   void prepare(SearchState& state, Control& control) override {
-    if (!method_) method_.emplace(state.problem, *majorant_, state.incumbent.items(), control);
+    if (!method_)
+      method_ =
+          std::make_unique<FrankWolfe>(state.problem, *majorant_, state.incumbent.items(), control);
   }
 
   void run(Work work_limit, Control& control) override {
@@ -55,7 +59,7 @@ class ConcaveBoundStage final : public Stage {
 
  private:
   std::unique_ptr<ConcaveMajorant> majorant_;
-  std::optional<FrankWolfe> method_;
+  std::unique_ptr<FrankWolfe> method_;
   double bound_ = kInfinity;
   double bound_at_look_ = kInfinity;
   std::int64_t steps_ = 0;

@@ -89,8 +89,8 @@ class BinaryOffers {
   double overlap(Pick rival, Work& work) const {
     const double upper = std::min(rival.value, value_);
     double sum = 0;
-    for (std::size_t k = lowers_.size(); k-- > 0 && lowers_[k] < upper;
-         work += index_.sets.work()) {
+    for (std::size_t k = lowers_.size(); k-- > 0; work += index_.sets.work()) {
+      if (!(lowers_[k] < upper)) break;
       sum += (upper - lowers_[k]) *
              index_.sets.chance(sets_.data() + k * open_.size(), index_.bits[rival.id]);
     }

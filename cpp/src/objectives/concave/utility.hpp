@@ -15,7 +15,7 @@
 namespace smsm {
 
 template <class G>
-struct SmoothUtility {
+struct SmoothUtility {  // NOLINT(bugprone-crtp-constructor-accessibility): has no state.
   static double level_at(double total) { return G::at(total); }
   static double ceiling(double total) { return G::at(total); }
   static double step(double /*level*/, double size) { return size; }

@@ -51,7 +51,7 @@ class UtilityTable {
   static std::int64_t bucket_of(double total) {
     std::int64_t bits = 0;
     std::memcpy(&bits, &total, sizeof bits);
-    return bits / (std::int64_t{1} << 42U);
+    return bits / static_cast<std::int64_t>(std::uint64_t{1} << 42U);
   }
 
   const Piece& piece_at(double total) const {

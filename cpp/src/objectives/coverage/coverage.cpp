@@ -1,7 +1,7 @@
 #include "smsm/objectives/coverage.hpp"
 
 #include <map>
-#include <optional>
+#include <memory>
 
 #include "objectives/common/miss_chance.hpp"
 #include "objectives/common/rows.hpp"
@@ -117,7 +117,7 @@ class CoverageEvaluator final : public Evaluator {
                         read > kPassesToRepayARun * static_cast<Work>(reach_.entries());
     if (repaid && !sums_ && ++repaying_runs_ == kRunsToRepayTheColumns &&
         OpenSums::serve(reach_, weights_)) {
-      sums_.emplace(reach_, weights_);
+      sums_ = std::make_unique<OpenSums>(reach_, weights_);
     }
     sums_current_ = repaid && sums_;
     if (sums_current_) sums_->restart();
@@ -179,7 +179,7 @@ class CoverageEvaluator final : public Evaluator {
   Items present_;
   std::vector<double> means_;
 
-  std::optional<OpenSums> sums_;
+  std::unique_ptr<OpenSums> sums_;
   bool sums_current_ = false;
   int repaying_runs_ = 0;
   // Since the last reset.

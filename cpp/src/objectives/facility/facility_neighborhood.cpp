@@ -283,7 +283,8 @@ void add_offers(Span<const Atom> atoms, SparseRow<double> benefits,
                 const std::vector<double>& floors, OfferIndex& index) {
   const auto candidate = static_cast<Index>(index.first_offer.size() - 1);
   double at_most = 1;
-  for (std::size_t a = atoms.size(); a-- > 0 && (atoms[a].value > 0 || atoms.size() == 1);) {
+  for (std::size_t a = atoms.size(); a-- > 0;) {
+    if (atoms[a].value <= 0 && atoms.size() > 1) break;
     const double chance = a == 0 ? 1 : std::clamp(atoms[a].probability / at_most, 0.0, 1.0);
     at_most = std::max(at_most - atoms[a].probability, std::numeric_limits<double>::min());
     index.offers.push_back({candidate, atoms[a].probability, chance});

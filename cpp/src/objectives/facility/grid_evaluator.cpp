@@ -1,5 +1,5 @@
 #include <map>
-#include <optional>
+#include <memory>
 
 #include "objectives/common/rows.hpp"
 #include "objectives/facility/best_on_grid.hpp"
@@ -34,7 +34,9 @@ class GridEvaluator final : public Evaluator {
 
  private:
   const OfferGrid& grid(Control& control) {
-    if (!grid_) grid_.emplace(objective_, drawing_, OfferGrid::levels_for(benefits_), control);
+    if (!grid_)
+      grid_ = std::make_unique<OfferGrid>(objective_, drawing_, OfferGrid::levels_for(benefits_),
+                                          control);
     return *grid_;
   }
 
@@ -269,7 +271,7 @@ class GridEvaluator final : public Evaluator {
   Drawing drawing_;
   const Matrix& benefits_;
   const std::vector<double>& weights_;
-  std::optional<OfferGrid> grid_;  // Built when it is first needed.
+  std::unique_ptr<OfferGrid> grid_;  // Built when it is first needed.
 
   std::map<Index, double> seen_;
   std::map<Index, Pending> pending_;

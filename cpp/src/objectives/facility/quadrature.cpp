@@ -51,7 +51,7 @@ std::vector<Atom> unit_steps(const Distribution& outcomes, Index item, double me
   std::vector<Atom> atoms;
   double reached = 1;
   double sum = 0;
-  for (double whole = 0; reached > 0 && whole < 2 * kMostCounts; ++whole) {
+  for (int whole = 0; reached > 0 && whole < 2 * kMostCounts; ++whole) {
     const double value = whole + (step - std::floor(step));
     const double chance = reached - outcomes.survival(item, value + 0.5);
     if (chance <= 0) continue;

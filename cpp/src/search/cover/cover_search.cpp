@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <memory>
 
 #include "search/cover/cover_tree.hpp"
 #include "search/cover/row_weighting.hpp"
@@ -116,7 +117,8 @@ class CoverSearch {
   void narrow() {
     const SetCover& known = open_ ? *open_ : whole_;
     narrowed_at_ = best_.cutoff();
-    open_ = whole_.residual({}, sets_within(known, dual_, narrowed_at_), control_);
+    open_ = std::make_unique<SetCover>(
+        whole_.residual({}, sets_within(known, dual_, narrowed_at_), control_));
     if (!open_->feasible()) return best_.raise_bound(kInfinity, "reduced costs");
     dual_ = ascend_cover(whole_, *open_, dual_.multipliers, narrowed_at_, params_.first_steps,
                          control_);
@@ -215,7 +217,8 @@ class CoverSearch {
       sets.insert(sets.end(), cover_.begin(), cover_.end());
       std::sort(sets.begin(), sets.end());
       sets.erase(std::unique(sets.begin(), sets.end()), sets.end());
-      weighting_.emplace(whole_.residual({}, sets, control_), cover_, stream_.fork(draws_++));
+      weighting_ = std::make_unique<RowWeighting>(whole_.residual({}, sets, control_), cover_,
+                                                  stream_.fork(draws_++));
     }
     const Work end = control_.work() + params_.weighting_turn;
     while (!done()) {
@@ -227,7 +230,7 @@ class CoverSearch {
 
   void branch() {
     report("branch and bound");
-    if (!tree_) tree_.emplace(whole_, *open_, dual_);
+    if (!tree_) tree_ = std::make_unique<CoverTree>(whole_, *open_, dual_);
     if (const auto found = tree_->step(best_.cutoff(), control_)) offer(*found, "branch and bound");
     best_.raise_bound(tree_->bound(), "branch and bound");
   }
@@ -243,13 +246,13 @@ class CoverSearch {
   double allowance_;
 
   Items cover_;  // The best plan's sets.
-  std::optional<SetCover> open_;
+  std::unique_ptr<SetCover> open_;
   CoverDual dual_;  // Of `open_` or, before there is one, of the whole.
   double narrowed_at_ = kInfinity;
   int dives_ = 0;
-  std::optional<RowWeighting> weighting_;
+  std::unique_ptr<RowWeighting> weighting_;
   double weighting_spent_ = kInfinity;
-  std::optional<CoverTree> tree_;
+  std::unique_ptr<CoverTree> tree_;
 };
 
 }  // namespace

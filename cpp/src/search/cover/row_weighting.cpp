@@ -50,7 +50,7 @@ void RowWeighting::add(Index set) {
   for (const Index element : cover_.elements_of[set]) {
     const std::int64_t weight = weights_[element];
     if (holders_[element] == 1) scores_[holder_bits_[element]] -= weight;
-    holder_bits_[element] ^= set;
+    holder_bits_[element] ^= static_cast<std::uint32_t>(set);
     if (++holders_[element] > 1) continue;
     missed_.erase(element);
     for (const Index other : cover_.sets_of[element]) scores_[other] -= weight;
@@ -67,7 +67,7 @@ void RowWeighting::drop(Index set) {
   const std::int64_t loss = scores_[set];
   for (const Index element : cover_.elements_of[set]) {
     const std::int64_t weight = weights_[element];
-    holder_bits_[element] ^= set;
+    holder_bits_[element] ^= static_cast<std::uint32_t>(set);
     if (--holders_[element] == 1) scores_[holder_bits_[element]] += weight;
     if (holders_[element] > 0) continue;
     missed_.insert(element);

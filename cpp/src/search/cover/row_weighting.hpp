@@ -48,7 +48,7 @@ class RowWeighting {
   // For each element: its weight, how many held sets have it, and their numbers combined by xor.
   std::vector<std::int64_t> weights_;
   Items holders_;
-  Items holder_bits_;
+  std::vector<std::uint32_t> holder_bits_;
   // For each set: the weight that it would gain or, if it is held, lose; and its last change.
   std::vector<std::int64_t> scores_;
   std::vector<std::int64_t> changed_;
