@@ -162,3 +162,11 @@ def test_a_huge_amount_does_not_cancel_a_small_one(name):
     plan = smsm.solve(problem)
     assert plan.value == pytest.approx(best, rel=1e-14)
     assert plan.bound >= best * (1 - ROUNDING)
+
+
+@pytest.mark.parametrize("order", [[0, 1], [1, 0]])
+def test_a_rare_scenario_keeps_its_share_of_the_value(order):
+    rows, chances = np.array([[4e24], [0.0]])[order], np.array([1e-18, 1.0])[order]
+    objective = smsm.ConcaveUtility([[1.0]], "sqrt")
+    plan = smsm.solve(smsm.Problem(objective, smsm.Scenarios(rows, chances), 1))
+    assert plan.value == pytest.approx(2e12 * 1e-18, rel=1e-14, abs=0)

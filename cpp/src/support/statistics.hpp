@@ -26,7 +26,9 @@ struct Moments {
     const double share = other.weight / (weight + other.weight);
     if (weight > 0) add_squares(weight * share, std::abs(shift));
     add_squares(other.squares, other.unit);
-    mean += shift * share;
+    // Starting from the heavier side keeps a rare huge value from cancelling the usual ones.
+    mean = other.weight > weight ? other.mean - shift * (weight / (weight + other.weight))
+                                 : mean + shift * share;
     weight += other.weight;
   }
 
