@@ -22,6 +22,10 @@ class SumEvaluator final : public Evaluator {
 
   bool complete() const { return parts_.size() == sum_.terms().size(); }
   std::size_t batch_size() const override { return batch_size_; }
+  bool exact() const override {
+    return std::all_of(parts_.begin(), parts_.end(),
+                       [](const auto& part) { return part->exact(); });
+  }
 
  private:
   void scatter(std::size_t term, const std::vector<std::size_t>& positions, double* out) const {
