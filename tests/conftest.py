@@ -16,3 +16,4 @@ def pytest_configure(config):
     config.addinivalue_line("filterwarnings", "error:internal error")
     config.addinivalue_line("markers", "memory: measures memory or sets a cap on it")
     config.addinivalue_line("markers", "process: starts a process or reads the clock")
+    config.addinivalue_line("markers", "slow: too many samples or too large for the sanitizers")

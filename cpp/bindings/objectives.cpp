@@ -11,7 +11,8 @@ void bind_objectives(py::module_& module) {
       .def_property_readonly("size", &Objective::size)
       .def_property_readonly("base_cost", &Objective::base_cost)
       .def_property_readonly("max_outcome", &Objective::max_outcome)
-      .def_property_readonly("simulated", &Objective::simulated)
+      // GCC's sanitizer misreads a pointer to a member of a later base class.
+      .def_property_readonly("simulated", [](const Objective& self) { return self.simulated(); })
       .def("value", [](const Objective& objective, Numbers x, Call& call) {
         return call.run([&](Control& control) {
           return evaluate_at(objective, as_span(x), call.options, control);

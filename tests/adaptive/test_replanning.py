@@ -94,6 +94,7 @@ LIMITS = {
 
 
 @pytest.mark.parametrize("limit", LIMITS)
+@pytest.mark.slow
 def test_it_is_worth_at_least_the_fixed_plan_and_simulate_finds_how_much(limit):
     for rng in generators(1, "plan", limit):
         sites = Sites(rng, pick(rng, ["coverage", "facility"]))
@@ -107,6 +108,7 @@ def test_it_is_worth_at_least_the_fixed_plan_and_simulate_finds_how_much(limit):
         assert report.lower <= max(value / plan.bound, 1) * (1 + 1e-12)
 
 
+@pytest.mark.slow
 def test_it_beats_the_plan_where_greedy_loses_to_it():
     sites = Sites(generator("reliable"), n=300, radius=0.12)
     problem = smsm.Problem(sites.objective, smsm.Bernoulli(0.95), 20)
@@ -193,6 +195,7 @@ def test_its_decisions_depend_on_the_history_alone(outcomes):
 
 
 @pytest.mark.parametrize("outcomes", ["levels", "scenarios"])
+@pytest.mark.slow
 def test_control_variates_leave_the_mean_of_the_runs_unchanged(outcomes):
     rng = generator("controls")
     sites = Sites(rng, n=60)

@@ -146,6 +146,7 @@ def test_claims_hold(name):
         check_claims(rng, OBJECTIVES[name])
 
 
+@pytest.mark.slow
 def test_claims_hold_for_the_function_behind_a_table():
     for rng in generators(40, "hostile", "tabulated"):
         check_claims(rng, partial(concave, pick(rng, UTILITIES), tabulated=True), TABULATION)

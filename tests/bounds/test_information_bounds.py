@@ -56,6 +56,7 @@ def test_a_plan_of_sensors_is_the_best_of_all_that_can_be_listed():
         assert smsm.certify(problem, range(6), effort=0.01).bound >= best * (1 - 1e-14)
 
 
+@pytest.mark.slow
 def test_a_thin_fractional_point_has_the_value_of_its_samples():
     rng = generator()
     covariance, y = field(rng, 30, 0.1), rng.uniform(0, 0.3, 30)

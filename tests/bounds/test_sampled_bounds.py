@@ -49,6 +49,7 @@ def test_a_jackpot_that_no_sample_shows_is_within_the_bound():
     assert min(smsm.solve(problem, seed=seed, samples=50).bound for seed in range(10)) >= 99.99999
 
 
+@pytest.mark.slow
 def test_the_luckiest_of_many_equal_items_does_not_flatter_the_value():
     problem = smsm.Problem(smsm.ConcaveUtility(np.eye(200), "sqrt"), smsm.Uniform(0, 1), 1)
     plans = [smsm.solve(problem, "greedy", samples=20, seed=seed) for seed in range(100)]
@@ -66,6 +67,7 @@ def test_the_luckiest_of_many_equal_items_does_not_flatter_the_value():
     ],
     ids=["uniform", "exponential", "log-normal", "pareto"],
 )
+@pytest.mark.slow
 def test_bounds_on_the_best_of_two_continuous_outcomes_hold(outcomes, law):
     truth = law.expect(lambda x: 2 * x * law.cdf(x))
     problem = smsm.Problem(smsm.FacilityLocation(np.ones((4, 1))), outcomes, 2)

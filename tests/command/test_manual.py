@@ -30,6 +30,7 @@ def samples(tmp_path_factory):
 @pytest.mark.parametrize(
     "page", [ROOT / "README.md", ROOT / "docs/command.md", *RECIPES], ids=lambda page: page.name
 )
+@pytest.mark.slow
 def test_a_page_runs_from_top_to_bottom(page, samples, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(shutil.copytree(samples, tmp_path / "work"))
     pattern = r"^```(sh|python)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?"

@@ -208,6 +208,7 @@ def test_a_gap_ends_the_search(command):
     assert plan["value"] >= 0.8 * plan["bound"]
 
 
+@pytest.mark.slow
 def test_ctrl_c_prints_and_saves_the_best_plan_so_far(command, caplog):
     class Keyboard(logging.Handler):
         def emit(self, record):

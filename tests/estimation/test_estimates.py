@@ -28,6 +28,7 @@ ONE_OR_TWO = smsm.Problem(
     ],
     ids=["evaluate", "multilinear", "plan", "cascade", "cascade plan", "simulate"],
 )
+@pytest.mark.slow
 def test_errors_in_units_of_the_standard_error_are_standard_normal(estimate, truth):
     found = [estimate(seed) for seed in range(400)]
     scores = np.array([(one.value - truth) / one.stderr for one in found])
@@ -41,18 +42,21 @@ def test_errors_in_units_of_the_standard_error_are_standard_normal(estimate, tru
     [(BEST_OF_THREE, [0, 1, 2], 0.75), (CHAIN, [0], 1.75), (ONE_OR_TWO, [0], 1.5)],
     ids=["uniform", "cascade", "custom"],
 )
+@pytest.mark.slow
 def test_evaluate_is_within_its_tolerance_as_often_as_it_claims(problem, items, truth):
     options = {"tolerance": 0.03, "confidence": 0.99}
     errors = [smsm.evaluate(problem, items, seed=s, **options).value - truth for s in range(20)]
     assert (np.abs(errors) > 0.03).sum() <= most_misses(20, 0.01)
 
 
+@pytest.mark.slow
 def test_a_small_tolerance_gets_a_standard_error_that_is_small_enough():
     """Sample sizes that grow only as 1 / tolerance miss their interval more often than not."""
     found = smsm.evaluate(ONE_OR_TWO, [0], tolerance=0.002)
     assert found.stderr <= 0.002 / stats.norm.isf(0.025)
 
 
+@pytest.mark.slow
 def test_a_tolerance_allows_for_an_outcome_that_the_first_samples_miss():
     arcs = np.zeros((200, 200))
     arcs[0, 1], arcs[1, 2:] = 5e-4, 1

@@ -149,6 +149,7 @@ def best_of_past(benefits, past):
     return total
 
 
+@pytest.mark.slow
 def test_many_atoms_have_their_exact_value_and_a_bound_above_every_pair():
     rng = generator("atoms")
     benefits, past = rng.random((12, 160)), rng.lognormal(0, 0.6, (300, 12))
@@ -163,6 +164,7 @@ def test_many_atoms_have_their_exact_value_and_a_bound_above_every_pair():
 
 
 @pytest.mark.parametrize("name", ["uniform", "log-normal"])
+@pytest.mark.slow
 def test_a_larger_problem_has_a_true_value_and_a_small_gap(name):
     rng = generator("larger", name)
     points = rng.random((150, 2))
@@ -178,6 +180,7 @@ def test_a_larger_problem_has_a_true_value_and_a_small_gap(name):
 
 
 @pytest.mark.parametrize("method", ["greedy", "continuous"])
+@pytest.mark.slow
 def test_the_threads_do_not_change_a_plan(method):
     rng = generator("threads")
     for outcomes in smsm.LogNormal(0, 0.5), smsm.Uniform(0, rng.uniform(1, 2, 30)):

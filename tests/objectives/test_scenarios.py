@@ -81,6 +81,7 @@ def test_merged_scenarios_still_bound_the_best_plan(kind):
 
 
 @pytest.mark.parametrize("kind", ["reach", "fading", "facility"])
+@pytest.mark.slow
 def test_a_larger_problem_beats_greedy_with_a_small_gap(kind):
     rng = generator("larger scenarios", kind)
     points = rng.random((200, 2))

@@ -99,6 +99,7 @@ def test_a_gap_below_the_sampling_margin_ends():
     assert plan.stop_reason == "done"
 
 
+@pytest.mark.slow
 def test_more_effort_is_better_at_any_number_of_threads(town):
     little, much = smsm.solve(town, effort=0.002), smsm.solve(town, effort=0.2, threads=2)
     assert much.gap < little.gap
