@@ -4,8 +4,7 @@
 
 namespace smsm {
 
-/// Path relinking (Glover 1996) that takes from a guiding plan only the parts in which it is
-/// better.
+/// Path relinking (Glover 1996) that takes from a guiding plan only the chains of swaps that gain.
 ///
 /// From each pick that the guide lacks, a chain of swaps toward the guide follows the picks that
 /// the last swap has weakened, and is cut back to its best point. Two good plans usually differ in

@@ -99,10 +99,11 @@ TEST_CASE("annealing stays feasible, and ends where no swap gains") {
 
 TEST_CASE("path relinking takes the better half of each of two plans") {
   // Items 0 to 3 cover the first target in part, and 4 to 7 the second. Pairs 2 and 3, and 4 and 5,
-  // are the better ones.
+  // are the better ones. The second target is heavy, since a chain that jumps keeps a loss which
+  // its later gains outweigh.
   const std::vector<double> reach{.1, 0, .1, 0, .5, 0, .5, 0, 0, .5, 0, .5, 0, .1, 0, .1};
   const Problem problem(
-      std::make_shared<Coverage>(Matrix::dense(reach, 8, 2)), nullptr,
+      std::make_shared<Coverage>(Matrix::dense(reach, 8, 2), std::vector<double>{1, 10}), nullptr,
       std::make_shared<Laminar>(Laminar::partition({0, 0, 0, 0, 1, 1, 1, 1}, {2, 2})));
   Control control(1);
   RandomSequence random(Stream(0, Purpose::kCheck));
