@@ -10,7 +10,7 @@ namespace smsm::bindings {
 namespace {
 
 // Starting other threads pays only for a batch that takes this long on one.
-constexpr double kLeastParallelSeconds = 50e-6;
+constexpr double kLeastParallelSeconds = 15e-6;
 
 // How many outcomes an error shows.
 constexpr std::size_t kShownOutcomes = 12;

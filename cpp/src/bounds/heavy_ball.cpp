@@ -23,8 +23,11 @@ void HeavyBall::step(Control& control) {
   double* momentum = momentum_.data();
   vectorized([=, step = step_, scale = volume_.preconditioner().data(),
               ceilings = volume_.relaxation().ceilings().data()] {
-    for (std::size_t k = 0; k < size; ++k)
-      point[k] = std::min(positive_part(point[k] - step * (scale[k] * momentum[k])), ceilings[k]);
+    for (std::size_t k = 0; k < size; ++k) {
+      const double moved = positive_part(point[k] - step * (scale[k] * momentum[k]));
+      const double ceiling = ceilings[k];
+      point[k] = ceiling < moved ? ceiling : moved;
+    }
   });
   const double* derivatives = volume_.probe(point_, parameters_.freshness, control).data();
   vectorized([=, average = average_.data(), share = 1 / ++steps_, fresh = parameters_.freshness] {

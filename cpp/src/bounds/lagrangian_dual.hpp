@@ -16,11 +16,11 @@ struct DualParameters {
   /// Items are ranked by reduced cost plus noise of this many times the gap for each pick. Far
   /// from the optimum the best items crowd together, and a core of them would leave the rest
   /// unseen.
-  double core_noise = 4;
+  double core_noise = 8;
   int least_steps_between_pricings = 6;
   int most_steps_between_pricings = 64;
   /// Pricing gets rarer while it raises the bound by less than this share of the gap.
-  double harmless_rise = 0.1;
+  double harmless_rise = 0.25;
   int window = 24;  ///< The volume algorithm's progress is judged over this many steps.
   /// Progress is at least this share of the last window's, since a single window may fail by
   /// chance.

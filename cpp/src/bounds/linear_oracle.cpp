@@ -1,6 +1,8 @@
 #include "bounds/linear_oracle.hpp"
 
 #include <algorithm>
+#include <cstring>
+#include <numeric>
 
 #include "constraints/maximal_sets.hpp"
 #include "support/compensated_sum.hpp"
@@ -31,6 +33,11 @@ std::vector<double> nested_thresholds(const NestedLimits& limits, const std::vec
   }
   return lightest;
 }
+
+constexpr std::size_t kLeastEntriesForBands = 48;
+constexpr std::size_t kMostBands = 2048;
+// The last band takes whatever lies more than eight octaves below the heaviest.
+constexpr std::uint64_t kBitsOfBandedOctaves = std::uint64_t{8} << 52U;
 
 // A user's matroid is tested at an oracle's first call, and then at about one call in this many.
 constexpr std::size_t kCallsPerTest = 32;
@@ -73,7 +80,36 @@ LinearOracle::LinearOracle(const Problem& problem, ConstraintParts parts)
   if (matroids_.empty()) matroids_.push_back(nullptr);
 }
 
-// Sorts only as far as it reads: a batch of the heaviest, then whatever else still fits.
+// A counting sort, which takes no branch, by the leading bits of the weights. Positive floats are
+// ordered like their bits.
+void LinearOracle::sort_into_bands() {
+  const auto bits_of = [](const Entry& entry) {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &entry.weight, sizeof bits);
+    return bits;
+  };
+  std::uint64_t top = 0;
+  std::uint64_t bottom = ~top;
+  for (const Entry& entry : entries_) {
+    top = std::max(top, bits_of(entry));
+    bottom = std::min(bottom, bits_of(entry));
+  }
+  const std::uint64_t span = std::min(top - bottom, kBitsOfBandedOctaves);
+  unsigned shift = 0;
+  while (span >> shift > std::min(entries_.size() / 2, kMostBands)) ++shift;
+  const auto band_of = [&](const Entry& entry) {
+    return std::min(top - bits_of(entry), span) >> shift;
+  };
+  band_ends_.assign((span >> shift) + 1, 0);
+  for (const Entry& entry : entries_) ++band_ends_[band_of(entry)];
+  std::exclusive_scan(band_ends_.begin(), band_ends_.end(), band_ends_.begin(), std::size_t{0});
+  banded_.resize(entries_.size());
+  for (const Entry& entry : entries_) banded_[band_ends_[band_of(entry)]++] = entry;
+  entries_.swap(banded_);
+}
+
+// Sorts only as far as it reads: in each band a batch of the heaviest, then whatever else still
+// fits.
 LinearOptimum LinearOracle::heaviest(const Constraint* matroid, const Region& region,
                                      const std::vector<double>& weights, Control& control) {
   const std::unique_ptr<Tracker> tracker =
@@ -87,10 +123,15 @@ LinearOptimum LinearOracle::heaviest(const Constraint* matroid, const Region& re
     if (tracker) tracker->add(item);
     optimum.picks.push_back({item, 1});
   }
-  entries_.clear();
+  entries_.resize(region.open.size());
+  std::size_t count = 0;
   for (const auto& [item, room] : region.open) {
-    if (weights[item] > 0) entries_.push_back({weights[item], item, room});
+    entries_[count] = {weights[item], item, room};
+    count += weights[item] > 0 ? 1 : 0;
   }
+  entries_.resize(count);
+  band_ends_.assign(1, count);
+  if (tracker && count >= kLeastEntriesForBands) sort_into_bands();
   control.spend(10 * static_cast<Work>(region.open.size()));
 
   const auto heavier = [](const Entry& a, const Entry& b) {
@@ -98,25 +139,29 @@ LinearOptimum LinearOracle::heaviest(const Constraint* matroid, const Region& re
   };
   const auto full = [&] { return tracker && tracker->full(); };
   double lightest = 0;
-  auto first = entries_.begin();
-  auto last = entries_.end();
-  for (std::ptrdiff_t batch = std::ptrdiff_t{most_draws_} + 16; first != last && !full();
-       batch *= 2) {
-    const auto middle = tracker ? first + std::min(batch, last - first) : last;
-    if (tracker) {
-      std::nth_element(first, middle, last, heavier);
-      std::sort(first, middle, heavier);
-      control.spend(50 * (middle - first));
+  const auto take_from = [&](Entry* first, Entry* last) {
+    for (std::ptrdiff_t batch = std::ptrdiff_t{most_draws_} + 16; first != last && !full();
+         batch *= 2) {
+      Entry* const middle = tracker ? first + std::min(batch, last - first) : last;
+      if (tracker && last - first > 1) {
+        if (middle != last) std::nth_element(first, middle, last, heavier);
+        std::sort(first, middle, heavier);
+        control.spend(30 * (middle - first));
+      }
+      for (; first != middle && !full(); ++first) {
+        Index draws = tracker ? 0 : first->room;
+        for (; draws < first->room && fits(first->item); ++draws) tracker->add(first->item);
+        if (draws == 0) continue;
+        optimum.picks.push_back({first->item, static_cast<double>(draws)});
+        lightest = first->weight;
+      }
+      if (!full())
+        last = std::remove_if(first, last, [&](const Entry& entry) { return !fits(entry.item); });
     }
-    for (; first != middle && !full(); ++first) {
-      Index draws = tracker ? 0 : first->room;
-      for (; draws < first->room && fits(first->item); ++draws) tracker->add(first->item);
-      if (draws == 0) continue;
-      optimum.picks.push_back({first->item, static_cast<double>(draws)});
-      lightest = first->weight;
-    }
-    if (!full())
-      last = std::remove_if(first, last, [&](const Entry& entry) { return !fits(entry.item); });
+  };
+  for (std::size_t band = 0, begin = 0; band < band_ends_.size() && !full(); ++band) {
+    take_from(entries_.data() + begin, entries_.data() + band_ends_[band]);
+    begin = band_ends_[band];
   }
   optimum.value = total_of(optimum.picks, weights);
   optimum.limits = matroid != nullptr ? matroid->nested_limits() : nullptr;

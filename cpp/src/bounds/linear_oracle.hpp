@@ -47,6 +47,7 @@ class LinearOracle {
     Index room;
   };
 
+  void sort_into_bands();
   LinearOptimum heaviest(const Constraint* matroid, const Region& region,
                          const std::vector<double>& weights, Control& control);
   LinearOptimum within_budget(const Constraint* matroid, Span<const double> shares,
@@ -58,6 +59,8 @@ class LinearOracle {
   Index most_draws_;
   double last_rate_ = 0;  // Of a budget. The next is usually near it.
   std::vector<Entry> entries_;
+  std::vector<Entry> banded_;
+  std::vector<std::size_t> band_ends_;
   std::vector<double> charged_;
 };
 

@@ -125,7 +125,8 @@ const std::vector<double>& VolumeAlgorithm::probe(std::vector<double>& point, do
 auto VolumeAlgorithm::free_moves() const {
   return [center = center_.data(), ceilings = relaxation_->ceilings().data(),
           scale = preconditioner_.data()](std::size_t k, double derivative) {
-    const double room = derivative > 0 ? center[k] : ceilings[k] - center[k];
+    const double above = ceilings[k] - center[k];
+    const double room = derivative > 0 ? center[k] : above;
     const double move = scale[k] * derivative;
     return room > 0 ? move : 0;
   };
@@ -149,9 +150,12 @@ void VolumeAlgorithm::step(double distance, Control& control) {
   // With no direction left, evaluating the same point again renews it.
   if (!(step > 0 && step < kInfinity)) step = 0;
   vectorized([=, trial = trial_.data()] {
-    for (std::size_t k = 0; k < size; ++k)
-      trial[k] =
-          std::min(positive_part(center[k] - step * free_move(k, direction[k])), ceilings[k]);
+    SMSM_INDEPENDENT_TURNS
+    for (std::size_t k = 0; k < size; ++k) {
+      const double moved = positive_part(center[k] - step * free_move(k, direction[k]));
+      const double ceiling = ceilings[k];
+      trial[k] = ceiling < moved ? ceiling : moved;
+    }
   });
   const double bound = evaluate(control);
 
@@ -173,7 +177,7 @@ void VolumeAlgorithm::step(double distance, Control& control) {
     const double early = parameters_.settling_steps / (parameters_.settling_steps + steps_);
     stride_ *= early * parameters_.first_shrinkage + (1 - early) * parameters_.last_shrinkage;
   }
-  control.spend(6 * static_cast<Work>(size));
+  control.spend(4 * static_cast<Work>(size));
 }
 
 }  // namespace smsm

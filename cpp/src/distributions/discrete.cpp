@@ -110,10 +110,12 @@ double Discrete::excess(Index item, double level) const {
 }
 
 double Discrete::draw(Index item, Stream stream) const {
-  const double* first = cumulative_.data();
-  const double* found = std::upper_bound(first + starts_[row(item)],
-                                         first + starts_[row(item) + 1] - 1, stream.uniform(0));
-  return atoms_[found - first].value;
+  const double share = stream.uniform(0);
+  // A binary search without branches, which would be as random as the draw.
+  std::size_t atom = starts_[row(item)];
+  for (std::size_t left = starts_[row(item) + 1] - atom; left > 1; left -= left / 2)
+    atom += static_cast<std::size_t>(cumulative_[atom + left / 2 - 1] <= share) * (left / 2);
+  return atoms_[atom].value;
 }
 
 std::unique_ptr<Draws> Discrete::sample(Stream stream, Index /*n_items*/, Index /*count*/,

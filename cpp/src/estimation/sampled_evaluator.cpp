@@ -40,8 +40,10 @@ void SampledEvaluator::clear() {
   distances_.clear();
   worlds_.clear();
   World& world = worlds_.emplace_back();
-  world.samples.resize(weights_.size());
-  std::iota(world.samples.begin(), world.samples.end(), 0);
+  order_.resize(weights_.size());
+  sorted_.resize(weights_.size());
+  std::iota(order_.begin(), order_.end(), 0);
+  world.samples = order_;
   weigh(world);
   if (origin_) world.realization = origin_->clone();
 }
@@ -59,12 +61,17 @@ double SampledEvaluator::outcome_in(const World& world, Index item) const {
 }
 
 void SampledEvaluator::weigh(World& world) const {
-  world.weight = 0;
-  world.possible.clear();
+  const auto possible = [&](Index sample) { return weights_[sample] > 0; };
+  double weight = 0;
+  std::size_t count = 0;
   for (const Index sample : world.samples) {
-    world.weight += weights_[sample];
-    if (weights_[sample] > 0) world.possible.push_back(sample);
+    weight += weights_[sample];
+    count += possible(sample) ? 1 : 0;
   }
+  world.weight = weight;
+  world.possible = count;
+  if (count > 0 && count < world.samples.size())
+    std::stable_partition(world.samples.begin(), world.samples.end(), possible);
 }
 
 bool SampledEvaluator::observe(Index item, double outcome, Control& control) {
@@ -85,19 +92,35 @@ bool SampledEvaluator::observe(Index item, double outcome, Control& control) {
   return weights_ != before;
 }
 
+// Most items have two outcomes, and one pass that puts the lowest first then sorts them.
+void SampledEvaluator::sort_by(const std::vector<double>& outcomes, Span<Index> samples) {
+  double lowest = kInfinity;
+  for (const Index sample : samples) lowest = std::min(lowest, outcomes[sample]);
+  std::size_t low = 0;
+  std::size_t high = 0;
+  for (const Index sample : samples) {
+    samples[low] = sorted_[high] = sample;
+    const std::size_t is_low = outcomes[sample] == lowest ? 1 : 0;
+    low += is_low;
+    high += 1 - is_low;
+  }
+  Index* const rest = samples.begin() + low;
+  std::copy_n(sorted_.begin(), high, rest);
+  const auto lower = [&](Index a, Index b) { return outcomes[a] < outcomes[b]; };
+  if (!std::is_sorted(rest, samples.end(), lower)) std::stable_sort(rest, samples.end(), lower);
+}
+
 // Moves the samples that differ in `outcomes` from the world's first into new worlds at the end.
 void SampledEvaluator::split(std::size_t world, const std::vector<double>& outcomes) {
   const auto differ = [&](Index a, Index b) { return outcomes[a] != outcomes[b]; };
-  Items& own = worlds_[world].samples;
-  if (std::adjacent_find(own.begin(), own.end(), differ) == own.end()) return;
-  Items samples = std::move(own);
-  std::stable_sort(samples.begin(), samples.end(),
-                   [&](Index a, Index b) { return outcomes[a] < outcomes[b]; });
-  for (auto first = samples.begin(); first != samples.end();) {
-    const auto last =
-        std::find_if(first, samples.end(), [&](Index s) { return differ(s, *first); });
+  const Span<Index> samples = worlds_[world].samples;
+  if (std::adjacent_find(samples.begin(), samples.end(), differ) == samples.end()) return;
+  sort_by(outcomes, samples);
+  for (Index* first = samples.begin(); first != samples.end();) {
+    Index* const last =
+        std::find_if(first + 1, samples.end(), [&](Index s) { return differ(s, *first); });
     World& part = first == samples.begin() ? worlds_[world] : worlds_.emplace_back();
-    part.samples.assign(first, last);
+    part.samples = {first, static_cast<std::size_t>(last - first)};
     part.value = worlds_[world].value;
     part.stale = worlds_[world].stale;
     weigh(part);
@@ -139,6 +162,7 @@ void SampledEvaluator::update(Index item, ItemState /*from*/, Control& control) 
   }
   const std::size_t old_worlds = worlds_.size();
   std::vector<std::size_t> offspring{old_worlds};
+  offspring.reserve(old_worlds + 1);
   Work work = 0;
   for (std::size_t world = 0; world < old_worlds; ++world) {
     split(world, outcomes);
@@ -219,11 +243,10 @@ Moments SampledEvaluator::value_moments(Control& control) {
   return moments;
 }
 
-void SampledEvaluator::add_probes(const Move& move, Index world) {
+void SampledEvaluator::add_probes(const Move& move, Span<const Atom> atoms, Index world) {
   const auto [item, to] = move;
   const ItemState& now = state(item);
   const double from = outcome_in(worlds_[world], item);
-  const Span<const Atom> atoms = outcomes_.atoms(item);
   const bool averaged =
       !atoms.empty() && to.seen == now.seen &&
       atoms.size() <= (worlds_.size() == 1 ? std::max(weights_.size(), most_atoms_) : most_atoms_);
@@ -233,7 +256,8 @@ void SampledEvaluator::add_probes(const Move& move, Index world) {
   if (averaged && to.draws == now.draws + 1) {
     drawing_weight = worlds_[world].weight;
   } else {
-    for (const Index sample : worlds_[world].possible) {
+    for (const Index sample :
+         Span<const Index>(worlds_[world].samples.data(), worlds_[world].possible)) {
       if (averaged && sample_.draws_taken(sample, item, to.draws) ==
                           sample_.draws_taken(sample, item, now.draws) + 1) {
         drawing_weight += weights_[sample];
@@ -317,8 +341,9 @@ void SampledEvaluator::gain_moments(Span<const Move> moves, Moments* out, Contro
     probes_.clear();
     ends.clear();
     for (; next < moves.size() && probes_.size() < kProbesAtOnce; ++next) {
+      const Span<const Atom> atoms = outcomes_.atoms(moves[next].item);
       for (Index world = 0; world < static_cast<Index>(worlds_.size()); ++world) {
-        add_probes(moves[next], world);
+        add_probes(moves[next], atoms, world);
       }
       ends.push_back(probes_.size());
       control.spend(30 * static_cast<Work>(

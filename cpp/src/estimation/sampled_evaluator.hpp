@@ -32,8 +32,8 @@ class SampledEvaluator final : public Evaluator {
 
  private:
   struct World {
-    Items samples;
-    Items possible;  ///< Those with any weight.
+    Span<Index> samples;       ///< A stretch of `order_`.
+    std::size_t possible = 0;  ///< So many have any weight, and come first.
     double weight = 0;
     std::unique_ptr<Realization> realization;
     double value = 0;
@@ -62,11 +62,12 @@ class SampledEvaluator final : public Evaluator {
 
   double outcome_in(const World& world, Index item) const;
   void weigh(World& world) const;
+  void sort_by(const std::vector<double>& outcomes, Span<Index> samples);
   void split(std::size_t world, const std::vector<double>& outcomes);
   std::unique_ptr<Realization> replay(const World& world, Index item, double outcome) const;
   void write_row(const World& world, double* row) const;
   void refresh(Control& control);
-  void add_probes(const Move& move, Index world);
+  void add_probes(const Move& move, Span<const Atom> atoms, Index world);
   double rare_atom_correction(Index item, ItemState item_state, Control& control);
   void run_probes(Control& control);
   void run_probes_in_batch(Control& control);
@@ -83,6 +84,8 @@ class SampledEvaluator final : public Evaluator {
 
   std::vector<double> weights_;
   std::vector<double> distances_;  ///< Of each sample from the observations.
+  Items order_;
+  Items sorted_;
   std::vector<World> worlds_;
   std::vector<Column> columns_;
   Items column_of_;

@@ -274,7 +274,10 @@ std::unique_ptr<Draws> checked_sample(const Problem& problem, Stream stream, Ind
   std::unique_ptr<Draws> draws = problem.outcomes().sample(stream, problem.size(), count, copies);
   const double most = problem.objective().max_outcome();
   for (Index item = 0; most < kInfinity && item < problem.size(); ++item) {
-    if (problem.outcomes().ceiling(item, 0) <= most) continue;
+    if (problem.outcomes().ceiling(item, 0) <= most) {
+      if (problem.outcomes().size() == kAnySize) break;  // All items share that law.
+      continue;
+    }
     for (std::int64_t k = 0; k < std::int64_t{count} * copies; ++k) {
       const double outcome =
           draws->at(static_cast<Index>(k % count), item, static_cast<Index>(k / count));

@@ -9,12 +9,12 @@ namespace smsm {
 
 struct MemeticParameters {
   /// A run of annealing gets up to this share of the work so far, and at least this many sweeps.
-  double annealing_share = 0.5;
+  double annealing_share = 0.2;
   double least_sweeps = 12;
   /// Its first temperature is drawn from this range, as a share of what a typical pick adds.
-  double coolest_start = 0.03;
-  double hottest_start = 0.065;
-  double last_temperature = 0.012;
+  double coolest_start = 0.022;
+  double hottest_start = 0.075;
+  double last_temperature = 0.008;
   /// The worth of money is drawn from this range, as a share of a typical pick's gain for its
   /// price.
   double least_money_share = 0.4;

@@ -28,7 +28,7 @@ std::vector<RankedItem> by_reduced_cost(SearchState& state, double least_count, 
   const std::vector<double>& estimate = state.dual->volume().primal_estimate();
   const double picks = std::max(static_cast<double>(state.incumbent.items().size()), 1.0);
   const double growth = std::sqrt(std::max(state.work / state.default_work, 1.0));
-  const double span = (state.dual_settled() ? p.cost_span : 0) * std::sqrt(growth) *
+  const double span = (state.dual_settled() ? p.cost_span : 0) * growth *
                       std::abs(solution.bound - state.incumbent.value()) / picks;
   std::vector<RankedItem> ranked;
   const Region& region = state.region(control);
@@ -47,7 +47,18 @@ std::vector<RankedItem> by_reduced_cost(SearchState& state, double least_count, 
   return ranked;
 }
 
-Items choose_candidates(SearchState& state, Control& control) {
+// How many candidates a draft gets. A small index comes first, unless it would not be much smaller,
+// and shows what each candidate costs: its `index_work`.
+double after_draft(const SearchState& state, double least, double index_work) {
+  const SearchParameters::Draft& p = state.parameters.draft;
+  const double all = state.problem.size();
+  if (p.least_widening * least >= all) return all;
+  if (!state.core) return least;
+  return std::clamp(p.index_share * state.head_start() / index_work, p.least_widening * least,
+                    p.most_widening * least);
+}
+
+Items choose_candidates(SearchState& state, double index_work, Control& control) {
   const SearchParameters::Candidates& p = state.parameters.candidates;
   const Items& plan = state.incumbent.items();
   const double least = std::max(p.least, p.least_per_pick * static_cast<double>(plan.size()));
@@ -58,8 +69,10 @@ Items choose_candidates(SearchState& state, Control& control) {
   // Without an index to pay for, there is no reason to leave out items at random.
   const bool indexed = state.core ? state.core->neighborhood() != nullptr
                                   : state.expectations.exact(Use::kFractions);
-  const double affordable = std::min(p.rows_per_work * state.work, p.most_entries) /
-                            static_cast<double>(state.problem.objective().gain_work());
+  double affordable = std::min(p.rows_per_work * state.work, p.most_entries) /
+                      static_cast<double>(state.problem.objective().gain_work());
+  if (state.drafted && !informed)
+    affordable = std::max(affordable, after_draft(state, least, index_work));
   if (const auto most = static_cast<std::size_t>(std::max(least, affordable));
       indexed && most < ranked.size()) {
     std::nth_element(ranked.begin(), ranked.begin() + static_cast<std::ptrdiff_t>(most),
@@ -85,6 +98,9 @@ class CoreStage final : public Stage {
   const char* name() const override { return "choosing candidates"; }
 
   double share(const SearchState& state, Phase phase) const override {
+    if (phase == Phase::kOpening) return state.drafted && !state.core ? 1 : 0;
+    if (state.plans_come_first() && state.core_is_usable())
+      return state.descents > 0 && !state.core_is_wide ? state.parameters.shares.core : 0;
     const bool wanted = !state.starts.empty() || state.may_anneal();
     const bool due = !state.core_is_usable() ||
                      state.work >= state.parameters.candidates.renewal * chosen_at_ ||
@@ -96,7 +112,7 @@ class CoreStage final : public Stage {
     chosen_at_ = state.work;
     settled_ = state.dual_settled();
     plan_ = state.incumbent.items();
-    candidates_ = choose_candidates(state, control);
+    candidates_ = choose_candidates(state, index_work_, control);
     // A core that is only a little too large is not worth indexing again.
     keeps_ = state.core_is_usable() && state.core->holds(candidates_) &&
              4 * candidates_.size() > 3 * state.core->candidates().size() &&
@@ -105,14 +121,20 @@ class CoreStage final : public Stage {
   }
 
   void run(Work /*work_limit*/, Control& control) override {
-    if (!keeps_)
-      core_ = std::make_shared<const Core>(problem_, std::move(candidates_), plan_, control);
+    if (keeps_) return;
+    const Work before = control.work();
+    core_ = std::make_shared<const Core>(problem_, std::move(candidates_), plan_, control);
+    index_work_ = static_cast<double>(control.work() - before + 1) /
+                  static_cast<double>(core_->candidates().size() + 1);
   }
 
   // A search that has run dry may find more among new candidates.
   void publish(SearchState& state, Control& /*control*/) override {
+    state.core_is_wide = state.core || (core_ && core_->candidates().size() ==
+                                                     static_cast<std::size_t>(problem_.size()));
     if (!core_) return;
-    if (state.core && !state.core->holds(core_->candidates()))
+    if (state.core ? !state.core->holds(core_->candidates())
+                   : state.drafted && core_->neighborhood() != nullptr)
       state.add_start(state.incumbent.items());
     state.core = std::exchange(core_, nullptr);
   }
@@ -129,6 +151,7 @@ class CoreStage final : public Stage {
   bool settled_ = false;
   double chosen_at_ = 0;
   double built_at_ = 0;
+  double index_work_ = 0;
 };
 
 }  // namespace

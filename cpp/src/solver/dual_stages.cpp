@@ -63,8 +63,8 @@ class PlanDualStage final : public DualStage {
     if (phase == Phase::kClosing)
       return !dual_ && !state.proven() && !state.gap_reached() && state.goal.bounds ? 1 : 0;
     if (state.exact && !state.has_general_bound) return 0;
-    if (state.goal.plans && state.descents == 0 && state.work < p.head_start * state.opening_work)
-      return 0;
+    const bool first_descent = state.goal.plans && state.descents == 0 && !state.hurried();
+    if (first_descent && state.work < p.head_start * state.opening_work) return 0;
     if (progress() >= p.progress.settled) return p.shares.falling_dual;
     if (progress() >= p.progress.stalled) return p.shares.settled_dual;
     const bool stalled = progress() <= p.progress.stalled / std::min(state.effort, 1e3);
@@ -112,7 +112,7 @@ class PolicyDualStage final : public DualStage {
                       (dual_ && work_ > allowance) ||
                       (state.exact && state.bounds.adaptive <= state.incumbent.cutoff());
     if (done || phase == Phase::kOpening || state.has_relaxation == false) return 0;
-    const bool hurried = state.goal.gap.value_or(0) > 0;
+    const bool hurried = state.hurried();
     if (phase == Phase::kClosing)
       return hurried && state.gap_reached() && state.meets_guarantee() ? 0 : 1;
     return state.dual_settled() && (!hurried || state.work > state.default_work)

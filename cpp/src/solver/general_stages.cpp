@@ -63,7 +63,7 @@ class GeneralBoundStage final : public Stage {
   double share(const SearchState& state, Phase phase) const override {
     const bool alone = state.has_relaxation == false;
     if (phase == Phase::kImproving)
-      return state.exact && (turns_ == 0 || (turns_ == 1 && alone))
+      return state.exact && !state.plans_come_first() && (turns_ == 0 || (turns_ == 1 && alone))
                  ? state.parameters.shares.first_bound
                  : 0;
     if (phase != Phase::kClosing || closed_ || !state.goal.bounds) return 0;

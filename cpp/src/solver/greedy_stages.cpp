@@ -72,6 +72,9 @@ class DraftStage final : public Stage {
   void publish(SearchState& state, Control& /*control*/) override {
     if (plan_ && plan_->complete()) state.offer(plan_->items, plan_->value);
     if (plan_ && !plan_->complete()) state.greedy = plan_;
+    // A search that ends at a gap or a target needs its bound as much as its plan.
+    state.drafted = plan_ && plan_->complete() && expectations_.exact(Use::kFractions) &&
+                    !state.hurried() && !state.goal.target;
   }
 
  private:
@@ -86,8 +89,14 @@ class GreedyStage final : public Stage {
       : expectations_(expectations), prices_(std::move(prices)) {}
 
   const char* name() const override { return "greedy"; }
-  double share(const SearchState& /*state*/, Phase phase) const override {
-    return phase == Phase::kOpening && (run_ || !done_) ? 1 : 0;
+
+  // Swaps on an index get more out of a draft than greedy would in the time. It is still owed.
+  double share(const SearchState& state, Phase phase) const override {
+    if ((done_ && !run_) || interrupted_) return 0;
+    if (phase == Phase::kOpening)
+      return state.drafted && (!state.core || state.core->neighborhood() != nullptr) ? 0 : 1;
+    if (phase == Phase::kClosing) return state.proven() ? 0 : 1;
+    return state.plans_come_first() ? 0 : state.parameters.shares.greedy;
   }
 
   void prepare(SearchState& /*state*/, Control& control) override {

@@ -21,7 +21,9 @@ class LocalSearchStage final : public Stage {
         number_ == 0 ||
         (indexed && (number_ < state.parameters.rounds.turns || state.work > state.default_work));
     const bool has_work = search_.busy() || (number_ == 0 && takes_start(state)) || anneals(state);
-    return phase == Phase::kImproving && state.core_is_usable() && joins && has_work
+    // The wide index is built alone, on all threads.
+    const bool waits = state.plans_come_first() && !state.core_is_wide && state.descents > 0;
+    return phase == Phase::kImproving && state.core_is_usable() && joins && has_work && !waits
                ? state.parameters.shares.local_search
                : 0;
   }
@@ -55,7 +57,7 @@ class LocalSearchStage final : public Stage {
 
  private:
   static bool dual_falls(const SearchState& state) {
-    return state.has_relaxation != false && !state.dual_settled();
+    return state.has_relaxation != false && !state.dual_settled() && !state.plans_come_first();
   }
 
   // Through an evaluator a descent is costly, so the first is followed by only a few late ones.
@@ -70,6 +72,7 @@ class LocalSearchStage final : public Stage {
   // While the dual falls fast its starts are the best lead, so the first search keeps free for
   // them.
   bool anneals(const SearchState& state) const {
+    if (state.plans_come_first() && !state.core_is_wide) return false;
     return state.may_anneal() && !(number_ == 0 && dual_falls(state));
   }
 

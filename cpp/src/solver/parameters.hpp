@@ -28,6 +28,7 @@ struct SearchParameters {
   /// The schedule gives out work in rounds, of one turn for each of a few stages.
   struct Rounds {
     double turn_share = 0.06;  ///< Of the work so far.
+    double turn_per_plan = 3;  ///< At least this many times the work of valuing what it finds.
     double shortest_turn = 5e4;
     double longest_turn = 6e7;
     double least_turn_for_threads = 1e5;
@@ -45,6 +46,7 @@ struct SearchParameters {
   struct Shares {
     double first_bound = 8;
     double core = 8;
+    double greedy = 4;        ///< If a draft has gone ahead of it.
     double local_search = 1;  ///< For each of `late_turns` searches.
     double falling_dual = 4;
     double settled_dual = 0.5;
@@ -70,6 +72,13 @@ struct SearchParameters {
     double least_pass = 5e5;
     double share_of_pass = 0.25;
     double most_sample = 32;
+    /// Greedy and the bounds take many passes there, and wait for local search to have this many,
+    double head_start_passes = 50;
+    double most_head_start = 0.15;  ///< or this share of the default work.
+    /// Its second index may take this share of that, and has so many times the first's candidates.
+    double index_share = 0.25;
+    double least_widening = 4;
+    double most_widening = 10;
   } draft;
 
   /// The candidates of local search are chosen again each time that the work has grown.

@@ -9,7 +9,8 @@ Search::Search(const Expectations& expectations, Goal goal, Observer observer,
                const SearchParameters& parameters)
     : parameters_(parameters),
       state_(expectations, std::move(goal), parameters_),
-      observer_(std::move(observer)) {
+      observer_(std::move(observer)),
+      pass_work_(expectations.pass_work()) {
   Stages stages;
   for (const auto add : {add_greedy_stages, add_core_stage, add_local_search_stages,
                          add_dual_stages, add_concave_stages, add_tree_stages, add_general_stages})
@@ -60,7 +61,7 @@ void Search::run_turns(const std::vector<Entry*>& entries, Work turn, Control& c
   // Sampled gains, and large passes on many threads, keep the threads busy by themselves.
   const bool parallel_within = !state_.expectations.exact(Use::kFractions) ||
                                (control.threads() > 2 * static_cast<int>(entries.size()) &&
-                                state_.expectations.pass_work() > parameters_.rounds.longest_turn);
+                                pass_work_ > parameters_.rounds.longest_turn);
   const bool side_by_side = entries.size() > 1 && state_.expectations.trusted() &&
                             !parallel_within &&
                             static_cast<double>(turn) >= parameters_.rounds.least_turn_for_threads;
@@ -111,9 +112,15 @@ void Search::publish(Control& control) {
   }
 }
 
+double Search::picked_share() const {
+  return static_cast<double>(state_.incumbent.items().size()) / std::max(state_.problem.size(), 1);
+}
+
 void Search::run_round(const std::vector<Entry*>& entries, Control& control) {
   const SearchParameters::Rounds& p = parameters_.rounds;
-  const double turn = std::clamp(p.turn_share * state_.work, p.shortest_turn, p.longest_turn);
+  const double turn = std::clamp(
+      std::max(p.turn_share * state_.work, p.turn_per_plan * picked_share() * pass_work_),
+      p.shortest_turn, p.longest_turn);
   const double total = state_.budget() < kInfinity ? state_.budget() + state_.opening_work : 0;
   control.report(entries.front()->stage->name(), std::min(state_.work, total), total);
   control.report_gap(state_.gap());
@@ -132,10 +139,12 @@ void Search::run_round(const std::vector<Entry*>& entries, Control& control) {
 
 // Ordering the final plan is a greedy run on its own items, and has to fit within the limit too.
 double Search::deadline(const Control& control) const {
+  constexpr double kGreedyPasses = 3;  // For an estimate, where the opening was a draft.
   if (phase_ == Phase::kOpening) return control.time_limit();
-  const double picked =
-      static_cast<double>(state_.incumbent.items().size()) / std::max(state_.problem.size(), 1);
-  const double limit = control.time_limit() - opening_seconds_ * std::min(0.1 + 8 * picked, 1.0);
+  const double passes = state_.opening_work / pass_work_;
+  const double greedy_seconds = opening_seconds_ * (state_.drafted ? kGreedyPasses / passes : 1);
+  const double limit =
+      control.time_limit() - greedy_seconds * std::min(0.1 + 8 * picked_share(), 1.0);
   const bool reserves = phase_ == Phase::kImproving && !state_.exact;
   return reserves ? limit * (1 - parameters_.rounds.sampling_reserve) : limit;
 }
@@ -146,7 +155,7 @@ bool Search::step(Control& control) {
     if (phase_ == Phase::kClosing) return false;
     if (phase_ == Phase::kOpening) {
       // An executor changes how many gains greedy asks for, and must not change what follows.
-      if (!state_.expectations.trusted()) state_.work = state_.expectations.pass_work();
+      if (!state_.expectations.trusted()) state_.work = pass_work_;
       state_.opening_work = state_.work;
       opening_seconds_ = control.elapsed() - began_.value_or(0);
     }

@@ -42,6 +42,7 @@ class Search {
   };
 
   bool should_stop() const;
+  double picked_share() const;
   std::vector<Entry*> choose_turns();
   void run_round(const std::vector<Entry*>& entries, Control& control);
   void run_turns(const std::vector<Entry*>& entries, Work turn, Control& control);
@@ -52,6 +53,7 @@ class Search {
   SearchParameters parameters_;
   SearchState state_;
   Observer observer_;
+  double pass_work_;
   std::vector<Entry> entries_;
   std::deque<Entry*> unpublished_;
   Phase phase_ = Phase::kOpening;

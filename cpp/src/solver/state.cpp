@@ -56,6 +56,15 @@ bool SearchState::may_anneal() const {
   return idle_sweeps < effort * std::min(p.sweeps_per_choice * choices, p.most_sweeps);
 }
 
+double SearchState::head_start() const {
+  const SearchParameters::Draft& p = parameters.draft;
+  return std::min(p.head_start_passes * expectations.pass_work(), p.most_head_start * default_work);
+}
+
+bool SearchState::plans_come_first() const {
+  return drafted && core && core->neighborhood() != nullptr && work < head_start() && may_anneal();
+}
+
 bool SearchState::core_lacks_start() const {
   if (starts.empty()) return false;
   const Items& start = starts.back();

@@ -42,6 +42,8 @@ class SearchState {
   const double default_work;
   const double effort;  ///< Infinite if only a proof or the deadline is to end the search.
   double budget() const { return effort * default_work; }
+  /// Whether it is to end at a gap above zero, which may come soon.
+  bool hurried() const { return goal.gap.value_or(0) > 0; }
   double work = 0;
   double opening_work = 0;  ///< What the first plan took, which is not charged to the budget.
 
@@ -49,10 +51,16 @@ class SearchState {
   ElitePool elite;
   /// The plan of the best greedy run, with its gains, even if time ran out before it was valued.
   std::optional<GreedyPlan> greedy;
+  /// Whether a draft has made the first plan, from which local search may go ahead of greedy.
+  bool drafted = false;
+  /// Whether local search, on an index of its own, still has all the work.
+  bool plans_come_first() const;
+  double head_start() const;
   Items repaired_start;
   double start_value = -kInfinity;
   std::deque<Items> starts;  ///< For local search. They need not be feasible.
   std::shared_ptr<const Core> core;
+  bool core_is_wide = false;  ///< Whether it is more than a first, small choice of the items.
   /// Whether too many items of the latest start lie outside the core, which must exist.
   bool core_lacks_start() const;
   bool core_is_usable() const { return core && core->holds(incumbent.items()); }

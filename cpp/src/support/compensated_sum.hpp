@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "support/simd.hpp"
+
 namespace smsm {
 
 /// A sum that carries its own rounding errors along, so that it is right to the last digit or two
@@ -20,5 +22,29 @@ class CompensatedSum {
   double sum_ = 0;
   double lost_ = 0;
 };
+
+/// The same for `term(k)` with k below `count`, in lanes that vector instructions can fill.
+template <class Term>
+double compensated_lane_sum(std::size_t count, const Term& term) {
+  return vectorized([=] {
+    Lanes sums{};
+    Lanes lost{};
+    std::size_t k = 0;
+    for (; k + kLanes <= count; k += kLanes) {
+      SMSM_EACH_LANE (lane) {
+        const double own = term(k + lane);
+        const double next = sums[lane] + own;
+        const double kept = next - sums[lane];
+        lost[lane] += (sums[lane] - (next - kept)) + (own - kept);
+        sums[lane] = next;
+      }
+    }
+    CompensatedSum sum;
+    for (; k < count; ++k) sum.add(term(k));
+    for (const double part : sums) sum.add(part);
+    if (std::isfinite(sum.value())) sum.add(total(lost));
+    return sum.value();
+  });
+}
 
 }  // namespace smsm

@@ -4,41 +4,40 @@
 #include <new>
 #include <numeric>
 
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
-
 #include "support/checks.hpp"
+#include "support/memory.hpp"
 #include "support/parallel.hpp"
 #include "support/simd.hpp"
 
 namespace smsm {
 namespace {
 
-// Left uninitialized. Large blocks ask for huge pages, because faulting small ones in takes longer
-// than filling them.
+constexpr std::size_t kTargetsAtOnce = 128;
+// Scattered writes are asked for this many entries ahead.
+constexpr std::size_t kWritesAhead = 16;
+
+// Left uninitialized.
 std::shared_ptr<void> allocate_bytes(std::size_t bytes) {
-  constexpr std::size_t kHugePage = std::size_t{1} << 21U;
-  const bool huge = bytes >= 2 * kHugePage;
-  const std::align_val_t alignment{huge ? kHugePage : 64};
+  const std::align_val_t alignment{bytes >= 2 * kHugePage ? kHugePage : 64};
   void* memory = ::operator new(bytes + 1, alignment);
-#ifdef MADV_HUGEPAGE
-  if (huge) madvise(memory, bytes, MADV_HUGEPAGE);
-#endif
+  prefer_huge_pages(memory, bytes);
   return {memory, [alignment](void* block) { ::operator delete(block, alignment); }};
 }
 
 template <class T>
 bool all_equal(Span<const T> values, Control& control) {
   std::atomic<bool> equal = true;
-  parallel_for(control, values.size(), static_cast<Work>(values.size()),
-               [&](std::size_t begin, std::size_t end, int) {
-                 const auto differs = [first = values[0], part = values.data() + begin](
-                                          std::size_t k) { return part[k] == first ? 0.0 : 1.0; };
-                 if (equal && vectorized([=] { return lane_sum(end - begin, differs); }) > 0) {
-                   equal = false;
-                 }
-               });
+  parallel_for(
+      control, values.size(), static_cast<Work>(values.size()),
+      [&](std::size_t begin, std::size_t end, int) {
+        const T* part = values.data() + begin;
+        const auto differs = [first = values[0], part](std::size_t k) {
+          return part[k] == first ? 0.0 : 1.0;
+        };
+        if (equal && vectorized([=] { return lane_sum(end - begin, differs, part); }) > 0) {
+          equal = false;
+        }
+      });
   return equal;
 }
 
@@ -52,28 +51,43 @@ void copy_starts(Span<const I> starts, std::size_t entries, std::size_t* copy) {
   }
 }
 
-// Returns whether the targets rise.
+// Copies the targets of the rows that begin at `starts`, which ends with the next row's. Returns
+// whether they rise within each row. Rows are short, so all are taken as one.
 template <class I>
-bool copy_targets(const I* targets, std::size_t size, std::size_t columns, Index* copy) {
-  const auto [strays, falls] = vectorized([=] {
+bool copy_targets(const I* targets, Span<const std::size_t> starts, std::size_t columns,
+                  Index* copy) {
+  const std::size_t begin = starts[0];
+  const std::size_t end = starts.back();
+  auto [strays, falls] = vectorized([=] {
     using Unsigned = std::make_unsigned_t<I>;
     const auto last = static_cast<Unsigned>(columns - 1);
     Unsigned signs = 0;
-    for (std::size_t k = 0; k < size; ++k) {
-      const auto target = static_cast<Unsigned>(targets[k]);
-      signs |= target | (last - target);
-      copy[k] = static_cast<Index>(target);
+    std::size_t descents = 0;
+    for (std::size_t first = begin; first < end; first += kTargetsAtOnce) {
+      const std::size_t stop = std::min(first + kTargetsAtOnce, end);
+      for (std::size_t k = first; k < stop; k += kLanes) read_ahead(targets + k);
+      for (std::size_t k = first; k < stop; ++k) {
+        const auto target = static_cast<Unsigned>(targets[k]);
+        signs |= target | (last - target);
+        copy[k] = static_cast<Index>(target);
+      }
+      unsigned own = 0;
+      for (std::size_t k = std::max(first, begin + 1); k < stop; ++k)
+        own += copy[k] <= copy[k - 1] ? 1U : 0U;
+      descents += own;
     }
-    unsigned descents = 0;
-    for (std::size_t k = 1; k < size; ++k) descents |= copy[k] <= copy[k - 1] ? 1U : 0U;
-    return std::pair(static_cast<I>(signs) < 0, descents != 0);
+    return std::pair(static_cast<I>(signs) < 0, descents);
   });
   if (strays) {
-    const auto [least, most] = std::minmax_element(targets, targets + size);
+    const auto [least, most] = std::minmax_element(targets + begin, targets + end);
     refuse("the sparse matrix is corrupt: it has the index ", *least < 0 ? *least : *most,
            "; indices must be at least 0 and below ", columns);
   }
-  return !falls;
+  for (std::size_t row = 1; row + 1 < starts.size(); ++row) {
+    const std::size_t first = starts[row];
+    if (first > begin && first < starts[row + 1]) falls -= copy[first] <= copy[first - 1] ? 1 : 0;
+  }
+  return falls == 0;
 }
 
 }  // namespace
@@ -130,14 +144,11 @@ Matrix Matrix::sparse(Span<const I> starts, Span<const I> targets, Span<const T>
 
   std::atomic<bool> ordered = true;
   const auto copy_rows = [&](std::size_t begin, std::size_t end, int) {
-    for (std::size_t row = begin; row < end; ++row) {
-      const std::size_t first = own_starts[row];
-      const std::size_t size = own_starts[row + 1] - first;
-      if (!copy_targets(targets.data() + first, size, columns, own_targets + first)) {
-        ordered.store(false, std::memory_order_relaxed);
-      }
-      if (own_values != nullptr) std::copy_n(values.data() + first, size, own_values + first);
-    }
+    if (!copy_targets(targets.data(), {own_starts + begin, end - begin + 1}, columns, own_targets))
+      ordered.store(false, std::memory_order_relaxed);
+    if (own_values == nullptr) return;
+    std::copy(values.data() + own_starts[begin], values.data() + own_starts[end],
+              own_values + own_starts[begin]);
   };
   parallel_for(control, matrix.rows_, static_cast<Work>(entries), copy_rows);
   return ordered ? matrix : matrix.in_order();
@@ -181,8 +192,11 @@ Matrix Matrix::pattern(std::size_t rows, Span<const Columns> blocks, Control& co
     // Columns are short, and marking their ends spares a mispredicted branch for each.
     Items ended(block.rows.size() + 1);
     for (const std::size_t end : block.ends) ++ended[end];
-    for (std::size_t k = 0; k < block.rows.size(); ++k)
-      targets[places[block.rows[k]]++] = column += ended[k];
+    const Span<const Index> owners = block.rows;
+    for (std::size_t k = 0; k < owners.size(); ++k) {
+      prefetch(targets + places[owners[std::min(k + kWritesAhead, owners.size() - 1)]], 1);
+      targets[places[owners[k]]++] = column += ended[k];
+    }
   });
   result.starts_ = starts;
   result.targets_ = targets;

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <fstream>
+#include <memory>
 
 #ifdef __linux__
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 #endif
@@ -46,6 +48,13 @@ double available_bytes() { return kInfinity; }
 #endif
 
 }  // namespace
+
+void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  if (std::align(kHugePage, kHugePage, block, bytes) != nullptr)
+    madvise(block, bytes - bytes % kHugePage, MADV_HUGEPAGE);
+#endif
+}
 
 void require_memory(const std::string& what, double bytes) {
   if (bytes < kSmallRequest) return;

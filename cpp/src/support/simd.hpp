@@ -3,8 +3,11 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <type_traits>
 #include <vector>
+
+#include "smsm/support/matrix.hpp"
 
 // A kernel is a plain loop in a lambda. `vectorized` compiles it once for each instruction set and
 // picks at run time, so one binary runs everywhere. Every version adds in the same order.
@@ -46,8 +49,23 @@ using Lanes = std::array<double, kLanes>;
 #define SMSM_EACH_LANE(lane) for (std::size_t lane = 0; (lane) < kLanes; ++(lane))
 #endif
 
+// Before a loop over arrays that do not overlap. With many arrays, GCC gives up checking that.
+#if defined(__GNUC__) && !defined(__clang__)
+#define SMSM_INDEPENDENT_TURNS _Pragma("GCC ivdep")
+#else
+#define SMSM_INDEPENDENT_TURNS
+#endif
+
 inline double total(const Lanes& sums) {
   return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+}
+
+template <class T>
+void prefetch([[maybe_unused]] const T* values, [[maybe_unused]] std::size_t count) {
+#ifdef __GNUC__
+  constexpr std::size_t kCacheLine = 64;
+  for (std::size_t k = 0; k < count; k += kCacheLine / sizeof(T)) __builtin_prefetch(values + k);
+#endif
 }
 
 /// Asks for the memory 4 kB ahead, which reads a long row a third faster than the processor's own
@@ -83,6 +101,17 @@ double row_sum(const Row& row, const Term& term) {
     // Scattered reads set the pace, and vector gathers are no faster than these four chains.
     std::array<double, 4> sums{};
     std::size_t k = 0;
+    if constexpr (std::is_same_v<Row, PatternRow>) {
+      // Reading two targets at once leaves more of the processor's loads to the scattered reads.
+      for (; k + 4 <= row.size; k += 4) {
+        for (std::size_t half = 0; half < 4; half += 2) {
+          std::uint64_t two = 0;
+          std::memcpy(&two, row.targets + k + half, sizeof two);
+          sums[half] += term(static_cast<std::uint32_t>(two), row.constant);
+          sums[half + 1] += term(two >> 32U, row.constant);
+        }
+      }
+    }
     for (; k + 4 <= row.size; k += 4) {
       sums[0] += entry(k);
       sums[1] += entry(k + 1);

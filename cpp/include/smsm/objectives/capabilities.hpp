@@ -52,6 +52,7 @@ class ClosedForms {
   }
   /// Whether that evaluator integrates on a grid. It is then exact for a monotone submodular
   /// function that lies a little above the expected value, so that bounds on it hold for the truth.
+  /// Without a closed form, it says only that `expected_value` can integrate single values.
   virtual bool uses_quadrature(const Drawing& /*drawing*/) const { return false; }
   /// The value to report for some states, each item once. The default asks `closed_form`.
   virtual double expected_value(const Drawing& drawing, Span<const Move> states,

@@ -12,20 +12,29 @@ inline double finite_hazard(double chance) { return std::min(hazard_of(chance), 
 /// A range for events of which nothing is known. Its cuts are tangents.
 inline HazardRange any_chance() { return {std::numeric_limits<float>::min(), 1 - 1e-16}; }
 
-/// The mix of two neighbouring cuts that has some intercept.
-struct MixedCut {
-  double slope;
-  double tilt;  ///< How fast the slope falls as the intercept rises.
-};
+/// Mixes two neighbouring cuts so that the mix has a given intercept, from 0 to 1.
+class CutMixer {
+ public:
+  CutMixer() = default;
+  explicit CutMixer(const std::vector<Cut>& cuts);
 
-/// By a binary search without branches.
-inline MixedCut mixed_cut(const std::vector<Cut>& cuts, double intercept) {
-  const Cut* lower = cuts.data();
-  for (std::size_t left = cuts.size() - 1; left > 1; left -= left / 2)
-    lower += lower[left / 2].intercept <= intercept ? left / 2 : 0;
-  const double tilt = (lower[0].slope - lower[1].slope) / (lower[1].intercept - lower[0].intercept);
-  return {lower[1].slope + tilt * (lower[1].intercept - intercept), tilt};
-}
+  /// Writes each mix's slope and its tilt, which is how fast the slope falls as the intercept
+  /// rises, both times its weight.
+  void mix(Span<const double> weights, const double* intercepts, double* slopes,
+           double* tilts) const;
+
+ private:
+  // Between two cuts. The intercept and the slope are those of the second.
+  struct Segment {
+    double next_from;  // NaN for the last, which nothing passes.
+    double intercept;
+    double slope;
+    double tilt;
+  };
+
+  std::vector<Segment> segments_;
+  std::vector<std::uint16_t> first_segment_;  // In each of equal buckets of intercepts.
+};
 
 /// A weighted cut on each of some chances of being covered. Its multiplier, from 0 to 1, is its
 /// intercept, and it is mixed from two neighbours in an outer approximation.
@@ -57,6 +66,7 @@ class MixedCuts {
 
  private:
   std::vector<Cut> cuts_;
+  CutMixer mixer_;
   // Each times its weight: the cut's slope, what its intercept leaves, and how fast the slope falls
   // as the intercept rises.
   std::vector<double> slopes_;

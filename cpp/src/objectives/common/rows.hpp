@@ -35,14 +35,6 @@ Work rows_work(const Matrix& matrix, Span<const Entry> list) {
   return work;
 }
 
-template <class T>
-void prefetch([[maybe_unused]] const T* values, [[maybe_unused]] std::size_t count) {
-#ifdef __GNUC__
-  constexpr std::size_t kCacheLine = 64;
-  for (std::size_t k = 0; k < count; k += kCacheLine / sizeof(T)) __builtin_prefetch(values + k);
-#endif
-}
-
 /// Asks for the start of a sparse row. Such a row ends before the processor has noticed the stream.
 inline void prefetch_row(const Matrix& matrix, Index item) {
   constexpr std::size_t kMostEntries = 512;
@@ -87,6 +79,7 @@ inline bool all_whole(const Matrix& matrix, const std::vector<double>& weights) 
   for (const double weight : weights) {
     if (fraction(0, weight) != 0) return false;
   }
+  if (matrix.is_pattern()) return fraction(0, matrix.constant()) == 0;
   for (Index item = 0; item < matrix.rows(); ++item) {
     if (sum_over_row(matrix, item, fraction) != 0) return false;
   }

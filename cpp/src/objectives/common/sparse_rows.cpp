@@ -3,12 +3,74 @@
 #include <numeric>
 
 #include "objectives/common/rows.hpp"
+#include "support/memory.hpp"
 
 namespace smsm {
+namespace {
+
+// A bucket sort into equal ranges of value. It takes linear time, and few branches, unless the
+// values crowd together.
+class ValueSorter {
+ public:
+  // Puts the largest values first, and moves `indices` with them.
+  void sort(Span<double> values, Index* indices) {
+    const std::size_t size = values.size();
+    double lowest = values[0];
+    double highest = values[0];
+    for (const double value : values) {
+      lowest = std::min(lowest, value);
+      highest = std::max(highest, value);
+    }
+    const auto last = static_cast<double>(kBucketsPerEntry * size);
+    const double scale = last / (highest - lowest);
+    buckets_.resize(size);
+    ends_.assign(kBucketsPerEntry * size + 1, 0);
+    for (std::size_t k = 0; k < size; ++k) {
+      const double place = (highest - values[k]) * scale;
+      ++ends_[buckets_[k] = static_cast<std::size_t>(place < last ? place : last)];
+    }
+    std::size_t fullest = 0;
+    std::size_t before = 0;
+    for (std::size_t& end : ends_) {
+      fullest = std::max(fullest, end);
+      before += std::exchange(end, before);
+    }
+    entries_.resize(size);
+    for (std::size_t k = 0; k < size; ++k) entries_[ends_[buckets_[k]]++] = {values[k], indices[k]};
+    if (fullest > kMostInserted) sort_crowded_buckets();
+    for (std::size_t k = 0; k < size; ++k) {
+      std::size_t place = k;
+      for (; place > 0 && values[place - 1] < entries_[k].first; --place) {
+        values[place] = values[place - 1];
+        indices[place] = indices[place - 1];
+      }
+      std::tie(values[place], indices[place]) = entries_[k];
+    }
+  }
+
+ private:
+  static constexpr std::size_t kBucketsPerEntry = 2;
+  static constexpr std::size_t kMostInserted = 24;
+
+  void sort_crowded_buckets() {
+    std::size_t begin = 0;
+    for (const std::size_t end : ends_) {
+      if (end - begin > kMostInserted)
+        std::sort(entries_.data() + begin, entries_.data() + end, std::greater<>());
+      begin = end;
+    }
+  }
+
+  std::vector<std::size_t> buckets_;
+  std::vector<std::size_t> ends_;
+  std::vector<std::pair<double, Index>> entries_;
+};
+
+}  // namespace
 
 SparseRows SparseRows::transposed(std::size_t columns, Control& control) const {
-  SparseRows result{std::vector<std::size_t>(columns + 2), Items(indices.size()),
-                    std::vector<double>(values.size())};
+  SparseRows result{std::vector<std::size_t>(columns + 2), large_zeros<Index>(indices.size()),
+                    large_zeros<double>(values.size())};
   for (const Index column : indices) ++result.starts[column + 2];
   std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
   for (Index row = 0; row < rows(); ++row) {
@@ -25,17 +87,13 @@ SparseRows SparseRows::transposed(std::size_t columns, Control& control) const {
 
 void SparseRows::sort_rows_by_value(Control& control) {
   const auto sort_rows = [&](std::size_t begin, std::size_t end, int) {
-    std::vector<std::pair<double, Index>> entries;
+    ValueSorter sorter;
     for (std::size_t row = begin; row < end; ++row) {
-      entries.clear();
-      for (std::size_t k = starts[row]; k < starts[row + 1]; ++k)
-        entries.emplace_back(values[k], indices[k]);
-      std::sort(entries.begin(), entries.end(), std::greater<>());
-      for (std::size_t k = 0; k < entries.size(); ++k)
-        std::tie(values[starts[row] + k], indices[starts[row] + k]) = entries[k];
+      const std::size_t size = starts[row + 1] - starts[row];
+      if (size > 1) sorter.sort({&values[starts[row]], size}, &indices[starts[row]]);
     }
   };
-  parallel_for(control, rows(), 40 * static_cast<Work>(indices.size()), sort_rows);
+  parallel_for(control, rows(), 20 * static_cast<Work>(indices.size()), sort_rows);
 }
 
 Matrix without_zeros(const Matrix& matrix) {

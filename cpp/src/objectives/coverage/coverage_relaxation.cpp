@@ -1,7 +1,7 @@
 #include "objectives/common/mixed_cuts.hpp"
 #include "objectives/common/native_relaxation.hpp"
 #include "objectives/common/rows.hpp"
-#include "objectives/common/sparse_rows.hpp"
+#include "objectives/common/subset_sums.hpp"
 #include "objectives/coverage/repeated_coverage.hpp"
 #include "smsm/objectives/coverage.hpp"
 #include "support/compensated_sum.hpp"
@@ -45,6 +45,7 @@ class CoverageRelaxation final : public NativeRelaxation {
                                 bounded == BoundTarget::kFixedPlans ? kCoverageCuts : 0);
     if (some_sure && cuts_.back().intercept < 1) cuts_.push_back({1, 0, kInfinity});
     ceilings_.assign(weights_.size(), cuts_.back().intercept);
+    mixer_ = CutMixer(cuts_);
 
     if (bounded == BoundTarget::kPolicies || range.empty()) {
       hazard_per_chance_ = kInfinity;
@@ -83,49 +84,45 @@ class CoverageRelaxation final : public NativeRelaxation {
   }
 
   double load(double* multipliers, Control& control) override {
-    CompensatedSum constant;
-    for (std::size_t t = 0; t < weights_.size(); ++t) {
-      const double intercept = intercepts_[t] = multipliers[t];
-      const auto [slope, tilt] = mixed_cut(cuts_, intercept);
-      tilts_[t] = weights_[t] * tilt;
-      steep_[t] = weights_[t] * slope;
-      if (!proportional()) dominant_[t] = std::max(1 - slope, std::sqrt(intercept));
-      capped_[t] = weights_[t] * (1 - intercept);
-      constant.add(weights_[t] * intercept);
-    }
-    if (proportional()) fold_hazard();
-    control.spend(10 * static_cast<Work>(weights_.size()));
-    return constant.value();
+    const std::size_t size = weights_.size();
+    const double* weights = weights_.data();
+    mixer_.mix(weights_, multipliers, steep_.data(), tilts_.data());
+    vectorized([=, capped = capped_.data()] {
+      for (std::size_t t = 0; t < size; ++t) capped[t] = weights[t] * (1 - multipliers[t]);
+    });
+    proportional() ? fold_hazard() : find_dominant(multipliers);
+    tabulated_ = false;
+    control.spend((proportional() ? 5 : 8) * static_cast<Work>(size));
+    return compensated_lane_sum(size, [=](std::size_t t) { return weights[t] * multipliers[t]; });
   }
 
   void add_weights(Span<const Index> items, double* weights, Control& control) override {
+    if (subset_sums_pay(items, control)) return add_tabulated_weights(items, weights, control);
     for_each_row(reach_, items, proportional() ? 1 : 2, control,
                  [&](std::size_t k, int) { weights[items[k]] += weight(items[k]); });
   }
 
   void derivatives(Span<const Share> picks, double* out, Control& control) override {
+    if (proportional()) return proportional_derivatives(picks, out, control);
     std::copy(weights_.begin(), weights_.end(), out);
     for (const Share& pick : picks) {
-      if (proportional()) {
-        const double scale = pick.draws * means_[pick.item];
-        reach_.for_each_in_row(pick.item,
-                               [&](std::size_t t, double a) { out[t] -= scale * a * tilts_[t]; });
-      } else {
-        for_each_event(pick.item, [&](std::size_t t, double chance, double hazard) {
-          const bool on_line = steep_[t] * hazard < capped_[t] * chance;
-          const double fall = on_line ? hazard * tilts_[t] : chance * weights_[t];
-          out[t] -= pick.draws * (chance >= dominant_[t] ? weights_[t] : fall);
-        });
-      }
+      for_each_event(pick.item, [&](std::size_t t, double chance, double hazard) {
+        const bool on_line = steep_[t] * hazard < capped_[t] * chance;
+        const double fall = on_line ? hazard * tilts_[t] : chance * weights_[t];
+        out[t] -= pick.draws * (chance >= dominant_[t] ? weights_[t] : fall);
+      });
       control.spend(2 * row_work(reach_, pick.item));
     }
   }
 
   // A target that is nearly sure to be covered needs finer steps.
   void preconditioner(double* out) const override {
-    for (std::size_t t = 0; t < weights_.size(); ++t) {
-      out[t] = weights_[t] > 0 ? (capped_[t] / weights_[t] + 0.25) / weights_[t] : 0;
-    }
+    vectorized([out, weights = weights_.data(), capped = capped_.data(), size = weights_.size()] {
+      for (std::size_t t = 0; t < size; ++t) {
+        const double scale = (capped[t] / weights[t] + 0.25) / weights[t];
+        out[t] = weights[t] > 0 ? scale : 0;
+      }
+    });
   }
 
  private:
@@ -139,12 +136,68 @@ class CoverageRelaxation final : public NativeRelaxation {
   // Whether every coefficient is its chance times a number that depends on the target alone.
   bool proportional() const { return hazard_per_chance_ > 0; }
 
-  void fold_hazard() {
+  void find_dominant(const double* intercepts) {
+    std::copy_n(intercepts, weights_.size(), intercepts_.data());
     for (std::size_t t = 0; t < weights_.size(); ++t) {
-      const bool on_line = steep_[t] * hazard_per_chance_ < capped_[t];
-      steep_[t] = on_line ? steep_[t] * hazard_per_chance_ : capped_[t];
-      tilts_[t] = on_line ? tilts_[t] * hazard_per_chance_ : weights_[t];
+      // A weight so small that it has cost the slope its digits gets no dominant event.
+      const double slope =
+          steep_[t] >= std::numeric_limits<double>::min() ? steep_[t] / weights_[t] : 0;
+      dominant_[t] = std::max(1 - slope, std::sqrt(intercepts[t]));
     }
+  }
+
+  void fold_hazard() {
+    vectorized([steep = steep_.data(), tilts = tilts_.data(), capped = capped_.data(),
+                weights = weights_.data(), ratio = hazard_per_chance_, size = weights_.size()] {
+      SMSM_INDEPENDENT_TURNS
+      for (std::size_t t = 0; t < size; ++t) {
+        const double slope = steep[t] * ratio;
+        const double tilt = tilts[t] * ratio;
+        const double cap = capped[t];
+        const double weight = weights[t];
+        steep[t] = slope < cap ? slope : cap;
+        tilts[t] = slope < cap ? tilt : weight;
+      }
+    });
+  }
+
+  void proportional_derivatives(Span<const Share> picks, double* out, Control& control) const {
+    std::fill_n(out, weights_.size(), 0);
+    for (std::size_t k = 0; k < picks.size(); ++k) {
+      if (k + 1 < picks.size()) prefetch_row(reach_, picks[k + 1].item);
+      const double scale = picks[k].draws * means_[picks[k].item];
+      reach_.visit_row(picks[k].item, [=](const auto row) {
+        for (std::size_t e = 0; e < row.size; ++e) out[row.target(e)] += scale * row.value(e);
+      });
+      control.spend(row_work(reach_, picks[k].item));
+    }
+    vectorized([out, weights = weights_.data(), tilts = tilts_.data(), size = weights_.size()] {
+      for (std::size_t t = 0; t < size; ++t) out[t] = weights[t] - out[t] * tilts[t];
+    });
+  }
+
+  // They are built once plain sums have cost half as much, so a brief search loses little.
+  bool subset_sums_pay(Span<const Index> items, Control& control) {
+    if (!proportional() || !reach_.is_pattern()) return false;
+    const Work work = rows_work(reach_, items);
+    const Work price = SubsetSums::kBuildWork * static_cast<Work>(reach_.entries()) / 2;
+    if (plain_work_ < price && (plain_work_ += work) >= price)
+      subset_sums_ = SubsetSums::of(reach_, control);
+    return subset_sums_ && work > 2 * table_work();
+  }
+  Work table_work() const { return 4 * static_cast<Work>(weights_.size()); }
+
+  void add_tabulated_weights(Span<const Index> items, double* weights, Control& control) {
+    if (!std::exchange(tabulated_, true)) subset_sums_->tabulate(steep_, table_);
+    Work work = table_work();
+    for (const Index item : items) work += 20 + static_cast<Work>(subset_sums_->row(item).size);
+    const auto term = [table = table_.data()](std::size_t entry, double) { return table[entry]; };
+    parallel_for(control, items.size(), work, [&](std::size_t begin, std::size_t end, int) {
+      for (std::size_t k = begin; k < end; ++k) {
+        const Index item = items[k];
+        weights[item] += means_[item] * reach_.constant() * row_sum(subset_sums_->row(item), term);
+      }
+    });
   }
 
   // A logarithm for each entry in each round would cost ten times the rest. Rounding up is safe.
@@ -220,6 +273,7 @@ class CoverageRelaxation final : public NativeRelaxation {
   const std::vector<double>& weights_;
   std::vector<double> means_;
   std::vector<Cut> cuts_;
+  CutMixer mixer_;
   std::vector<double> ceilings_;
   bool whole_values_ = false;
   double hazard_per_chance_ = 0;
@@ -234,6 +288,11 @@ class CoverageRelaxation final : public NativeRelaxation {
   // need only lift the intercept to that chance.
   std::vector<double> dominant_;
   std::vector<double> intercepts_;  // `capped_` has lost the digits of a tiny one.
+
+  Work plain_work_ = 0;
+  std::shared_ptr<const SubsetSums> subset_sums_;
+  std::vector<double> table_;  // Of `steep_`.
+  bool tabulated_ = false;
 };
 
 }  // namespace

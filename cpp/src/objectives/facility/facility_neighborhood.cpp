@@ -299,6 +299,19 @@ void add_offers(Span<const Atom> atoms, SparseRow<double> benefits,
   index.first_offer.push_back(index.offers.size());
 }
 
+// The same for candidates with one outcome each, whose benefits are in the index's rows already.
+void make_sure_offers(const Distribution& outcomes, Span<const Index> candidates,
+                      const std::vector<double>& floors, OfferIndex& index) {
+  SparseRows& rows = index.rows;
+  for (Index c = 0; c < rows.rows(); ++c) {
+    const double outcome = outcomes.atoms(candidates[c])[0].value;
+    for (std::size_t k = rows.starts[c]; k < rows.starts[c + 1]; ++k)
+      rows.values[k] = rows.values[k] * outcome - floors[rows.indices[k]];
+    index.offers.push_back({c, 1, 1});
+    index.first_offer.push_back(index.offers.size());
+  }
+}
+
 }  // namespace
 
 std::unique_ptr<Neighborhood> FacilityLocation::neighborhood(const Drawing& drawing,
@@ -318,12 +331,17 @@ std::unique_ptr<Neighborhood> FacilityLocation::neighborhood(const Drawing& draw
   const std::vector<double> floors =
       floors_under(benefits_, outcomes, scope.plan, {1e-2, spare}, control);
   auto index = std::make_shared<OfferIndex>(OfferIndex{weights_, {}, {0}, {}, {}});
-  {
-    const SparseRows passing =
-        benefits_above(benefits_, outcomes, scope.candidates, floors, kInfinity, control);
+  index->rows = benefits_above(benefits_, outcomes, scope.candidates, floors, kInfinity, control);
+  if (deterministic) {
+    make_sure_offers(outcomes, scope.candidates, floors, *index);
+  } else {
+    const SparseRows passing = std::exchange(index->rows, {});
+    index->rows.indices.reserve(passing.indices.size());
+    index->rows.values.reserve(passing.indices.size());
     for (Index c = 0; c < passing.rows(); ++c)
       add_offers(outcomes.atoms(scope.candidates[c]), passing.row(c), floors, *index);
   }
+  control.spend((deterministic ? 2 : 8) * static_cast<Work>(index->rows.indices.size()));
   index->columns = index->rows.transposed(weights_.size(), control);
   index->columns.sort_rows_by_value(control);
   if (deterministic) return std::make_unique<NearestTwoNeighborhood>(std::move(index));

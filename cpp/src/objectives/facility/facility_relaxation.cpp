@@ -42,8 +42,14 @@ class FacilityRelaxation final : public NativeRelaxation {
       whole_outcomes =
           whole_outcomes && atoms.size() == 1 && atoms[0].value == std::floor(atoms[0].value);
       const double top = atoms.empty() ? 20 * outcomes_.mean(item, {0, 1}) : atoms.back().value;
-      benefits_.for_each_in_row(item, [&](std::size_t t, double benefit) {
-        highest_[t] = std::max(highest_[t], benefit * top);
+      benefits_.visit_row(item, [&](const auto& row) {
+        vectorized([row, top, highest = highest_.data()] {
+          for (std::size_t k = 0; k < row.size; ++k) {
+            const double offer = row.value(k) * top;
+            const double known = highest[row.target(k)];
+            highest[row.target(k)] = known < offer ? offer : known;
+          }
+        });
       });
       most_atoms_ = std::max(most_atoms_, static_cast<Work>(atoms.size()) - 1);
     }
@@ -147,9 +153,11 @@ class FacilityRelaxation final : public NativeRelaxation {
     thresholds_.assign(multipliers, multipliers + ceilings_.size());
     CompensatedSum constant;
     for (std::size_t step = 0; step < steps(); ++step) {
-      for (std::size_t t = 0; t < targets_; ++t) {
-        constant.add(weights_[t] * rise(step) * thresholds_[step * targets_ + t]);
-      }
+      constant.add(
+          compensated_lane_sum(targets_, [weights = weights_.data(), share = rise(step),
+                                          own = multipliers + step * targets_](std::size_t t) {
+            return weights[t] * share * own[t];
+          }));
     }
     control.spend(4 * static_cast<Work>(thresholds_.size()));
     return constant.value();

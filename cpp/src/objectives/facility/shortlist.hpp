@@ -1,8 +1,7 @@
 #pragma once
 
-#include <bitset>
-
 #include "objectives/common/rows.hpp"
+#include "objectives/facility/passing.hpp"
 
 namespace smsm {
 
@@ -19,14 +18,17 @@ class Shortlist {
 
   /// Keeps the targets where `benefit * outcome` is above `best`, if they are few.
   void try_to_learn(const Matrix& benefits, Index item, double outcome, const double* best) {
-    thread_local std::vector<std::uint64_t> words;
+    thread_local PassingEntries passing;
     benefits.visit_row(item, [&](auto row) {
       if constexpr (decltype(row)::kDense) {
         if (!seems_short(row, outcome, best)) return;
-        words.resize((row.size + kWordBits - 1) / kWordBits);
         vectorized([&] {
-          const std::size_t count = mark(row, outcome, best, words.data());
-          if (count <= row.size / kLeastSaving) keep(row, words, count);
+          const std::size_t count = passing.mark(row, outcome, best);
+          if (count > row.size / kLeastSaving) return;
+          targets_.resize(count);
+          benefits_.resize(count);
+          passing.copy(row, targets_.data(), benefits_.data());
+          known_ = true;
         });
       }
     });
@@ -57,11 +59,8 @@ class Shortlist {
   }
 
  private:
-  static constexpr std::size_t kWordBits = 64;
   // A list has at most one in this many of the row's targets.
   static constexpr std::size_t kLeastSaving = 12;
-
-  static std::size_t ones(std::uint64_t word) { return std::bitset<kWordBits>(word).count(); }
 
   // A look at a few targets spares most of the passes that would find too many.
   template <class Row>
@@ -71,36 +70,6 @@ class Shortlist {
     for (std::size_t k = 0, t = 0; k < kLooks; ++k, t += (row.size / kLooks - 1) | 1U)
       count += static_cast<std::size_t>(row.value(t) * outcome > best[t]);
     return count <= kLooks / kLeastSaving + 2;
-  }
-
-  // Sets a bit for each target to keep, which takes no branch, and returns their number.
-  template <class Row>
-  static std::size_t mark(Row row, double outcome, const double* best, std::uint64_t* words) {
-    std::size_t count = 0;
-    for (std::size_t first = 0; first < row.size; first += kWordBits) {
-      for (std::size_t line = 0; line < kWordBits; line += kLanes)
-        read_ahead(row.stored() + std::min(first + line, row.size));
-      std::uint64_t word = 0;
-      const std::size_t bits = std::min(kWordBits, row.size - first);
-      for (std::uint64_t bit = 0; bit < bits; ++bit)
-        word |= std::uint64_t{row.value(first + bit) * outcome > best[first + bit]} << bit;
-      count += ones(*words++ = word);
-    }
-    return count;
-  }
-
-  template <class Row>
-  void keep(Row row, const std::vector<std::uint64_t>& words, std::size_t count) {
-    targets_.resize(count);
-    benefits_.resize(count);
-    for (std::size_t k = 0, w = 0; k < count; ++w) {
-      for (std::uint64_t word = words[w]; word != 0; word &= word - 1, ++k) {
-        const std::size_t t = w * kWordBits + ones(~word & (word - 1));
-        targets_[k] = static_cast<Index>(t);
-        benefits_[k] = row.value(t);
-      }
-    }
-    known_ = true;
   }
 
   Items targets_;

@@ -1,34 +1,12 @@
 #include "objectives/facility/truncation.hpp"
 
+#include <numeric>
+
 #include "objectives/common/rows.hpp"
+#include "objectives/facility/passing.hpp"
+#include "support/memory.hpp"
 
 namespace smsm {
-namespace {
-
-// Writes the entries that pass to the front of the two arrays, without a branch.
-template <class Row>
-std::size_t keep_passing(const Row& row, double outcome, const double* floors, Index* targets,
-                         double* values) {
-  constexpr std::size_t kBlock = 16;
-  std::size_t kept = 0;
-  for (std::size_t first = 0; first < row.size; first += kBlock) {
-    const std::size_t last = std::min(first + kBlock, row.size);
-    if (Row::kDense && last - first == kBlock) {
-      std::int64_t passing = 0;
-      for (std::size_t k = first; k < first + kBlock; ++k)
-        passing += row.value(k) * outcome > floors[row.target(k)] ? 1 : 0;
-      if (passing == 0) continue;
-    }
-    for (std::size_t k = first; k < last; ++k) {
-      targets[kept] = static_cast<Index>(row.target(k));
-      values[kept] = row.value(k);
-      kept += values[kept] * outcome > floors[row.target(k)] ? 1 : 0;
-    }
-  }
-  return kept;
-}
-
-}  // namespace
 
 std::vector<double> floors_under(const Matrix& benefits, const Distribution& outcomes,
                                  Span<const Index> plan, FloorDepth depth, Control& control) {
@@ -48,17 +26,26 @@ std::vector<double> floors_under(const Matrix& benefits, const Distribution& out
 
   const auto count = static_cast<std::size_t>(rank);
   std::vector<double> best(floors.size() * count);  // Each target's best offers, falling.
+  PassingEntries passing;
+  Items targets(floors.size());
+  std::vector<double> values(floors.size());
   for (std::size_t position = 0; position < plan.size(); ++position) {
-    benefits.for_each_in_row(plan[position], [&](std::size_t t, double benefit) {
-      const double offer = benefit * lowest[position];
-      if (!(offer > floors[t])) return;
-      double* own = &best[t * count];
+    const std::size_t passed = benefits.visit_row(plan[position], [&](const auto& row) {
+      return vectorized([&] {
+        const std::size_t marked = passing.mark(row, lowest[position], floors.data());
+        passing.copy(row, targets.data(), values.data());
+        return marked;
+      });
+    });
+    for (std::size_t k = 0; k < passed; ++k) {
+      const double offer = values[k] * lowest[position];
+      double* own = &best[targets[k] * count];
       std::size_t place = count - 1;
       for (; place > 0 && own[place - 1] < offer; --place) own[place] = own[place - 1];
       own[place] = offer;
-      floors[t] = own[count - 1];
-    });
-    control.spend(4 * row_work(benefits, plan[position]));
+      floors[targets[k]] = own[count - 1];
+    }
+    control.spend(2 * row_work(benefits, plan[position]) + 15 * static_cast<Work>(passed));
   }
   return floors;
 }
@@ -66,33 +53,31 @@ std::vector<double> floors_under(const Matrix& benefits, const Distribution& out
 SparseRows benefits_above(const Matrix& benefits, const Distribution& outcomes,
                           Span<const Index> items, const std::vector<double>& floors,
                           double most_entries, Control& control) {
-  constexpr std::size_t kRowsAtOnce = 256;
-  SparseRows rows;
-  std::vector<SparseRows> scratch(control.threads());
-  std::vector<SparseRows> batch(kRowsAtOnce);
-  for (std::size_t first = 0; first < items.size(); first += kRowsAtOnce) {
-    const Span<const Index> part(&items[first], std::min(kRowsAtOnce, items.size() - first));
-    for_each_row(benefits, part, 3, control, [&](std::size_t k, int worker) {
-      SparseRows& own = scratch[worker];
-      own.indices.resize(std::max(own.indices.size(), benefits.row_size(part[k])));
-      own.values.resize(own.indices.size());
-      const double highest = outcomes.atoms(part[k]).back().value;
-      const std::size_t kept = benefits.visit_row(part[k], [&](const auto& row) {
-        return vectorized([&] {
-          return keep_passing(row, highest, floors.data(), own.indices.data(), own.values.data());
-        });
-      });
-      batch[k].indices.assign(own.indices.data(), own.indices.data() + kept);
-      batch[k].values.assign(own.values.data(), own.values.data() + kept);
+  // Marking first lets each entry be written just once, to its place, and by any thread.
+  std::vector<PassingEntries> passing(items.size());
+  SparseRows rows{std::vector<std::size_t>(items.size() + 1), {}, {}};
+  for_each_row(benefits, items, 2, control, [&](std::size_t k, int) {
+    const double highest = outcomes.atoms(items[k]).back().value;
+    rows.starts[k + 1] = benefits.visit_row(items[k], [&](const auto& row) {
+      return vectorized([&] { return passing[k].mark(row, highest, floors.data()); });
     });
-    for (std::size_t k = 0; k < part.size(); ++k) {
-      rows.indices.insert(rows.indices.end(), batch[k].indices.begin(), batch[k].indices.end());
-      rows.values.insert(rows.values.end(), batch[k].values.begin(), batch[k].values.end());
-      rows.end_row();
-      control.spend(5 * static_cast<Work>(batch[k].indices.size()));
-    }
-    if (static_cast<double>(rows.indices.size()) > most_entries) return {};
-  }
+  });
+  std::partial_sum(rows.starts.begin(), rows.starts.end(), rows.starts.begin());
+  const std::size_t entries = rows.starts.back();
+  if (static_cast<double>(entries) > most_entries) return {};
+  rows.indices = large_zeros<Index>(entries);
+  rows.values = large_zeros<double>(entries);
+  parallel_for(control, items.size(), 10 * static_cast<Work>(entries),
+               [&](std::size_t begin, std::size_t end, int) {
+                 for (std::size_t k = begin; k < end; ++k) {
+                   benefits.visit_row(items[k], [&](const auto& row) {
+                     vectorized([&] {
+                       passing[k].copy(row, rows.indices.data() + rows.starts[k],
+                                       rows.values.data() + rows.starts[k]);
+                     });
+                   });
+                 }
+               });
   return rows;
 }
 

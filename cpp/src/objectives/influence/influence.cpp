@@ -1,3 +1,4 @@
+#include <cstring>
 #include <optional>
 
 #include "objectives/common/rows.hpp"
@@ -34,39 +35,59 @@ class ForwardCascade final : public Simulation {
   }
 
   double most(Span<const Outcome> outcomes, Control& /*control*/) override {
-    return outcomes.empty() || network_.outgoing.arcs.empty() ? static_cast<double>(outcomes.size())
-                                                              : network_.nodes;
+    return outcomes.empty() || network_.outgoing.starts.back() == 0
+               ? static_cast<double>(outcomes.size())
+               : network_.nodes;
   }
 
  private:
   static constexpr std::size_t kNodesInAPass = 128;
 
-  // Arcs are tried for many nodes before their ends are looked at, so that no coin is a branch.
+  // Each step is taken for many nodes at once, so that neither a coin nor a degree is a branch.
   void spread_by_chance(Stream stream, std::uint64_t counter, Control& control) {
     for (std::size_t next = 0; next < queue_.size();) {
-      const std::uint64_t before = counter;
       const std::size_t count = std::min(queue_.size() - next, kNodesInAPass);
-      for (std::size_t k = 0; k < count; ++k) {
-        lists_[k] = network_.outgoing.of(queue_[next++]);
-        prefetch(lists_[k].data(), 1);
-      }
+      const std::size_t arcs = gather_arcs({&queue_[next], count});
+      next += count;
+      Index* const ends = ends_.data();
       std::size_t fired = 0;
-      for (std::size_t k = 0; k < count; ++k) {
-        const Span<const Network::Arc> arcs = lists_[k];
-        if (fired + arcs.size() > ends_.size()) ends_.resize(2 * (fired + arcs.size()));
-        for (const Network::Arc& arc : arcs) {
-          ends_[fired] = arc.node;
-          fired += static_cast<std::size_t>(arc.fires(random_word(stream, counter++)));
-        }
+      const auto attempt = [&](Network::Arc arc, std::uint64_t word) {
+        ends[fired] = arc.node;
+        fired += static_cast<std::size_t>(arc.fires(static_cast<std::uint32_t>(word)));
+      };
+      for (std::size_t k = 0; k < arcs; k += 2) {
+        const std::uint64_t words = stream.bits(counter++);
+        attempt(arcs_[k], words);
+        if (k + 1 < arcs) attempt(arcs_[k + 1], words >> 32U);
       }
-      std::size_t fresh = 0;
-      for (std::size_t k = 0; k < fired; ++k) {
-        const Index node = ends_[fresh] = ends_[k];
-        fresh += static_cast<std::size_t>(active_.add(node));
-      }
-      queue_.insert(queue_.end(), ends_.data(), ends_.data() + fresh);
-      control.spend(static_cast<Work>(20 * count + 4 * (counter - before)));
+      const std::size_t fresh = active_.keep_new({ends, fired});
+      queue_.insert(queue_.end(), ends, ends + fresh);
+      control.spend(static_cast<Work>(20 * count + 4 * arcs));
     }
+  }
+
+  // Copies the nodes' arcs end to end, and returns their number.
+  std::size_t gather_arcs(Span<const Index> nodes) {
+    std::size_t total = 0;
+    for (std::size_t k = 0; k < nodes.size(); ++k) {
+      lists_[k] = network_.outgoing.of(nodes[k]);
+      prefetch(lists_[k].data(), 1);
+      total += lists_[k].size();
+    }
+    if (total + Network::kSpareArcs > arcs_.size()) {
+      arcs_.resize(2 * total + Network::kSpareArcs);
+      ends_.resize(arcs_.size());
+    }
+    Network::Arc* to = arcs_.data();
+    for (std::size_t k = 0; k < nodes.size(); ++k) {
+      const Span<const Network::Arc> list = lists_[k];
+      std::size_t copied = 0;
+      do {
+        std::memcpy(to + copied, list.data() + copied, Network::kSpareArcs * sizeof *to);
+      } while ((copied += Network::kSpareArcs) < list.size());
+      to += list.size();
+    }
+    return total;
   }
 
   void spread_past_thresholds(Stream stream, std::uint64_t counter, Control& control) {
@@ -87,7 +108,8 @@ class ForwardCascade final : public Simulation {
   std::vector<double> resistance_;  // What is left of each touched node's threshold.
   Items queue_;
   std::array<Span<const Network::Arc>, kNodesInAPass> lists_;
-  Items ends_;  // Of the arcs that fired in a pass.
+  std::vector<Network::Arc> arcs_;  // Of a pass.
+  Items ends_;                      // Of those that fired.
 };
 
 // The sets with numbers from `first` up to `last`, of `size` in all. Roots go round the nodes for

@@ -65,7 +65,10 @@ Network::Network(const Matrix& graph, Cascade cascade, ArcChances chances)
   incoming.starts.resize(size + 1);
   skip_scales.resize(size);
   arrival_law_of.resize(size, kNoLaw);
-  if (chances.source == ArcChances::Source::kConstant && chances.constant == 0) return;
+  if (chances.source == ArcChances::Source::kConstant && chances.constant == 0) {
+    outgoing.arcs.resize(kSpareArcs);
+    return;
+  }
 
   // The arcs are read once, so a view that changes meanwhile cannot overrun anything.
   std::vector<double> entries;
@@ -75,6 +78,8 @@ Network::Network(const Matrix& graph, Cascade cascade, ArcChances chances)
     ++outgoing.starts[from + 1];
     ++incoming.starts[to + 1];
   });
+  incoming.arcs.resize(outgoing.arcs.size());
+  outgoing.arcs.resize(incoming.arcs.size() + kSpareArcs);
   outgoing.arcs.shrink_to_fit();
   const auto chance = [&](std::size_t arc) {
     if (chances.source == ArcChances::Source::kEntries) return entries[arc];
@@ -83,10 +88,9 @@ Network::Network(const Matrix& graph, Cascade cascade, ArcChances chances)
   };
   for (Adjacency* side : {&outgoing, &incoming})
     std::partial_sum(side->starts.begin(), side->starts.end(), side->starts.begin());
-  incoming.arcs.resize(outgoing.arcs.size());
 
   std::vector<double> totals(size);
-  for (std::size_t arc = 0; model == Cascade::kLinearThreshold && arc < outgoing.arcs.size();
+  for (std::size_t arc = 0; model == Cascade::kLinearThreshold && arc < incoming.arcs.size();
        ++arc) {
     totals[outgoing.arcs[arc].node] += chance(arc);
   }

@@ -62,6 +62,8 @@ struct Network {
 
   Index nodes;
   Cascade model;
+  /// This many arcs may be read from the start of any node's outgoing ones.
+  static constexpr std::size_t kSpareArcs = 8;
   Adjacency outgoing;
   /// For the threshold model, `chance` is the running total over a node's arcs.
   Adjacency incoming;
@@ -90,6 +92,16 @@ class Reached {
   bool has(Index node) const { return marks_[node] == walk_; }
   /// Returns whether the node is new.
   bool add(Index node) { return std::exchange(marks_[node], walk_) != walk_; }
+  /// Adds these nodes, moves the new ones to the front, and returns their number.
+  std::size_t keep_new(Span<Index> nodes) {
+    const std::uint32_t walk = walk_;
+    std::size_t kept = 0;
+    for (const Index node : nodes) {
+      nodes[kept] = node;
+      kept += static_cast<std::size_t>(std::exchange(marks_[node], walk) != walk);
+    }
+    return kept;
+  }
 
  private:
   std::vector<std::uint32_t> marks_;

@@ -28,41 +28,71 @@ void ReverseSampler::make_room(std::size_t more) {
   if (size_ + more > members_.size()) members_.resize(2 * (size_ + more));
 }
 
-// Writes the member in any case, and keeps it if it is new.
+// Writes each member in any case, and keeps it if it is new.
+void ReverseSampler::admit(Span<const Member> members) {
+  std::uint64_t* const holders = holders_.data();
+  Member* end = members_.data() + size_;
+  for (const Member member : members) {
+    const std::uint64_t held = holders[member.node];
+    holders[member.node] = held | std::uint64_t{1} << member.set;
+    *end = member;
+    end += ~held >> member.set & 1U;
+  }
+  size_ = static_cast<std::size_t>(end - members_.data());
+}
+
 void ReverseSampler::admit(Index node, std::uint32_t set) {
-  const std::uint64_t held = holders_[node];
-  holders_[node] = held | std::uint64_t{1} << set;
-  members_[size_] = {node, set};
-  size_ += ~held >> set & 1U;
+  const Member member{node, set};
+  admit({&member, 1});
+}
+
+// A word for each of `count` events, two from each random number.
+const std::uint32_t* ReverseSampler::draw_words(std::size_t count, Stream stream) {
+  words_.resize(std::max(words_.size(), count + 1));
+  const std::uint64_t counter = std::exchange(counter_, counter_ + count);
+  std::uint32_t* const words = words_.data();
+  for (std::size_t k = 0; k < count; k += 2) {
+    const std::uint64_t bits = stream.bits(counter + k);
+    words[k] = static_cast<std::uint32_t>(bits);
+    words[k + 1] = static_cast<std::uint32_t>(bits >> 32U);
+  }
+  return words;
 }
 
 // Lists each of these members once for each arrival on its arcs, and returns the list's length.
 std::size_t ReverseSampler::draw_arrivals(std::size_t first, std::size_t last, Stream stream) {
   arrivals_.resize((kMembersInAPass + 1) * ArrivalLaw::kMost);
-  std::size_t count = 0;
-  for (std::size_t k = first; k < last; ++k) {
-    const Member member = members_[k];
-    const Index law = network_.arrival_law_of[member.node];
+  const std::uint32_t* words = draw_words(last - first, stream);
+  const Index* law_of = network_.arrival_law_of.data();
+  const ArrivalLaw* laws = network_.arrival_laws.data();
+  std::array<Member, kMembersInAPass> lawless;  // NOLINT(*-member-init): written before it is read.
+  std::size_t lawless_count = 0;
+  Member* end = arrivals_.data();
+  for (const Member member : Span<const Member>(&members_[first], last - first)) {
+    const Index law = law_of[member.node];
+    const std::uint32_t word = *words++;
     if (law == Network::kNoLaw) {
-      try_each_arc(member, stream);
+      lawless[lawless_count++] = member;
       continue;
     }
-    const std::size_t more = network_.arrival_laws[law].draw(random_word(stream, counter_++));
-    std::fill_n(&arrivals_[count], ArrivalLaw::kUsual, member);
-    if (more > ArrivalLaw::kUsual) std::fill_n(&arrivals_[count], more, member);
-    count += more;
+    const std::size_t more = laws[law].draw(word);
+    std::fill_n(end, ArrivalLaw::kUsual, member);
+    if (more > ArrivalLaw::kUsual) std::fill_n(end, more, member);
+    end += more;
   }
-  return count;
+  for (std::size_t k = 0; k < lawless_count; ++k) try_each_arc(lawless[k], stream);
+  return static_cast<std::size_t>(end - arrivals_.data());
 }
 
 void ReverseSampler::follow_arrivals(std::size_t count, Stream stream) {
   make_room(count);
-  const std::uint64_t counter = std::exchange(counter_, counter_ + count);
-  for (std::size_t k = 0; k < count; ++k) {
-    const Span<const Network::Arc> arcs = network_.incoming.of(arrivals_[k].node);
-    arrivals_[k].node = arcs[random_word(stream, counter + k) * arcs.size() >> 32U].node;
+  const std::uint32_t* words = draw_words(count, stream);
+  const Span<Member> arrivals(arrivals_.data(), count);
+  for (Member& arrival : arrivals) {
+    const Span<const Network::Arc> arcs = network_.incoming.of(arrival.node);
+    arrival.node = arcs[*words++ * arcs.size() >> 32U].node;
   }
-  for (std::size_t k = 0; k < count; ++k) admit(arrivals_[k].node, arrivals_[k].set);
+  admit(arrivals);
 }
 
 void ReverseSampler::try_each_arc(Member member, Stream stream) {

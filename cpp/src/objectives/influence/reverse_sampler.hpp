@@ -31,10 +31,12 @@ class ReverseSampler {
     std::uint32_t set;
   };
 
+  const std::uint32_t* draw_words(std::size_t count, Stream stream);
   std::size_t draw_arrivals(std::size_t first, std::size_t last, Stream stream);
   void follow_arrivals(std::size_t count, Stream stream);
   void try_each_arc(Member member, Stream stream);
   void make_room(std::size_t more);
+  void admit(Span<const Member> members);
   void admit(Index node, std::uint32_t set);
   void collect(Span<const Index> roots, ReverseSets& sets);
 
@@ -43,6 +45,7 @@ class ReverseSampler {
   std::vector<Member> members_;         // In the order found, and then spare room.
   std::size_t size_ = 0;
   std::vector<Member> arrivals_;
+  std::vector<std::uint32_t> words_;
   std::uint64_t counter_ = 0;
 };
 
