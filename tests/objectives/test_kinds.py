@@ -63,6 +63,18 @@ def test_unsorted_and_repeated_sparse_entries_mean_what_scipy_means():
     assert matrix.indices.tolist() == [2, 0, 2]
 
 
+@pytest.mark.parametrize("index_type", [np.int32, np.int64])
+def test_one_repeated_entry_is_found_wherever_it_lies(index_type):
+    sizes = [0, 3, 0, 0, 1, 130, 2, 0, 127, 1, 1, 4, 0]
+    starts = np.cumsum([0, *sizes]).astype(index_type)
+    targets = np.concatenate([np.arange(size) for size in sizes]).astype(index_type)
+    for position in np.flatnonzero(targets):
+        repeated = targets - (np.arange(len(targets)) == position).astype(index_type)
+        matrix = scipy.sparse.csr_array((np.ones(len(targets)), repeated, starts), (13, 130))
+        row = np.arange(13) == np.searchsorted(starts, position, "right") - 1
+        assert smsm.FacilityLocation(matrix)(row * 1.0) == np.dot(row, sizes)
+
+
 @pytest.mark.parametrize(
     "convert",
     [

@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -85,6 +86,50 @@ def test_a_truncated_matrix_gives_the_bound_of_a_linear_program():
     plan = smsm.solve(smsm.Problem(smsm.FacilityLocation.from_costs(cost, 2), constraint=k))
     assert plan.cost == pytest.approx(best, rel=1e-7)
     assert best * 0.999 <= plan.cost_bound <= best * (1 + 1e-7)
+
+
+@pytest.mark.parametrize("rule", ["none", "include", "exclude", "groups", "minimum", "budget"])
+def test_copies_of_an_item_are_exchanged_only_where_the_rules_allow(rule):
+    for rng in generators(6, "copies", rule):
+        rows = np.repeat(rng.random((6, 30)) ** 3, 3, axis=0)
+        groups, costs, named = rng.permutation(18) % 3, rng.integers(1, 3, 18), rng.integers(18)
+        options, allows = {
+            "none": ({}, lambda s: True),
+            "include": ({"include": [named]}, lambda s, named=named: named in s),
+            "exclude": ({"exclude": [named]}, lambda s, named=named: named not in s),
+            "groups": (
+                {"constraint": smsm.Partition(groups, 2) & 4},
+                lambda s, groups=groups: np.bincount(groups[s]).max() <= 2,
+            ),
+            "minimum": (
+                {"constraint": smsm.Partition(groups, None, minimum={0: 3}) & 4},
+                lambda s, groups=groups: np.sum(groups[s] == 0) >= 3,
+            ),
+            "budget": (
+                {"constraint": smsm.Budget(costs, 5) & 4},
+                lambda s, costs=costs: costs[s].sum() <= 5,
+            ),
+        }[rule]
+        worth = lambda s, rows=rows: (1 - np.prod(1 - 0.6 * rows[s], axis=0)).sum()
+        sets = [list(s) for size in (2, 3, 4) for s in combinations(range(18), size)]
+        problem = smsm.Problem(
+            smsm.Coverage(rows), smsm.Bernoulli(0.6), **{"constraint": 4, **options}
+        )
+        plan = smsm.solve(problem, gap=0)
+        items = plan.items.tolist()
+        assert len(set(items)) == len(items) <= 4
+        assert allows(items)
+        assert plan.value == pytest.approx(max(map(worth, filter(allows, sets))), rel=1e-12)
+        assert plan.value == pytest.approx(worth(items), rel=1e-12)
+
+
+def test_a_search_from_a_draft_is_the_same_at_any_number_of_threads():
+    costs = distances(1100)
+    problem = smsm.Problem(smsm.FacilityLocation.from_costs(costs, 2), constraint=20)
+    one, two = (smsm.solve(problem, effort=0.05, threads=threads) for threads in (1, 2))
+    assert one == two
+    assert one.cost == pytest.approx(costs[one.items].min(axis=0).sum())
+    assert one.cost_bound < one.cost < 0.97 * smsm.solve(problem, "greedy").cost
 
 
 def test_a_loose_gap_stops_early(town):

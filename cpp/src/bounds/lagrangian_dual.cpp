@@ -19,6 +19,7 @@ LagrangianDual::LagrangianDual(const Problem& problem, std::unique_ptr<Relaxatio
       picks_(static_cast<double>(plan.size())) {
   solution_.reduced_costs.resize(problem.size());
   volume_.start(region_, volume_.fit(plan, control), control);
+  volume_.find_twins(parameters.least_twins);
   price(volume_.multipliers(), value, control);
   window_bound_ = solution_.bound;
 }

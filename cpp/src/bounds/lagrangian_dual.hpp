@@ -17,6 +17,7 @@ struct DualParameters {
   /// from the optimum the best items crowd together, and a core of them would leave the rest
   /// unseen.
   double core_noise = 8;
+  double least_twins = 0.2;  ///< Fewer copies among the items are not worth keeping track of.
   int least_steps_between_pricings = 6;
   int most_steps_between_pricings = 64;
   /// Pricing gets rarer while it raises the bound by less than this share of the gap.

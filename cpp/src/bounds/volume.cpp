@@ -30,23 +30,21 @@ std::vector<double> VolumeAlgorithm::fit(const Items& plan, Control& control) {
 }
 
 // Twins have the same weight to the last bit, so only neighbours in that order are compared.
-void VolumeAlgorithm::find_twins(const Region& region, std::vector<double> multipliers,
-                                 Control& control) {
-  start(region, std::move(multipliers), control);
+void VolumeAlgorithm::find_twins(double least_share) {
   Items order = items_;
   std::stable_sort(order.begin(), order.end(),
                    [&](Index a, Index b) { return weight(a) > weight(b); });
   Items twins(weights_.size());
   std::iota(twins.begin(), twins.end(), 0);
-  bool found = false;
+  double found = 0;
   for (std::size_t k = 1; k < order.size() && weight(order[k]) > 0; ++k) {
     if (weight(order[k]) != weight(order[k - 1]) ||
         !interchangeable(*relaxation_, order[k - 1], order[k]))
       continue;
     twins[order[k]] = twins[order[k - 1]];
-    found = true;
+    ++found;
   }
-  if (found) twins_ = std::move(twins);
+  if (found > least_share * static_cast<double>(order.size())) twins_ = std::move(twins);
 }
 
 void VolumeAlgorithm::start(Region region, std::vector<double> multipliers, Control& control) {

@@ -31,8 +31,10 @@ class VolumeAlgorithm {
   /// Multipliers that fit a plan. Unless the relaxation is a clone, this must come first.
   std::vector<double> fit(const Items& plan, Control& control);
 
-  /// Finds the items among `region`'s that are interchangeable, so that one is weighed for all.
-  void find_twins(const Region& region, std::vector<double> multipliers, Control& control);
+  /// After `start`, finds the items that are interchangeable, so that one is weighed for all. It
+  /// ignores them unless they are more than this share of the region's.
+  void find_twins(double least_share);
+  bool has_twins() const { return !twins_.empty(); }
   /// The first of the items known to be interchangeable with this one.
   Index twin_of(Index item) const { return twins_.empty() ? item : twins_[item]; }
 

@@ -40,4 +40,16 @@ std::vector<double> budget_prices(const Problem& problem) {
   return prices;
 }
 
+bool treats_alike(const Constraint& constraint, Index first, Index second) {
+  const auto alike = [&](const Constraint& part) {
+    if (const NestedLimits* limits = part.nested_limits())
+      return limits->set_of(first) == limits->set_of(second);
+    return !part.budget_shares().empty() &&
+           part.budget_shares()[first] == part.budget_shares()[second];
+  };
+  const auto parts = constraint.parts();
+  if (parts.empty()) return alike(constraint);
+  return std::all_of(parts.begin(), parts.end(), [&](const auto& part) { return alike(*part); });
+}
+
 }  // namespace smsm

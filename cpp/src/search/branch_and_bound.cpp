@@ -205,19 +205,6 @@ void BranchAndBound::process(Node node, Incumbent& incumbent, Control& control) 
   }
 }
 
-// Whether every limit treats two items alike.
-bool BranchAndBound::same_role(Index first, Index second) const {
-  const auto alike = [&](const Constraint& part) {
-    if (const NestedLimits* limits = part.nested_limits())
-      return limits->set_of(first) == limits->set_of(second);
-    return !part.budget_shares().empty() &&
-           part.budget_shares()[first] == part.budget_shares()[second];
-  };
-  const auto parts = problem_.constraint().parts();
-  if (parts.empty()) return alike(problem_.constraint());
-  return std::all_of(parts.begin(), parts.end(), [&](const auto& part) { return alike(*part); });
-}
-
 void BranchAndBound::branch(Node node, Index item) {
   Node without = node;
   const bool symmetric = volume_ && problem_.drawing().repeats == 1;
@@ -225,7 +212,7 @@ void BranchAndBound::branch(Node node, Index item) {
     const Index other = node.region.open[k].item;
     if (other == item) --node.region.open[k].room;
     if (other == item || (symmetric && volume_->twin_of(other) == volume_->twin_of(item) &&
-                          same_role(item, other))) {
+                          treats_alike(problem_.constraint(), item, other))) {
       without.region.open[k].room = 0;
     }
   }

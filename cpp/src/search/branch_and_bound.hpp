@@ -63,7 +63,6 @@ class BranchAndBound {
   void branch(Node node, Index item);
   bool close(double bound, const Incumbent& incumbent);
   double evaluate(const Items& plan, Incumbent& incumbent, Control& control);
-  bool same_role(Index first, Index second) const;
   void push(Node node);
   void push_on_heap(Node node);
 

@@ -25,15 +25,17 @@ std::vector<RankedItem> in_random_order(const SearchState& state) {
 std::vector<RankedItem> by_reduced_cost(SearchState& state, double least_count, Control& control) {
   const SearchParameters::Candidates& p = state.parameters.candidates;
   const DualSolution& solution = state.dual->solution();
-  const std::vector<double>& estimate = state.dual->volume().primal_estimate();
+  const std::vector<double> estimate =
+      state.twins.canonical(state.dual->volume().primal_estimate());
   const double picks = std::max(static_cast<double>(state.incumbent.items().size()), 1.0);
-  const double growth = std::sqrt(std::max(state.work / state.default_work, 1.0));
+  const double growth = std::pow(std::max(state.work / state.default_work, 1.0), p.span_growth);
   const double span = (state.dual_settled() ? p.cost_span : 0) * growth *
                       std::abs(solution.bound - state.incumbent.value()) / picks;
   std::vector<RankedItem> ranked;
   const Region& region = state.region(control);
   for (const Index item : region.forced) ranked.push_back({kInfinity, item});
   for (const Region::Slot& slot : region.open) {
+    if (!state.twins.is_first(slot.item) && estimate[slot.item] < p.least_twin_estimate) continue;
     const bool in_use = estimate[slot.item] > p.least_estimate;
     ranked.push_back(
         {in_use ? estimate[slot.item] : std::min(solution.reduced_costs[slot.item], 0.0),
@@ -69,10 +71,10 @@ Items choose_candidates(SearchState& state, double index_work, Control& control)
   // Without an index to pay for, there is no reason to leave out items at random.
   const bool indexed = state.core ? state.core->neighborhood() != nullptr
                                   : state.expectations.exact(Use::kFractions);
-  double affordable = std::min(p.rows_per_work * state.work, p.most_entries) /
-                      static_cast<double>(state.problem.objective().gain_work());
-  if (state.drafted && !informed)
-    affordable = std::max(affordable, after_draft(state, least, index_work));
+  const auto row = static_cast<double>(state.problem.objective().gain_work());
+  const double wanted = state.drafted && !informed ? after_draft(state, least, index_work) : 0;
+  const double affordable =
+      std::min(std::max(p.rows_per_work * state.work / row, wanted), p.most_entries / row);
   if (const auto most = static_cast<std::size_t>(std::max(least, affordable));
       indexed && most < ranked.size()) {
     std::nth_element(ranked.begin(), ranked.begin() + static_cast<std::ptrdiff_t>(most),

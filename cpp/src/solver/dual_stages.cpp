@@ -84,13 +84,16 @@ class PlanDualStage final : public DualStage {
     state.has_relaxation = dual_ != nullptr;
     if (!dual_) return;
     const VolumeAlgorithm& volume = dual_->volume();
-    state.dual = dual_.get();
+    // A user's start is not to be traded for its twins.
+    if (std::exchange(state.dual, dual_.get()) == nullptr && state.goal.start.empty())
+      state.adopt_twins({state.problem, volume});
     if (state.goal.multipliers != nullptr) *state.goal.multipliers = dual_->solution().multipliers;
     state.incumbent.set_whole(state.exact && volume.relaxation().whole_values());
     state.bound_region(dual_->solution().bound);
     if (dual_->windows() == std::exchange(windows_, dual_->windows())) return;
     state.add_start(volume.optimum().items());
-    state.add_start(rounded_estimate(volume.primal_estimate(), volume.region().items()));
+    state.add_start(
+        rounded_estimate(state.twins.canonical(volume.primal_estimate()), volume.region().items()));
   }
 
  private:

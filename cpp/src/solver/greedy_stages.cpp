@@ -7,10 +7,7 @@ namespace {
 
 // A plan that was cut short has no value yet, and counts only if there is no other.
 void take_greedy_plan(GreedyPlan plan, SearchState& state) {
-  if (plan.complete()) {
-    state.offer(plan.items, plan.value);
-    state.elite.offer({plan.items, plan.value});
-  }
+  if (plan.complete()) state.offer_finished(plan.items, plan.value);
   const std::optional<GreedyPlan>& known = state.greedy;
   if (!known || (plan.complete() && (!known->complete() || plan.value > known->value)))
     state.greedy = std::move(plan);
@@ -44,8 +41,7 @@ class StartStage final : public Stage {
       state.greedy = plan_;
       return;
     }
-    state.offer(plan_->items, state.start_value = plan_->value);
-    state.elite.offer({plan_->items, plan_->value});
+    state.offer_finished(plan_->items, state.start_value = plan_->value);
     state.add_start(state.repaired_start = plan_->items);
   }
 
@@ -69,15 +65,29 @@ class DraftStage final : public Stage {
   void run(Work /*work_limit*/, Control& control) override {
     plan_ = stochastic_greedy(expectations_, sample_size_, control);
   }
-  void publish(SearchState& state, Control& /*control*/) override {
+  void publish(SearchState& state, Control& control) override {
     if (plan_ && plan_->complete()) state.offer(plan_->items, plan_->value);
     if (plan_ && !plan_->complete()) state.greedy = plan_;
-    // A search that ends at a gap or a target needs its bound as much as its plan.
-    state.drafted = plan_ && plan_->complete() && expectations_.exact(Use::kFractions) &&
-                    !state.hurried() && !state.goal.target;
+    state.drafted = plan_ && plan_->complete() && may_lead(state, control);
   }
 
  private:
+  // A search that ends at a gap or a target needs its bound as much as its plan. And where a few
+  // items are worth far more than most, random candidates would miss what greedy finds at once.
+  bool may_lead(const SearchState& state, Control& control) const {
+    const SearchParameters::Draft& p = state.parameters.draft;
+    if (state.hurried() || state.goal.target || !expectations_.exact(Use::kFractions) ||
+        expectations_.is_surrogate() || !budget_prices(state.problem).empty())
+      return false;
+    const Stream stream(expectations_.options().seed, Purpose::kCheck);
+    Items items(p.items_compared);
+    for (std::size_t k = 0; k < items.size(); ++k)
+      items[k] = static_cast<Index>(stream.below(state.problem.size(), k));
+    std::vector<double> gains = next_draw_gains(*expectations_.evaluator(), items, control);
+    std::sort(gains.begin(), gains.end());
+    return gains.back() <= p.most_unevenness * gains[gains.size() / 2];
+  }
+
   const Expectations& expectations_;
   std::size_t sample_size_;
   std::optional<GreedyPlan> plan_;

@@ -46,9 +46,7 @@ class LocalSearchStage final : public Stage {
   void publish(SearchState& state, Control& control) override {
     state.idle_sweeps += search_.sweeps() - std::exchange(counted_sweeps_, search_.sweeps());
     for (const Items& plan : search_.take_finished()) {
-      const double value = value_of(plan, state, control);
-      state.offer(plan, value);
-      state.elite.offer({plan, value});
+      state.offer_finished(plan, value_of(plan, state, control));
       ++state.descents;
     }
     if (const std::optional<Items> plan = search_.take_unfinished())

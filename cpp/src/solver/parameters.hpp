@@ -72,6 +72,9 @@ struct SearchParameters {
     double least_pass = 5e5;
     double share_of_pass = 0.25;
     double most_sample = 32;
+    /// Local search begins from it if, of so many items, none is worth this many times the median.
+    std::size_t items_compared = 64;
+    double most_unevenness = 2;
     /// Greedy and the bounds take many passes there, and wait for local search to have this many,
     double head_start_passes = 50;
     double most_head_start = 0.15;  ///< or this share of the default work.
@@ -90,8 +93,10 @@ struct SearchParameters {
     double most_entries = 3e7;     ///< and at most this many entries.
     /// A reduced cost may be this many times the gap for each pick.
     double cost_span = 1.5;
-    double most_missing = 0.03;     ///< The share of a start's items that they may lack.
-    double least_estimate = 0.005;  ///< An item with a higher primal estimate is always in.
+    double span_growth = 0.75;         ///< Past the default work, that grows with this power of it.
+    double most_missing = 0.03;        ///< The share of a start's items that they may lack.
+    double least_estimate = 0.005;     ///< An item with a higher primal estimate is always in.
+    double least_twin_estimate = 0.1;  ///< A further copy of an item is out below this.
   } candidates;
 
   /// Annealing ends after a number of sweeps without a better plan, times the effort.

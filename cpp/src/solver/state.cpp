@@ -84,11 +84,26 @@ double SearchState::evaluate(const Items& plan, Control& control) {
 }
 
 void SearchState::offer(const Items& plan, double value) {
-  if (incumbent.offer(plan, value)) idle_sweeps = 0;
+  if (incumbent.offer(twins.canonical(plan), value)) idle_sweeps = 0;
+}
+
+void SearchState::offer_finished(const Items& plan, double value) {
+  offer(plan, value);
+  elite.offer({twins.canonical(plan), value});
+}
+
+void SearchState::adopt_twins(Twins found) {
+  twins = std::move(found);
+  if (twins.empty()) return;
+  const Incumbent known = std::exchange(incumbent, {});
+  offer(known.items(), known.value());
+  const ElitePool pool = std::exchange(elite, ElitePool(parameters.elite_plans));
+  for (const auto& [plan, value] : pool.plans()) offer_finished(plan, value);
+  for (Items& start : starts) start = twins.canonical(std::move(start));
 }
 
 void SearchState::add_start(Items wishes) {
-  starts.push_back(std::move(wishes));
+  starts.push_back(twins.canonical(std::move(wishes)));
   if (starts.size() > parameters.most_waiting_starts) starts.pop_front();
 }
 

@@ -4,6 +4,7 @@
 
 #include "greedy/greedy.hpp"
 #include "search/elite_pool.hpp"
+#include "search/twins.hpp"
 #include "solver/parameters.hpp"
 
 namespace smsm {
@@ -74,11 +75,16 @@ class SearchState {
   std::optional<bool> has_relaxation;  ///< Unknown until the dual has had a turn.
   const LagrangianDual* dual = nullptr;
   bool dual_settled() const;
+  /// The plans held here take the first of these.
+  Twins twins;
+  void adopt_twins(Twins found);
 
   /// The value of a feasible plan by a new evaluator.
   double evaluate(const Items& plan, Control& control);
   /// Takes a feasible plan and its value.
   void offer(const Items& plan, double value);
+  /// The same, for the elite too.
+  void offer_finished(const Items& plan, double value);
   void add_start(Items wishes);
 
   /// The plans that may still beat the incumbent.

@@ -150,7 +150,8 @@ class TreeStage final : public Stage {
     std::vector<double> multipliers;
     if (state.dual != nullptr) {
       multipliers = state.dual->solution().multipliers;
-      volume.emplace(another_volume(state, control)).find_twins(region, multipliers, control);
+      volume.emplace(another_volume(state, control)).start(region, multipliers, control);
+      volume->find_twins(0);
     }
     tree_ = std::make_unique<BranchAndBound>(state.expectations, std::move(volume),
                                              state.parameters.tree);

@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include "bounds/dualized_constraints.hpp"
 #include "bounds/lagrangian_dual.hpp"
 #include "cases.hpp"
@@ -24,6 +26,35 @@ TEST_CASE("the linear oracle and its reduced costs bound every plan") {
     CHECK(optimum.value >= highest - 1e-12);
     if (known.problem.constraint().is_matroid()) CHECK(optimum.value == near(highest));
   });
+}
+
+TEST_CASE("among many items, the linear oracle takes what a full sort would") {
+  constexpr Index kMany = 3000;
+  constexpr Index kGroups = 7;
+  RandomSequence random(Stream(0, Purpose::kCheck));
+  Items groups(kMany);
+  for (Index& group : groups) group = static_cast<Index>(random.below(kGroups));
+  const Problem problem(
+      std::make_shared<Linear>(std::vector<double>(kMany, 1)), nullptr,
+      intersect(std::make_shared<Laminar>(Laminar::partition(groups, Items(kGroups, 60))),
+                std::make_shared<Laminar>(Laminar::cardinality(400))));
+  Control control(1);
+  for (const double octaves : {0.0, 1e-12, 1.0, 30.0, 1000.0}) {
+    std::vector<double> weights(kMany);
+    for (double& weight : weights)
+      weight = std::exp2(-octaves * std::floor(500 * random.uniform()) / 500);
+    Items order(kMany);
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(),
+                     [&](Index a, Index b) { return weights[a] > weights[b]; });
+    Items expected;
+    Items taken(kGroups);
+    for (const Index item : order) {
+      if (expected.size() < 400 && taken[groups[item]]++ < 60) expected.push_back(item);
+    }
+    const Region region = Region::whole(problem, control);
+    CHECK(LinearOracle(problem).maximize(region, weights, control).items() == expected);
+  }
 }
 
 TEST_CASE("the Lagrangian bound holds at every step, also on a small core") {

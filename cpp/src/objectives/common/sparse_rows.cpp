@@ -106,13 +106,17 @@ Matrix without_zeros(const Matrix& matrix) {
 }
 
 bool same_rows(const Matrix& matrix, Index first, Index second) {
-  bool same = matrix.row_size(first) == matrix.row_size(second);
-  for (const auto& pair : {std::pair(first, second), std::pair(second, first)}) {
-    matrix.for_each_in_row(pair.first, [&](std::size_t target, double value) {
-      same = same && matrix.at(pair.second, target) == value;
+  if (matrix.row_size(first) != matrix.row_size(second)) return false;
+  return matrix.visit_row(first, [&](const auto& one) {
+    return matrix.visit_row(second, [&](const auto& other) {
+      std::size_t k = 0;
+      if constexpr (std::is_same_v<decltype(one), decltype(other)>) {
+        while (k < one.size && one.target(k) == other.target(k) && one.value(k) == other.value(k))
+          ++k;
+      }
+      return k == one.size;
     });
-  }
-  return same;
+  });
 }
 
 }  // namespace smsm

@@ -10,6 +10,7 @@ namespace smsm {
 namespace {
 
 constexpr int kCoverageCuts = 200;
+constexpr double kLeastStep = 0.25;  // Of a covered target, beside 1 more for an uncovered one.
 
 // Each target's multiplier is the intercept of a cut, mixed from two neighbours in an outer
 // approximation. A mix of lines that lie above the chance of being covered lies above it too.
@@ -23,7 +24,8 @@ class CoverageRelaxation final : public NativeRelaxation {
         capped_(weights_.size()),
         tilts_(weights_.size()),
         dominant_(weights_.size()),
-        intercepts_(weights_.size()) {
+        intercepts_(weights_.size()),
+        least_steps_(weights_.size(), kLeastStep) {
     HazardRange range;
     bool some_sure = false;
     bool whole_means = true;
@@ -81,6 +83,7 @@ class CoverageRelaxation final : public NativeRelaxation {
       const auto tightest = std::partition_point(cuts_.begin() + 1, cuts_.end(), passed) - 1;
       multipliers[t] = mixed ? -std::expm1(-hazards[t]) : tightest->intercept;
     }
+    fit_least_steps(plan, control);
   }
 
   double load(double* multipliers, Control& control) override {
@@ -117,9 +120,10 @@ class CoverageRelaxation final : public NativeRelaxation {
 
   // A target that is nearly sure to be covered needs finer steps.
   void preconditioner(double* out) const override {
-    vectorized([out, weights = weights_.data(), capped = capped_.data(), size = weights_.size()] {
+    vectorized([out, weights = weights_.data(), capped = capped_.data(),
+                least = least_steps_.data(), size = weights_.size()] {
       for (std::size_t t = 0; t < size; ++t) {
-        const double scale = (capped[t] / weights[t] + 0.25) / weights[t];
+        const double scale = (capped[t] / weights[t] + least[t]) / weights[t];
         out[t] = weights[t] > 0 ? scale : 0;
       }
     });
@@ -135,6 +139,26 @@ class CoverageRelaxation final : public NativeRelaxation {
 
   // Whether every coefficient is its chance times a number that depends on the target alone.
   bool proportional() const { return hazard_per_chance_ > 0; }
+
+  // At the dual's optimum every pick weighs about the same. So the targets of a pick that reaches
+  // more than the median keep a smaller share of their weights, and need finer steps.
+  void fit_least_steps(Span<const Index> plan, Control& control) {
+    std::vector<double> totals;
+    std::vector<double> heaviest(weights_.size());
+    for (const Index item : plan) {
+      const auto term = [&](std::size_t t, double a) { return a * weights_[t]; };
+      const double total = means_[item] * sum_over_row(reach_, item, term);
+      if (total > 0) totals.push_back(total);
+      reach_.for_each_in_row(
+          item, [&](std::size_t t, double a) { heaviest[t] = std::max(heaviest[t], a * total); });
+      control.spend(2 * row_work(reach_, item));
+    }
+    if (totals.empty()) return;
+    std::sort(totals.begin(), totals.end());
+    const double median = totals[totals.size() / 2];
+    for (std::size_t t = 0; t < heaviest.size(); ++t)
+      least_steps_[t] = kLeastStep * (heaviest[t] > median ? median / heaviest[t] : 1);
+  }
 
   void find_dominant(const double* intercepts) {
     std::copy_n(intercepts, weights_.size(), intercepts_.data());
@@ -288,6 +312,7 @@ class CoverageRelaxation final : public NativeRelaxation {
   // need only lift the intercept to that chance.
   std::vector<double> dominant_;
   std::vector<double> intercepts_;  // `capped_` has lost the digits of a tiny one.
+  std::vector<double> least_steps_;
 
   Work plain_work_ = 0;
   std::shared_ptr<const SubsetSums> subset_sums_;
