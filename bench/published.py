@@ -6,12 +6,14 @@ The folder has a subfolder for each family, with the authors' files and a `value
     cities/  NAME.txt        instance, p, radius_m, value, lp_bound
     bmcp/    Instances.zip   file, budget, best_known
     mpclp/   (uses pmed/)    pmed, K, r, R, theta, value
+    mesp/    dataN.mat       n, s, value, bound
 """
 
 import csv
 import zipfile
 
 import numpy as np
+import scipy.io
 import scipy.sparse as sp
 import smsm
 from scipy.sparse.csgraph import shortest_path
@@ -109,10 +111,16 @@ def cities(folder):
 
 
 def _print_against_records(title, rows, precision=0):
-    seconds, values, records, gaps = np.transpose(rows)
-    missed, beaten = (np.sum(sign * (records - values) > precision) for sign in (1, -1))
-    note = f"{missed} missed and {beaten} beaten of {len(rows)}, mean gap {gaps.mean():.2%}"
-    print_row(title, "smsm", seconds.mean(), note=note)
+    """Rows are (name, plan, its value, the published value). Each that differs gets a line."""
+    names, plans, values, records = zip(*rows, strict=True)
+    leads = np.subtract(values, records)
+    note = (
+        f"{np.sum(leads < -precision)} missed and {np.sum(leads > precision)} beaten of {len(rows)}, "
+        f"mean gap {np.mean([plan.gap for plan in plans]):.2%}"
+    )
+    print_row(title, "smsm", np.mean([plan.seconds for plan in plans]), note=note)
+    for k in np.flatnonzero(abs(leads) > precision):
+        print_row("", "", note=f"{names[k]}: {values[k]:.3f}, where {records[k]:g} is published")
 
 
 def budgets(folder):
@@ -125,7 +133,7 @@ def budgets(folder):
         problem = smsm.Problem(smsm.Coverage(reach, profits), None, limit)
         plan = smsm.solve(problem, gap=0, time_limit=5)
         value = _covered(reach, profits, plan.items)
-        rows.append((plan.seconds, value, float(case["best_known"]), plan.gap))
+        rows.append((case["file"], plan, value, float(case["best_known"])))
     _print_against_records("Budgeted coverage in 5 s", rows)
 
 
@@ -145,8 +153,29 @@ def fading(folder):
         value = theta * picked.max(axis=0).sum() + (1 - theta) * (
             n - (1 - picked).prod(axis=0).sum()
         )
-        rows.append((plan.seconds, value, float(case["value"]), plan.gap))
+        name = f"pmed{case['pmed']}, r = {near:g}, R = {far:g}, θ = {theta:g}"
+        rows.append((name, plan, value, float(case["value"])))
     _print_against_records("Covering that fades with distance in 10 s", rows, precision=0.002)
+
+
+def entropy(folder):
+    """ln det of a part of C is twice the information gain on C - λI with noise λ, plus s ln λ."""
+    rows = []
+    for case in _cases(folder / "mesp"):
+        matrix, picks = scipy.io.loadmat(folder / f"mesp/data{case['n']}.mat")["C"], int(case["s"])
+        matrix = (matrix + matrix.T) / 2
+        noise = np.linalg.eigvalsh(matrix)[0] * (1 - 1e-9)
+        objective = smsm.InformationGain(matrix - noise * np.eye(len(matrix)), noise=noise)
+        plan = smsm.solve(smsm.Problem(objective, None, picks), gap=0, time_limit=5)
+        value = np.linalg.slogdet(matrix[np.ix_(plan.items, plan.items)])[1]
+        bound = 2 * plan.bound + picks * np.log(noise)
+        rows.append((plan.seconds, value - float(case["value"]), float(case["bound"]) - bound))
+    seconds, leads, tighter = np.transpose(rows)
+    note = (
+        f"{np.sum(leads < -1e-4)} missed and {np.sum(leads > 1e-4)} beaten of {len(rows)}; "
+        f"bounds on ln det {tighter.min():.2f} to {tighter.max():.2f} below the published ones"
+    )
+    print_row("Maximum-entropy sampling in 5 s", "smsm", seconds.mean(), note=note)
 
 
 def draw_quality_against_time(folder, path, name="pcb3038", p=100):
@@ -172,4 +201,4 @@ def draw_quality_against_time(folder, path, name="pcb3038", p=100):
     plt.savefig(path, dpi=100)
 
 
-FAMILIES = {"tsplib": medoids, "cities": cities, "bmcp": budgets, "mpclp": fading}
+FAMILIES = {"tsplib": medoids, "cities": cities, "bmcp": budgets, "mpclp": fading, "mesp": entropy}
