@@ -43,11 +43,11 @@ using Lanes = std::array<double, kLanes>;
 
 // Left as a loop, it becomes vector instructions; unrolled first, it often does not.
 #if defined(__GNUC__) && !defined(__clang__)
-#define SMSM_EACH_LANE(lane) \
-  _Pragma("GCC unroll 1") for (std::size_t lane = 0; (lane) < kLanes; ++(lane))
+#define SMSM_NOT_UNROLLED _Pragma("GCC unroll 1")
 #else
-#define SMSM_EACH_LANE(lane) for (std::size_t lane = 0; (lane) < kLanes; ++(lane))
+#define SMSM_NOT_UNROLLED
 #endif
+#define SMSM_EACH_LANE(lane) SMSM_NOT_UNROLLED for (std::size_t lane = 0; (lane) < kLanes; ++(lane))
 
 // Before a loop over arrays that do not overlap. With many arrays, GCC gives up checking that.
 #if defined(__GNUC__) && !defined(__clang__)

@@ -51,10 +51,12 @@ inline void prefetch_row(const Matrix& matrix, Index item) {
 template <class Entry, class Body>
 void for_each_row(const Matrix& matrix, Span<const Entry> list, Work passes, Control& control,
                   const Body& body) {
+  constexpr std::size_t kRowsAhead = 5;
   parallel_for(control, list.size(), rows_work(matrix, list) * passes,
                [&](std::size_t begin, std::size_t end, int worker) {
-                 for (std::size_t k = begin; k < end; ++k) {
-                   if (k + 1 < end) prefetch_row(matrix, item_of(list[k + 1]));
+                 for (std::size_t k = begin, asked = begin; k < end; ++k) {
+                   for (; asked < std::min(k + kRowsAhead, end); ++asked)
+                     prefetch_row(matrix, item_of(list[asked]));
                    body(k, worker);
                  }
                });

@@ -36,15 +36,22 @@ class CoverageEvaluator final : public Evaluator {
     return state(item).absent() ? 0 : outcomes_.mean(item, state(item));
   }
 
+  // In a row of a pattern.
+  double open_weight(Index item) const {
+    if (sums_current_) return sums_->of(item);
+    return sum_over_row(reach_, item,
+                        [open = open_.data()](std::size_t t, double) { return open[t]; });
+  }
+
+  double first_slope(Index item) const {
+    return reach_.is_pattern() ? reach_.constant() * open_weight(item) : slope(item, 0);
+  }
+
   // The derivative of the value by the item's mean outcome, which is `mean` now.
   double slope(Index item, double mean) const {
     const double* open = open_.data();
-    if (reach_.is_pattern() && reach_.constant() * mean < 1) {
-      const double a = reach_.constant();
-      const auto term = [open](std::size_t t, double) { return open[t]; };
-      return a / (1 - a * mean) *
-             (sums_current_ ? sums_->of(item) : sum_over_row(reach_, item, term));
-    }
+    if (const double a = reach_.constant(); reach_.is_pattern() && a * mean < 1)
+      return a / (1 - a * mean) * open_weight(item);
     if (mean == 0) {
       return sum_over_row(reach_, item, [open](std::size_t t, double a) { return a * open[t]; });
     }
@@ -143,10 +150,12 @@ class CoverageEvaluator final : public Evaluator {
     if (!keeps_misses_ && std::any_of(moves.begin(), moves.end(), shrinks)) start_misses(control);
     const auto find_gain = [&](std::size_t k, int) {
       const auto& [item, to] = moves[k];
-      const double now = mean(item);
-      const bool first_draw = state(item).absent() && to == ItemState{0, 1};
-      out[k] =
-          ((first_draw ? first_mean(item) : outcomes_.mean(item, to)) - now) * slope(item, now);
+      if (state(item).absent() && to == ItemState{0, 1}) {
+        out[k] = first_mean(item) * first_slope(item);
+      } else {
+        const double now = mean(item);
+        out[k] = (outcomes_.mean(item, to) - now) * slope(item, now);
+      }
     };
     // The work counts the same either way, so that no result depends on an evaluator's past.
     const Work before = control.work();

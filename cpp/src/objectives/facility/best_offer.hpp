@@ -17,9 +17,11 @@ class BestOffer {
 
   /// Changes take effect at the next `refresh`.
   void add(double value, double chance, Index item) {
-    const auto below = std::partition_point(
-        offers_.begin(), offers_.end(), [&](const Offer& offer) { return offer.value >= value; });
-    offers_.insert(below, {value, chance, 0, 0, item});
+    offers_.emplace_back();
+    std::size_t place = offers_.size() - 1;
+    for (; place > 0 && offers_[place - 1].value < value; --place)
+      offers_[place] = offers_[place - 1];
+    offers_[place] = {value, chance, 0, 0, item};
   }
   void remove(Index item) {
     const auto made = [item](const Offer& offer) { return offer.item == item; };
@@ -34,12 +36,12 @@ class BestOffer {
   double refresh() {
     double unmet = 1;
     double mean = 0;
-    for (live_ = 0; live_ < offers_.size() && unmet > 0; ++live_) {
+    for (live_ = 0; live_ < offers_.size() && unmet >= kNegligible; ++live_) {
       Offer& offer = offers_[live_];
       mean += unmet * offer.chance * offer.value;
-      unmet *= 1 - offer.chance;
-      offer.unmet = unmet = unmet < kNegligible ? 0 : unmet;
+      offer.unmet = unmet *= 1 - offer.chance;
     }
+    if (unmet < kNegligible) offers_[live_ - 1].unmet = 0;
     double excess = 0;
     double lower = 0;
     for (std::size_t k = live_; k-- > 0; lower = offers_[k].value) {

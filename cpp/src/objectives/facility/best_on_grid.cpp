@@ -1,5 +1,7 @@
 #include "objectives/facility/best_on_grid.hpp"
 
+#include "support/wide_simd.hpp"
+
 namespace smsm {
 namespace {
 
@@ -84,7 +86,7 @@ double BestOnGrid::refresh(const OfferGrid& grid, const OfferGrid::Window& windo
   const auto size = static_cast<std::size_t>(window.size);
   if (size == 0) return floor;
   if (blank()) start(window);
-  excesses_.resize(size + kLanes);
+  excesses_.resize(size + kBlock);
   grid.levels().fill(window.first, {excesses_.data(), size});
   double mean = floor;
   double excess = 0;
@@ -100,8 +102,8 @@ double BestOnGrid::refresh(const OfferGrid& grid, const OfferGrid::Window& windo
       std::partition_point(excesses_.data(), excesses_.data() + size, negligible) -
       excesses_.data());
   if (grid.laws().size() == 1) {
-    const auto offsets =
-        static_cast<std::size_t>(std::max(window.size - grid.laws()[0].size, 0)) + 1;
+    const auto last = static_cast<std::size_t>(std::max(window.size - grid.laws()[0].size, 0));
+    const std::size_t offsets = (last / kBlock + 1) * kBlock;
     if (gains_.size() != offsets) gains_ = std::vector<std::atomic<double>>(offsets);
     for (std::atomic<double>& gain : gains_) gain.store(-1, std::memory_order_relaxed);
   }
@@ -109,14 +111,21 @@ double BestOnGrid::refresh(const OfferGrid& grid, const OfferGrid::Window& windo
 }
 
 double BestOnGrid::compute_gain_at(const OfferGrid::Law& law, Index offset) const {
-  const Index first = std::clamp(live_ - offset, 0, law.size);
-  const double* chances = law.chances.data() + first;
-  const double* excesses = excesses_.data() + (offset + first);
-  const std::size_t count = (law.size - first + kLanes - 1) / kLanes * kLanes;
-  const double gain = vectorized(
-      [=] { return lane_sum(count, [=](std::size_t i) { return chances[i] * excesses[i]; }); });
-  gains_[offset].store(gain, std::memory_order_relaxed);
-  return gain;
+  const Index block = offset - offset % Index{kBlock};
+  const Index first = std::clamp(live_ - (block + Index{kBlock} - 1), 0, law.size);
+  std::array<Lanes, kBlock / kLanes> sums{};
+  widely_vectorized([&, chances = law.chances.data(), excesses = excesses_.data() + block] {
+    std::array<Lanes, kBlock / kLanes> own{};
+    for (Index i = first; i < law.size; ++i) {
+      for (std::size_t part = 0; part < own.size(); ++part) {
+        SMSM_EACH_LANE (lane) own[part][lane] += chances[i] * excesses[i + part * kLanes + lane];
+      }
+    }
+    sums = own;
+  });
+  for (std::size_t k = 0; k < kBlock; ++k)
+    gains_[block + k].store(sums[k / kLanes][k % kLanes], std::memory_order_relaxed);
+  return gains_[offset].load(std::memory_order_relaxed);
 }
 
 // Each cell's chance is taken to hold at its middle.

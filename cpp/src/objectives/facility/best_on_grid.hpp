@@ -31,18 +31,19 @@ class BestOnGrid {
   /// The lowest level that the best offer stays at or below with at least this chance.
   double quantile(const OfferGrid& grid, const OfferGrid::Window& window, double chance) const;
 
-  /// Adds to `sums` `weight` times what one more draw would add. It costs a product for each level
-  /// of the law that the best offer may be below.
-  void add_gain(const OfferGrid::Window& window, const Offer& offer, double weight,
-                Lanes& sums) const {
+  /// Adds to `sums` and `rest` `weight` times what one more draw would add. It costs a product for
+  /// each level of the law that the best offer may be below.
+  void add_gain(const OfferGrid::Window& window, const Offer& offer, double weight, Lanes& sums,
+                double& rest) const {
     const OfferGrid::Law& law = offer.law;
     Index i = std::max(std::max(live_ - 1, 0) - offer.offset, 0);
     if (live_ == 0 && i > 0) {
-      sums[0] += weight * (excesses_[0] / window.bottom) * offer.benefit *
-                 law.partial_means[std::min(i, law.size)];
+      rest += weight * (excesses_[0] / window.bottom) * offer.benefit *
+              law.partial_means[std::min(i, law.size)];
     }
     const double upper = weight * offer.upper;
     const double lower = weight - upper;
+    SMSM_NOT_UNROLLED
     for (; i < law.size; i += Index{kLanes}) {
       const double* chances = law.chances.data() + i;
       const double* excesses = excesses_.data() + (offer.offset + i);
@@ -56,8 +57,9 @@ class BestOnGrid {
   double remembered_gain(const OfferGrid::Window& window, const Offer& offer) const {
     if (offer.offset < 0) {
       Lanes sums{};
-      add_gain(window, offer, 1, sums);
-      return total(sums);
+      double rest = 0;
+      add_gain(window, offer, 1, sums, rest);
+      return total(sums) + rest;
     }
     const double lower = gain_at(offer.law, offer.offset);
     return lower + offer.upper * (gain_at(offer.law, offer.offset + 1) - lower);
@@ -72,6 +74,8 @@ class BestOnGrid {
  private:
   // Each can magnify by 1e12 a product that was cut off at 1e-250.
   static constexpr double kMostDropped = 16;
+  // The gains of this many offsets are computed together, for little more than the cost of one.
+  static constexpr std::size_t kBlock = 2 * kLanes;
 
   void start(const OfferGrid::Window& window);
 
@@ -82,7 +86,7 @@ class BestOnGrid {
   double compute_gain_at(const OfferGrid::Law& law, Index offset) const;
 
   std::vector<double> unmet_;
-  std::vector<double> excesses_;  // E max(level - best offer, 0), and then `kLanes` zeros.
+  std::vector<double> excesses_;  // E max(level - best offer, 0), and then `kBlock` zeros.
   mutable std::vector<std::atomic<double>> gains_;  // By offset, and negative until known.
   Index live_ = 0;                                  // Below this level, an offer adds nothing.
   bool has_underflowed_ = false;

@@ -5,6 +5,7 @@
 #include "objectives/facility/best_on_grid.hpp"
 #include "objectives/facility/quadrature.hpp"
 #include "support/compensated_sum.hpp"
+#include "support/wide_simd.hpp"
 
 namespace smsm {
 namespace {
@@ -199,14 +200,16 @@ class GridEvaluator final : public Evaluator {
     if (law.size == 0) return 0;
     if (grid_->laws().size() == 1)
       return benefits_.visit_row(item, [&](auto row) { return remembered_gain(law, row); });
-    return vectorized([&] {
+    return widely_vectorized([&] {
       Lanes sums{};
+      double rest = 0;
       double unopposed = 0;
       grid_->for_each_offer(item, [&](std::size_t t, const OfferGrid::Offer& offer) {
-        if (!best_[t].blank()) return best_[t].add_gain(grid_->window(t), offer, weights_[t], sums);
+        if (!best_[t].blank())
+          return best_[t].add_gain(grid_->window(t), offer, weights_[t], sums, rest);
         unopposed += weights_[t] * offer.benefit;
       });
-      return total(sums) + unopposed * law.partial_means[law.size];
+      return total(sums) + rest + unopposed * law.partial_means[law.size];
     });
   }
 

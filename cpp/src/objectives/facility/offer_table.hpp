@@ -71,35 +71,53 @@ class OfferTable {
 
   template <std::size_t kRows>
   void sum_rows(const Matrix& benefits, const Outcome* queries, double* out) const {
-    const std::size_t width = blocks_.size() * kLanes;
-    thread_local std::vector<double> scaled;
-    scaled.resize(kRowsAtOnce * width);
-    double* const offered = scaled.data();
-    for (std::size_t r = 0; r < kRows; ++r) {
-      std::fill(offered + r * width + benefits.columns(), offered + (r + 1) * width, 0.0);
-      benefits.for_each_in_row(queries[r].item,
-                               [row = offered + r * width, outcome = queries[r].value](
-                                   std::size_t t, double benefit) { row[t] = benefit * outcome; });
-    }
-    widely_vectorized([&] {
-      std::array<Lanes, kRows> sums{};
-      for (std::size_t block = 0; block < blocks_.size(); ++block) {
-        const double* first = offered + block * kLanes;
-        std::array<Lanes, kRows> own{};
-        for (const Level& level : blocks_[block]) {
-          for (std::size_t r = 0; r < kRows; ++r) {
-            SMSM_EACH_LANE (lane) {
-              own[r][lane] +=
-                  level.weights[lane] * positive_part(first[r * width + lane] - level.values[lane]);
-            }
-          }
-        }
+    benefits.visit_row(queries[0].item, [&](auto first) {
+      using Row = decltype(first);
+      if constexpr (Row::kDense) {
+        std::array<Row, kRows> rows{};
         for (std::size_t r = 0; r < kRows; ++r) {
-          SMSM_EACH_LANE (lane) sums[r][lane] += own[r][lane];
+          benefits.visit_row(queries[r].item, [&](auto row) {
+            if constexpr (std::is_same_v<decltype(row), Row>) rows[r] = row;
+          });
+        }
+        widely_vectorized([&] { sum_dense_rows(rows, queries, out); });
+      }
+    });
+  }
+
+  // The rows come from memory while the arithmetic goes on.
+  template <class Row, std::size_t kRows>
+  void sum_dense_rows(const std::array<Row, kRows>& rows, const Outcome* queries,
+                      double* out) const {
+    std::array<Lanes, kRows> sums{};
+    for (std::size_t block = 0; block < blocks_.size(); ++block) {
+      std::array<Lanes, kRows> offered;  // NOLINT(*-member-init): written before it is read.
+      for (std::size_t r = 0; r < kRows; ++r)
+        read_block(rows[r], block * kLanes, queries[r].value, offered[r]);
+      std::array<Lanes, kRows> own{};
+      for (const Level& level : blocks_[block]) {
+        for (std::size_t r = 0; r < kRows; ++r) {
+          SMSM_EACH_LANE (lane)
+            own[r][lane] +=
+                level.weights[lane] * positive_part(offered[r][lane] - level.values[lane]);
         }
       }
-      for (std::size_t r = 0; r < kRows; ++r) out[r] = total(sums[r]);
-    });
+      for (std::size_t r = 0; r < kRows; ++r) {
+        SMSM_EACH_LANE (lane) sums[r][lane] += own[r][lane];
+      }
+    }
+    for (std::size_t r = 0; r < kRows; ++r) out[r] = total(sums[r]);
+  }
+
+  template <class Row>
+  static void read_block(Row row, std::size_t first, double outcome, Lanes& offered) {
+    if (first + kLanes <= row.size) {
+      prefetch(row.stored() + std::min(first + 8 * kLanes, row.size), 1);
+      SMSM_EACH_LANE (lane) offered[lane] = row.value(first + lane) * outcome;
+    } else {
+      offered = {};
+      for (std::size_t t = first; t < row.size; ++t) offered[t - first] = row.value(t) * outcome;
+    }
   }
 
   std::vector<std::vector<Level>> blocks_;

@@ -4,8 +4,10 @@
 
 #include "objectives/common/rows.hpp"
 #include "objectives/facility/offer_grid.hpp"
+#include "objectives/facility/survival_curve.hpp"
 #include "support/checks.hpp"
 #include "support/compensated_sum.hpp"
+#include "support/tournament.hpp"
 
 namespace smsm {
 namespace {
@@ -93,8 +95,9 @@ PendingDraws describe(const Distribution& outcomes, const Move& move, double rar
 // The expected best offer to one target at a time.
 class BestOfferIntegral {
  public:
-  BestOfferIntegral(const Distribution& outcomes, double agreement)
-      : outcomes_(outcomes), agreement_(agreement) {}
+  // `curve` is that of the law that all items share, or null.
+  BestOfferIntegral(const Distribution& outcomes, const SurvivalCurve* curve, double agreement)
+      : outcomes_(outcomes), curve_(curve), agreement_(agreement) {}
 
   // `sure` is what the item was seen to offer.
   void add(const PendingDraws& pending, double benefit, double sure) {
@@ -103,10 +106,10 @@ class BestOfferIntegral {
     scale_ =
         std::max(scale_, benefit * pending.mean * std::min(pending.whole + pending.fraction, 1.0));
     if (pending.steps.empty()) {
-      smooth_.push_back({benefit * pending.high, benefit, &pending, 0});
+      smooth_.push_back({benefit * pending.high, benefit, &pending, 0, std::log(benefit)});
     } else {
       steps_.push_back(
-          {benefit * pending.steps.back().value, benefit, &pending, pending.steps.size() - 1});
+          {benefit * pending.steps.back().value, benefit, &pending, pending.steps.size() - 1, 0});
     }
   }
 
@@ -127,7 +130,8 @@ class BestOfferIntegral {
     double level;  // The highest that is still to come.
     double benefit;
     const PendingDraws* pending;
-    std::size_t step;
+    std::size_t step;    // If finite.
+    double log_benefit;  // If not.
 
     bool operator<(const Source& other) const { return level < other.level; }
   };
@@ -158,41 +162,32 @@ class BestOfferIntegral {
       mean += excess(source, std::max(source.level, floor_));  // So high an offer has no rival.
       lowest_ = std::max(lowest_, source.benefit * source.pending->low);
     }
-    std::make_heap(steps_.begin(), steps_.end());
+    highest_.reset(steps_.size(), [&](std::size_t k) { return steps_[k].level; });
     double unmet = 1;
     double above = kInfinity;
-    while (!steps_.empty() && steps_[0].level > floor_ &&
-           unmet * steps_[0].level > kNegligibleShare * mean) {
-      Source& top = steps_[0];
+    while (!steps_.empty()) {
+      Source& top = steps_[highest_.leader()];
+      if (!(top.level > floor_ && unmet * top.level > kNegligibleShare * mean)) break;
       const double chance = top.pending->steps[top.step].probability;
       if (!smooth_.empty()) mean += unmet * smooth_integral(top.level, above);
       mean += unmet * chance * (top.level - floor_);
       unmet *= 1 - chance;
       above = top.level;
       top.level = top.step == 0 ? 0 : top.benefit * top.pending->steps[--top.step].value;
-      sink_top();
+      highest_.lower_leader(top.level);
     }
     return smooth_.empty() ? mean : mean + unmet * smooth_integral(floor_, above);
   }
 
-  void sink_top() {
-    const Source sinking = steps_[0];
-    std::size_t hole = 0;
-    for (std::size_t child = 1; child < steps_.size(); child = 2 * hole + 1) {
-      child += child + 1 < steps_.size() && steps_[child] < steps_[child + 1] ? 1 : 0;
-      if (!(sinking < steps_[child])) break;
-      steps_[std::exchange(hole, child)] = steps_[child];
-    }
-    steps_[hole] = sinking;
-  }
-
   // The chance that some continuous offer is above a level.
-  double passed(double level) const {
+  double passed(double level, double log_level) const {
     double chance = 0;
     for (const Source& source : smooth_) {
       if (source.level < level || 1 - chance < 1e-3 * agreement_) break;
       const PendingDraws& pending = *source.pending;
-      const double one = outcomes_.survival(pending.item, level / source.benefit);
+      const auto read =
+          curve_ != nullptr ? (*curve_)(log_level - source.log_benefit) : std::nullopt;
+      const double one = read ? *read : outcomes_.survival(pending.item, level / source.benefit);
       double any = pending.whole == 1 ? one : 0;
       if (pending.whole > 1) any = -std::expm1(pending.whole * std::log1p(-one));
       any += (1 - any) * pending.fraction * one;
@@ -204,13 +199,15 @@ class BestOfferIntegral {
   // `known` holds every second value, or is null.
   void push_panel(double begin, double width, const double* known) {
     Panel panel{begin, width, {}, 0, 0};
+    const double log_lowest = std::log(lowest_);
     for (std::size_t k = 0; k < panel.values.size(); ++k) {
       if (known != nullptr && k % 2 == 0) {
         panel.values[k] = known[k / 2];
         continue;
       }
-      const double level = lowest_ * std::exp(begin + width * static_cast<double>(k) / 8);
-      panel.values[k] = level * passed(level);
+      const double above_lowest = begin + width * static_cast<double>(k) / 8;
+      const double level = lowest_ * std::exp(above_lowest);
+      panel.values[k] = level * passed(level, log_lowest + above_lowest);
     }
     const auto boole = [&](std::size_t first, std::size_t stride) {
       const auto at = [&](std::size_t k) { return panel.values[first + k * stride]; };
@@ -229,7 +226,7 @@ class BestOfferIntegral {
     to = std::min(to, smooth_[0].level);
     if (to <= from) return 0;
     const double flat_to = std::clamp(lowest_, from, to);
-    double integral = flat_to > from ? (flat_to - from) * passed(flat_to) : 0;
+    double integral = flat_to > from ? (flat_to - from) * passed(flat_to, std::log(flat_to)) : 0;
     if (flat_to == to || lowest_ == 0) return integral;
     const double begin = std::log(flat_to / lowest_);
     const double width = std::log(to / flat_to);
@@ -251,12 +248,14 @@ class BestOfferIntegral {
   }
 
   const Distribution& outcomes_;
+  const SurvivalCurve* curve_;
   double agreement_;
   double floor_ = 0;
   double scale_ = 0;   // The mean is at least this.
   double lowest_ = 0;  // Below this level, `passed` is as good as constant.
   std::vector<Source> smooth_;
   std::vector<Source> steps_;
+  Tournament highest_;  // Of `steps_`.
   std::vector<Panel> panels_;
   double error_ = 0;
 };
@@ -282,11 +281,21 @@ double integrate_best_offers(const FacilityLocation& objective, const Distributi
     control.spend(2000);
   }
 
+  // An offer's survival is read about fifty times, so a curve soon repays its making.
+  std::optional<SurvivalCurve> curve;
+  if (outcomes.size() == kAnySize && columns.entries() > kFewOffers) {
+    const auto smooth = std::find_if(pending.begin(), pending.end(), [](const PendingDraws& own) {
+      return own.steps.empty() && own.low > 0 && own.high > own.low;
+    });
+    if (smooth != pending.end())
+      curve.emplace(outcomes, smooth->item, smooth->low, smooth->high, 0.1 * agreement / draws);
+  }
+
   std::vector<double> means(objective.weights().size());
   constexpr Work kWorkOfOffer = 2000;
   parallel_for(control, means.size(), kWorkOfOffer * static_cast<Work>(columns.entries()),
                [&](std::size_t begin, std::size_t end, int) {
-                 BestOfferIntegral integral(outcomes, agreement);
+                 BestOfferIntegral integral(outcomes, curve ? &*curve : nullptr, agreement);
                  for (std::size_t t = begin; t < end; ++t) {
                    columns.for_each_in_row(static_cast<Index>(t), [&](std::size_t k, double b) {
                      integral.add(pending[k], b, b * sorted[k].to.seen);

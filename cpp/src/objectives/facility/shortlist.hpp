@@ -2,8 +2,31 @@
 
 #include "objectives/common/rows.hpp"
 #include "objectives/facility/passing.hpp"
+#include "support/memory.hpp"
+#include "support/wide_simd.hpp"
 
 namespace smsm {
+
+/// Room for a shortlist of each row. It is one block, since faulting in and freeing a block for
+/// each list would cost as much as filling them.
+class ShortlistStore {
+ public:
+  /// A list has at most one in this many of the row's targets.
+  static constexpr std::size_t kLeastSaving = 12;
+
+  explicit ShortlistStore(const Matrix& benefits)
+      : width_(benefits.columns() / kLeastSaving),
+        targets_(untouched<Index>(benefits.rows() * width_)),
+        benefits_(untouched<double>(benefits.rows() * width_)) {}
+
+  Index* targets(Index item) { return targets_.get() + item * width_; }
+  double* benefits(Index item) { return benefits_.get() + item * width_; }
+
+ private:
+  std::size_t width_;
+  Untouched<Index> targets_;
+  Untouched<double> benefits_;
+};
 
 /// The targets at which an item with a long dense row still beats the best offer.
 ///
@@ -14,21 +37,22 @@ class Shortlist {
  public:
   static constexpr std::size_t kLeastTargets = 1024;
 
-  bool known() const { return known_; }
+  bool known() const { return targets_ != nullptr; }
 
   /// Keeps the targets where `benefit * outcome` is above `best`, if they are few.
-  void try_to_learn(const Matrix& benefits, Index item, double outcome, const double* best) {
+  void try_to_learn(const Matrix& benefits, Index item, double outcome, const double* best,
+                    ShortlistStore& store) {
     thread_local PassingEntries passing;
     benefits.visit_row(item, [&](auto row) {
       if constexpr (decltype(row)::kDense) {
         if (!seems_short(row, outcome, best)) return;
-        vectorized([&] {
+        widely_vectorized([&] {
           const std::size_t count = passing.mark(row, outcome, best);
           if (count > row.size / kLeastSaving) return;
-          targets_.resize(count);
-          benefits_.resize(count);
-          passing.copy(row, targets_.data(), benefits_.data());
-          known_ = true;
+          targets_ = store.targets(item);
+          benefits_ = store.benefits(item);
+          size_ = count;
+          passing.copy(row, targets_, benefits_);
         });
       }
     });
@@ -37,8 +61,13 @@ class Shortlist {
   /// Calls `body(target, benefit)` for each target kept.
   template <class Body>
   void for_each(const Body& body) const {
-    for (std::size_t k = 0; k < targets_.size(); ++k)
+    for (std::size_t k = 0; k < size_; ++k)
       body(static_cast<std::size_t>(targets_[k]), benefits_[k]);
+  }
+
+  void read_ahead() const {
+    prefetch(targets_, size_);
+    prefetch(benefits_, size_);
   }
 
   /// Adds up `term(target, benefit)` in the lanes of a whole row, so that the bits are the same.
@@ -53,14 +82,12 @@ class Shortlist {
       benefits_[kept] = benefit;
       kept += static_cast<std::size_t>(benefit * outcome > best[t]);
     });
-    targets_.resize(kept);
-    benefits_.resize(kept);
+    size_ = kept;
     return total(sums);
   }
 
  private:
-  // A list has at most one in this many of the row's targets.
-  static constexpr std::size_t kLeastSaving = 12;
+  static constexpr std::size_t kLeastSaving = ShortlistStore::kLeastSaving;
 
   // A look at a few targets spares most of the passes that would find too many.
   template <class Row>
@@ -72,9 +99,9 @@ class Shortlist {
     return count <= kLooks / kLeastSaving + 2;
   }
 
-  Items targets_;
-  std::vector<double> benefits_;
-  bool known_ = false;
+  Index* targets_ = nullptr;
+  double* benefits_ = nullptr;
+  std::size_t size_ = 0;
 };
 
 }  // namespace smsm
