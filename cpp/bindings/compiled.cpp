@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstring>
 
 #include "bindings.hpp"
 #include "support/checks.hpp"
@@ -62,7 +63,8 @@ class CompiledObjective final : public Objective {
   template <class Write>
   double call(std::vector<double>& row, const Write& write) const {
     const auto fill = [&] {
-      std::fill(row.begin(), row.end(), 0.0);
+      // At the bindings' level of optimization, `std::fill` would be a slow loop.
+      if (!row.empty()) std::memset(row.data(), 0, row.size() * sizeof(double));
       write(row.data());
     };
     fill();

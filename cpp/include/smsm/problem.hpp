@@ -36,7 +36,7 @@ class Problem {
   /// The same problem under one more constraint.
   Problem also_under(const std::shared_ptr<const Constraint>& constraint) const;
 
-  Index size() const { return objective_->size(); }
+  Index size() const { return size_; }
   const Objective& objective() const { return *objective_; }
   const Distribution& outcomes() const { return *outcomes_; }
   /// With minimums, it allows the sets that can be completed to meet them.
@@ -65,6 +65,7 @@ class Problem {
   std::shared_ptr<const Objective> objective_;
   std::shared_ptr<const Distribution> outcomes_;
   std::shared_ptr<const Constraint> constraint_;
+  Index size_ = 0;
   Items include_;
   std::vector<char> excluded_;
   Index repeats_;

@@ -14,10 +14,10 @@ class LaminarTracker final : public Tracker {
   explicit LaminarTracker(const NestedLimits& limits) : limits_(limits), room_(limits.capacity) {}
 
   bool can_add(Index item) override {
-    for (Index set = limits_.set_of(item); set >= 0; set = limits_.parent[set]) {
-      if (room_[set] <= 0) return false;
-    }
-    return true;
+    Index least = kMaxIndex;
+    for (Index set = limits_.set_of(item); set >= 0; set = limits_.parent[set])
+      least = std::min(least, room_[set]);
+    return least > 0;
   }
   void add(Index item) override { change_room(item, -1); }
   void remove(Index item) override { change_room(item, 1); }

@@ -31,12 +31,12 @@ class Path {
       require_memory(text(steps_, " steps"),
                      steps_ * (40 + 16 * static_cast<double>(basis.size())));
     }
-    std::sort(basis.begin(), basis.end());
     for (const Index item : basis) ++visits_[item];
     sets_.push_back(std::move(basis));
   }
 
   Fractional finish() {
+    sort_sets();
     Fractional point{{}, std::move(sets_), {}, {}};
     for (Index item = 0; item < static_cast<Index>(visits_.size()); ++item)
       point.y.push_back(y(item));
@@ -45,6 +45,21 @@ class Path {
   }
 
  private:
+  // One counting sort serves all the sets.
+  void sort_sets() {
+    std::vector<std::size_t> ends{0};
+    for (const double visits : visits_)
+      ends.push_back(ends.back() + static_cast<std::size_t>(visits));
+    Items steps(ends.back());
+    for (std::size_t step = 0; step < sets_.size(); ++step) {
+      for (const Index item : sets_[step]) steps[ends[item]++] = static_cast<Index>(step);
+      sets_[step].clear();
+    }
+    for (std::size_t item = 0, k = 0; item < visits_.size(); ++item) {
+      for (; k < ends[item]; ++k) sets_[steps[k]].push_back(static_cast<Index>(item));
+    }
+  }
+
   double steps_;
   std::vector<double> visits_;
   std::vector<Items> sets_;

@@ -42,8 +42,14 @@ std::int64_t most_draws_in(const Constraint& constraint, const Problem& problem)
   for (const auto& part : constraint.parts()) most = std::min(most, most_draws_in(*part, problem));
   if (const NestedLimits* limits = constraint.nested_limits()) {
     std::vector<std::int64_t> draws(limits->parent.size());
-    for (Index item = 0; item < problem.size(); ++item)
-      draws[limits->set_of(item)] += problem.limit(item);
+    // Adding up a run of items in a register spares a wait for memory at each.
+    for (Index item = 0; item < problem.size();) {
+      const Index set = limits->set_of(item);
+      std::int64_t run = 0;
+      for (; item < problem.size() && limits->set_of(item) == set; ++item)
+        run += problem.limit(item);
+      draws[set] += run;
+    }
     for (std::size_t set = draws.size(); set-- > 1;) {
       draws[limits->parent[set]] += std::min<std::int64_t>(draws[set], limits->capacity[set]);
     }
@@ -77,6 +83,7 @@ Problem::Problem(std::shared_ptr<const Objective> objective,
       include_(std::move(rules.include)),
       repeats_(rules.repeats) {
   if (!objective_) refuse("objective is null");
+  size_ = objective_->size();
   if (!constraint_) constraint_ = std::make_shared<Laminar>(Laminar::cardinality(kMaxIndex));
   if (size() < 0) refuse("the objective has ", size(), " items; it must have at least 0");
   if (repeats_ < 1 || repeats_ > kMaxRepeats) {

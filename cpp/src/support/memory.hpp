@@ -1,6 +1,5 @@
 #pragma once
 
-#include <memory>
 #include <new>
 #include <string>
 #include <vector>
@@ -35,17 +34,6 @@ std::vector<T> large_zeros(std::size_t count) {
   prefer_huge_pages(zeros.data(), count * sizeof(T));
   zeros.resize(count);
   return zeros;
-}
-
-template <class T>
-using Untouched = std::unique_ptr<T[]>;  // NOLINT(*-avoid-c-arrays): a vector would write to it.
-
-/// Room for `count` numbers, on such pages. It takes memory only as it is written.
-template <class T>
-Untouched<T> untouched(std::size_t count) {
-  Untouched<T> room(new T[count]);
-  prefer_huge_pages(room.get(), count * sizeof(T));
-  return room;
 }
 
 }  // namespace smsm

@@ -32,8 +32,10 @@ class CoverageEvaluator final : public Evaluator {
   std::size_t batch_size() const override { return row_batch_size(reach_); }
 
  private:
-  double mean(Index item) const {
-    return state(item).absent() ? 0 : outcomes_.mean(item, state(item));
+  double mean(Index item, ItemState of) const {
+    if (of.absent()) return 0;
+    const bool part_of_a_draw = of.seen == 0 && of.draws <= 1 && !std::isnan(shared_mean_);
+    return part_of_a_draw ? of.draws * shared_mean_ : outcomes_.mean(item, of);
   }
 
   // In a row of a pattern.
@@ -66,35 +68,36 @@ class CoverageEvaluator final : public Evaluator {
   }
 
   void update(Index item, ItemState from, Control& control) override {
-    const double before = from.absent() ? 0 : outcomes_.mean(item, from);
-    const double after = mean(item);
+    const double before = mean(item, from);
+    const double after = mean(item, state(item));
     if (after == before) return;
     if (after < before) start_misses(control);
     if (before == 0 && !keeps_misses_) present_.push_back(item);
     // Adding up gains keeps the digits of tiny probabilities, which 1 - product would lose.
-    value_.add((after - before) * slope(item, before));
-    if (keeps_misses_) {
-      replace_misses(item, before, after);
-    } else {
-      close_targets(item, before, after);
-    }
+    value_.add((after - before) *
+               (keeps_misses_ ? slope(item, before) : close_targets(item, before, after)));
+    if (keeps_misses_) replace_misses(item, before, after);
     control.spend(4 * row_work(reach_, item));
   }
 
-  void close_targets(Index item, double before, double after) {
+  // Returns the slope at `before`.
+  double close_targets(Index item, double before, double after) {
+    means_[item] = after;
     double* open = open_.data();
     const auto share_left = [=](double a) {
       return positive_part(1 - a * after) / std::max(1 - a * before, kLeastMiss);
     };
-    if (reach_.is_pattern()) {
-      const double left = share_left(reach_.constant());
-      if (left != 0) only_closed_ = sums_current_ = false;
-      if (sums_current_) sums_->close(reach_, item, open);
-      change_targets(reach_, item, open, [left](double weight) { return weight * left; });
-    } else {
+    if (!reach_.is_pattern()) {
+      const double rate = slope(item, before);
       reach_.for_each_in_row(item, [=](std::size_t t, double a) { open[t] *= share_left(a); });
+      return rate;
     }
-    means_[item] = after;
+    const double a = reach_.constant();
+    const double left = share_left(a);
+    if (left != 0) only_closed_ = sums_current_ = false;
+    if (sums_current_) sums_->close(reach_, item, open);
+    return a / std::max(1 - a * before, kLeastMiss) *
+           change_targets(reach_, item, open, [left](double weight) { return weight * left; });
   }
 
   void replace_misses(Index item, double before, double after) {
@@ -150,12 +153,8 @@ class CoverageEvaluator final : public Evaluator {
     if (!keeps_misses_ && std::any_of(moves.begin(), moves.end(), shrinks)) start_misses(control);
     const auto find_gain = [&](std::size_t k, int) {
       const auto& [item, to] = moves[k];
-      if (state(item).absent() && to == ItemState{0, 1}) {
-        out[k] = first_mean(item) * first_slope(item);
-      } else {
-        const double now = mean(item);
-        out[k] = (outcomes_.mean(item, to) - now) * slope(item, now);
-      }
+      const double now = mean(item, state(item));
+      out[k] = (mean(item, to) - now) * (now == 0 ? first_slope(item) : slope(item, now));
     };
     // The work counts the same either way, so that no result depends on an evaluator's past.
     const Work before = control.work();
@@ -166,10 +165,6 @@ class CoverageEvaluator final : public Evaluator {
       for_each_row(reach_, moves, 1, control, find_gain);
     }
     gains_work_ += control.work() - before;
-  }
-
-  double first_mean(Index item) const {
-    return std::isnan(shared_mean_) ? outcomes_.mean(item, {0, 1}) : shared_mean_;
   }
 
   // Below every chance of a miss that is above zero, so that it only keeps 0 / 0 at zero.

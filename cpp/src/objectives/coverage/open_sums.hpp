@@ -6,20 +6,27 @@
 
 namespace smsm {
 
-/// Replaces `numbers[t]` with `change(numbers[t])` for each target of a row. Eight are read before
-/// any is written, since some processors hold a read back until earlier writes have an address.
+/// Replaces `numbers[t]` with `change(numbers[t])` for each target of a row, and returns the sum of
+/// the old ones. Eight are read before any is written, since some processors hold a read back until
+/// earlier writes have an address.
 template <class Change>
-void change_targets(const Matrix& matrix, Index item, double* numbers, const Change& change) {
-  matrix.visit_row(item, [=](const auto row) {
+double change_targets(const Matrix& matrix, Index item, double* numbers, const Change& change) {
+  return matrix.visit_row(item, [=](const auto row) {
+    double sum = 0;
     std::size_t k = 0;
     for (; k + kLanes <= row.size; k += kLanes) {
       std::array<std::size_t, kLanes> targets{};
-      Lanes changed{};
+      Lanes old{};
       for (std::size_t lane = 0; lane < kLanes; ++lane)
-        changed[lane] = change(numbers[targets[lane] = row.target(k + lane)]);
-      for (std::size_t lane = 0; lane < kLanes; ++lane) numbers[targets[lane]] = changed[lane];
+        old[lane] = numbers[targets[lane] = row.target(k + lane)];
+      for (std::size_t lane = 0; lane < kLanes; ++lane) numbers[targets[lane]] = change(old[lane]);
+      sum += total(old);
     }
-    for (; k < row.size; ++k) numbers[row.target(k)] = change(numbers[row.target(k)]);
+    for (; k < row.size; ++k) {
+      double& number = numbers[row.target(k)];
+      sum += std::exchange(number, change(number));
+    }
+    return sum;
   });
 }
 

@@ -1,5 +1,4 @@
 #include <map>
-#include <optional>
 
 #include "objectives/common/rows.hpp"
 #include "objectives/facility/best_offer.hpp"
@@ -246,11 +245,8 @@ class FacilityEvaluator final : public Evaluator {
   void compute_gains(Span<const Move> moves, double* out, Control& control) override {
     if (!has_lists_ && takes_back(moves)) start_lists(control);
     refresh(control);
-    if (benefits_.is_dense() && weights_.size() >= Shortlist::kLeastTargets && !picked_.empty() &&
-        uncertain_ == 0 && !has_shrunk_) {
-      if (!store_) store_.emplace(benefits_);
+    if (benefits_.is_dense() && weights_.size() >= Shortlist::kLeastTargets && !picked_.empty())
       shortlists_.resize(benefits_.rows());
-    }
     // Equal rows must get equal bits, so one way serves all the gains of a state. Plans that only
     // grow ask for many gains in each; those that also shrink ask for too few to repay a table.
     if (table_stale_ && uncertain_ > 0) fill_table(control);
@@ -330,8 +326,7 @@ class FacilityEvaluator final : public Evaluator {
     // Only an absent item is sure to come just once in a batch, and so on just one thread.
     if (shortlist_serves(item, outcome) && state(item).absent()) {
       Shortlist& list = shortlists_[item];
-      list.read_ahead();
-      if (!list.known()) list.try_to_learn(benefits_, item, highest, means_.data(), *store_);
+      if (!list.known()) list.try_to_learn(benefits_, item, highest, means_.data());
       if (list.known()) return list.sum_and_prune(term, highest, means_.data());
     }
     return sum_over_row(benefits_, item, term);
@@ -388,7 +383,6 @@ class FacilityEvaluator final : public Evaluator {
   OfferTable table_;
   bool table_stale_ = true;
   bool table_usable_ = false;
-  std::optional<ShortlistStore> store_;
   std::vector<Shortlist> shortlists_;
   bool has_shrunk_ = false;
 };
