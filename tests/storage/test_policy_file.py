@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from instances import Instance
 from objective_cases import OBJECTIVES
 from rounds import generators, pick
+from scipy import stats
 
 VERSION_1 = Path(__file__).with_name("policy_version_1.json")
 REACH = np.array([[1, 1, 0], [0, 1, 1], [0, 0, 1], [1, 0, 0], [0, 0.5, 0], [0.25, 0, 0]])
@@ -85,9 +86,48 @@ def test_a_loaded_policy_goes_on_as_the_saved_one_does(tmp_path, method, count):
         ({"repeats": 2}, "rules"),
     ],
 )
-def test_another_problem_is_refused_with_what_differs(changes, part):
-    with pytest.raises(ValueError, match=f"another problem.*{part}"):
-        smsm.AdaptivePolicy.load(VERSION_1, depots(**changes))
+def test_another_problem_is_refused_with_what_differs(tmp_path, changes, part):
+    smsm.AdaptivePolicy(depots()).save(tmp_path / "policy.json")
+    for path in VERSION_1, tmp_path / "policy.json":
+        with pytest.raises(ValueError, match=f"another problem.*{part}"):
+            smsm.AdaptivePolicy.load(path, depots(**changes))
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1, 1e6])
+@pytest.mark.parametrize("toward", [0, np.inf])
+def test_the_last_bits_of_another_processor_do_not_make_another_problem(tmp_path, unit, toward):
+    def build(computed):
+        costs = computed(unit * np.exp(REACH))
+        objective = smsm.FacilityLocation.from_costs(costs, 3 * unit) + smsm.Coverage(REACH)
+        outcomes = smsm.Discrete([0, 0.5, 1], computed(np.array([0.25, 0.5, 0.25])))
+        return smsm.Problem(objective, outcomes, smsm.Budget(computed(np.arange(1.0, 7)), 6.5))
+
+    policy, path = smsm.AdaptivePolicy(build(np.asarray)), tmp_path / "policy.json"
+    policy.tell(1, 0.5)
+    policy.save(path)
+    loaded = smsm.AdaptivePolicy.load(path, build(lambda numbers: np.nextafter(numbers, toward)))
+    assert loaded.items.tolist() == [1]
+    with pytest.raises(ValueError, match="another problem"):
+        smsm.AdaptivePolicy.load(path, build(np.flip))
+
+
+def test_large_whole_numbers_count_in_full(tmp_path):
+    first, second = (depots(objective=smsm.Coverage(REACH, [1, 1, 2**40 + k])) for k in (0, 1))
+    smsm.AdaptivePolicy(first).save(tmp_path / "policy.json")
+    with pytest.raises(ValueError, match="another problem"):
+        smsm.AdaptivePolicy.load(tmp_path / "policy.json", second)
+
+
+@pytest.mark.parametrize("outcomes", [stats.bernoulli(0.75), [stats.binom(1, 0.75)] * 6])
+def test_only_a_file_without_rounded_digests_takes_scipys_chances_on_trust(tmp_path, outcomes):
+    with pytest.warns(smsm.InputWarning, match="between processors"):
+        policy = smsm.AdaptivePolicy.load(VERSION_1, depots(outcomes=outcomes))
+    assert policy.items.tolist() == [2, 0]
+    with pytest.raises(ValueError, match="another problem"):
+        smsm.AdaptivePolicy.load(VERSION_1, depots(outcomes=outcomes, constraint=4))
+    policy.save(tmp_path / "policy.json")
+    with pytest.raises(ValueError, match=r"another problem.*outcomes"):
+        smsm.AdaptivePolicy.load(tmp_path / "policy.json", depots(outcomes=stats.bernoulli(0.7)))
 
 
 @pytest.mark.parametrize("storage", [np.float32, np.asfortranarray, scipy.sparse.csc_array])
@@ -117,6 +157,7 @@ def test_only_a_replanning_policy_needs_version_2(tmp_path, load):
     smsm.AdaptivePolicy.load(VERSION_1, depots()).save(path)
     greedy, released = json.loads(path.read_text()), json.loads(VERSION_1.read_text())
     assert list(greedy) == list(released)
+    assert released["problem"].items() <= greedy["problem"].items()
     assert [greedy[name] for name in ("version", "skips")] == [1, released["skips"]]
 
     policy = smsm.AdaptivePolicy(depots(), method="replan", effort=2)

@@ -36,19 +36,6 @@ class Matrix(Restorable):
         for first in range(0, max(self.shape[0], 1), rows):
             yield self.core.export_rows(first, min(first + rows, self.shape[0]))
 
-    def digests(self, absent: float) -> list[str]:
-        """Of the entries other than `absent`, whatever the storage and the float type."""
-        import hashlib
-
-        places, numbers, row = hashlib.sha256(), hashlib.sha256(), 0
-        for sizes, columns, values in self.blocks():
-            rows = np.repeat(np.arange(row, row + len(sizes), dtype=np.int64), sizes)
-            kept = values != absent
-            places.update((rows * self.shape[1] + columns)[kept].astype("<i8").tobytes())
-            numbers.update((values[kept] + 0.0).astype("<f8").tobytes())
-            row += len(sizes)
-        return [places.hexdigest(), numbers.hexdigest()]
-
     def to_user(self) -> Any:
         """The array itself, or a new scipy matrix."""
         if self.dense is not None:
@@ -82,6 +69,13 @@ class Matrix(Restorable):
         return (
             f"<{self.shape[0]} x {self.shape[1]} {'sparse ' if self.dense is None else ''}matrix>"
         )
+
+
+class CostEntries:
+    """A matrix whose absent entries stand for infinity, as a fingerprint must know."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self.matrix = matrix
 
 
 def is_sparse(value: object) -> bool:

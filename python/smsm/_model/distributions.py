@@ -130,6 +130,9 @@ class Discrete(Distribution):
     1.5
     """
 
+    # Whether scipy computed the probabilities, whose last bits then depend on the processor.
+    _from_scipy = False
+
     def __init__(self, values: ArrayLike, probabilities: ArrayLike) -> None:
         tables: dict[str, Any] = {}
         items: dict[str, Labels | None] = {}

@@ -121,7 +121,7 @@ class Part(Immutable, Restorable):
         return f"{type(self).__name__}({', '.join(given)})"
 
 
-_PICKLED = ("_indexed", "_keys", "_labels", "_targets")
+_PICKLED = ("_from_scipy", "_indexed", "_keys", "_labels", "_targets")
 
 
 def rebuild(kind: type[_P], arguments: dict[str, Any], state: dict[str, Any]) -> _P:

@@ -103,7 +103,9 @@ def _listed(view: "_Law") -> Discrete | None:
         return None
     in_tail = np.isinf(view.high) & (values > view.mean)
     chances[values * chances < 1e-20 * np.where(in_tail, view.mean, 0)] = 0
-    return Discrete(values.T, chances.T)
+    listed = Discrete(values.T, chances.T)
+    listed._from_scipy = True
+    return listed
 
 
 class _Law:

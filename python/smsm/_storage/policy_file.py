@@ -54,7 +54,7 @@ def write_history(path: str | os.PathLike[str], history: History, problem: Probl
 def read_history(path: str | os.PathLike[str], problem: Problem) -> History:
     import json
 
-    from .fingerprint import fingerprint
+    from .fingerprint import require_same_problem
 
     name = os.fspath(path)
     with open(name, "rb") as file:
@@ -77,10 +77,7 @@ def read_history(path: str | os.PathLike[str], problem: Problem) -> History:
             raise ValueError(f'{name} is damaged: its "{field}" is missing or malformed')
     if content["checksum"] != _checksum(content):
         raise ValueError(f"{name} is damaged: its content does not match its checksum")
-    for part, digest in fingerprint(problem).items():
-        saved = content["problem"].get(part)
-        if saved != digest and saved != fingerprint(problem, released=True)[part]:
-            raise ValueError(f"{name} was saved for another problem: they differ in the {part}")
+    require_same_problem(name, content["problem"], problem)
     return History(**{field: content[field] for field in History._fields if field in fields})
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from ... import _core
 from ..._calls import Progress
 from ..._data.arrays import MAX_INDEX
+from ..._data.matrix import CostEntries
 from ..._data.tables import Pairs, require_one_measure
 from ..._errors import warn
 from .over_targets import Metric, OverTargets
@@ -173,4 +174,4 @@ class FacilityLocation(OverTargets):
         costs = self._arguments.get("c")
         if costs is None:
             return self._arguments
-        return {**self._arguments, "c": [np.array(costs.shape), costs.digests(absent=np.inf)]}
+        return {**self._arguments, "c": CostEntries(costs)}
