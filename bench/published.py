@@ -115,8 +115,8 @@ def _print_against_records(title, rows, precision=0):
     names, plans, values, records = zip(*rows, strict=True)
     leads = np.subtract(values, records)
     note = (
-        f"{np.sum(leads < -precision)} missed and {np.sum(leads > precision)} beaten of {len(rows)}, "
-        f"mean gap {np.mean([plan.gap for plan in plans]):.2%}"
+        f"{np.sum(leads < -precision)} missed and {np.sum(leads > precision)} beaten "
+        f"of {len(rows)}, mean gap {np.mean([plan.gap for plan in plans]):.2%}"
     )
     print_row(title, "smsm", np.mean([plan.seconds for plan in plans]), note=note)
     for k in np.flatnonzero(abs(leads) > precision):

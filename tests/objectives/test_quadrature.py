@@ -84,6 +84,18 @@ def test_a_value_is_its_integral(kind):
         assert found.value == pytest.approx(true_value(benefits, weights, laws, draws), rel=1e-5)
 
 
+@pytest.mark.parametrize("name", [name for name in LAWS if name != "counts"])
+def test_a_value_is_its_integral_over_thousands_of_offers(name):
+    rng = generator("thousands", name)
+    benefits, units = rng.uniform(0.1, 1, (5, 2)), rng.lognormal(0, 1, 300)
+    (outcomes, law), draws = LAWS[name], [0.3, 1, 1, 2.5, 40]
+    objective = smsm.FacilityLocation(np.kron(benefits, units))
+    found = smsm.multilinear(smsm.Problem(objective, outcomes, repeats=40), draws)
+    truth = units.sum() * true_value(benefits, np.ones(2), [law] * 5, draws)
+    # At a step, the error can be three times the difference between the two rules.
+    assert found.value == pytest.approx(truth, rel=3e-5 if name == "narrow" else 1e-5)
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_bounds_hold_and_are_tight(kind):
     for rng in generators(1, "bounds", kind):
