@@ -5,6 +5,8 @@
 
 namespace smsm {
 
+const double kOpaqueZero = 0;
+
 bool avx2_usable() {
 #ifdef SMSM_HAS_AVX2_KERNELS
   // NOLINTNEXTLINE(concurrency-mt-unsafe): it is read once, and nothing here sets variables.

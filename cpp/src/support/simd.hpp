@@ -130,6 +130,10 @@ inline void subtract_multiple(std::vector<double>& from, double factor,
   });
 }
 
-inline double positive_part(double number) { return number > 0 ? number : 0; }
+/// Zero, out of the compiler's sight. Against a literal, GCC takes a maximum with a branch, which
+/// is often mispredicted, or with two vector instructions in place of one.
+extern const double kOpaqueZero;
+
+inline double positive_part(double number) { return number > kOpaqueZero ? number : kOpaqueZero; }
 
 }  // namespace smsm
