@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <exception>
 #include <mutex>
+#include <vector>
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -59,9 +60,44 @@ class Contention {
 
 Contention contention;
 
+// Each worker begins with its own part of the range, and then helps with the others'. From one loop
+// to the next, an index so tends to stay with the core whose cache holds its data.
+class Chunks {
+ public:
+  Chunks(std::size_t count, std::size_t chunk, std::size_t workers)
+      : chunk_(chunk), parts_(workers) {
+    for (std::size_t k = 0; k < workers; ++k) {
+      parts_[k].next = count * k / workers;
+      parts_[k].end = count * (k + 1) / workers;
+    }
+  }
+
+  template <class Body>
+  void take_all(std::size_t worker, const Body& body) {
+    for (std::size_t turn = 0; turn < parts_.size(); ++turn) {
+      Part& part = parts_[(worker + turn) % parts_.size()];
+      for (std::size_t begin = 0; (begin = part.next.fetch_add(chunk_)) < part.end;)
+        body(begin, std::min(begin + chunk_, part.end));
+    }
+  }
+
+  void cancel() {
+    for (Part& part : parts_) part.next = part.end;
+  }
+
+ private:
+  struct alignas(64) Part {
+    std::atomic<std::size_t> next = 0;
+    std::size_t end = 0;
+  };
+
+  std::size_t chunk_;
+  std::vector<Part> parts_;
+};
+
 void run_on_threads(Control& control, int threads, std::size_t count, std::size_t chunk,
                     const RangeTask& task) {
-  std::atomic<std::size_t> next = 0;
+  Chunks chunks(count, chunk, static_cast<std::size_t>(threads));
   std::atomic<int> finished = 0;
   std::exception_ptr failure;
   std::mutex failure_lock;
@@ -70,7 +106,7 @@ void run_on_threads(Control& control, int threads, std::size_t count, std::size_
       step();
     } catch (...) {
       const std::lock_guard<std::mutex> hold(failure_lock);
-      next = count;
+      chunks.cancel();
       // A cancellation may be the mere echo of a failure on the calling thread.
       if (!failure || omp_get_thread_num() == 0) failure = std::current_exception();
     }
@@ -82,10 +118,10 @@ void run_on_threads(Control& control, int threads, std::size_t count, std::size_
     const int worker = omp_get_thread_num();
     contention.note_delay(Contention::Clock::now() - began);
     guarded([&] {
-      for (std::size_t begin = 0; (begin = next.fetch_add(chunk)) < count;) {
-        task(begin, std::min(begin + chunk, count), worker);
+      chunks.take_all(static_cast<std::size_t>(worker), [&](std::size_t begin, std::size_t end) {
+        task(begin, end, worker);
         if (worker == 0) control.poll();
-      }
+      });
       // Only the calling thread can hear Ctrl-C, so it listens until the others are done.
       while (worker == 0 && finished < omp_get_num_threads() - 1) {
         control.poll();

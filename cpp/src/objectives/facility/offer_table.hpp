@@ -46,23 +46,32 @@ class OfferTable {
   void excesses(const Matrix& benefits, Span<const Outcome> queries, double* out, Work work_each,
                 Control& control) const {
     const std::size_t groups = queries.size() / kRowsAtOnce;
-    const std::size_t tasks = groups + queries.size() % kRowsAtOnce;
-    parallel_for(control, tasks, work_each * static_cast<Work>(queries.size()),
+    const std::size_t passes = groups + queries.size() % kRowsAtOnce;
+    const std::size_t strips = (blocks_.size() + kBlocksInStrip - 1) / kBlocksInStrip;
+    std::vector<double> sums(strips * queries.size());
+    parallel_for(control, strips * passes, work_each * static_cast<Work>(queries.size()),
                  [&](std::size_t begin, std::size_t end, int) {
                    for (std::size_t task = begin; task < end; ++task) {
-                     const std::size_t k = task + std::min(task, groups) * (kRowsAtOnce - 1);
-                     if (task < groups) {
-                       sum_rows<kRowsAtOnce>(benefits, &queries[k], out + k);
+                     const std::size_t strip = task / passes;
+                     const std::size_t pass = task % passes;
+                     const std::size_t k = pass + std::min(pass, groups) * (kRowsAtOnce - 1);
+                     double* own = &sums[strip * queries.size() + k];
+                     if (pass < groups) {
+                       sum_rows<kRowsAtOnce>(benefits, &queries[k], strip, own);
                      } else {
-                       sum_rows<1>(benefits, &queries[k], out + k);
+                       sum_rows<1>(benefits, &queries[k], strip, own);
                      }
                    }
                  });
+    std::fill_n(out, queries.size(), 0);
+    for (std::size_t k = 0; k < sums.size(); ++k) out[k % queries.size()] += sums[k];
   }
 
  private:
   // The table does not fit in the first cache, so rows share a pass over it.
   static constexpr std::size_t kRowsAtOnce = 4;
+  // All rows pass one strip of targets before the next, while it is in one core's second cache.
+  static constexpr std::size_t kBlocksInStrip = 64;
 
   struct alignas(64) Level {
     Lanes values;
@@ -70,7 +79,8 @@ class OfferTable {
   };
 
   template <std::size_t kRows>
-  void sum_rows(const Matrix& benefits, const Outcome* queries, double* out) const {
+  void sum_rows(const Matrix& benefits, const Outcome* queries, std::size_t strip,
+                double* out) const {
     benefits.visit_row(queries[0].item, [&](auto first) {
       using Row = decltype(first);
       if constexpr (Row::kDense) {
@@ -80,17 +90,18 @@ class OfferTable {
             if constexpr (std::is_same_v<decltype(row), Row>) rows[r] = row;
           });
         }
-        widely_vectorized([&] { sum_dense_rows(rows, queries, out); });
+        widely_vectorized([&] { sum_dense_rows(rows, queries, strip, out); });
       }
     });
   }
 
   // The rows come from memory while the arithmetic goes on.
   template <class Row, std::size_t kRows>
-  void sum_dense_rows(const std::array<Row, kRows>& rows, const Outcome* queries,
+  void sum_dense_rows(const std::array<Row, kRows>& rows, const Outcome* queries, std::size_t strip,
                       double* out) const {
     std::array<Lanes, kRows> sums{};
-    for (std::size_t block = 0; block < blocks_.size(); ++block) {
+    const std::size_t end = std::min((strip + 1) * kBlocksInStrip, blocks_.size());
+    for (std::size_t block = strip * kBlocksInStrip; block < end; ++block) {
       std::array<Lanes, kRows> offered;  // NOLINT(*-member-init): written before it is read.
       for (std::size_t r = 0; r < kRows; ++r)
         read_block(rows[r], block * kLanes, queries[r].value, offered[r]);
