@@ -45,7 +45,7 @@ void CutMixer::mix(Span<const double> weights, const double* intercepts, double*
     const double shifted = intercept * kBuckets + kWholeNumbersFrom;
     std::uint64_t bits = 0;
     std::memcpy(&bits, &shifted, sizeof bits);
-    const Segment* segment = segments + first[bits & (2 * kBuckets - 1)];
+    const Segment* segment = segments + first[bits & std::uint64_t{2 * kBuckets - 1}];
     segment += segment->next_from <= intercept ? 1 : 0;
     while (segment->next_from <= intercept) ++segment;
     return *segment;

@@ -205,8 +205,10 @@ class CoverageRelaxation final : public NativeRelaxation {
     if (!proportional() || !reach_.is_pattern()) return false;
     const Work work = rows_work(reach_, items);
     const Work price = SubsetSums::kBuildWork * static_cast<Work>(reach_.entries()) / 2;
-    if (plain_work_ < price && (plain_work_ += work) >= price)
-      subset_sums_ = SubsetSums::of(reach_, control);
+    if (plain_work_ < price) {
+      plain_work_ += work;
+      if (plain_work_ >= price) subset_sums_ = SubsetSums::of(reach_, control);
+    }
     return subset_sums_ && work > 2 * table_work();
   }
   Work table_work() const { return 4 * static_cast<Work>(weights_.size()); }
