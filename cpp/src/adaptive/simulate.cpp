@@ -150,8 +150,11 @@ class Simulator {
     const std::size_t before = runs.size();
     runs.resize(before + count);
     std::vector<char> finished(count);
-    const auto run_range = [&](std::size_t begin, std::size_t end, int worker, Control& own) {
-      for (auto k = static_cast<Index>(begin); k < static_cast<Index>(end); ++k) {
+    // Runs begin in order, whichever thread takes them, so that the deadline wastes few.
+    std::atomic<Index> next = 0;
+    const auto run_next = [&](std::size_t how_many, int worker, Control& own) {
+      for (; how_many > 0; --how_many) {
+        const Index k = next++;
         const RunDraws draws{first.draws, first.sample + k, first.number + k};
         runs[before + k] = player_->play(worker, draws, own);
         finished[k] = 1;
@@ -162,14 +165,14 @@ class Simulator {
     control.report("simulation", static_cast<double>(done_), static_cast<double>(total_));
     try {
       if (!is_thread_safe(player_->basis().truth->problem()) || count == 1) {
-        run_range(0, count, 0, control);
+        run_next(count, 0, control);
         return;
       }
       std::vector<std::string> violations(control.threads());
       parallel_for(control, count, player_->run_work() * count,
                    [&](std::size_t begin, std::size_t end, int worker) {
                      Control own = Control::for_task(control);
-                     run_range(begin, end, worker, own);
+                     run_next(end - begin, worker, own);
                      if (violations[worker].empty()) violations[worker] = own.violation();
                    });
       for (const std::string& violation : violations) control.report_violation(violation);
