@@ -13,6 +13,7 @@ class LaminarTracker final : public Tracker {
  public:
   explicit LaminarTracker(const NestedLimits& limits) : limits_(limits), room_(limits.capacity) {}
 
+  // An early return would be a branch that is often mispredicted.
   bool can_add(Index item) override {
     Index least = kMaxIndex;
     for (Index set = limits_.set_of(item); set >= 0; set = limits_.parent[set])

@@ -1,6 +1,7 @@
 """Digests of a problem's data, by which a saved policy knows its problem.
 
-They are part of the stored format: a change here needs a new version and a migration.
+They are part of the stored format. A digest may be added, since readers pass over those that they
+do not know, but a change to one needs a new version and a migration.
 """
 
 import hashlib

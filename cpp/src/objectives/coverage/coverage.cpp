@@ -45,10 +45,6 @@ class CoverageEvaluator final : public Evaluator {
                         [open = open_.data()](std::size_t t, double) { return open[t]; });
   }
 
-  double first_slope(Index item) const {
-    return reach_.is_pattern() ? reach_.constant() * open_weight(item) : slope(item, 0);
-  }
-
   // The derivative of the value by the item's mean outcome, which is `mean` now.
   double slope(Index item, double mean) const {
     const double* open = open_.data();
@@ -74,13 +70,16 @@ class CoverageEvaluator final : public Evaluator {
     if (after < before) start_misses(control);
     if (before == 0 && !keeps_misses_) present_.push_back(item);
     // Adding up gains keeps the digits of tiny probabilities, which 1 - product would lose.
-    value_.add((after - before) *
-               (keeps_misses_ ? slope(item, before) : close_targets(item, before, after)));
-    if (keeps_misses_) replace_misses(item, before, after);
+    if (keeps_misses_) {
+      value_.add((after - before) * slope(item, before));
+      replace_misses(item, before, after);
+    } else {
+      value_.add((after - before) * close_targets(item, before, after));
+    }
     control.spend(4 * row_work(reach_, item));
   }
 
-  // Returns the slope at `before`.
+  // Returns the slope at `before`, which a pattern gives in the same pass.
   double close_targets(Index item, double before, double after) {
     means_[item] = after;
     double* open = open_.data();
@@ -154,7 +153,7 @@ class CoverageEvaluator final : public Evaluator {
     const auto find_gain = [&](std::size_t k, int) {
       const auto& [item, to] = moves[k];
       const double now = mean(item, state(item));
-      out[k] = (mean(item, to) - now) * (now == 0 ? first_slope(item) : slope(item, now));
+      out[k] = (mean(item, to) - now) * slope(item, now);
     };
     // The work counts the same either way, so that no result depends on an evaluator's past.
     const Work before = control.work();
