@@ -9,11 +9,12 @@ from types import TracebackType
 from typing import Any
 
 from . import _core
-from ._data.arrays import as_float, as_int, shown
+from ._data.arrays import as_float, as_int, as_plain, shown
 from ._data.foreign import loaded
+from ._data.scalars import BoolLike, FloatLike, IntLike
 from ._errors import AssumptionWarning, warn
 
-Progress = Callable[[str, float, float], object] | bool | None
+Progress = Callable[[str, float, float], object] | BoolLike | None
 
 MAX_SAMPLES = 10**9
 _SECONDS_BEFORE_A_BAR = 1.0
@@ -34,12 +35,13 @@ class Call:
     def __init__(
         self,
         *,
-        seed: int = 0,
-        samples: int | None = None,
-        threads: int | None = None,
-        time_limit: float | None = None,
+        seed: IntLike = 0,
+        samples: IntLike | None = None,
+        threads: IntLike | None = None,
+        time_limit: FloatLike | None = None,
         progress: Progress = None,
     ) -> None:
+        progress = as_plain(progress)
         if not (progress is None or isinstance(progress, bool) or callable(progress)):
             raise TypeError(
                 f"progress is {shown(progress)}; it must be None, True, False or a function"

@@ -13,6 +13,7 @@ from ._data.arrays import Floats, as_list, require_type
 from ._data.coordinates import in_degrees, read_places, warn_if_swapped
 from ._data.labels import Labels, aligned, positions
 from ._data.naming import known_positions
+from ._data.scalars import BoolLike, IntLike
 from ._model.objectives.coverage import Coverage
 from ._model.objectives.facility_location import FacilityLocation
 from ._model.problem import Problem, require_problem
@@ -151,8 +152,8 @@ def outcomes(
     gap: AdaptivityGap | Estimate | Mapping[str, Estimate],
     ax: "Axes | None" = None,
     *,
-    seed: int = 0,
-    threads: int | None = None,
+    seed: IntLike = 0,
+    threads: IntLike | None = None,
     progress: Progress = None,
 ) -> "Axes":
     """How plans and policies turn out.
@@ -221,7 +222,7 @@ def coverage_map(
     target_xy: Any = None,
     ax: "Axes | None" = None,
     *,
-    geographic: bool = False,
+    geographic: BoolLike = False,
 ) -> "Axes":
     """The picks, and the targets as dots whose areas grow with their weights.
 
@@ -336,7 +337,7 @@ def _draw_picks(ax: "Axes", places: Floats) -> None:
     ax.scatter(x, y, area, _RED, marker="^", edgecolors="black", lw=edge, zorder=3, label="Pick")
 
 
-def _places(name: str, value: Any, labels: Labels, what: str, geographic: bool) -> Floats:
+def _places(name: str, value: Any, labels: Labels, what: str, geographic: BoolLike) -> Floats:
     found = read_places(name, aligned(name, value, labels, what, more=True), plane=True)
     places = in_degrees(name, found, False)[:, ::-1] if geographic else found.in_order("x", "y")
     if places.shape != (len(labels), 2):

@@ -15,6 +15,7 @@ from .._calls import Call, Progress
 from .._errors import warn
 from .arrays import MAX_INDEX, Floats, as_float, as_int, shown
 from .coordinates import in_degrees, in_one_space, read_places, warn_if_swapped
+from .scalars import FloatLike, IntLike
 
 _METRICS = ("euclidean", "cosine", "great_circle")
 _EARTH_RADIUS_KM = 6371.0088
@@ -87,16 +88,16 @@ class Geometry:
 
     def distances(
         self,
-        radius: float | None,
-        neighbors: int | None,
-        threads: int | None = None,
+        radius: FloatLike | None,
+        neighbors: IntLike | None,
+        threads: IntLike | None = None,
         progress: Progress = False,
     ) -> Any:
         """Items x targets: dense, or sparse if only some pairs are kept. Zeros stay stored."""
         if radius is not None and not (radius := as_float("radius", radius)) >= 0:
             raise ValueError(f"radius is {radius}; it must be at least 0")
         # The slack keeps a pair that lies on the radius, however its distance rounds.
-        reach = np.inf if radius is None else self._chord(radius) * (1 + 1e-12)
+        reach = np.inf if radius is None else self._chord(float(radius)) * (1 + 1e-12)
         count = self._shape[0]
         if neighbors is not None:
             count = min(as_int("neighbors", neighbors, 1), count)

@@ -11,6 +11,7 @@ from .._data.arrays import MAX_INDEX, as_float, as_plain, frozen, shown
 from .._data.ends import pair_ends
 from .._data.labels import positions, row_labels
 from .._data.naming import ByLabel, ItemNames, Position, Positions
+from .._data.scalars import FloatLike
 from .constraints import Constraint
 from .part import rebuild
 
@@ -41,7 +42,9 @@ class Conflicts(Constraint):
         self._set_up(pairs=_as_pairs(codes), named=list(numbers), size=None)
 
     @classmethod
-    def from_points(cls, points: Any, distance: float, *, metric: str = "euclidean") -> "Conflicts":
+    def from_points(
+        cls, points: Any, distance: FloatLike, *, metric: str = "euclidean"
+    ) -> "Conflicts":
         """No two picks lie closer than `distance`. Exactly that far apart is allowed.
 
         `points` has a row for each item, and it and `metric` are as in `Coverage.from_points`.

@@ -25,6 +25,7 @@ from .._data.labels import aligned, nearest, row_labels
 from .._data.matrix import as_matrix
 from .._data.naming import ItemNames, known_positions, unresolved
 from .._data.rounding import precision
+from .._data.scalars import FloatLike, IntLike
 from .part import Part, rebuild
 
 
@@ -40,10 +41,10 @@ class Constraint(Part):
 
     _native: _core.Constraint
 
-    def __and__(self, other: "Constraint | int") -> "Constraint":
+    def __and__(self, other: "Constraint | IntLike") -> "Constraint":
         return rebuild(Intersection, {"first": self, "second": as_constraint(other)}, {})
 
-    def __rand__(self, other: int) -> "Constraint":
+    def __rand__(self, other: IntLike) -> "Constraint":
         return as_constraint(other) & self
 
     def _rejects_the_empty_set(self) -> bool:
@@ -91,7 +92,7 @@ class Cardinality(Constraint):
     [1, 2]
     """
 
-    def __init__(self, k: int) -> None:
+    def __init__(self, k: IntLike) -> None:
         self._set_up(k=as_capacity("k", k))
 
     def _build(self) -> None:
@@ -115,9 +116,9 @@ class Partition(Constraint):
     def __init__(
         self,
         groups: Iterable[Hashable],
-        capacity: int | Mapping[Any, int | None] | None = 1,
+        capacity: IntLike | Mapping[Any, IntLike | None] | None = 1,
         *,
-        minimum: int | Mapping[Any, int] = 0,
+        minimum: IntLike | Mapping[Any, IntLike] = 0,
     ) -> None:
         self._note_labels(groups=row_labels(groups))
         codes, names = as_codes("groups", groups)
@@ -178,7 +179,7 @@ class Laminar(Constraint):
     [0, 2]
     """
 
-    def __init__(self, sets: Iterable[Iterable[Any]], capacities: Iterable[int]) -> None:
+    def __init__(self, sets: Iterable[Iterable[Any]], capacities: Iterable[IntLike]) -> None:
         if (set_names := row_labels(sets)) is not None:
             capacities = aligned("capacities", capacities, set_names, "sets", more=True)
         elif is_mapping(capacities):
@@ -254,7 +255,7 @@ class LinearMatroid(Constraint):
     [0, 2]
     """
 
-    def __init__(self, vectors: Any, *, tolerance: float | None = None) -> None:
+    def __init__(self, vectors: Any, *, tolerance: FloatLike | None = None) -> None:
         self._note_labels(vectors=row_labels(vectors))
         matrix = as_matrix("vectors", vectors, "with a row for each item")
         if tolerance is None:
@@ -320,7 +321,7 @@ class Budget(Constraint):
     [1, 2]
     """
 
-    def __init__(self, costs: ArrayLike, limit: float) -> None:
+    def __init__(self, costs: ArrayLike, limit: FloatLike) -> None:
         self._note_labels(costs=row_labels(costs))
         prices, most = as_vector("costs", costs), as_float("limit", limit)
         step = max(precision(without_keys(costs)), precision(limit))

@@ -9,6 +9,7 @@ from .. import _core
 from .._data.arrays import Indices, as_int, as_list, is_mapping, require_type, shown
 from .._data.labels import Labels, aligned, positions, row_labels
 from .._data.naming import ItemNames
+from .._data.scalars import IntLike
 from .constraints import Constraint, as_constraint
 from .distributions import Distribution
 from .objectives.base import Objective, Workers
@@ -50,12 +51,12 @@ class Problem(Part):
         self,
         objective: Objective,
         outcomes: Any = None,
-        constraint: Constraint | int | None = None,
+        constraint: Constraint | IntLike | None = None,
         *,
         labels: Iterable[Any] | None = None,
         include: Iterable[Any] = (),
         exclude: Iterable[Any] = (),
-        repeats: int = 1,
+        repeats: IntLike = 1,
     ) -> None:
         _require_objective(objective)
         self._labels, self._keys = _labels_and_keys(objective, labels)
@@ -74,7 +75,7 @@ class Problem(Part):
         *,
         objective: Objective = _SAME,
         outcomes: Any = _SAME,
-        constraint: Constraint | int | None = _SAME,
+        constraint: Constraint | IntLike | None = _SAME,
         include: Iterable[Any] = _SAME,
         exclude: Iterable[Any] = _SAME,
     ) -> "Problem":

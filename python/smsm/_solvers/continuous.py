@@ -9,6 +9,7 @@ from .._calls import Call, Progress
 from .._data.arrays import NO_FLOATS, as_float, as_int, as_list, as_vector
 from .._data.labels import aligned
 from .._data.rounding import forgiven
+from .._data.scalars import FloatLike, IntLike
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import spread_over
 from .results import Fractional, Plan
@@ -23,12 +24,12 @@ MAX_STEPS = 10**6
 def continuous_greedy(
     problem: Problem,
     *,
-    steps: int | None = None,
-    epsilon: float | None = None,
+    steps: IntLike | None = None,
+    epsilon: FloatLike | None = None,
     executor: "Executor | None" = None,
-    seed: int = 0,
-    samples: int | None = None,
-    threads: int | None = None,
+    seed: IntLike = 0,
+    samples: IntLike | None = None,
+    threads: IntLike | None = None,
     progress: Progress = None,
 ) -> Fractional:
     """A fractional point worth about 1 - 1/e of the best policy or more, on one matroid.
@@ -57,9 +58,9 @@ def pipage_round(
     problem: Problem,
     point: Fractional | ArrayLike,
     *,
-    seed: int = 0,
-    samples: int | None = None,
-    threads: int | None = None,
+    seed: IntLike = 0,
+    samples: IntLike | None = None,
+    threads: IntLike | None = None,
     progress: Progress = None,
 ) -> Plan:
     """Rounds a point to a plan. With a closed form, the plan is never worth less than the point.

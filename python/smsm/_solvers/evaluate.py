@@ -9,6 +9,7 @@ from .._calls import Call, Progress
 from .._data.arrays import as_float, as_vector
 from .._data.labels import aligned
 from .._data.rounding import forgiven
+from .._data.scalars import FloatLike, IntLike
 from .._errors import AssumptionError
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import spread_over
@@ -22,12 +23,12 @@ def evaluate(
     problem: Problem,
     items: Iterable[Any],
     *,
-    tolerance: float | None = None,
-    confidence: float = 0.95,
+    tolerance: FloatLike | None = None,
+    confidence: FloatLike = 0.95,
     executor: "Executor | None" = None,
-    seed: int = 0,
-    samples: int | None = None,
-    threads: int | None = None,
+    seed: IntLike = 0,
+    samples: IntLike | None = None,
+    threads: IntLike | None = None,
     progress: Progress = None,
 ) -> Estimate:
     """The expected value of picking `items` (labels, positions or a mask), feasible or not.
@@ -52,9 +53,9 @@ def multilinear(
     problem: Problem,
     y: ArrayLike,
     *,
-    seed: int = 0,
-    samples: int | None = None,
-    threads: int | None = None,
+    seed: IntLike = 0,
+    samples: IntLike | None = None,
+    threads: IntLike | None = None,
     progress: Progress = None,
 ) -> Estimate:
     """The expected value when each item j is picked independently with probability `y[j]`.
@@ -72,7 +73,11 @@ def multilinear(
 
 
 def check(
-    problem: Problem, *, seed: int = 0, threads: int | None = None, progress: Progress = None
+    problem: Problem,
+    *,
+    seed: IntLike = 0,
+    threads: IntLike | None = None,
+    progress: Progress = None,
 ) -> None:
     """Raises `AssumptionError`, with a small witness, if it finds an assumption broken.
 

@@ -16,6 +16,7 @@ from .._calls import Call, Progress, as_samples, as_seed
 from .._data.arrays import MAX_INDEX, Floats, as_float, as_int, shown
 from .._data.naming import Position
 from .._data.rounding import forgiven
+from .._data.scalars import FloatLike, IntLike
 from .._model.problem import Problem, require_problem
 from .._pickling import Restorable
 from .._storage.policy_file import History, read_history, write_history
@@ -72,10 +73,10 @@ class AdaptivePolicy(Restorable):
         problem: Problem,
         *,
         method: PolicyMethod = "greedy",
-        effort: float | None = None,
-        seed: int = 0,
-        samples: int | None = None,
-        threads: int | None = None,
+        effort: FloatLike | None = None,
+        seed: IntLike = 0,
+        samples: IntLike | None = None,
+        threads: IntLike | None = None,
         progress: Progress = None,
     ) -> None:
         self._problem = require_problem(problem)
@@ -110,8 +111,8 @@ class AdaptivePolicy(Restorable):
     @overload
     def ask(self) -> int | None: ...
     @overload
-    def ask(self, count: int) -> list[int]: ...
-    def ask(self, count: int | None = None) -> int | list[int] | None:
+    def ask(self, count: IntLike) -> list[int]: ...
+    def ask(self, count: IntLike | None = None) -> int | list[int] | None:
         """The next item, or `None` when nothing more fits. It stays the same until `tell`.
 
         With `count`, a list of up to that many items to try side by side, each chosen with the
@@ -128,7 +129,7 @@ class AdaptivePolicy(Restorable):
             batch = self._native.ask_batch(min(as_int("count", count, 0, None), MAX_INDEX), call)
             return list(map(self._problem._names.give_one, batch))
 
-    def tell(self, item: Any, outcome: float) -> None:
+    def tell(self, item: Any, outcome: FloatLike | np.bool_) -> None:
         """Records how an item, given by its label or position, turned out.
 
         Any feasible item will do, asked for or not. Pending items that no longer fit are released.
@@ -195,7 +196,7 @@ class AdaptivePolicy(Restorable):
         path: str | os.PathLike[str],
         problem: Problem,
         *,
-        threads: int | None = None,
+        threads: IntLike | None = None,
         progress: Progress = None,
     ) -> "AdaptivePolicy":
         """Resumes a saved policy, with the same method and the same next choice.
@@ -256,7 +257,7 @@ def _resume(
     kind: type[AdaptivePolicy],
     problem: Problem,
     history: History,
-    threads: int | None,
+    threads: IntLike | None,
     progress: Progress,
 ) -> AdaptivePolicy:
     options: dict[str, Any] = {"seed": history.seed, "samples": history.samples}

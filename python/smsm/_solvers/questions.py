@@ -14,6 +14,7 @@ from .. import _core
 from .._calls import Call, Progress
 from .._data.arrays import Floats, as_float, as_int, as_list, as_vector, shown
 from .._data.labels import aligned
+from .._data.scalars import BoolLike, FloatLike, IntLike
 from .._model.constraints import Budget
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import spread_over
@@ -29,19 +30,19 @@ if TYPE_CHECKING:
 def cheapest(
     problem: Problem,
     *,
-    value: float | None = None,
-    share: float | None = None,
+    value: FloatLike | None = None,
+    share: FloatLike | None = None,
     costs: ArrayLike | None = None,
     method: Method = "auto",
-    gap: float | None = None,
-    effort: float | None = None,
+    gap: FloatLike | None = None,
+    effort: FloatLike | None = None,
     start: Plan | Iterable[Any] | None = None,
-    fill: bool = False,
-    time_limit: float | None = None,
+    fill: BoolLike = False,
+    time_limit: FloatLike | None = None,
     executor: "Executor | None" = None,
-    seed: int = 0,
-    samples: int | None = None,
-    threads: int | None = None,
+    seed: IntLike = 0,
+    samples: IntLike | None = None,
+    threads: IntLike | None = None,
     progress: Progress = None,
 ) -> Plan:
     """The feasible plan of least total cost whose expected value reaches a goal.
@@ -88,19 +89,19 @@ def cheapest(
 
 def frontier(
     problem: Problem,
-    limits: Iterable[float],
+    limits: Iterable[FloatLike],
     *,
     costs: ArrayLike | None = None,
     method: Method = "auto",
-    gap: float | None = None,
-    effort: float | None = None,
+    gap: FloatLike | None = None,
+    effort: FloatLike | None = None,
     start: Plan | Iterable[Any] | None = None,
-    fill: bool = True,
-    time_limit: float | None = None,
+    fill: BoolLike = True,
+    time_limit: FloatLike | None = None,
     executor: "Executor | None" = None,
-    seed: int = 0,
-    samples: int | None = None,
-    threads: int | None = None,
+    seed: IntLike = 0,
+    samples: IntLike | None = None,
+    threads: IntLike | None = None,
     progress: Progress = None,
 ) -> list[Plan]:
     """A plan for each number of picks in `limits` or, with `costs`, for each budget.
@@ -143,10 +144,10 @@ def risk(
     problem: Problem,
     items: Plan | Iterable[Any],
     *,
-    runs: int = 10_000,
+    runs: IntLike = 10_000,
     executor: "Executor | None" = None,
-    seed: int = 0,
-    threads: int | None = None,
+    seed: IntLike = 0,
+    threads: IntLike | None = None,
     progress: Progress = None,
 ) -> Estimate:
     """What a fixed plan may really give: an `Estimate` whose `runs` are its realized values.

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._data.arrays import Floats, as_float, frozen
+from .._data.scalars import FloatLike
 
 StopReason = Literal["done", "optimal", "time_limit", "gap"]
 
@@ -76,7 +77,7 @@ class Estimate(_Record):
     stderr: float
     runs: Floats | None = field(default=None, repr=False, compare=False)
 
-    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+    def interval(self, confidence: FloatLike = 0.95) -> tuple[float, float]:
         """The normal confidence interval.
 
         >>> [round(end, 2) for end in smsm.Estimate(10.0, 0.5).interval()]
@@ -87,7 +88,7 @@ class Estimate(_Record):
         margin = -NormalDist().inv_cdf((1 - as_confidence(confidence)) / 2) * self.stderr
         return self.value - margin, self.value + margin
 
-    def quantile(self, q: float) -> float:
+    def quantile(self, q: FloatLike) -> float:
         """The lowest run that a share `q` of all runs do not exceed.
 
         >>> smsm.Estimate(2.5, 0.6, [4, 1, 3, 2]).quantile(0.5)
@@ -95,7 +96,7 @@ class Estimate(_Record):
         """
         return float(self._worst_runs(q)[0][-1])
 
-    def cvar(self, q: float) -> float:
+    def cvar(self, q: FloatLike) -> float:
         """The conditional value at risk: the mean of the worst share `q` of the runs.
 
         >>> smsm.Estimate(2.5, 0.6, [4, 1, 3, 2]).cvar(0.5)
@@ -104,7 +105,7 @@ class Estimate(_Record):
         runs, count = self._worst_runs(q)
         return float(runs[-1] - (runs[-1] - runs).sum() / count)
 
-    def _worst_runs(self, q: float) -> tuple[Floats, float]:
+    def _worst_runs(self, q: FloatLike) -> tuple[Floats, float]:
         """The lowest runs and their count. The highest is last, and may count only in part."""
         if self.runs is None:
             raise ValueError("this estimate has no runs; smsm.risk and smsm.simulate give them")

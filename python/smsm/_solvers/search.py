@@ -12,6 +12,7 @@ import numpy as np
 from .. import _core
 from .._calls import Call
 from .._data.arrays import as_float, shown
+from .._data.scalars import BoolLike, FloatLike
 from .._model.problem import Problem
 from .results import Plan
 
@@ -26,10 +27,10 @@ def run_search(
     search: Callable[[_core.Call], _core.Plan],
     call: Call,
     *,
-    gap: float | None = None,
-    effort: float | None = None,
+    gap: FloatLike | None = None,
+    effort: FloatLike | None = None,
     start: Any = None,
-    fill: bool = True,
+    fill: BoolLike = True,
 ) -> Plan:
     """Calls `search` with these controls. A `KeyboardInterrupt` gets the best plan as `.plan`."""
     read = partial(as_plan, problem, method, began=time.perf_counter())
@@ -41,10 +42,10 @@ def searched(
     search: Callable[[_core.Call], _Found],
     call: Call,
     read: Callable[[_core.Plan], Plan],
-    gap: float | None,
-    effort: float | None,
+    gap: FloatLike | None,
+    effort: FloatLike | None,
     start: Any,
-    fill: bool,
+    fill: BoolLike,
     measure: str = "value",
 ) -> _Found:
     """What `search` finds. `read` is for an interrupted plan, and `measure` for the log."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from .. import _core
 from .._calls import Call, Progress
 from .._data.arrays import Floats, as_float, as_int, shown
+from .._data.scalars import FloatLike, IntLike
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import gather, worker_count
 from .policy import PolicyMethod, as_policy_method
@@ -29,21 +30,21 @@ class _Job(NamedTuple):
     problem: Problem
     method: int
     effort: float | None
-    seed: int
-    samples: int | None
+    seed: IntLike
+    samples: IntLike | None
 
 
 def simulate(
     problem: Problem,
     *,
     method: PolicyMethod = "greedy",
-    runs: int = 1000,
-    effort: float | None = None,
-    time_limit: float | None = None,
+    runs: IntLike = 1000,
+    effort: FloatLike | None = None,
+    time_limit: FloatLike | None = None,
     executor: "Executor | None" = None,
-    seed: int = 0,
-    samples: int | None = None,
-    threads: int | None = None,
+    seed: IntLike = 0,
+    samples: IntLike | None = None,
+    threads: IntLike | None = None,
     progress: Progress = None,
 ) -> Estimate:
     """The value of `AdaptivePolicy` with this `method` and `effort`, from independent runs.
@@ -71,9 +72,9 @@ def simulate(
 def _simulated(
     job: _Job,
     runs: int,
-    time_limit: float | None,
+    time_limit: FloatLike | None,
     executor: "Executor | None",
-    threads: int | None,
+    threads: IntLike | None,
     progress: Progress,
 ) -> tuple[Estimate, float]:
     """The estimate, and a value that the policy is worth at least, but for `_RISK`."""
@@ -120,7 +121,11 @@ def _run_range(job: _Job, first: int, last: int, deadline: float, threads: int) 
 
 
 def optimal_adaptive_value(
-    problem: Problem, *, seed: int = 0, threads: int | None = None, progress: Progress = None
+    problem: Problem,
+    *,
+    seed: IntLike = 0,
+    threads: IntLike | None = None,
+    progress: Progress = None,
 ) -> float:
     """The exact value of the best policy, for a small instance with finitely many outcomes.
 
@@ -139,13 +144,13 @@ def adaptivity_gap(
     problem: Problem,
     *,
     method: PolicyMethod = "greedy",
-    runs: int = 1000,
-    effort: float | None = None,
-    time_limit: float | None = None,
+    runs: IntLike = 1000,
+    effort: FloatLike | None = None,
+    time_limit: FloatLike | None = None,
     executor: "Executor | None" = None,
-    seed: int = 0,
-    samples: int | None = None,
-    threads: int | None = None,
+    seed: IntLike = 0,
+    samples: IntLike | None = None,
+    threads: IntLike | None = None,
     progress: Progress = None,
 ) -> AdaptivityGap:
     """Brackets the ratio of the best policy's value to the best fixed plan's.

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from .._calls import Call, Progress
 from .._data.arrays import shown
+from .._data.scalars import BoolLike, FloatLike, IntLike
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import spread_over
 from .constants import without_constants
@@ -31,15 +32,15 @@ def solve(
     problem: Problem,
     method: Method = "auto",
     *,
-    gap: float | None = None,
-    effort: float | None = None,
+    gap: FloatLike | None = None,
+    effort: FloatLike | None = None,
     start: Plan | Iterable[Any] | None = None,
-    fill: bool = True,
-    time_limit: float | None = None,
+    fill: BoolLike = True,
+    time_limit: FloatLike | None = None,
     executor: "Executor | None" = None,
-    seed: int = 0,
-    samples: int | None = None,
-    threads: int | None = None,
+    seed: IntLike = 0,
+    samples: IntLike | None = None,
+    threads: IntLike | None = None,
     progress: Progress = None,
 ) -> Plan:
     """Chooses a set of items to pick at once.
@@ -89,13 +90,13 @@ def certify(
     problem: Problem,
     items: Iterable[Any],
     *,
-    gap: float | None = None,
-    effort: float | None = None,
-    time_limit: float | None = None,
+    gap: FloatLike | None = None,
+    effort: FloatLike | None = None,
+    time_limit: FloatLike | None = None,
     executor: "Executor | None" = None,
-    seed: int = 0,
-    samples: int | None = None,
-    threads: int | None = None,
+    seed: IntLike = 0,
+    samples: IntLike | None = None,
+    threads: IntLike | None = None,
     progress: Progress = None,
 ) -> Plan:
     """Grades a feasible set that you chose: its plan, with the bounds that `"auto"` proves.

@@ -13,6 +13,7 @@ from ..._data.arrays import Floats, as_float, as_vector, shown
 from ..._data.labels import Labels, aligned, positions
 from ..._data.naming import ItemNames
 from ..._data.rounding import forgiven
+from ..._data.scalars import FloatLike
 from ..distributions import Distribution
 from ..part import Part, rebuild, take
 
@@ -74,7 +75,7 @@ class Objective(Part):
         # `sum` starts from 0.
         return self if isinstance(other, int) and other == 0 else NotImplemented
 
-    def __mul__(self, factor: float) -> "Objective":
+    def __mul__(self, factor: FloatLike) -> "Objective":
         if not isinstance(factor, Real):
             return NotImplemented
         multiple = as_float("the multiple", factor)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ... import _core
 from ..._calls import Progress
 from ..._data.arrays import MAX_INDEX, Floats, as_float
+from ..._data.scalars import FloatLike, IntLike
 from ..._data.tables import Pairs, require_one_measure
 from ..distributions import Bernoulli
 from ..outcomes import as_distribution
@@ -36,7 +37,7 @@ class Coverage(OverTargets):
         target: str,
         value: str | None = None,
         distance: str | None = None,
-        radius: float | None = None,
+        radius: FloatLike | None = None,
         weight: Any = None,
     ) -> "Coverage":
         """From a pandas or polars frame with a row for each pair of an `item` and a `target`.
@@ -62,10 +63,10 @@ class Coverage(OverTargets):
         points: ArrayLike,
         targets: ArrayLike | None = None,
         *,
-        radius: float,
+        radius: FloatLike,
         metric: Metric = "euclidean",
         weights: ArrayLike | None = None,
-        threads: int | None = None,
+        threads: IntLike | None = None,
         progress: Progress = None,
     ) -> "Coverage":
         """An item at each of `points` covers the `targets` within `radius`.

@@ -12,10 +12,12 @@ from ..._data.arrays import (
     Floats,
     as_array,
     as_int,
+    as_plain,
     require_callable,
     require_type,
     shown,
 )
+from ..._data.scalars import BoolLike, IntLike
 from .base import Objective, Workers
 from .compiled import compiled_addresses
 
@@ -38,16 +40,21 @@ class CustomObjective(Objective):
     """
 
     def __init__(
-        self, function: Callable[[Floats], Any] | Any, n_items: int, *, vectorized: bool = False
+        self,
+        function: Callable[[Floats], Any] | Any,
+        n_items: IntLike,
+        *,
+        vectorized: BoolLike = False,
     ) -> None:
+        vectorized = require_type("vectorized", as_plain(vectorized), bool, "True or False")
         if compiled_addresses(function) is None:
             require_callable("function", function)
-        elif vectorized is True:
+        elif vectorized:
             raise ValueError("vectorized is True, but a compiled function takes one vector a call")
         self._set_up(
             function=function,
             n_items=as_int("n_items", n_items, 0, MAX_INDEX - 1),
-            vectorized=require_type("vectorized", vectorized, bool, "True or False"),
+            vectorized=vectorized,
         )
 
     def _build(self) -> None:

@@ -10,6 +10,7 @@ from ... import _core
 from ..._calls import Progress
 from ..._data.arrays import MAX_INDEX
 from ..._data.matrix import CostEntries
+from ..._data.scalars import FloatLike, IntLike
 from ..._data.tables import Pairs, require_one_measure
 from ..._errors import warn
 from .over_targets import Metric, OverTargets
@@ -95,11 +96,11 @@ class FacilityLocation(OverTargets):
         targets: ArrayLike | None = None,
         *,
         metric: Metric = "euclidean",
-        neighbors: int | None = None,
-        radius: float | None = None,
+        neighbors: IntLike | None = None,
+        radius: FloatLike | None = None,
         unserved: ArrayLike | None = None,
         weights: ArrayLike | None = None,
-        threads: int | None = None,
+        threads: IntLike | None = None,
         progress: Progress = None,
     ) -> "FacilityLocation":
         """Minimizes the distance from each target to its nearest pick, as `from_costs` does.

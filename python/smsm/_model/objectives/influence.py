@@ -10,6 +10,7 @@ from ..._data.foreign import is_from
 from ..._data.labels import row_labels
 from ..._data.matrix import Matrix, as_matrix, square_matrix
 from ..._data.rounding import NOISE_AT_ONE
+from ..._data.scalars import FloatLike
 from .base import Objective
 
 # In the order of the core's enumeration.
@@ -44,7 +45,7 @@ class Influence(Objective):
         graph: Any,
         model: Literal["ic", "lt"] = "ic",
         *,
-        probability: float | str | None = None,
+        probability: FloatLike | str | None = None,
     ) -> None:
         if not isinstance(model, str) or model not in MODELS:
             raise ValueError(f"model is {shown(model)}; it must be one of {MODELS}")

@@ -6,6 +6,7 @@ from ... import _core
 from ..._data.arrays import as_float
 from ..._data.labels import row_labels
 from ..._data.matrix import square_matrix
+from ..._data.scalars import FloatLike
 from .base import Objective
 
 
@@ -21,7 +22,7 @@ class InformationGain(Objective):
     [0, 2]
     """
 
-    def __init__(self, K: Any, noise: float = 1.0) -> None:
+    def __init__(self, K: Any, noise: FloatLike = 1.0) -> None:
         self._labels = row_labels(K)
         self._set_up(K=square_matrix("K", K), noise=as_float("noise", noise))
 
