@@ -1,3 +1,5 @@
+import signal
+
 from hypothesis import HealthCheck, settings
 from rounds import rounds
 
@@ -13,6 +15,8 @@ settings.load_profile("smsm")
 
 
 def pytest_configure(config):
+    # A job started in the background inherits an ignored SIGINT, and so would its children.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     config.addinivalue_line("filterwarnings", "error:internal error")
     config.addinivalue_line("markers", "memory: measures memory or sets a cap on it")
     config.addinivalue_line("markers", "process: starts a process or reads the clock")
