@@ -26,6 +26,8 @@ class Case:
     f: Callable  # From rows of outcomes to their values.
     highest: float = np.inf  # The largest outcome that it takes.
     cost: Callable | None = None
+    precision: float = 1e-9  # The share by which smsm may differ from f.
+    simulated: bool = False  # Whether smsm only estimates f.
 
 
 def entries(rng, shape):
@@ -174,7 +176,7 @@ def influence(model, rng, n, storage=None):
     if model == "lt":
         arcs /= np.maximum(arcs.sum(axis=0), 1)
     given = arcs if storage == "dense" else scipy.sparse.csr_array(arcs)
-    return Case(smsm.Influence(given, model), spread(arcs, model), 1)
+    return Case(smsm.Influence(given, model), spread(arcs, model), 1, simulated=True)
 
 
 def custom(vectorized, rng, n, storage=None):
@@ -194,6 +196,7 @@ def total(kinds, rng, n, storage=None):
         sum(scale * part.objective for scale, part in terms),
         lambda x: sum(scale * part.f(x) for scale, part in terms),
         min(part.highest for part in parts),
+        simulated=any(part.simulated for part in parts),
     )
 
 

@@ -2,21 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import smsm
 from brute_force import Correlated, Independent
 from rounds import pick
-from scipy import stats
+from scipy import special, stats
 
 
 @dataclass
 class Finite:
     outcomes: object
     laws: list  # Each item's values and their chances.
+    stated: bool = True  # Whether smsm is told them.
 
     def world(self, f):
         return Independent(f, self.laws)
+
+    def cut(self, cells):
+        return self.laws
 
     def draw(self, rng, size):
         return np.column_stack([rng.choice(values, size, p=p) for values, p in self.laws])
@@ -27,6 +32,7 @@ class Joint:
     outcomes: object
     rows: np.ndarray
     chances: np.ndarray
+    stated = True
 
     def world(self, f):
         return Correlated(f, self.rows, self.chances)
@@ -39,6 +45,22 @@ class Joint:
 class Continuous:
     outcomes: object
     draw: Callable
+    cut: Callable  # From a number of cells to finite laws that are close to these.
+    stated = False
+
+
+def cut_at(quantile, n, cells):
+    """Each cell becomes an atom at its mean. Cells are finer toward both ends."""
+    edges = np.sin(np.linspace(0, np.pi / 2, 32 * cells + 1)) ** 2
+    widths = np.diff(edges)
+    values = np.broadcast_to(quantile((edges[1:] - widths / 2)[:, None]), (len(widths), n))
+    chances = widths.reshape(cells, -1).sum(axis=1)
+    means = (values.T * widths).reshape(n, cells, -1).sum(axis=2) / chances
+    return [(np.minimum(row, top), chances) for row, top in zip(means, values[-1], strict=True)]
+
+
+def continuous(outcomes, n, draw, quantile):
+    return Continuous(outcomes, draw, partial(cut_at, quantile, n))
 
 
 def levels(rng, shape, highest):
@@ -124,38 +146,44 @@ def sampler(rng, n, highest):
     """Finite, which smsm cannot know."""
     p, value = rng.uniform(0.2, 0.8, n), levels(rng, n, highest)
     outcomes = smsm.CustomDistribution(lambda rng, size: (rng.random((size, n)) < p) * value)
-    return Finite(outcomes, two_point(p, value, n))
+    return Finite(outcomes, two_point(p, value, n), stated=False)
 
 
 def uniform(rng, n, highest):
     low, high = np.sort(levels(rng, (2, n), highest), axis=0)
-    return Continuous(smsm.Uniform(low, high), lambda rng, size: rng.uniform(low, high, (size, n)))
+    draw = lambda rng, size: rng.uniform(low, high, (size, n))
+    return continuous(smsm.Uniform(low, high), n, draw, lambda u: low + u * (high - low))
 
 
 def exponential(rng, n, highest):
     mean = rng.uniform(0.2, 3, n)
-    return Continuous(smsm.Exponential(mean), lambda rng, size: rng.exponential(mean, (size, n)))
+    draw = lambda rng, size: rng.exponential(mean, (size, n))
+    return continuous(smsm.Exponential(mean), n, draw, lambda u: -mean * np.log1p(-u))
 
 
 def log_normal(rng, n, highest):
     mu, sigma = rng.normal(0, 0.5, n), rng.uniform(0.1, 0.7)
     draw = lambda rng, size: rng.lognormal(mu, sigma, (size, n))
-    return Continuous(smsm.LogNormal(mu, sigma), draw)
+    quantile = lambda u: np.exp(mu + sigma * special.ndtri(u))
+    return continuous(smsm.LogNormal(mu, sigma), n, draw, quantile)
 
 
 def scipy_beta(rng, n, highest):
     a = rng.uniform(1, 4, n)
-    return Continuous(stats.beta(a, 2), lambda rng, size: rng.beta(a, 2, (size, n)))
+    draw = lambda rng, size: rng.beta(a, 2, (size, n))
+    return continuous(stats.beta(a, 2), n, draw, partial(special.betaincinv, a, 2))
 
 
 def scipy_gamma(rng, n, highest):
-    return Continuous(stats.gamma(2, scale=0.7), lambda rng, size: rng.gamma(2, 0.7, (size, n)))
+    draw = lambda rng, size: rng.gamma(2, 0.7, (size, n))
+    return continuous(stats.gamma(2, scale=0.7), n, draw, lambda u: 0.7 * special.gammaincinv(2, u))
 
 
 def mixed_list(rng, n, highest):
     parts = [(uniform, discrete, scipy_beta, sampler)[j % 4](rng, 1, highest) for j in range(n)]
     draw = lambda rng, size: np.hstack([part.draw(rng, size) for part in parts])
-    return Continuous([part.outcomes for part in parts], draw)
+    cut = lambda cells: [part.cut(cells)[0] for part in parts]
+    return Continuous([part.outcomes for part in parts], draw, cut)
 
 
 def _by_name(*kinds):

@@ -109,6 +109,7 @@ class RemoteObjective final : public Objective {
   }
   // Only the shards know. None does with coin flips, and a needless yes costs one round trip.
   bool uses_quadrature(const Drawing& drawing) const override {
+    if (!has_closed_form(drawing)) return false;
     for (Index item = 0; item < size(); ++item) {
       const std::size_t atoms = drawing.outcomes.atoms(item).size();
       if (atoms == 0 || atoms > 2) return true;

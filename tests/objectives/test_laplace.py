@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import smsm
 from brute_force import Independent
+from chance import assert_estimates
 from objective_cases import UTILITIES
 from outcome_cases import two_point
 from rounds import generators
@@ -42,3 +43,13 @@ def test_a_sum_with_a_part_that_must_be_sampled_is_sampled():
     total = smsm.ConcaveUtility([[1]], "sqrt") + smsm.CustomObjective(np.sum, 1)
     found = smsm.evaluate(smsm.Problem(total, smsm.Uniform(0, 1)), [0])
     assert 0 < abs(found.value - 7 / 6) < 6 * found.stderr
+
+
+@pytest.mark.parametrize("name", UTILITIES)
+@pytest.mark.parametrize("law", [stats.beta(2, 3), stats.uniform(0, 3), stats.lognorm(0.5)])
+def test_a_sum_integrates_only_the_utilities_and_laws_that_it_can(name, law):
+    total = smsm.FacilityLocation([[1]]) + smsm.ConcaveUtility([[2]], name)
+    truth = law.expect(lambda x: x + UTILITIES[name](2 * x))
+    problem = smsm.Problem(total, law)
+    for found in smsm.evaluate(problem, [0]), smsm.solve(problem, "greedy"):
+        assert_estimates(found, truth, rel=1e-5)

@@ -67,6 +67,14 @@ def test_the_best_plan_is_found_and_bounded(kind, binary):
         assert best * (1 - 1e-12) <= plan.bound <= best * 1.001
 
 
+@pytest.mark.parametrize("partial_cover", [0.25, 1e-9, 1 - 1e-9])
+def test_a_sure_cover_counts_in_full_beside_a_partial_one(partial_cover):
+    reach = smsm.Coverage([[1], [partial_cover], [0]], [4])
+    problem = smsm.Problem(reach, smsm.Scenarios([[1, 1, 1], [0, 1, 1], [1, 0, 0]]), 1)
+    for item in range(3):
+        assert smsm.certify(problem, [item]).bound == pytest.approx(8 / 3, rel=1e-12)
+
+
 @pytest.mark.parametrize("kind", ["reach", "fading", "facility"])
 def test_merged_scenarios_still_bound_the_best_plan(kind):
     rng = generator("merged", kind)

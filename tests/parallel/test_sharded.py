@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 import smsm
+from chance import assert_estimates
 from dask.sizeof import sizeof
 from distributed import Client, LocalCluster
 
@@ -158,3 +159,8 @@ def test_a_cluster_without_workers_does_not_hang(monkeypatch):
         cluster.sync(cluster._correct_state)
         with pytest.raises(RuntimeError, match="no workers"):
             smsm.solve(problem, "greedy")
+
+
+def test_shards_that_must_be_sampled_take_a_continuous_law(client):
+    problem = smsm.Problem(sharded(client, smsm.ConcaveUtility, "capped"), smsm.Uniform(0, 1))
+    assert_estimates(smsm.evaluate(problem, [0]), BENEFITS[0].sum() / 2)

@@ -5,10 +5,6 @@
 
 namespace smsm {
 
-/// A hazard for which a product with 0 is 0. At a sure event, any cut's cap is lower than what this
-/// gives.
-inline double finite_hazard(double chance) { return std::min(hazard_of(chance), 1e6); }
-
 /// A range for events of which nothing is known. Its cuts are tangents.
 inline HazardRange any_chance() { return {std::numeric_limits<float>::min(), 1 - 1e-16}; }
 
@@ -48,7 +44,8 @@ class MixedCuts {
   /// Returns the weighted sum of the intercepts.
   double load(Span<const double> weights, const double* intercepts, Control& control);
 
-  /// What an event adds to cut k.
+  /// What an event adds to cut k. A sure one must get the cap even where the cut is flat, so its
+  /// hazard is infinite, and the comparison is written so that a NaN selects the cap.
   double coefficient(std::size_t k, double chance, double hazard) const {
     const double on_line = slopes_[k] * hazard;
     const double capped = caps_[k] * chance;

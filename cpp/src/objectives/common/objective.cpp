@@ -9,7 +9,6 @@ namespace smsm {
 
 double ClosedForms::expected_value(const Drawing& drawing, Span<const Move> states,
                                    Control& control) const {
-  // A sum asks every term as soon as one can be integrated, and is then sampled after all.
   if (!has_closed_form(drawing)) return std::numeric_limits<double>::quiet_NaN();
   const std::unique_ptr<Evaluator> evaluator = closed_form(drawing);
   for (const auto& [item, state] : states) evaluator->set(item, state, control);

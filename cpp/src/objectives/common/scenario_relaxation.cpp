@@ -39,7 +39,7 @@ class ScenarioTables {
     if (classes_) return *classes_;
     classes_.emplace(model, size, control);
     if (!binary && covers()) {
-      for (const double outcome : classes_->means()) hazards.push_back(finite_hazard(outcome));
+      for (const double outcome : classes_->means()) hazards.push_back(hazard_of(outcome));
     }
     return *classes_;
   }
@@ -208,7 +208,10 @@ class InterceptRelaxation final : public ScenarioRelaxation {
     std::fill_n(multipliers, ceilings().size(), 0);
     for (const Index item : plan) {
       for_each_event(item, [&](std::size_t first, const auto& event) {
-        for (std::size_t c = 0; c < size_; ++c) multipliers[first + c] += event(c).second;
+        for (std::size_t c = 0; c < size_; ++c) {
+          const auto [chance, hazard] = event(c);
+          multipliers[first + c] += chance > 0 ? hazard : 0;
+        }
       });
       control.spend(work_of(item));
     }
@@ -258,11 +261,12 @@ class InterceptRelaxation final : public ScenarioRelaxation {
 
   // Calls `body(first multiplier, event)` for each entry. `event(c)` is its chance to cover in
   // class c, and no less than its hazard. That is convex, so either factor may be taken out of it.
+  // The hazard may be NaN where the chance is 0.
   template <class Body>
   void for_each_event(Index item, const Body& body) const {
     vectorized([&] {
       classes_->for_each_entry(item, [&](std::size_t t, double value, std::size_t first) {
-        const double hazard = finite_hazard(value);
+        const double hazard = hazard_of(value);
         const double* means = classes_->means().data() + first;
         if (tables_->binary) {
           body(t * size_,

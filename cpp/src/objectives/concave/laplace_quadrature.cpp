@@ -124,7 +124,7 @@ bool ConcaveUtility::uses_quadrature(const Drawing& drawing) const {
 
 double ConcaveUtility::expected_value(const Drawing& drawing, Span<const Move> states,
                                       Control& control) const {
-  if (has_closed_form(drawing)) return ClosedForms::expected_value(drawing, states, control);
+  if (!uses_quadrature(drawing)) return ClosedForms::expected_value(drawing, states, control);
   Items items;
   for (const Move& move : states) items.push_back(move.item);
   const Matrix columns = amounts_.transposed(items);

@@ -34,7 +34,7 @@ class RepeatedCoverage final : public RepeatRelaxation {
   void for_each_event(Index item, double draws, const Body& body) const {
     const double best = mean(item, draws);
     reach_.for_each_in_row(item, [&](std::size_t t, double a) {
-      if (a * best > 0) body(t, a * best, finite_hazard(a * best));
+      if (a * best > 0) body(t, a * best, hazard_of(a * best));
     });
   }
 

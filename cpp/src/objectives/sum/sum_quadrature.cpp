@@ -3,12 +3,18 @@
 
 namespace smsm {
 
+// One term that can give no value without a sample leaves the whole sum to be sampled.
 bool Sum::uses_quadrature(const Drawing& drawing) const {
   const TermDrawings drawings(*this, drawing);
+  bool integrates = false;
   for (std::size_t k = 0; k < terms_.size(); ++k) {
-    if (terms_[k].objective->uses_quadrature(drawings[k])) return true;
+    if (terms_[k].objective->uses_quadrature(drawings[k])) {
+      integrates = true;
+    } else if (!terms_[k].objective->has_closed_form(drawings[k])) {
+      return false;
+    }
   }
-  return false;
+  return integrates;
 }
 
 double Sum::expected_value(const Drawing& drawing, Span<const Move> states,
