@@ -1,0 +1,1 @@
+"""Small problems that combine every feature, put through every call and checked by brute force."""
