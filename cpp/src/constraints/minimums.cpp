@@ -154,6 +154,12 @@ void Surplus::require_met(const std::string& name) const {
          list_groups(short_groups.size(), [&](std::size_t k) { return short_groups[k]; }));
 }
 
+bool meets_minimums(const Constraint& constraint, Span<const Index> items) {
+  Surplus surplus(constraint);
+  surplus.add(items);
+  return surplus.met();
+}
+
 std::vector<Quota> quotas_of(Span<const std::shared_ptr<const Minimums>> minimums,
                              const Items& limits) {
   std::vector<Quota> quotas;

@@ -77,6 +77,8 @@ class Surplus {
   Items surplus_;
 };
 
+bool meets_minimums(const Constraint& constraint, Span<const Index> items);
+
 /// Every group of these minimums, in order, with the members whose `limits` are above zero.
 std::vector<Quota> quotas_of(Span<const std::shared_ptr<const Minimums>> minimums,
                              const Items& limits);

@@ -160,9 +160,8 @@ void Problem::require_feasible(const std::string& name, Span<const Index> items)
   if (items.empty()) return;
   require_items(name, items, size());
   // A set that meets the minimums needs no search for a completion.
-  Surplus surplus(*constraint_);
-  surplus.add(items);
-  const auto tracker = (surplus.met() ? as_stated(constraint_) : constraint_)->tracker();
+  const auto tracker =
+      (meets_minimums(*constraint_, items) ? as_stated(constraint_) : constraint_)->tracker();
   Items counts(size());
   for (std::size_t k = 0; k < items.size(); ++k) {
     const Index item = items[k];

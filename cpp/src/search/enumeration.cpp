@@ -95,17 +95,15 @@ class PlanEnumerator {
     return best_;
   }
 
-  std::vector<double> gains(const Items& items) {
+  std::vector<double> prefix_values(const Items& items) {
     enqueue();
     for (const Index item : items) {
       selection_.add(item);
       enqueue();
     }
-    std::vector<double> result;
-    const std::vector<EnumeratedPlan> prefixes = value_queued();
-    for (std::size_t k = 1; k < prefixes.size(); ++k)
-      result.push_back(prefixes[k].value - prefixes[k - 1].value);
-    return result;
+    std::vector<double> values;
+    for (const EnumeratedPlan& prefix : value_queued()) values.push_back(prefix.value);
+    return values;
   }
 
  private:
@@ -273,10 +271,10 @@ Index largest_plan(const Problem& problem, Control& control) {
   return static_cast<Index>(std::min<std::size_t>(largest, most));
 }
 
-// An upper bound, from the size of the largest plan. It is infinite if outcomes are not finite.
-double count_cases(const Problem& problem, Control& control) {
-  const Distribution& outcomes = problem.outcomes();
-  if (outcomes.independent() && !outcomes.finite()) return kInfinity;
+// An upper bound on the plans, from the size of the largest. Each draw multiplies its plans by
+// `ways(item)`.
+template <class Ways>
+double count_draws(const Problem& problem, const Ways& ways, Control& control) {
   const Control::ScopedTimeLimit whole(control);  // A refusal must not depend on the clock.
   const Index largest = std::min(largest_plan(problem, control), kMostEnumeratedDraws + 1);
   const NestedLimits flat{{-1}, {largest}, {}};
@@ -297,21 +295,33 @@ double count_cases(const Problem& problem, Control& control) {
   };
   for (Index item = 0; item < problem.size() && counts[limits.set_of(item)].back() < kLargest;
        ++item) {
-    const auto atoms = static_cast<double>(std::max<std::size_t>(outcomes.atoms(item).size(), 1));
     join(limits.set_of(item),
-         std::vector<double>(std::min(problem.limit(item), largest) + 1, atoms));
+         std::vector<double>(std::min(problem.limit(item), largest) + 1, ways(item)));
   }
   for (auto set = static_cast<Index>(counts.size()); set-- > 1;)
     join(limits.parent[set], counts[set]);
-  const std::vector<double>& of_size = counts[0];
-  const auto scenarios =
-      static_cast<double>(std::max<std::size_t>(outcomes.scenario_probabilities().size(), 1));
-  const double cases = scenarios * std::accumulate(of_size.begin(), of_size.end(), 0.0);
+  const double cases = std::accumulate(counts[0].begin(), counts[0].end(), 0.0);
   return std::min(largest > kMostEnumeratedDraws ? std::max(cases, 2 * kMostCases) : cases,
                   kLargest);
 }
 
 }  // namespace
+
+double count_plans(const Problem& problem, Control& control) {
+  return count_draws(problem, [](Index) { return 1.0; }, control);
+}
+
+double count_cases(const Problem& problem, Control& control) {
+  const Distribution& outcomes = problem.outcomes();
+  if (outcomes.independent() && !outcomes.finite()) return kInfinity;
+  const auto at_least_one = [](std::size_t count) {
+    return static_cast<double>(std::max<std::size_t>(count, 1));
+  };
+  const auto atoms = [&](Index item) { return at_least_one(outcomes.atoms(item).size()); };
+  return std::min(
+      at_least_one(outcomes.scenario_probabilities().size()) * count_draws(problem, atoms, control),
+      kLargest);
+}
 
 void require_enumerable(const Problem& problem, const char* what, Control& control) {
   if (problem.objective().simulated()) {
@@ -340,9 +350,10 @@ EnumeratedPlan best_enumerated_plan(const Problem& problem, Control& control) {
   return PlanEnumerator(problem, known, control).run();
 }
 
-std::vector<double> enumerated_gains(const Problem& problem, const Items& items, Control& control) {
+std::vector<double> enumerated_prefix_values(const Problem& problem, const Items& items,
+                                             Control& control) {
   KnownValues known(problem, control);
-  return PlanEnumerator(problem, known, control).gains(items);
+  return PlanEnumerator(problem, known, control).prefix_values(items);
 }
 
 double best_policy_value(const Problem& problem, Control& control) {

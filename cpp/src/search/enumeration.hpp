@@ -6,6 +6,11 @@
 
 namespace smsm {
 
+/// At least the number of feasible sets.
+double count_plans(const Problem& problem, Control& control);
+/// At least the number of pairs of a feasible set and its outcomes, which may be infinite.
+double count_cases(const Problem& problem, Control& control);
+
 /// Throws, with their number, unless `what` can list all pairs of a feasible set and its outcomes.
 void require_enumerable(const Problem& problem, const char* what, Control& control);
 
@@ -23,7 +28,8 @@ EnumeratedPlan best_enumerated_plan(const Problem& problem, Control& control);
 /// The value of the best policy, by backward induction over what has been seen.
 double best_policy_value(const Problem& problem, Control& control);
 
-/// What each item adds to those before it.
-std::vector<double> enumerated_gains(const Problem& problem, const Items& items, Control& control);
+/// The value of no items, and after each of them.
+std::vector<double> enumerated_prefix_values(const Problem& problem, const Items& items,
+                                             Control& control);
 
 }  // namespace smsm

@@ -4,6 +4,7 @@
 #include <queue>
 
 #include "constraints/minimums.hpp"
+#include "greedy/limit_prices.hpp"
 
 namespace smsm {
 namespace {
@@ -21,13 +22,49 @@ GoalGreedy::GoalGreedy(const Expectations& expectations, double goal, LeastCost&
       best_(best),
       control_(control),
       evaluator_(expectations.evaluator()),
-      prices_(best.costs()) {
+      costs_(best.costs()) {
   double dearest = std::numeric_limits<double>::min();
-  for (const double cost : prices_) dearest = std::max(dearest, cost);
-  for (double& price : prices_) price = std::max(price / dearest, kFreePrice);
+  for (const double cost : costs_) dearest = std::max(dearest, cost);
+  for (double& cost : costs_) cost = std::max(cost / dearest, kFreePrice);
+  prices_ = costs_;
 }
 
-void GoalGreedy::offer(const Items& wishes, const char* stage) {
+bool GoalGreedy::offer_by_limits_alone() {
+  const std::vector<double> kept = std::exchange(prices_, LimitPrices(problem_).prices());
+  const bool reached = offer({}, "greedy");
+  prices_ = kept;
+  return reached;
+}
+
+// The limits' rate is bisected: one too low runs into them, and one too high pays more than it
+// must.
+void GoalGreedy::offer_with_priced_limits() {
+  constexpr double kWidening = 4;
+  LimitPrices limits(problem_);
+  double rate = 0;
+  for (const Index item : short_plan_) rate += costs_[item];
+  double too_low = 0;
+  double enough = kInfinity;
+  std::vector<double> kept = prices_;
+  for (int run = 0; run < LimitPrices::kRuns && rate > 0; ++run) {
+    prices_ = limits.prices();
+    for (Index item = 0; item < problem_.size(); ++item)
+      prices_[item] = costs_[item] + rate * prices_[item];
+    if (offer({}, "greedy")) {
+      enough = rate;
+      kept = prices_;
+    } else {
+      too_low = rate;
+      if (enough == kInfinity) limits.adjust(short_plan_);
+    }
+    rate = enough == kInfinity ? kWidening * rate
+           : too_low == 0      ? rate / kWidening
+                               : std::sqrt(too_low * enough);
+  }
+  prices_ = std::move(kept);
+}
+
+bool GoalGreedy::offer(const Items& wishes, const char* stage) {
   Selection selection(problem_, control_);
   LazyQueue queue(problem_.size(), LazyQueue::Weight::kNextDraw, prices_);
   selection.add(problem_.include());
@@ -43,20 +80,26 @@ void GoalGreedy::offer(const Items& wishes, const char* stage) {
     if (above >= 0 && meet_minimums(selection)) best_.offer(selection.items(), stage);
     throw;
   }
-  if (above < 0) return;
+  if (above < 0) {
+    short_plan_ = selection.items();
+    return false;
+  }
   const Items grown = selection.items();
   {
     const Control::ScopedTimeLimit needed(control_, first ? kInfinity : control_.time_limit());
-    if (!meet_minimums(selection)) return;
+    if (!meet_minimums(selection)) return false;
     if (selection.items() != grown) above = margin(selection.items());
-    if (above < 0) return;
+    if (above < 0) return false;
   }
   best_.offer(selection.items(), stage);
-  const Items fewer = trimmed(selection.items(), above);
-  if (best_.cost_of(fewer) <= best_.spent() && fewer.size() < selection.items().size() &&
-      margin(fewer) >= 0) {
+  offer_trimmed(selection.items(), above, stage);
+  return true;
+}
+
+void GoalGreedy::offer_trimmed(const Items& items, double above, const char* stage) {
+  const Items fewer = trimmed(items, above);
+  if (best_.cost_of(fewer) <= best_.spent() && fewer.size() < items.size() && margin(fewer) >= 0)
     best_.offer(fewer, stage);
-  }
 }
 
 double GoalGreedy::margin(const Items& items) {
@@ -107,7 +150,7 @@ bool GoalGreedy::meet_minimums(Selection& selection) {
   Items order(problem_.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(),
-                   [&](Index a, Index b) { return prices_[a] < prices_[b]; });
+                   [&](Index a, Index b) { return costs_[a] < costs_[b]; });
   for (const Index item : order) {
     while (surplus.wants(item) && selection.try_add(item)) surplus.add(item);
   }
@@ -125,7 +168,7 @@ Items GoalGreedy::trimmed(const Items& items, double margin) {
   };
   using Entry = std::tuple<double, double, Index>;
   const auto entry = [&](Index item, double lost) {
-    return Entry{lost / prices_[item], -prices_[item], item};
+    return Entry{lost / costs_[item], -costs_[item], item};
   };
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
   for (const Index item : difference(items, problem_.include()))

@@ -66,6 +66,12 @@ bool LeastCost::offer(const Items& items, const char* stage) {
   return true;
 }
 
+void LeastCost::exchange(const Items& items, const char* stage) {
+  if (offer(items, stage)) return;
+  items_ = items;
+  if (const double cost = cost_of(items); std::exchange(spent_, cost) != cost) record(stage);
+}
+
 void LeastCost::raise_bound(double bound, const char* stage) {
   if (step_ > 0) bound = std::ceil(bound / step_ - kStepSlack) * step_;
   if (bound > cutoff_bound() - step_ / 2) bound = cutoff_bound();

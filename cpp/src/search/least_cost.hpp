@@ -23,6 +23,8 @@ class LeastCost {
 
   /// Keeps a plan that reaches the goal if it is cheaper, and says so. Fewer picks break a tie.
   bool offer(const Items& items, const char* stage);
+  /// Takes another plan that reaches the goal, and costs no more.
+  void exchange(const Items& items, const char* stage);
   /// Takes a bound on the plans that cost no more than `cutoff`.
   void raise_bound(double bound, const char* stage);
 

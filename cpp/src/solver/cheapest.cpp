@@ -22,6 +22,10 @@ constexpr double kGoalRounding = 1e-13;
 // Of a time limit: for drawing a surrogate, and for a set cover that ignores the constraint.
 constexpr double kDrawingTime = 0.25;
 constexpr double kRelaxedCoverTime = 0.5;
+// The search for a lower price ends at this share of it. The rest, and this share of a solve's
+// effort, is for the most valuable plan at that price.
+constexpr double kPriceTime = 0.85;
+constexpr double kValueEffort = 0.3;
 
 double value_of_everything(const Problem& problem, const Options& options, Control& control) {
   if (const auto* covering = dynamic_cast<const Covering*>(&problem.objective())) {
@@ -71,7 +75,7 @@ class Cheapest {
       if (method_ == Method::kGreedy || !search_as_set_cover()) search_by_budgets();
       return !control_.out_of_time();
     } catch (const TimeIsUp&) {
-      if (!has_plan()) refuse_goal("no plan that reaches it was found within the time limit");
+      if (!has_plan()) throw;
       return false;
     }
   }
@@ -128,27 +132,74 @@ class Cheapest {
 
   void search_by_budgets() {
     greedy_ = std::make_unique<GoalGreedy>(*expectations_, goal_, best_, control_);
-    for (const Items* start : {&options_.search.start, &std::as_const(cover_)}) {
-      if (!start->empty()) greedy_->offer(*start, "start");
-    }
-    greedy_->offer({}, "greedy");
-    if (!has_plan()) search_for_any_plan();
+    find_first_plan();
     if (method_ == Method::kGreedy) return;
     budgets_ = std::make_unique<BudgetSearch>(problem_, *expectations_, goal_, method_, options_,
                                               *greedy_, best_, control_);
-    budgets_->run();
+    try {
+      const Control::ScopedTimeLimit part(control_, kPriceTime * control_.time_limit());
+      budgets_->run();
+    } catch (const TimeIsUp&) {
+      find_most_value_at_its_price();
+      throw;
+    }
+    find_most_value_at_its_price();
+  }
+
+  void find_first_plan() {
+    try {
+      for (const Items* start : {&options_.search.start, &std::as_const(cover_)}) {
+        if (!start->empty()) greedy_->offer(*start, "start");
+      }
+      if (!greedy_->offer({}, "greedy")) greedy_->offer_with_priced_limits();
+      if (!has_plan()) search_for_any_plan();
+    } catch (const TimeIsUp&) {
+      if (has_plan()) throw;
+      const Control::ScopedTimeLimit needed(control_);
+      if (!greedy_->offer_by_limits_alone()) {
+        Goal goal{std::nullopt, std::min(options_.search.effort.value_or(1), 1.0)};
+        if (is_provable(*expectations_)) goal.target = goal_;
+        refuse_unless_reached(most_valuable(goal));
+      }
+      throw;
+    }
+  }
+
+  // A better plan may have picks to spare, and then the price falls again.
+  void find_most_value_at_its_price() {
+    for (double price = kInfinity; best_.spent() < price;) {
+      control_.poll();
+      price = best_.spent();
+      Options own{options_.seed, options_.samples};
+      own.search.fill = false;
+      Goal goal{options_.search.gap, kValueEffort * options_.search.effort.value_or(1),
+                best_.items()};
+      goal.bounds = false;
+      const Items richer =
+          solve_by_search(within_spending(problem_, best_.costs(), price), goal, own, control_)
+              .items;
+      const Control::ScopedTimeLimit grace(control_, wrap_up_limit(control_));
+      const double known = greedy_->margin(best_.items());
+      const double above = greedy_->margin(richer);
+      if (above <= known + kGoalRounding * std::abs(known + goal_)) return;
+      best_.exchange(richer, "most valuable plan");
+      greedy_->offer_trimmed(richer, above, "most valuable plan");
+      // Without a free pick it has fewer, but is worth less.
+      if (best_.spent() >= price) best_.exchange(richer, "most valuable plan");
+    }
+  }
+
+  Plan most_valuable(const Goal& goal) {
+    Plan plan = solve_by_search(problem_, goal, {options_.seed, options_.samples}, control_);
+    const Control::ScopedTimeLimit needed(control_);
+    greedy_->offer(plan.items, "most valuable plan");
+    return plan;
   }
 
   // The most valuable plan either reaches the goal or says how much can be had.
   void search_for_any_plan() {
     const SearchOptions& search = options_.search;
     const bool exact = is_provable(*expectations_);
-    const auto most_valuable = [&](const Goal& goal) {
-      Plan plan = solve_by_search(problem_, goal, {options_.seed, options_.samples}, control_);
-      const Control::ScopedTimeLimit needed(control_);
-      greedy_->offer(plan.items, "most valuable plan");
-      return plan;
-    };
     Plan most = most_valuable({std::nullopt, search.effort, search.start});
     const bool undecided = !has_plan() && most.bound && *most.bound >= goal_;
     if (undecided && exact && !search.effort && (search.gap || method_ == Method::kExact)) {
@@ -156,9 +207,16 @@ class Cheapest {
       proof.target = goal_;
       most = most_valuable(proof);
     }
+    if (most.stop_reason == StopReason::kTimeLimit) throw TimeIsUp();
+    refuse_unless_reached(most);
+  }
+
+  void refuse_unless_reached(const Plan& most) const {
     if (has_plan()) return;
-    const std::string at_most =
-        most.bound ? text("at most ", described(*most.bound), " can be had") : "no bound is known";
+    const bool exact = is_provable(*expectations_);
+    const std::string at_most = most.bound.value_or(kInfinity) < kInfinity
+                                    ? text("at most ", described(*most.bound), " can be had")
+                                    : "no bound is known";
     if (most.bound && *most.bound < goal_) refuse_goal(at_most);
     refuse_goal(text("no plan was found that ", exact ? "" : "surely ", "reaches it: the best has ",
                      described(most.worth.value), ", and ", at_most,

@@ -53,7 +53,7 @@ class ConcaveBoundStage final : public Stage {
     const double promise = 2 * (std::exchange(bound_at_look_, bound_) - bound_);
     const double gap = std::abs(state.bounds.fixed - state.incumbent.value());
     ended_ = promise <= bound_ - state.bounds.fixed +
-                            gap * kLeastPromise / std::min(state.effort, kMostEffort);
+                            gap * kLeastPromise / std::min(state.effort(), kMostEffort);
     next_look_ *= 2;
   }
 

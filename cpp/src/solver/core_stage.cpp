@@ -49,14 +49,14 @@ std::vector<RankedItem> by_reduced_cost(SearchState& state, double least_count, 
   return ranked;
 }
 
-// How many candidates a draft gets. A small index comes first, unless it would not be much smaller,
-// and shows what each candidate costs: its `index_work`.
-double after_draft(const SearchState& state, double least, double index_work) {
-  const SearchParameters::Draft& p = state.parameters.draft;
+// How many candidates the head start gets. A small index comes first, unless it would not be much
+// smaller, and shows what each candidate costs: its `index_work`.
+double for_head_start(const SearchState& state, double least, double index_work) {
+  const SearchParameters::HeadStart& p = state.parameters.head_start;
   const double all = state.problem.size();
   if (p.least_widening * least >= all) return all;
   if (!state.core) return least;
-  return std::clamp(p.index_share * state.head_start() / index_work, p.least_widening * least,
+  return std::clamp(p.index_share * state.head_start / index_work, p.least_widening * least,
                     p.most_widening * least);
 }
 
@@ -72,7 +72,8 @@ Items choose_candidates(SearchState& state, double index_work, Control& control)
   const bool indexed = state.core ? state.core->neighborhood() != nullptr
                                   : state.expectations.exact(Use::kFractions);
   const auto row = static_cast<double>(state.problem.objective().gain_work());
-  const double wanted = state.drafted && !informed ? after_draft(state, least, index_work) : 0;
+  const double wanted =
+      state.head_start > 0 && !informed ? for_head_start(state, least, index_work) : 0;
   const double affordable =
       std::min(std::max(p.rows_per_work * state.work / row, wanted), p.most_entries / row);
   if (const auto most = static_cast<std::size_t>(std::max(least, affordable));
@@ -100,14 +101,14 @@ class CoreStage final : public Stage {
   const char* name() const override { return "choosing candidates"; }
 
   double share(const SearchState& state, Phase phase) const override {
-    if (phase == Phase::kOpening) return state.drafted && !state.core ? 1 : 0;
+    if (phase != Phase::kImproving) return 0;
     if (state.plans_come_first() && state.core_is_usable())
       return state.descents > 0 && !state.core_is_wide ? state.parameters.shares.core : 0;
     const bool wanted = !state.starts.empty() || state.may_anneal();
     const bool due = !state.core_is_usable() ||
                      state.work >= state.parameters.candidates.renewal * chosen_at_ ||
                      (state.dual_settled() && !settled_) || state.core_lacks_start();
-    return phase == Phase::kImproving && wanted && due ? state.parameters.shares.core : 0;
+    return wanted && due ? state.parameters.shares.core : 0;
   }
 
   void prepare(SearchState& state, Control& control) override {
@@ -135,8 +136,7 @@ class CoreStage final : public Stage {
     state.core_is_wide = state.core || (core_ && core_->candidates().size() ==
                                                      static_cast<std::size_t>(problem_.size()));
     if (!core_) return;
-    if (state.core ? !state.core->holds(core_->candidates())
-                   : state.drafted && core_->neighborhood() != nullptr)
+    if (state.core && !state.core->holds(core_->candidates()))
       state.add_start(state.incumbent.items());
     state.core = std::exchange(core_, nullptr);
   }

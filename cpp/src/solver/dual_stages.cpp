@@ -64,10 +64,10 @@ class PlanDualStage final : public DualStage {
       return !dual_ && !state.proven() && !state.gap_reached() && state.goal.bounds ? 1 : 0;
     if (state.exact && !state.has_general_bound) return 0;
     const bool first_descent = state.goal.plans && state.descents == 0 && !state.hurried();
-    if (first_descent && state.work < p.head_start * state.opening_work) return 0;
+    if (first_descent && state.work < p.first_descent * state.opening_work) return 0;
     if (progress() >= p.progress.settled) return p.shares.falling_dual;
     if (progress() >= p.progress.stalled) return p.shares.settled_dual;
-    const bool stalled = progress() <= p.progress.stalled / std::min(state.effort, 1e3);
+    const bool stalled = progress() <= p.progress.stalled / std::min(state.effort(), 1e3);
     return stalled && state.region_version() == region_version_ ? 0 : p.shares.stalled_dual;
   }
 
@@ -110,7 +110,7 @@ class PolicyDualStage final : public DualStage {
   double share(const SearchState& state, Phase phase) const override {
     const SearchParameters& p = state.parameters;
     const double allowance = p.progress.policy_work * state.default_work *
-                             std::min(state.effort, p.effort.without_proof);
+                             std::min(state.effort(), p.effort.without_proof);
     const bool done = absent() || state.goal.target || progress() < p.progress.policy_stalled ||
                       (dual_ && work_ > allowance) ||
                       (state.exact && state.bounds.adaptive <= state.incumbent.cutoff());

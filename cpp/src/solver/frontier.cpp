@@ -1,10 +1,13 @@
 #include <algorithm>
 #include <numeric>
 
+#include "constraints/minimums.hpp"
 #include "smsm/algorithms/questions.hpp"
+#include "solver/report.hpp"
 #include "solver/solve_by_search.hpp"
 #include "solver/spending.hpp"
 #include "support/checks.hpp"
+#include "support/compensated_sum.hpp"
 
 namespace smsm {
 namespace {
@@ -13,16 +16,78 @@ namespace {
 constexpr double kFrontierEffort = 3;
 constexpr double kLeastPointEffort = 0.05;
 
-// Only a method that does not search, or the noise in a sampled value, can lose to a smaller plan.
-void keep_if_better(const Plan& smaller, Plan& plan) {
-  if (smaller.worth.value <= plan.worth.value) return;
-  plan.items = smaller.items;
-  plan.gains = smaller.gains;
-  plan.worth = smaller.worth;
+// With a time limit, greedy's plan for the largest limit comes first, and may take this share of
+// it.
+constexpr double kGreedyTime = 1.0 / 3;
+
+// Only a method that does not search, the deadline, or noise can lose to a plan that was known.
+void keep_if_better(const Plan& known, Plan& plan) {
+  if (known.worth.value <= plan.worth.value) return;
+  plan.items = known.items;
+  plan.gains = known.gains;
+  plan.worth = known.worth;
+  const double value = plan.worth.value;
   for (std::optional<double>* bound : {&plan.bound, &plan.adaptive_bound}) {
     // A sampled value may lie above a true bound, as it may in any plan.
-    if (*bound) *bound = std::max(**bound, plan.worth.value);
+    const bool excused = plan.worth.standard_error > 0 || *bound >= value - 1e-12 * std::abs(value);
+    if (*bound && excused) *bound = std::max(**bound, value);
   }
+}
+
+// One greedy run, whose beginnings stand in for the points that the deadline leaves no time for.
+class GreedyChain {
+ public:
+  GreedyChain(const Problem& largest, const std::vector<double>& costs, const Options& options,
+              Control& control)
+      : costs_(costs) {
+    const double limit = kGreedyTime * control.time_limit();
+    {
+      const Control::ScopedTimeLimit part(control, limit / 2);
+      expectations_ = expectations_for(largest, options, control);
+    }
+    const Control::ScopedTimeLimit part(control, limit);
+    picks_ = greedy(*expectations_, control);
+    const Control::ScopedTimeLimit needed(control);
+    if (!picks_.complete()) add_missing_gains(*expectations_, picks_, control);
+  }
+
+  // Nothing if what the limit can pay for is short of a minimum.
+  std::optional<GreedyPlan> within(double limit) const {
+    GreedyPlan first{{}, {}, picks_.empty_value, picks_.empty_value, picks_.by_price, true};
+    CompensatedSum spent;
+    CompensatedSum value;
+    value.add(picks_.empty_value);
+    for (std::size_t k = 0; k < picks_.items.size(); ++k) {
+      spent.add(costs_[picks_.items[k]]);
+      if (spent.value() > limit) break;
+      first.items.push_back(picks_.items[k]);
+      value.add(first.gains.emplace_back(picks_.gains[k]));
+    }
+    first.value = value.value();
+    const Problem& problem = expectations_->problem();
+    if (first.items.size() < problem.include().size() ||
+        !meets_minimums(problem.constraint(), first.items))
+      return std::nullopt;
+    return first;
+  }
+
+  Plan plan_of(GreedyPlan picks, bool fill, Control& control) const {
+    picks = without_idle_picks(*expectations_, std::move(picks), fill, control);
+    Plan plan = report_plan(*expectations_, std::move(picks), control);
+    plan.stop_reason = stop_reason({false, false, true});
+    return plan;
+  }
+
+ private:
+  const std::vector<double>& costs_;
+  std::shared_ptr<const Expectations> expectations_;
+  GreedyPlan picks_;
+};
+
+void attach_no_bounds(const Problem& problem, Plan& plan) {
+  plan.bound = kInfinity;
+  if (problem.outcomes().independent()) plan.adaptive_bound = kInfinity;
+  plan.confidence = 1;
 }
 
 // A bound for a larger limit holds for a smaller one. Sampled ones would add up their risks.
@@ -62,6 +127,12 @@ std::vector<Plan> frontier(const Problem& problem, const std::vector<double>& li
     each.search.effort =
         options.search.effort.value_or(1) * std::clamp(share, kLeastPointEffort, 1.0);
   }
+  const bool searches = method == Method::kAuto || method == Method::kExact;
+  std::optional<GreedyChain> chain;
+  if (control.time_limit() < kInfinity && order.size() > 1) {
+    at_limit(problem, costs, limits, order.front());  // It throws for the limit most at fault.
+    chain.emplace(at_limit(problem, costs, limits, order.back()), costs, options, control);
+  }
   std::vector<double> multipliers;
   std::vector<Plan> plans(limits.size());
   for (std::size_t k = 0; k < order.size(); ++k) {
@@ -71,15 +142,26 @@ std::vector<Plan> frontier(const Problem& problem, const std::vector<double>& li
       continue;
     }
     const double now = std::min(control.elapsed(), control.time_limit());
+    const std::optional<GreedyPlan> stand_in =
+        chain ? chain->within(limits[order[k]]) : std::nullopt;
+    const bool too_late = stand_in && control.out_of_time();
     const Control::ScopedTimeLimit part(
         control, now + (control.time_limit() - now) / static_cast<double>(order.size() - k));
-    const Problem limited = at_limit(problem, costs, limits, order[k]);
-    Goal goal{each.search.gap, each.search.effort, each.search.start};
-    goal.multipliers = &multipliers;
-    plan = method == Method::kAuto ? solve_by_search(limited, std::move(goal), each, control)
-                                   : solve(limited, method, each, control);
+    if (too_late) {
+      plan = chain->plan_of(*stand_in, options.search.fill, control);
+      if (searches) attach_no_bounds(problem, plan);
+    } else {
+      const Problem limited = at_limit(problem, costs, limits, order[k]);
+      Goal goal{each.search.gap, each.search.effort, each.search.start};
+      goal.multipliers = &multipliers;
+      plan = method == Method::kAuto ? solve_automatically(limited, std::move(goal), each, control)
+                                     : solve(limited, method, each, control);
+      if (stand_in && plan.stop_reason == StopReason::kTimeLimit &&
+          stand_in->value > plan.worth.value)
+        keep_if_better(chain->plan_of(*stand_in, options.search.fill, control), plan);
+    }
     if (k > 0) keep_if_better(plans[order[k - 1]], plan);
-    if (method == Method::kAuto || method == Method::kExact) each.search.start = plan.items;
+    if (searches) each.search.start = plan.items;
   }
   for (std::size_t k = order.size(); k-- > 1;) inherit_bounds(plans[order[k]], plans[order[k - 1]]);
   return plans;

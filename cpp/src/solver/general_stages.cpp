@@ -1,6 +1,7 @@
 #include "bounds/general_bounds.hpp"
 #include "estimation/gain_limits.hpp"
 #include "greedy/fractional.hpp"
+#include "search/enumeration.hpp"
 #include "solver/stage.hpp"
 
 namespace smsm {
@@ -40,10 +41,12 @@ class ValidationStage final : public Stage {
     best_ = best;
   }
 
-  void publish(SearchState& state, Control& /*control*/) override {
+  void publish(SearchState& state, Control& control) override {
     if (best_ == 0) return;
-    state.incumbent = {};
-    state.offer(plans_[best_].items, plans_[best_].value);
+    const Control::ScopedTimeLimit needed(control);
+    const Incumbent searched = std::exchange(state.incumbent, {});
+    state.offer(plans_[best_].items, plans_[best_].value, control);
+    if (!state.incumbent.found()) state.incumbent = searched;
   }
 
  private:
@@ -52,8 +55,51 @@ class ValidationStage final : public Stage {
   std::size_t best_ = 0;
 };
 
+// Local search can miss the best of even a few plans, and on a sample no tree makes up for that.
+class EnumerationStage final : public Stage {
+ public:
+  explicit EnumerationStage(const Expectations& expectations) : expectations_(expectations) {}
+
+  const char* name() const override { return "enumeration"; }
+  double share(const SearchState& /*state*/, Phase phase) const override {
+    return phase == Phase::kOpening && !std::isfinite(best_.value) ? 1 : 0;
+  }
+
+  void run(Work /*work_limit*/, Control& control) override {
+    const Items& include = expectations_.problem().include();
+    Selection selection(expectations_.problem(), control);
+    selection.add(include);
+    const std::unique_ptr<Evaluator> evaluator = expectations_.evaluator();
+    change_plan(*evaluator, {}, include, control);
+    extend(0, evaluator->value(control), selection, *evaluator, control);
+  }
+
+  void publish(SearchState& state, Control& control) override {
+    if (std::isfinite(best_.value))
+      state.offer_finished(best_.items, state.evaluate(best_.items, control), control);
+  }
+
+ private:
+  void extend(Index first, double value, Selection& selection, Evaluator& evaluator,
+              Control& control) {
+    if (value > best_.value) best_ = {selection.items(), value};
+    for (Index item = first; item < expectations_.problem().size(); ++item) {
+      if (!selection.try_add(item)) continue;
+      const double gain = evaluator.gain(item, 1, control);
+      evaluator.add_draws(item, 1, control);
+      extend(item, value + gain, selection, evaluator, control);
+      evaluator.add_draws(item, -1, control);
+      selection.remove(item);
+    }
+  }
+
+  const Expectations& expectations_;
+  ValuedPlan best_{{}, -kInfinity};
+};
+
 // With exact gains, one pass gives an early bound, and more follow if nothing better is to be had.
-// A sampled bound is drawn just once, at the end, so that its confidence holds.
+// A sampled bound is drawn just once, so that its confidence holds: at the end, unless a gap that
+// was asked for may end the search.
 class GeneralBoundStage final : public Stage {
  public:
   explicit GeneralBoundStage(const Expectations& expectations) : expectations_(expectations) {}
@@ -62,10 +108,11 @@ class GeneralBoundStage final : public Stage {
 
   double share(const SearchState& state, Phase phase) const override {
     const bool alone = state.has_relaxation == false;
-    if (phase == Phase::kImproving)
-      return state.exact && !state.plans_come_first() && (turns_ == 0 || (turns_ == 1 && alone))
-                 ? state.parameters.shares.first_bound
-                 : 0;
+    if (phase == Phase::kImproving) {
+      const bool due = state.exact ? turns_ == 0 || (turns_ == 1 && alone)
+                                   : alone && state.hurried() && state.goal.bounds && !closed_;
+      return due && !state.plans_come_first() ? state.parameters.shares.first_bound : 0;
+    }
     if (phase != Phase::kClosing || closed_ || !state.goal.bounds) return 0;
     if (!state.exact) return alone ? 1 : 0;
     return turns_ == 0 || (alone && (turns_ == 1 || !state.meets_guarantee())) ? 1 : 0;
@@ -118,7 +165,7 @@ class GuaranteeStage final : public Stage {
   }
   void publish(SearchState& state, Control& control) override {
     state.bounds.tighten({kInfinity, adaptive_bound_, 1});
-    if (plan_) state.offer(*plan_, state.evaluate(*plan_, control));
+    if (plan_) state.offer(*plan_, state.evaluate(*plan_, control), control);
   }
 
  private:
@@ -127,10 +174,23 @@ class GuaranteeStage final : public Stage {
   std::optional<Items> plan_;
 };
 
+// Each costs a gain and two changes.
+bool has_few_plans(const SearchState& state) {
+  const SearchParameters::Proof& p = state.parameters.proof;
+  if (state.problem.size() > p.most_enumerated_items) return false;
+  Control control(1);
+  const double plans = count_plans(state.problem, control);
+  const double gain_work = state.expectations.pass_work() / (state.problem.size() + 1);
+  return plans <= p.most_enumerated_plans &&
+         3 * gain_work * plans <= std::min(state.effort(), 1.0) * state.default_work;
+}
+
 }  // namespace
 
 void add_general_stages(const SearchState& state, Stages& stages) {
   const Expectations& expectations = state.expectations;
+  if (!state.exact && state.goal.plans && has_few_plans(state))
+    stages.push_back(std::make_unique<EnumerationStage>(expectations));
   if (!state.exact) stages.push_back(std::make_unique<ValidationStage>(expectations));
   stages.push_back(std::make_unique<GeneralBoundStage>(expectations));
   if (expectations.exact(Use::kFractions) && state.goal.bounds)

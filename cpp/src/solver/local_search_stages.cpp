@@ -46,11 +46,11 @@ class LocalSearchStage final : public Stage {
   void publish(SearchState& state, Control& control) override {
     state.idle_sweeps += search_.sweeps() - std::exchange(counted_sweeps_, search_.sweeps());
     for (const Items& plan : search_.take_finished()) {
-      state.offer_finished(plan, value_of(plan, state, control));
+      state.offer_finished(plan, value_of(plan, state, control), control);
       ++state.descents;
     }
     if (const std::optional<Items> plan = search_.take_unfinished())
-      state.offer(*plan, value_of(*plan, state, control));
+      state.offer(*plan, value_of(*plan, state, control), control);
   }
 
  private:
@@ -64,7 +64,7 @@ class LocalSearchStage final : public Stage {
     const auto descents = static_cast<double>(state.descents);
     return state.core->neighborhood() != nullptr || descents == 0 ||
            (!dual_falls(state) &&
-            descents < state.parameters.patience.evaluator_starts * state.effort);
+            descents < state.parameters.patience.evaluator_starts * state.effort());
   }
 
   // While the dual falls fast its starts are the best lead, so the first search keeps free for

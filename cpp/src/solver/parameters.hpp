@@ -23,6 +23,8 @@ struct SearchParameters {
     double work_for_small_gap = 5e8;
     /// The effort for a `gap` that no proof may be able to reach.
     double without_proof = 8;
+    /// Once the last bound is in, better plans close no more of the gap than this.
+    double most_closed_by_plans = 0.02;
   } effort;
 
   /// The schedule gives out work in rounds, of one turn for each of a few stages.
@@ -46,7 +48,7 @@ struct SearchParameters {
   struct Shares {
     double first_bound = 8;
     double core = 8;
-    double greedy = 4;        ///< If a draft has gone ahead of it.
+    double priced_greedy = 4;
     double local_search = 1;  ///< For each of `late_turns` searches.
     double falling_dual = 4;
     double settled_dual = 0.5;
@@ -66,23 +68,17 @@ struct SearchParameters {
     double policy_work = 0.3;  ///< The most of the work that the bound on policies gets.
   } progress;
 
-  /// Where gains are costly, a plan from a few random ones comes before greedy's.
-  struct Draft {
+  /// Where gains are costly, so is each step of a bound, and local search on an index goes first.
+  struct HeadStart {
     double least_gain_work = 500;
     double least_pass = 5e5;
-    double share_of_pass = 0.25;
-    double most_sample = 32;
-    /// Local search begins from it if, of so many items, none is worth this many times the median.
-    std::size_t items_compared = 64;
-    double most_unevenness = 2;
-    /// Greedy and the bounds take many passes there, and wait for local search to have this many,
-    double head_start_passes = 50;
-    double most_head_start = 0.15;  ///< or this share of the default work.
+    double passes = 50;        ///< It has this much work,
+    double most_share = 0.15;  ///< or this share of the default work.
     /// Its second index may take this share of that, and has so many times the first's candidates.
     double index_share = 0.25;
     double least_widening = 4;
     double most_widening = 10;
-  } draft;
+  } head_start;
 
   /// The candidates of local search are chosen again each time that the work has grown.
   struct Candidates {
@@ -116,10 +112,13 @@ struct SearchParameters {
     double most_work = 0.35;         ///< Of all the work, if that is limited.
     /// Without a time limit, "exact" refuses to go on with more items than this in question.
     std::size_t most_open_items = 2000;
+    /// A sampled problem has no tree. Up to this size, every plan is tried on the sample.
+    Index most_enumerated_items = 64;
+    double most_enumerated_plans = 2000;
   } proof;
 
   /// The dual waits for the first descent, but only until the work has grown this many times.
-  double head_start = 2;
+  double first_descent = 2;
   int prefixes = 9;       ///< Of greedy's plan, in the general bound without a relaxation.
   int user_prefixes = 3;  ///< The same for user code.
   std::size_t elite_plans = 8;

@@ -11,25 +11,6 @@
 namespace smsm {
 namespace {
 
-// After a deadline: the gains in the order given, on the least sample that there is. Once even the
-// time to wrap up has gone, the remaining picks share what is left of the value equally.
-void add_missing_gains(const Expectations& expectations, GreedyPlan& picks, Control& control) {
-  const double limit = control.time_limit();
-  const Control::ScopedTimeLimit needed(control);
-  const auto least = direct_expectations(expectations.problem(), {expectations.options().seed, 2});
-  const auto evaluator = (expectations.exact(Use::kWholePlans) ? expectations : *least).evaluator();
-  picks.gains.clear();
-  double known = picks.empty_value = evaluator->value(control);
-  for (const Index item : picks.items) {
-    if (control.elapsed() < limit)
-      known += picks.gains.emplace_back(evaluator->gain(item, 1, control));
-    evaluator->add_draws(item, 1, control);
-  }
-  picks.value = evaluator->value(control);
-  const auto rest = static_cast<double>(picks.items.size() - picks.gains.size());
-  picks.gains.resize(picks.items.size(), std::max(picks.value - known, 0.0) / std::max(rest, 1.0));
-}
-
 // What a value and a bound may differ by without either being wrong, as a share, and in standard
 // errors. User code may work in float32.
 constexpr double kNativeRounding = 1e-11;
@@ -64,22 +45,48 @@ void check_against_value(const Problem& problem, const Bounds& bounds, const Est
 
 }  // namespace
 
+void add_missing_gains(const Expectations& expectations, GreedyPlan& picks, Control& control) {
+  const double limit = control.time_limit();
+  const Control::ScopedTimeLimit needed(control);
+  const auto least = direct_expectations(expectations.problem(), {expectations.options().seed, 2});
+  const auto evaluator = (expectations.exact(Use::kWholePlans) ? expectations : *least).evaluator();
+  picks.gains.clear();
+  double known = picks.empty_value = evaluator->value(control);
+  for (const Index item : picks.items) {
+    if (control.elapsed() < limit)
+      known += picks.gains.emplace_back(evaluator->gain(item, 1, control));
+    evaluator->add_draws(item, 1, control);
+  }
+  picks.value = evaluator->value(control);
+  const auto rest = static_cast<double>(picks.items.size() - picks.gains.size());
+  picks.gains.resize(picks.items.size(), std::max(picks.value - known, 0.0) / std::max(rest, 1.0));
+}
+
 StopReason stop_reason(const Ending& ending) {
   if (ending.optimal) return StopReason::kOptimal;
   if (ending.gap_reached) return StopReason::kGap;
   return ending.cut_short ? StopReason::kTimeLimit : StopReason::kDone;
 }
 
-GreedyPlan without_idle_picks(const Expectations& expectations, GreedyPlan picks,
+GreedyPlan without_idle_picks(const Expectations& expectations, GreedyPlan picks, bool fill,
                               Control& control) {
   const Problem& problem = expectations.problem();
+  double idle = 0;
+  if (fill) {
+    double size = std::abs(picks.empty_value);
+    for (const double gain : picks.gains) size += std::abs(gain);
+    idle = -kUserRounding * size - std::numeric_limits<double>::min();
+    const auto loses = [&](double gain) { return gain <= idle; };
+    if (problem.objective().native() || std::none_of(picks.gains.begin(), picks.gains.end(), loses))
+      return picks;
+  }
   const Control::ScopedTimeLimit needed(control);
   if (!picks.complete()) picks = best_first(expectations, picks.items, control);
   const std::size_t included = problem.include().size();
   Items items = picks.items;
   Surplus surplus(problem.constraint());
   surplus.add(items);
-  while (items.size() > included && picks.gains[items.size() - 1] <= 0 &&
+  while (items.size() > included && picks.gains[items.size() - 1] <= idle &&
          !surplus.needs(items.back())) {
     surplus.add(items.back(), -1);
     items.pop_back();
@@ -95,7 +102,7 @@ GreedyPlan without_idle_picks(const Expectations& expectations, GreedyPlan picks
   Items kept = problem.include();
   for (const Index item : order) {
     evaluator->add_draws(item, -1, control);
-    if (surplus.needs(item) || evaluator->gain(item, 1, control) > 0) {
+    if (surplus.needs(item) || evaluator->gain(item, 1, control) > idle) {
       evaluator->add_draws(kept.emplace_back(item), 1, control);
     } else {
       surplus.add(item, -1);
@@ -104,19 +111,23 @@ GreedyPlan without_idle_picks(const Expectations& expectations, GreedyPlan picks
   return kept.size() == picks.items.size() ? picks : best_first(expectations, kept, control);
 }
 
-// Bounds rest on assumptions that user code may break, so it gets a brief test first.
+bool look_for_violation(const Problem& problem, std::uint64_t seed, Control& control) {
+  if (!control.violation().empty()) return true;
+  try {
+    const Stream stream(seed, Purpose::kCheck);
+    if (const auto witness = find_witness(problem, Thoroughness::kBrief, stream, control))
+      control.report_violation(*witness);
+    return true;
+  } catch (const TimeIsUp&) {
+    return false;
+  }
+}
+
 void attach_bounds(const Expectations& expectations, const Bounds& bounds, Plan& plan,
                    Control& control) {
   const Problem& problem = expectations.problem();
-  try {
-    const Stream stream(expectations.options().seed, Purpose::kCheck);
-    if (control.violation().empty()) {
-      if (const auto witness = find_witness(problem, Thoroughness::kBrief, stream, control))
-        control.report_violation(*witness);
-    }
-  } catch (const TimeIsUp&) {
+  if (!look_for_violation(problem, expectations.options().seed, control))
     plan.stop_reason = stop_reason({false, false, true});
-  }
   check_against_value(problem, bounds, plan.worth, control);
   if (!control.violation().empty()) return;
 
@@ -128,8 +139,7 @@ void attach_bounds(const Expectations& expectations, const Bounds& bounds, Plan&
                                     std::isnan(base) ? kInfinity : 1e-9 * std::abs(base - value));
   const auto stated = [&](double bound) { return bound <= value + allowance ? value : bound; };
   plan.bound = stated(bounds.fixed);
-  if (problem.outcomes().independent())
-    plan.adaptive_bound = std::max(stated(bounds.adaptive), *plan.bound);
+  if (problem.outcomes().independent()) plan.adaptive_bound = stated(bounds.adaptive);
   plan.confidence = bounds.confidence;
 }
 

@@ -19,12 +19,21 @@ struct Ending {
 /// The one place that names it.
 StopReason stop_reason(const Ending& ending);
 
-/// The picks that add nothing to the others, the costliest first, are left out. Included ones stay,
-/// and so do those that a minimum needs.
-GreedyPlan without_idle_picks(const Expectations& expectations, GreedyPlan picks, Control& control);
+/// After a deadline: the gains in the order given, on the least sample that there is. Once even the
+/// control's time has gone, the remaining picks share what is left of the value equally.
+void add_missing_gains(const Expectations& expectations, GreedyPlan& picks, Control& control);
+
+/// The picks that add nothing to the others, the costliest first, are left out; with `fill`, only
+/// those that are seen to lose value. Included ones stay, and so do those that a minimum needs.
+GreedyPlan without_idle_picks(const Expectations& expectations, GreedyPlan picks, bool fill,
+                              Control& control);
 
 /// Turns picks into a plan with its true value.
 Plan report_plan(const Expectations& expectations, GreedyPlan picks, Control& control);
+
+/// Bounds rest on assumptions that user code may break, so it gets a brief test. What that finds is
+/// reported to the control. Returns false if time ran out.
+bool look_for_violation(const Problem& problem, std::uint64_t seed, Control& control);
 
 /// Gives a plan its bounds, unless they rest on something that was seen to be false. That is then
 /// reported to the control. A bound below the plan's value by more than rounding or sampling error

@@ -139,12 +139,12 @@ void Search::run_round(const std::vector<Entry*>& entries, Control& control) {
 
 // Ordering the final plan is a greedy run on its own items, and has to fit within the limit too.
 double Search::deadline(const Control& control) const {
-  constexpr double kGreedyPasses = 3;  // For an estimate, where the opening was a draft.
   if (phase_ == Phase::kOpening) return control.time_limit();
-  const double passes = state_.opening_work / pass_work_;
-  const double greedy_seconds = opening_seconds_ * (state_.drafted ? kGreedyPasses / passes : 1);
-  const double limit =
-      control.time_limit() - greedy_seconds * std::min(0.1 + 8 * picked_share(), 1.0);
+  constexpr double kMostOrderingPasses = 3;
+  const double ordering_seconds =
+      opening_seconds_ * std::min(kMostOrderingPasses * pass_work_ / state_.opening_work, 1.0) *
+      std::min(0.1 + 8 * picked_share(), 1.0);
+  const double limit = std::min(control.time_limit() - ordering_seconds, time_limit_after_opening_);
   const bool reserves = phase_ == Phase::kImproving && !state_.exact;
   return reserves ? limit * (1 - parameters_.rounds.sampling_reserve) : limit;
 }
@@ -164,7 +164,7 @@ bool Search::step(Control& control) {
   if (!began_) began_ = control.elapsed();
   {
     const Control::ScopedTimeLimit limit(control, deadline(control));
-    if (state_.incumbent.found() || state_.greedy) control.poll();
+    if (state_.greedy) control.poll();
     run_round(entries, control);
   }
   const Control::ScopedTimeLimit grace(control, wrap_up_limit(control));
@@ -184,7 +184,8 @@ void Search::salvage(Control& control) {
   }
 }
 
-void Search::run(Control& control) {
+void Search::run(Control& control, double time_limit_after_opening) {
+  time_limit_after_opening_ = time_limit_after_opening;
   for (;;) {
     try {
       if (!step(control)) return;

@@ -17,8 +17,8 @@ class Search {
   Search(const Search&) = delete;
   Search& operator=(const Search&) = delete;
 
-  /// Runs to the end, or to the deadline.
-  void run(Control& control);
+  /// Runs to the end, or to the deadline. Only greedy's plan may take longer than the second limit.
+  void run(Control& control, double time_limit_after_opening = kInfinity);
 
   /// Runs one round, and returns false if the search is over. It throws at the deadline.
   bool step(Control& control);
@@ -60,6 +60,7 @@ class Search {
   double virtual_clock_ = 0;
   std::optional<double> began_;
   double opening_seconds_ = 0;
+  double time_limit_after_opening_ = kInfinity;
   bool cut_short_ = false;
   std::vector<Milestone> history_;
 };

@@ -12,44 +12,61 @@ namespace {
 
 Goal goal_of(const SearchOptions& options) { return {options.gap, options.effort, options.start}; }
 
-Plan solve_by_enumeration(const Problem& problem, const Goal& goal, const Options& options,
-                          Control& control) {
-  require_enumerable(problem, R"("exact")", control);
+// Nothing if half of the time was not enough.
+std::optional<Plan> solve_by_enumeration(const Problem& problem, const Goal& goal,
+                                         const Options& options, Control& control) {
   std::optional<EnumeratedPlan> best;
   try {
     const Control::ScopedTimeLimit half(control, control.time_limit() / 2);
     best = best_enumerated_plan(problem, control);
   } catch (const TimeIsUp&) {
-    Plan plan = solve_by_search(problem, {std::nullopt, goal.effort, goal.start}, options, control);
-    plan.stop_reason = stop_reason({false, false, true});
-    return plan;
+    return std::nullopt;
   }
   // Enumeration assumes nothing, so what the ordering notices is no violation.
   Control quiet = Control::for_task(control);
   Plan plan;
-  plan.stop_reason = stop_reason({true});
-  plan.worth = {best->value, 0};
-  plan.bound = best->value;
-  plan.confidence = 1;
   {
     const Control::ScopedTimeLimit whole(control);
     const auto expectations = direct_expectations(problem, options);
-    GreedyPlan picks = best_first(*expectations, best->items, quiet);
-    plan.items = picks.items;
-    if (!options.search.fill)
-      plan.items = without_idle_picks(*expectations, std::move(picks), quiet).items;
-    plan.gains = enumerated_gains(problem, plan.items, control);
+    GreedyPlan picks =
+        best_first(*expectations, goal.grades_start ? goal.start : best->items, quiet);
+    if (!options.search.fill && !goal.grades_start)
+      picks = without_idle_picks(*expectations, std::move(picks), false, quiet);
+    plan.items = std::move(picks.items);
+    const std::vector<double> values = enumerated_prefix_values(problem, plan.items, control);
+    for (std::size_t k = 1; k < values.size(); ++k) plan.gains.push_back(values[k] - values[k - 1]);
+    plan.worth = {values.back(), 0};
   }
-  plan.history = {{control.elapsed(), best->value, best->value, "enumeration"}};
+  Incumbent own;
+  own.offer(plan.items, plan.worth.value);
+  const bool optimal = own.meets(best->value);
+  plan.bound = optimal ? plan.worth.value : own.rounded(best->value);
+  plan.confidence = 1;
+  const double gap = gap_between(plan.worth.value, *plan.bound, problem.objective().base_cost());
+  plan.stop_reason = stop_reason({optimal, goal.gap && gap <= *goal.gap});
+  plan.history = {{control.elapsed(), plan.worth.value, *plan.bound, "enumeration"}};
+  if (options.search.on_milestone) options.search.on_milestone(plan.history.back());
   if (!problem.outcomes().independent()) return plan;
   try {
-    plan.adaptive_bound = problem.deterministic()
-                              ? best->value
-                              : std::max(best_policy_value(problem, control), best->value);
+    const double policy =
+        problem.deterministic() ? best->value : best_policy_value(problem, control);
+    // The same value, added up in another order.
+    const bool tied = std::abs(policy - *plan.bound) <= own.tolerance();
+    plan.adaptive_bound = tied ? *plan.bound : own.rounded(policy);
   } catch (const TimeIsUp&) {
     plan.adaptive_bound = kInfinity;
   }
   return plan;
+}
+
+// Of "auto"'s sampled problems, those that take no more work to enumerate than to search.
+bool is_tiny(const Problem& problem, const Options& options, Control& control) {
+  constexpr Index kMostItems = 64;
+  constexpr double kMostCases = 2e4;
+  return options.samples == 0 && problem.size() <= kMostItems && !problem.objective().simulated() &&
+         !search_is_exact(problem, options) &&
+         count_cases(problem, control) <=
+             kMostCases * std::min(options.search.effort.value_or(1), 1.0);
 }
 
 std::optional<Items> round_continuous(const Expectations& expectations, Control& control) {
@@ -67,8 +84,13 @@ Plan solve_exactly(const Problem& problem, Goal goal, const Options& options, Co
   const Objective& objective = problem.objective();
   const bool provable =
       objective.native() && !objective.simulated() && search_is_exact(problem, options);
-  if (!provable || (!problem.constraint().native() && is_quick_to_enumerate(problem, control)))
-    return solve_by_enumeration(problem, goal, options, control);
+  if (!provable || (!problem.constraint().native() && is_quick_to_enumerate(problem, control))) {
+    require_enumerable(problem, R"("exact")", control);
+    if (auto plan = solve_by_enumeration(problem, goal, options, control)) return *plan;
+    Plan plan = solve_by_search(problem, {std::nullopt, goal.effort, goal.start}, options, control);
+    plan.stop_reason = stop_reason({false, false, true});
+    return plan;
+  }
   goal.may_refuse = !goal.gap && !goal.effort && control.time_limit() == kInfinity;
   goal.gap = goal.gap.value_or(0);
   return solve_by_search(problem, std::move(goal), options, control);
@@ -99,13 +121,25 @@ Plan solve_without_bounds(const Problem& problem, Method method, const Options& 
   }
   const bool cut_short = !picks.complete() || (continuous && !rounded);
   const Control::ScopedTimeLimit wrap_up(control, wrap_up_limit(control));
-  if (!search.fill) picks = without_idle_picks(*expectations, std::move(picks), control);
+  picks = without_idle_picks(*expectations, std::move(picks), search.fill, control);
   Plan plan = report_plan(*expectations, std::move(picks), control);
   plan.stop_reason = stop_reason({false, false, cut_short});
   return plan;
 }
 
 }  // namespace
+
+Plan solve_automatically(const Problem& problem, Goal goal, const Options& options,
+                         Control& control) {
+  if (is_tiny(problem, options, control)) {
+    if (auto plan = solve_by_enumeration(problem, goal, options, control)) {
+      // A broken assumption is treated alike at every size.
+      look_for_violation(problem, options.seed, control);
+      if (control.violation().empty()) return *plan;
+    }
+  }
+  return solve_by_search(problem, std::move(goal), options, control);
+}
 
 void require_valid_search(const Problem& problem, Method method, const Options& options) {
   require_valid(options);
@@ -127,7 +161,8 @@ void require_valid_search(const Problem& problem, Method method, const Options& 
 Plan solve(const Problem& problem, Method method, const Options& options, Control& control) {
   require_valid_search(problem, method, options);
   Goal goal = goal_of(options.search);
-  if (method == Method::kAuto) return solve_by_search(problem, std::move(goal), options, control);
+  if (method == Method::kAuto)
+    return solve_automatically(problem, std::move(goal), options, control);
   if (method == Method::kExact) return solve_exactly(problem, std::move(goal), options, control);
   return solve_without_bounds(problem, method, options, control);
 }
@@ -140,12 +175,10 @@ Plan solve(const Problem& problem, Method method) {
 Plan certify(const Problem& problem, const Items& items, const Options& options, Control& control) {
   require_valid_search(problem, Method::kAuto, options);
   Goal goal = goal_of(options.search);
-  problem.require_feasible("items", items);
-  const Items lacking = difference(problem.include(), items);
-  if (!lacking.empty()) refuse("items lacks the included items ", lacking);
+  problem.require_plan("items", items);
   goal.start = items;
   goal.grades_start = true;
-  return solve_by_search(problem, std::move(goal), options, control);
+  return solve_automatically(problem, std::move(goal), options, control);
 }
 
 }  // namespace smsm

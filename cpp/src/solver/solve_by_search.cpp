@@ -2,15 +2,17 @@
 
 #include "estimation/gain_limits.hpp"
 #include "estimation/surrogate_core.hpp"
+#include "solver/best_picks.hpp"
 #include "solver/report.hpp"
 #include "solver/search.hpp"
 
 namespace smsm {
 namespace {
 
-// Of a time limit: drawing a surrogate, and then searching it, end at these shares.
-constexpr double kSurrogateTime = 1.0 / 3;
-constexpr double kSurrogateSearchTime = 0.5;
+// Drawing a surrogate, and improving greedy's plan on it, end at this share of a time limit.
+constexpr double kSurrogateTime = 0.5;
+// Greedy's plan may be worth this much less on one surrogate than the best plan is on another.
+constexpr double kSurrogateSlack = 0.01;
 
 // The default efforts on a surrogate's core. More would gain less than the noise of its sample.
 constexpr double kCorePlanEffort = 0.02;
@@ -41,21 +43,7 @@ Bounds bounds_of(const SearchState& state, Control& control) {
   return bounds;
 }
 
-GreedyPlan best_picks(const SearchState& state, Control& control) {
-  if (state.goal.grades_start) return best_first(state.expectations, state.goal.start, control);
-  if (state.greedy && !state.incumbent.found()) return *state.greedy;
-  if (state.greedy && state.greedy->complete() && state.greedy->items == state.incumbent.items())
-    return *state.greedy;
-  Selection selection(state.problem, control);
-  selection.add(state.incumbent.items());
-  {
-    const Control::ScopedTimeLimit brief(control);
-    selection.fill();
-  }
-  return best_first(state.expectations, selection.items(), control);
-}
-
-// A search's own numbers may be sampled, so none may promise more than the plan does in the end.
+// A search's own numbers may be sampled, and then none may promise more than the plan does.
 std::vector<Milestone> history_of(const Search& search, const Plan& plan, const Control& control) {
   const bool bounded = plan.bound && !search.state().expectations.is_surrogate();
   const Milestone last{control.elapsed(), plan.worth.value, plan.bound.value_or(kInfinity),
@@ -63,7 +51,8 @@ std::vector<Milestone> history_of(const Search& search, const Plan& plan, const 
   std::vector<Milestone> history = search.history();
   for (Milestone& row : history) {
     row.value = std::min(row.value, last.value);
-    row.bound = bounded ? std::max(row.bound, last.bound) : kInfinity;
+    if (plan.worth.standard_error > 0) row.bound = std::max(row.bound, last.value);
+    if (!bounded) row.bound = kInfinity;
   }
   history.push_back(last);
   return history;
@@ -82,12 +71,12 @@ Ending ending_of(const SearchState& state, const Plan& plan, bool cut_short) {
           cut_short};
 }
 
-Plan plan_of(const Search& search, const Bounds& bounds, bool cut_short,
+Plan plan_of(const Search& search, const GreedyPlan& draft, const Bounds& bounds, bool cut_short,
              const SearchOptions& options, Control& control) {
   const SearchState& state = search.state();
-  GreedyPlan picks = best_picks(state, control);
-  if (!options.fill && !state.goal.grades_start)
-    picks = without_idle_picks(state.expectations, std::move(picks), control);
+  GreedyPlan picks = best_picks(state, draft, control);
+  if (!state.goal.grades_start)
+    picks = without_idle_picks(state.expectations, std::move(picks), options.fill, control);
   Plan plan = report_plan(state.expectations, std::move(picks), control);
   attach_bounds(state.expectations, bounds, plan, control);
   cut_short = cut_short || search.cut_short() || plan.stop_reason == StopReason::kTimeLimit;
@@ -105,8 +94,13 @@ Bounds independent_bounds(const Search& first, bool by_default, bool& cut_short,
   const std::unique_ptr<Expectations> core =
       surrogate_core(*copy, state.greedy ? state.greedy->items : state.incumbent.items(), {},
                      Outsiders::kAdditive, control);
-  goal.effort = !by_default ? state.effort : core ? kCoreBoundEffort : 1;
+  goal.effort = !by_default ? state.effort() : core ? kCoreBoundEffort : 1;
   if (by_default && core && state.problem.deterministic()) goal.gap = kCoreBoundGap;
+  if (const double value = state.incumbent.value(); state.hurried() && value > 0) {
+    const double margin = copy->with_margin({value, value, 1}, control).fixed / value;
+    const double left = 1 - (1 - *state.goal.gap) * margin - kSurrogateSlack;
+    if (left > 0) goal.gap = left;
+  }
   Search search(core ? *core : *copy, goal);
   search.run(control);
   cut_short = search.cut_short() || control.out_of_time();
@@ -137,19 +131,18 @@ Plan solve_by_search(const Problem& problem, Goal goal, const Options& options, 
   const bool by_default = !goal.effort && !goal.gap;
   if (core && by_default) goal.effort = kCorePlanEffort;
   Search search(core ? *core : *expectations, std::move(goal), options.search.on_milestone);
+  GreedyPlan draft;
+  draft.items = tested;
   Bounds bounds;
   bool cut_short = false;
   try {
-    {
-      const Control::ScopedTimeLimit part(control,
-                                          surrogate ? kSurrogateSearchTime * limit : limit);
-      search.run(control);
-    }
+    if (limit < kInfinity && tested.empty()) draft = draft_for(search.state(), control);
+    search.run(control, surrogate ? kSurrogateTime * limit : limit);
     if (bounds_on_a_copy) bounds = independent_bounds(search, by_default, cut_short, control);
     if (!surrogate) bounds = bounds_of(search.state(), control);
     const Control::ScopedTimeLimit wrap_up(control,
                                            std::max(limit + grace, control.elapsed() + grace / 2));
-    return plan_of(search, bounds, cut_short, options.search, control);
+    return plan_of(search, draft, bounds, cut_short, options.search, control);
   } catch (...) {
     if (!options.search.on_interrupt) throw;
     options.search.on_interrupt([&]() -> std::optional<Plan> {
@@ -157,8 +150,8 @@ Plan solve_by_search(const Problem& problem, Goal goal, const Options& options, 
       search.salvage(brief);
       if (!search.state().incumbent.found() && !search.state().greedy) return std::nullopt;
       if (!control.violation().empty()) brief.report_violation(control.violation());
-      Plan plan = plan_of(search, surrogate ? bounds : bounds_of(search.state(), brief), true,
-                          options.search, brief);
+      Plan plan = plan_of(search, draft, surrogate ? bounds : bounds_of(search.state(), brief),
+                          true, options.search, brief);
       plan.history.back().seconds = control.elapsed();
       return plan;
     });

@@ -15,4 +15,8 @@ void require_valid_search(const Problem& problem, Method method, const Options& 
 /// plan.
 Plan solve_by_search(const Problem& problem, Goal goal, const Options& options, Control& control);
 
+/// The same, but by enumeration if the problem is sampled and tiny.
+Plan solve_automatically(const Problem& problem, Goal goal, const Options& options,
+                         Control& control);
+
 }  // namespace smsm

@@ -40,7 +40,7 @@ class Stage {
 
 using Stages = std::vector<std::unique_ptr<Stage>>;
 
-/// The start, a quick draft, and greedy.
+/// The start, and greedy by each rule.
 void add_greedy_stages(const SearchState& state, Stages& stages);
 /// The choice of local search's candidates.
 void add_core_stage(const SearchState& state, Stages& stages);

@@ -1,6 +1,8 @@
 #include "solver/state.hpp"
 
+#include "constraints/minimums.hpp"
 #include "greedy/fractional.hpp"
+#include "model/constraint_parts.hpp"
 #include "search/reduced_cost_fixing.hpp"
 
 namespace smsm {
@@ -17,20 +19,46 @@ double default_work_of(const Expectations& expectations, const SearchParameters:
   return std::max({p.least_work, p.passes * std::min(pass, largest), p.least_passes * pass});
 }
 
-double effort_of(const Expectations& expectations, const Goal& goal, const SearchParameters& p) {
-  if (goal.effort || !goal.gap) return goal.effort.value_or(1);
-  const bool provable = expectations.exact(Use::kWholePlans) && !expectations.is_surrogate();
-  return provable ? kInfinity : p.effort.without_proof;
+// A search that ends at a gap or a target needs its bound as much as its plan.
+double head_start_of(const Expectations& expectations, const Goal& goal,
+                     const SearchParameters& parameters) {
+  const SearchParameters::HeadStart& p = parameters.head_start;
+  if (!has_costly_gains(expectations, parameters) || !goal.plans || !goal.start.empty() ||
+      goal.gap.value_or(0) > 0 || goal.target || !expectations.exact(Use::kFractions) ||
+      expectations.is_surrogate() || !budget_prices(expectations.problem()).empty())
+    return 0;
+  return std::min(p.passes * expectations.pass_work(),
+                  p.most_share * default_work_of(expectations, parameters.effort));
+}
+
+// Where it takes a search to tell which sets can meet the minimums, that search may have run out.
+std::optional<Items> with_minimums_met(const Problem& problem, const Items& plan,
+                                       Control& control) {
+  Selection selection(problem, control);
+  for (const Index item : plan) {
+    if (!selection.try_add(item)) return std::nullopt;
+  }
+  Surplus surplus(problem.constraint());
+  surplus.add(plan);
+  for (Index item = 0; item < problem.size(); ++item) {
+    while (surplus.wants(item) && selection.try_add(item)) surplus.add(item);
+  }
+  return surplus.met() ? std::optional(selection.items()) : std::nullopt;
 }
 
 }  // namespace
 
+bool has_costly_gains(const Expectations& expectations, const SearchParameters& parameters) {
+  const auto gain_work = static_cast<double>(expectations.problem().objective().gain_work());
+  return expectations.trusted() && gain_work >= parameters.head_start.least_gain_work &&
+         expectations.pass_work() >= parameters.head_start.least_pass;
+}
+
 double gap_between(double value, double bound, double base_cost) {
   if (bound <= value) return 0;
   if (!std::isfinite(bound - value)) return kInfinity;
-  const double scale = std::isnan(base_cost) ? std::max(std::abs(bound), std::abs(value))
-                                             : std::abs(base_cost - value);
-  return (bound - value) / scale;
+  const double base = std::isnan(base_cost) ? 0 : base_cost;
+  return std::min((bound - value) / std::max(std::abs(bound - base), std::abs(value - base)), 1.0);
 }
 
 SearchState::SearchState(const Expectations& taken, Goal wanted, const SearchParameters& tuning)
@@ -40,8 +68,16 @@ SearchState::SearchState(const Expectations& taken, Goal wanted, const SearchPar
       parameters(tuning),
       exact(taken.exact(Use::kWholePlans)),
       default_work(default_work_of(taken, tuning.effort)),
-      effort(effort_of(taken, goal, tuning)),
-      elite(tuning.elite_plans) {}
+      elite(tuning.elite_plans),
+      head_start(head_start_of(taken, goal, tuning)) {}
+
+double SearchState::effort() const {
+  if (goal.effort || !goal.gap) return goal.effort.value_or(1);
+  if (exact && !expectations.is_surrogate()) return kInfinity;
+  const bool hopeless =
+      !exact && has_general_bound && gap() > *goal.gap + parameters.effort.most_closed_by_plans;
+  return hopeless ? 1 : parameters.effort.without_proof;
+}
 
 bool SearchState::dual_settled() const {
   return dual != nullptr && dual->progress() < parameters.progress.settled;
@@ -50,19 +86,15 @@ bool SearchState::dual_settled() const {
 bool SearchState::may_anneal() const {
   const SearchParameters::Patience& p = parameters.patience;
   if (!core || incumbent.items().size() == problem.include().size()) return false;
-  if (core->neighborhood() == nullptr) return idle_sweeps < p.evaluator_sweeps * (effort - 1);
+  if (core->neighborhood() == nullptr) return idle_sweeps < p.evaluator_sweeps * (effort() - 1);
   const double choices = static_cast<double>(core->candidates().size()) /
                          static_cast<double>(incumbent.items().size());
-  return idle_sweeps < effort * std::min(p.sweeps_per_choice * choices, p.most_sweeps);
-}
-
-double SearchState::head_start() const {
-  const SearchParameters::Draft& p = parameters.draft;
-  return std::min(p.head_start_passes * expectations.pass_work(), p.most_head_start * default_work);
+  return idle_sweeps < effort() * std::min(p.sweeps_per_choice * choices, p.most_sweeps);
 }
 
 bool SearchState::plans_come_first() const {
-  return drafted && core && core->neighborhood() != nullptr && work < head_start() && may_anneal();
+  return work < opening_work + head_start && head_start > 0 &&
+         (!core || (core->neighborhood() != nullptr && may_anneal()));
 }
 
 bool SearchState::core_lacks_start() const {
@@ -83,12 +115,20 @@ double SearchState::evaluate(const Items& plan, Control& control) {
   return value;
 }
 
-void SearchState::offer(const Items& plan, double value) {
-  if (incumbent.offer(twins.canonical(plan), value)) idle_sweeps = 0;
+void SearchState::offer(const Items& plan, double value, Control& control) {
+  if (value <= incumbent.value()) return;
+  Items own = twins.canonical(plan);
+  if (!meets_minimums(problem.constraint(), own)) {
+    std::optional<Items> completed = with_minimums_met(problem, own, control);
+    if (!completed) return;
+    own = twins.canonical(std::move(*completed));
+    value = evaluate(own, control);
+  }
+  if (incumbent.offer(own, value)) idle_sweeps = 0;
 }
 
-void SearchState::offer_finished(const Items& plan, double value) {
-  offer(plan, value);
+void SearchState::offer_finished(const Items& plan, double value, Control& control) {
+  offer(plan, value, control);
   elite.offer({twins.canonical(plan), value});
 }
 
@@ -96,9 +136,10 @@ void SearchState::adopt_twins(Twins found) {
   twins = std::move(found);
   if (twins.empty()) return;
   const Incumbent known = std::exchange(incumbent, {});
-  offer(known.items(), known.value());
+  incumbent.offer(twins.canonical(known.items()), known.value());
+  idle_sweeps = 0;
   const ElitePool pool = std::exchange(elite, ElitePool(parameters.elite_plans));
-  for (const auto& [plan, value] : pool.plans()) offer_finished(plan, value);
+  for (const auto& [plan, value] : pool.plans()) elite.offer({twins.canonical(plan), value});
   for (Items& start : starts) start = twins.canonical(std::move(start));
 }
 

@@ -25,8 +25,11 @@ struct Goal {
   std::vector<double>* multipliers = nullptr;
 };
 
-/// 1 - value / bound, or with a base cost 1 - least cost / cost.
+/// 1 - value / bound, or with a base cost 1 - least cost / cost. It is from 0 to 1 whatever their
+/// signs, and infinite without a bound.
 double gap_between(double value, double bound, double base_cost);
+
+bool has_costly_gains(const Expectations& expectations, const SearchParameters& parameters);
 
 /// All that the stages share. It changes only between their turns, on the calling thread.
 class SearchState {
@@ -41,8 +44,9 @@ class SearchState {
   /// Whether the evaluators' values can be held against a bound.
   const bool exact;
   const double default_work;
-  const double effort;  ///< Infinite if only a proof or the deadline is to end the search.
-  double budget() const { return effort * default_work; }
+  /// Infinite if only a proof or the deadline is to end the search.
+  double effort() const;
+  double budget() const { return effort() * default_work; }
   /// Whether it is to end at a gap above zero, which may come soon.
   bool hurried() const { return goal.gap.value_or(0) > 0; }
   double work = 0;
@@ -52,11 +56,10 @@ class SearchState {
   ElitePool elite;
   /// The plan of the best greedy run, with its gains, even if time ran out before it was valued.
   std::optional<GreedyPlan> greedy;
-  /// Whether a draft has made the first plan, from which local search may go ahead of greedy.
-  bool drafted = false;
+  /// The work that local search has to itself after greedy. It is 0 unless gains are costly.
+  const double head_start;
   /// Whether local search, on an index of its own, still has all the work.
   bool plans_come_first() const;
-  double head_start() const;
   Items repaired_start;
   double start_value = -kInfinity;
   std::deque<Items> starts;  ///< For local search. They need not be feasible.
@@ -81,10 +84,11 @@ class SearchState {
 
   /// The value of a feasible plan by a new evaluator.
   double evaluate(const Items& plan, Control& control);
-  /// Takes a feasible plan and its value.
-  void offer(const Items& plan, double value);
+  /// Takes a plan within the limits, and its value. One that is short of a minimum is completed,
+  /// or else dropped.
+  void offer(const Items& plan, double value, Control& control);
   /// The same, for the elite too.
-  void offer_finished(const Items& plan, double value);
+  void offer_finished(const Items& plan, double value, Control& control);
   void add_start(Items wishes);
 
   /// The plans that may still beat the incumbent.

@@ -128,7 +128,7 @@ class TreeStage final : public Stage {
 
   void publish(SearchState& state, Control& control) override {
     forest_->work += std::exchange(work_, 0);
-    state.offer(incumbent_.items(), incumbent_.value());
+    state.offer(incumbent_.items(), incumbent_.value(), control);
     state.bound_region(forest_->bound());
     if (Items suggestion = tree_->take_suggestion(); !suggestion.empty())
       state.add_start(std::move(suggestion));

@@ -23,13 +23,12 @@ TEST_CASE("after every round of the shortest turns, the plan is true and the bou
   });
 }
 
-TEST_CASE("with a draft ahead of greedy, the plan is true and the bound holds") {
-  int drafted = 0;
+TEST_CASE("with local search ahead of the bounds, the plan is true and the bound holds") {
+  int head_starts = 0;
   for_each_case([&](Case& known, Control& control) {
     SearchParameters parameters;
     parameters.rounds.shortest_turn = parameters.rounds.longest_turn = 300;
-    parameters.draft.least_gain_work = parameters.draft.least_pass = 0;
-    parameters.draft.most_unevenness = kInfinity;
+    parameters.head_start.least_gain_work = parameters.head_start.least_pass = 0;
     parameters.candidates.least = parameters.candidates.least_per_pick = 0.5;
     const auto expectations = direct_expectations(known.problem, {});
     const double best = known.best_value();
@@ -37,7 +36,7 @@ TEST_CASE("with a draft ahead of greedy, the plan is true and the bound holds") 
       Search search(*expectations, {std::nullopt, effort}, {}, parameters);
       const SearchState& state = search.state();
       while (search.step(control)) REQUIRE(state.bound() >= best * (1 - 1e-14));
-      drafted += state.drafted ? 1 : 0;
+      head_starts += state.head_start > 0 ? 1 : 0;
       REQUIRE(known.feasible(state.incumbent.items()));
       CHECK(state.incumbent.value() == near(known.value(state.incumbent.items())));
       CHECK(state.incumbent.value() >= greedy(*expectations, control).value * (1 - 1e-14));
@@ -45,7 +44,7 @@ TEST_CASE("with a draft ahead of greedy, the plan is true and the bound holds") 
       if (effort == 1) CHECK(state.incumbent.value() == near(best));
     }
   });
-  CHECK(drafted >= 60);
+  CHECK(head_starts >= 60);
 }
 
 TEST_CASE("a cancelled search hands over its best plan") {

@@ -176,14 +176,12 @@ class Plan(_Record):
     def gap(self) -> float | None:
         """How far from the best the plan may be: 1 - value / bound, or 1 - cost_bound / cost."""
         if self.spent is not None and self.spent_bound is not None:
-            return 1 - self.spent_bound / self.spent if self.spent > self.spent_bound else 0.0
+            return _gap_between(self.spent_bound, self.spent)
         if self.bound is None:
             return None
         if self.cost is not None and self.cost_bound is not None:
-            return 1 - self.cost_bound / self.cost if self.cost > self.cost_bound else 0.0
-        if self.bound <= self.value:
-            return 0.0
-        return 1 - self.value / self.bound if self.bound > 0 else 1 - self.bound / self.value
+            return _gap_between(self.cost_bound, self.cost)
+        return _gap_between(self.value, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that `json.dumps` takes. A bound that is infinite becomes `None`.
@@ -249,6 +247,13 @@ class Plan(_Record):
         count = f"{len(self.items):,} pick{'s' * (len(self.items) != 1)}"
         head = f"Plan of {count} ({self.method}{reason[self.stop_reason]})"
         return "\n".join([head, *(f"  {name:<9} {line}" for name, line in lines.items())])
+
+
+def _gap_between(low: float, high: float) -> float:
+    """From 0 to 1, whatever their signs."""
+    if high <= low:
+        return 0.0
+    return 1 - low / high if low >= 0 else 1 - high / low if high < 0 else 1.0
 
 
 def percent(share: float) -> str:

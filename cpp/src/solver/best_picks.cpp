@@ -1,0 +1,80 @@
+#include "solver/best_picks.hpp"
+
+#include "greedy/stochastic_greedy.hpp"
+
+namespace smsm {
+namespace {
+
+constexpr double kDraftShareOfPass = 0.25;
+constexpr double kMostDraftSample = 32;
+
+// All of a feasible `plan`, then what fits of `more`, then whatever fits.
+Items filled(const Problem& problem, const Items& plan, const Items& more, Control& control) {
+  const Control::ScopedTimeLimit brief(control);
+  Selection selection(problem, control);
+  selection.add(plan.empty() ? problem.include() : plan);
+  const Items lacking = difference(more, selection.items());
+  for (const Index item : more) {
+    if (std::binary_search(lacking.begin(), lacking.end(), item)) selection.try_add(item);
+  }
+  selection.fill();
+  return selection.items();
+}
+
+// What can be made of a start or a draft, and of a greedy run that the deadline cut short. Only
+// exact values are quick enough to compare; otherwise the first plan is the likeliest.
+Items best_rough_plan(const SearchState& state, const GreedyPlan& draft, Control& control) {
+  const Items& start = state.incumbent.found() ? state.incumbent.items() : state.repaired_start;
+  const GreedyPlan greedy = state.greedy.value_or(GreedyPlan{});
+  const Items chosen(greedy.items.begin(),
+                     greedy.items.begin() + static_cast<std::ptrdiff_t>(greedy.gains.size()));
+  const bool began = chosen.size() > state.problem.include().size();
+  std::vector<Items> plans;
+  if (!start.empty()) {
+    plans.push_back(filled(state.problem, start, greedy.items, control));
+  } else if (!draft.items.empty()) {
+    plans.push_back(filled(state.problem, began ? chosen : draft.items, draft.items, control));
+    if (began) plans.push_back(filled(state.problem, draft.items, {}, control));
+  }
+  if (began || plans.empty()) plans.push_back(filled(state.problem, greedy.items, {}, control));
+  if (plans.size() == 1 || !state.exact) return plans.front();
+
+  const Control::ScopedTimeLimit needed(control);
+  const std::unique_ptr<Evaluator> evaluator = state.expectations.evaluator();
+  Incumbent best;
+  for (const Items& plan : plans) {
+    evaluator->reset();
+    change_plan(*evaluator, {}, plan, control);
+    best.offer(plan, evaluator->value(control));
+  }
+  return best.items();
+}
+
+}  // namespace
+
+GreedyPlan draft_for(const SearchState& state, Control& control) {
+  const Problem& problem = state.problem;
+  const double sample =
+      std::min(kDraftShareOfPass * problem.size() / std::max(problem.drawing().most_draws, 1),
+               kMostDraftSample);
+  if (!has_costly_gains(state.expectations, state.parameters) || sample < 0.5 ||
+      !state.goal.start.empty() || !state.goal.plans)
+    return {};
+  return stochastic_greedy(state.expectations, static_cast<std::size_t>(std::max(sample, 2.0)),
+                           control);
+}
+
+GreedyPlan best_picks(const SearchState& state, const GreedyPlan& draft, Control& control) {
+  if (state.goal.grades_start) return best_first(state.expectations, state.goal.start, control);
+  if (!state.greedy || !state.greedy->complete()) {
+    GreedyPlan rough;
+    rough.items = best_rough_plan(state, draft, control);
+    return rough;
+  }
+  if (!state.incumbent.found() || state.greedy->items == state.incumbent.items())
+    return *state.greedy;
+  return best_first(state.expectations, filled(state.problem, state.incumbent.items(), {}, control),
+                    control);
+}
+
+}  // namespace smsm
