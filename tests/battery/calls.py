@@ -135,7 +135,13 @@ def cheapest(trial, rng):
     goal = trial.values[pick(rng, trial.plans)] * pick(rng, [0, 0.5, 0.9, 1, 1, 1.5])
     method, slack = pick(rng, ["auto", "auto", "greedy", "exact"]), trial.slack(goal)
     # Any search may miss a goal that needs a good plan, but only a true refusal may say more.
-    unreached = ("goal", method != "exact" or not trial.is_exact or goal + slack > trial.best_plan or bool({"effort", "time_limit", "gap"} & set(options)))
+    unreached = (
+        "goal",
+        method != "exact"
+        or not trial.is_exact
+        or goal + slack > trial.best_plan
+        or bool({"effort", "time_limit", "gap"} & set(options)),
+    )
     with may_refuse(unreached, *method_refusals(trial, method)):
         plan = trial.call("cheapest", value=goal, costs=costs, method=method, **options)
         check_plan(trial, plan)
@@ -189,7 +195,9 @@ def copies(trial, rng):
     try:
         stored = pickle.dumps(problem)
     except (AttributeError, TypeError, pickle.PicklingError) as error:
-        require(re.search("local|lambda|compiled", str(error)), "only functions do not pickle", error)
+        require(
+            re.search("local|lambda|compiled", str(error)), "only functions do not pickle", error
+        )
     else:
         twins.append(pickle.loads(stored))
     plan = trial.call("solve", "greedy", **options)

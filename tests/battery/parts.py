@@ -87,7 +87,9 @@ def reweighted(rng, n):
 
 def combined(objective, parts, f):
     highest, precision = min(p.highest for p in parts), max(p.precision for p in parts)
-    return Case(objective, f, highest, precision=precision, simulated=any(p.simulated for p in parts))
+    return Case(
+        objective, f, highest, precision=precision, simulated=any(p.simulated for p in parts)
+    )
 
 
 def any_sum(rng, n):

@@ -5,7 +5,6 @@ import operator
 import sys
 from functools import cached_property, reduce
 
-import numpy as np
 import smsm
 from brute_force import Independent, Rules, as_items, plus
 from constraint_cases import MATROIDS

@@ -25,6 +25,18 @@ void GreedyRun::restrict_to(const Items& items) {
   for (Index item = 0; item < problem.size(); ++item) selection_.restrict(item, counts[item]);
 }
 
+void GreedyRun::begin_with(const Items& items) {
+  Items included = expectations_.problem().include();
+  for (const Index item : items) {
+    const auto reserved = std::find(included.begin(), included.end(), item);
+    if (reserved != included.end()) {
+      included.erase(reserved);
+    } else {
+      selection_.try_add(item);
+    }
+  }
+}
+
 void GreedyRun::record(Index item, double gain, Control& control) {
   evaluator_->add_draws(item, 1, control);
   plan_.gains.push_back(gain);
@@ -38,7 +50,7 @@ bool GreedyRun::resume(Work work_limit, Control& control) {
   if (!evaluator_) {
     evaluator_ = expectations_.evaluator();
     plan_.value = plan_.empty_value = evaluator_->value(control);
-    for (const Index item : problem.include())
+    for (const Index item : selection_.items())
       record(item, evaluator_->gain(item, 1, control), control);
   }
   while (!done_ && control.work() < work_limit) {

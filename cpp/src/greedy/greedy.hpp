@@ -29,6 +29,9 @@ class GreedyRun {
   /// Allows only these draws. Call it before `resume`.
   void restrict_to(const Items& items);
 
+  /// Takes those of these draws that fit, whatever they gain. Call it before `resume`.
+  void begin_with(const Items& items);
+
   /// Picks until it is done, and then returns true, or until the control has counted `work_limit`.
   bool resume(Work work_limit, Control& control);
 

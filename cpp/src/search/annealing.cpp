@@ -33,7 +33,8 @@ Annealing::Annealing(SwapSearch& search, const Schedule& schedule)
       ratios.push_back(losses.back() / search.core().prices()[pick]);
   }
   typical_loss_ = std::max(typical(std::move(losses)), search.tolerance());
-  money_rate_ = schedule.money_share * typical(std::move(ratios));
+  money_rate_ =
+      std::min(schedule.money_share * typical(std::move(ratios)), schedule.most_money_rate);
 }
 
 // Each sweep ends with the moves that change the number of picks.

@@ -19,6 +19,7 @@ class Annealing {
     /// Money is worth this share of what a typical pick adds for its price.
     double money_share = 0;
     double shortlist_share = 0;  ///< Of the work of the sweeps over all candidates.
+    double most_money_rate = kInfinity;
   };
 
   /// Begins from the plan that `search` holds.

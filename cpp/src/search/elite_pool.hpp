@@ -4,6 +4,10 @@
 
 namespace smsm {
 
+/// Whether a plan is so large and so far below the best that working on it would cost much and gain
+/// nothing.
+bool is_outclassed(std::size_t picks, double value, double best_value);
+
 /// A few good plans that differ from one another, kept by the rule of Resende and Werneck (2004): a
 /// newcomer replaces the most similar plan among those that are no better.
 class ElitePool {

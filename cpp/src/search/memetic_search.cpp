@@ -1,5 +1,7 @@
 #include "search/memetic_search.hpp"
 
+#include "search/elite_pool.hpp"
+
 namespace smsm {
 
 MemeticSearch::MemeticSearch(const Expectations& expectations, const MemeticParameters& parameters,
@@ -14,8 +16,9 @@ Annealing::Schedule MemeticSearch::draw_schedule() {
       p.coolest_start * std::pow(p.hottest_start / p.coolest_start, random_.uniform());
   const double money =
       p.least_money_share + (p.most_money_share - p.least_money_share) * random_.uniform();
-  return {static_cast<Work>(work) + 1, first, std::min(p.last_temperature, first / 2), money,
-          p.shortlist_share};
+  return {
+      static_cast<Work>(work) + 1, first,           std::min(p.last_temperature, first / 2), money,
+      p.shortlist_share,           news_.money_rate};
 }
 
 void MemeticSearch::begin_run(bool may_anneal, Control& control) {
@@ -73,6 +76,7 @@ void MemeticSearch::advance(Work work_limit, Control& control) {
 
   const double result_value = search_->value();
   search_->load(news_.best);
+  if (is_outclassed(result.size(), result_value, search_->value())) return;
   if (result_value > search_->value()) {
     Items former = news_.best;
     adopt(std::exchange(result, std::move(former)));

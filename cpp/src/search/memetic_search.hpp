@@ -33,6 +33,7 @@ class MemeticSearch {
     std::shared_ptr<const Core> core;
     Items best;
     std::vector<ValuedPlan> elite;
+    double money_rate = kInfinity;  ///< What a bound says that the whole budget is worth.
   };
 
   MemeticSearch(const Expectations& expectations, const MemeticParameters& parameters,

@@ -17,6 +17,8 @@ constexpr double kSampledTrialEffort = 0.25;
 constexpr double kSampledShare = 1.5;
 constexpr double kEffortGrowth = 3;
 constexpr double kDecidedShare = 0.2;
+// A first trial that ends with a wider gap shows that a bisection at its effort would tell little.
+constexpr double kWidestTrialGap = 0.02;
 
 // A bisection ends at this share of the gap that is left. One for plans goes on to the second
 // figure, a share of the best cost.
@@ -26,6 +28,8 @@ constexpr double kWidestForPlans = 0.01;
 // where it may yet raise the bound, and where it can only find a plan.
 constexpr double kDeepestSplit = 0.12;
 constexpr double kDeepestSplitForPlans = 0.03;
+// After a trial that saved much, the next may go this many times as deep.
+constexpr double kSplitGrowth = 2;
 // After this many budgets in a row were too low, the next is the one that can end the search.
 constexpr int kRefutationsBeforeProof = 3;
 
@@ -59,10 +63,15 @@ void BudgetSearch::run() {
     const bool tried_for_bound = !done() && try_for_bound();
     if (tried_for_plan || tried_for_bound) continue;
     if (!provable_ || !std::exchange(effort_may_help_, false)) return;
-    trial_effort_ = std::min(kEffortGrowth * trial_effort_, effort_left_);
-    failed_ = -kInfinity;
-    undecided_ = kInfinity;
+    raise_effort();
   }
+}
+
+void BudgetSearch::raise_effort() {
+  trial_effort_ = std::min(kEffortGrowth * trial_effort_, effort_left_);
+  failed_ = -kInfinity;
+  undecided_ = kInfinity;
+  effort_was_raised_ = true;
 }
 
 // A budget from `low` to below `high`, if they are more than `width` apart.
@@ -82,7 +91,8 @@ bool BudgetSearch::try_for_plan() {
   std::optional<double> budget =
       split(std::max(best_.bound(), best_.next_above(failed_)), spent,
             std::min(kBisectionWidth * (spent - best_.bound()), kWidestForPlans * spent),
-            has_two_bisections() ? kDeepestSplitForPlans : kDeepestSplit);
+            std::max(has_two_bisections() ? kDeepestSplitForPlans : kDeepestSplit,
+                     kSplitGrowth * latest_saving_));
   const bool in_steps = best_.next_above(highest) > highest;
   if (refutations_ >= kRefutationsBeforeProof || (!budget && (in_steps || !effort_may_help_))) {
     budget = highest;
@@ -90,6 +100,7 @@ bool BudgetSearch::try_for_plan() {
   }
   if (!budget || *budget <= failed_) return false;
   try_budget(*budget, true);
+  latest_saving_ = 1 - best_.spent() / spent;
   return true;
 }
 
@@ -107,12 +118,15 @@ void BudgetSearch::try_budget(double budget, bool for_plan) {
   control_.poll();
   bool too_low = false;
   bool decided = true;
+  bool too_brief = false;
   try {
     const Plan plan = solve_within(budget, for_plan);
     confidence_ -= 1 - plan.confidence.value_or(1);
     too_low = plan.bound && *plan.bound < goal_;
     decided = provable_ && (too_low || plan.worth.value >= goal_);
     effort_may_help_ |= !decided && plan.stop_reason != StopReason::kOptimal;
+    too_brief = provable_ && !decided && !effort_was_raised_ &&
+                plan.bound.value_or(kInfinity) > (1 + kWidestTrialGap) * plan.worth.value;
     if (too_low) refute(budget);
     if (plan.worth.value < goal_ &&
         (budget >= nearest_miss_budget_ || has_plan_within(nearest_miss_budget_))) {
@@ -131,6 +145,7 @@ void BudgetSearch::try_budget(double budget, bool for_plan) {
   if (!has_plan_within(budget)) failed_ = std::max(failed_, budget);
   // A failure says nothing of the budgets under a plan that has beaten it since.
   if (has_plan_within(failed_)) failed_ = -kInfinity;
+  if (too_brief && effort_left_ > 0) raise_effort();
 }
 
 bool BudgetSearch::has_plan_within(double budget) const { return best_.cutoff() < budget; }

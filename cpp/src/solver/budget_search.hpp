@@ -25,6 +25,7 @@ class BudgetSearch {
 
  private:
   bool done() const;
+  void raise_effort();
   std::optional<double> split(double low, double high, double width, double depth) const;
   bool has_two_bisections() const;
   bool try_for_plan();
@@ -45,8 +46,10 @@ class BudgetSearch {
 
   double effort_left_;
   double trial_effort_;
+  bool effort_was_raised_ = false;
   std::uint64_t trials_ = 0;
-  int refutations_ = 0;  // In a row.
+  int refutations_ = 0;       // In a row.
+  double latest_saving_ = 0;  // Of a trial for a plan, as a share.
   double confidence_ = 1;
   std::vector<double> multipliers_;
   double refuted_ = -kInfinity;  // The highest budget that is proven too low.

@@ -80,7 +80,7 @@ class PlanDualStage final : public DualStage {
   }
 
   // The sets that the bound picks on its way down are very good starts for local search.
-  void publish(SearchState& state, Control& /*control*/) override {
+  void publish(SearchState& state, Control& control) override {
     state.has_relaxation = dual_ != nullptr;
     if (!dual_) return;
     const VolumeAlgorithm& volume = dual_->volume();
@@ -92,11 +92,35 @@ class PlanDualStage final : public DualStage {
     state.bound_region(dual_->solution().bound);
     if (dual_->windows() == std::exchange(windows_, dual_->windows())) return;
     state.add_start(volume.optimum().items());
-    state.add_start(
-        rounded_estimate(state.twins.canonical(volume.primal_estimate()), volume.region().items()));
+    const std::vector<double> estimate = state.twins.canonical(volume.primal_estimate());
+    const Items rounded = rounded_estimate(estimate, volume.region().items());
+    state.add_start(rounded);
+    if (!state.dual_settled() || state.work < kRoundingInterval * rounded_at_) return;
+    rounded_at_ = state.work;
+    const GreedyPlan plan = completed(state, rounded, estimate, control);
+    if (plan.complete()) state.offer(plan.items, plan.value, control);
   }
 
  private:
+  static constexpr double kRoundingInterval = 1.2;  // The work grows this much between two.
+  static constexpr double kLeastEstimate = 0.02;
+
+  // On a large problem local search may not get to a start, and greedy among the estimate's own
+  // items already comes close.
+  static GreedyPlan completed(const SearchState& state, const Items& rounded,
+                              const std::vector<double>& estimate, Control& control) {
+    Items support = state.problem.include();
+    for (Index item = 0; item < state.problem.size(); ++item) {
+      const double draws = std::ceil(estimate[item] - kLeastEstimate);
+      support.insert(support.end(), static_cast<std::size_t>(std::max(draws, 0.0)), item);
+    }
+    GreedyRun run(state.expectations, {}, control);
+    run.restrict_to(support);
+    run.begin_with(rounded);
+    return run.complete(control);
+  }
+
+  double rounded_at_ = 0;
   int region_version_ = 0;
   int windows_ = 0;
 };

@@ -29,7 +29,7 @@ class LocalSearchStage final : public Stage {
   }
 
   void prepare(SearchState& state, Control& control) override {
-    search_.hear({state.core, state.incumbent.items(), state.elite.plans()});
+    search_.hear({state.core, state.incumbent.items(), state.elite.plans(), money_rate(state)});
     if ((number_ == 0 || state.dual_settled()) && takes_start(state) &&
         (search_.wants_start() || !anneals(state))) {
       search_.add_start(std::move(state.starts.back()));
@@ -54,6 +54,16 @@ class LocalSearchStage final : public Stage {
   }
 
  private:
+  // Beside another limit, much of what a pick adds pays for its place, not for its price.
+  static double money_rate(const SearchState& state) {
+    if (state.dual == nullptr || state.problem.constraint().parts().size() < 2) return kInfinity;
+    const LinearOptimum& optimum = state.dual->volume().optimum();
+    return ConstraintParts(state.problem.constraint()).budgets.size() == 1 &&
+                   !optimum.budget_shares.empty()
+               ? optimum.budget_rate
+               : kInfinity;
+  }
+
   static bool dual_falls(const SearchState& state) {
     return state.has_relaxation != false && !state.dual_settled() && !state.plans_come_first();
   }

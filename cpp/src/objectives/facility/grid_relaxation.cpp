@@ -45,12 +45,22 @@ struct StepTables {
                                    std::max(kMostPieces / pieces, 4.0));
     steps = bounded == BoundTarget::kPolicies ? 1 : static_cast<std::size_t>(wanted);
     cuts = tangent_cuts(steps);
-    for (const OfferGrid::Law& law : grid.laws()) lines.push_back(tabulate(law));
     for (std::size_t t = 0; t < objective.weights().size(); ++t) {
       const OfferGrid::Window& window = grid.window(t);
       const double top = window.size > 0 ? grid.levels().level(window.first + window.size - 1) : 0;
       ceilings.insert(ceilings.end(), steps, top);
     }
+  }
+
+  // This takes longer than a pass, so it waits for a call that can be stopped.
+  void tabulate_laws(Control& control) {
+    if (!lines.empty()) return;
+    std::vector<std::vector<double>> tables(grid.laws().size());
+    const auto work = static_cast<Work>(10 * steps * tables.size()) * grid.laws().front().size;
+    parallel_for(control, tables.size(), work, [&](std::size_t begin, std::size_t end, int) {
+      for (std::size_t k = begin; k < end; ++k) tables[k] = tabulate(grid.laws()[k]);
+    });
+    lines = std::move(tables);
   }
 
   // For each step: the integral from x up of how much the law's coefficient falls at that step. It
@@ -89,7 +99,7 @@ struct StepTables {
 // Multiplier `t * steps + step` is where target t goes from cut `step` to the next.
 class GridRelaxation final : public NativeRelaxation {
  public:
-  GridRelaxation(const FacilityLocation& objective, std::shared_ptr<const StepTables> tables)
+  GridRelaxation(const FacilityLocation& objective, std::shared_ptr<StepTables> tables)
       : objective_(objective),
         weights_(objective.weights()),
         tables_(std::move(tables)),
@@ -106,6 +116,7 @@ class GridRelaxation final : public NativeRelaxation {
 
   // Each threshold goes where the plan's own offers have added up to the next cut's hazard.
   void fit(Span<const Index> plan, double* multipliers, Control& control) override {
+    tables_->tabulate_laws(control);
     Items items(plan.begin(), plan.end());
     std::sort(items.begin(), items.end());
     std::vector<double> draws;
@@ -268,7 +279,7 @@ class GridRelaxation final : public NativeRelaxation {
 
   const FacilityLocation& objective_;
   const std::vector<double>& weights_;
-  std::shared_ptr<const StepTables> tables_;
+  std::shared_ptr<StepTables> tables_;
   const OfferGrid& grid_;
   std::size_t steps_;
   std::vector<double> thresholds_;
