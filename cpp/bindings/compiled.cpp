@@ -16,6 +16,10 @@ constexpr double kLeastParallelSeconds = 15e-6;
 // How many outcomes an error shows.
 constexpr std::size_t kShownOutcomes = 12;
 
+// numba and ctypes swallow a callback's exception, and return 0 or worse. The package hears of it
+// on the same thread, and leaves the cause with the call that is under way there.
+thread_local std::string* failure_of_call = nullptr;
+
 class CompiledObjective final : public Objective {
  public:
   using Function = double (*)(double* outcomes, std::int64_t size, void* data);
@@ -68,9 +72,13 @@ class CompiledObjective final : public Objective {
       write(row.data());
     };
     fill();
+    std::string failure;
+    std::string* const outer = std::exchange(failure_of_call, &failure);
     const double result = function_(row.data(), size_, data_);
-    if (std::isfinite(result)) return result;
+    failure_of_call = outer;
+    if (std::isfinite(result) && failure.empty()) return result;
     fill();
+    if (!failure.empty()) refuse("the objective raised ", failure, " for ", described(row));
     refuse("the objective returned ", result, " for ", described(row), "; it must be finite");
   }
 
@@ -103,6 +111,10 @@ void bind_compiled(py::module_& module) {
             size);
         // NOLINTEND(performance-no-int-to-ptr)
       });
+  module.def("fail_compiled_call", [](const std::string& cause) {
+    if (failure_of_call != nullptr) *failure_of_call = cause;
+    return failure_of_call != nullptr;
+  });
   // The function and the data that a scipy.LowLevelCallable holds.
   module.def("capsule_addresses", [](const py::capsule& capsule) {
     return std::pair(reinterpret_cast<std::uintptr_t>(capsule.get_pointer()),

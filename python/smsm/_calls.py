@@ -13,6 +13,7 @@ from ._data.arrays import as_float, as_int, as_plain, shown
 from ._data.foreign import loaded
 from ._data.scalars import BoolLike, FloatLike, IntLike
 from ._errors import AssumptionWarning, warn
+from ._swallowed import listen
 
 Progress = Callable[[str, float, float], object] | BoolLike | None
 
@@ -65,6 +66,7 @@ class Call:
             self._listener(stage, done, total)
 
     def __enter__(self) -> _core.Call:
+        listen()
         return self._native
 
     def __exit__(

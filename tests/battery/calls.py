@@ -46,7 +46,9 @@ def options_for(rng, names):
     return {name: value for name, value in drawn.items() if value is not None}
 
 
-def search_options(trial, rng):
+def search_options(trial, rng, method):
+    if method in ("greedy", "continuous"):
+        return options_for(rng, SAMPLING + " time_limit fill")
     options = options_for(rng, SEARCH + " fill")
     if rng.random() < 0.3:
         options["start"] = pick(rng, [trial.any_plan, trial.any_set])(rng)
@@ -61,7 +63,7 @@ def method_refusals(trial, method):
 
 
 def check_search(trial, rng, method):
-    options = search_options(trial, rng)
+    options = search_options(trial, rng, method)
     with may_refuse(*method_refusals(trial, method)):
         plan = trial.call("solve", method, **options)
         check_plan(trial, plan)
@@ -131,18 +133,20 @@ def prices_for(trial, rng):
 
 @checks
 def cheapest(trial, rng):
-    (costs, prices), options = prices_for(trial, rng), search_options(trial, rng)
+    method = pick(rng, ["auto", "auto", "greedy", "exact"])
+    (costs, prices), options = prices_for(trial, rng), search_options(trial, rng, method)
     goal = trial.values[pick(rng, trial.plans)] * pick(rng, [0, 0.5, 0.9, 1, 1, 1.5])
-    method, slack = pick(rng, ["auto", "auto", "greedy", "exact"]), trial.slack(goal)
-    # Any search may miss a goal that needs a good plan, but only a true refusal may say more.
-    unreached = (
-        "goal",
-        method != "exact"
-        or not trial.is_exact
-        or goal + slack > trial.best_plan
-        or bool({"effort", "time_limit", "gap"} & set(options)),
-    )
-    with may_refuse(unreached, *method_refusals(trial, method)):
+    slack = trial.slack(goal)
+    # A search may miss a goal that needs a good plan, but only a true refusal may say more.
+    is_thorough = method == "exact" and not {"effort", "time_limit", "gap"} & set(options)
+    refusals = [
+        ("but at most", goal + slack > trial.best_plan),
+        (
+            "no plan was found",
+            goal + slack > trial.best_plan or not is_thorough or not trial.is_exact,
+        ),
+    ]
+    with may_refuse(*refusals, *method_refusals(trial, method)):
         plan = trial.call("cheapest", value=goal, costs=costs, method=method, **options)
         check_plan(trial, plan)
         at_most(trial, "the goal is reached", goal, trial.worth(plan.items), plan.stderr)
@@ -157,9 +161,9 @@ def cheapest(trial, rng):
 
 @checks
 def frontier(trial, rng):
-    (costs, prices), options = prices_for(trial, rng), search_options(trial, rng)
-    limits = [prices[pick(rng, trial.plans)] for _ in range(rng.integers(1, 4))]
     method = pick(rng, ["auto", "auto", "greedy", "exact"])
+    (costs, prices), options = prices_for(trial, rng), search_options(trial, rng, method)
+    limits = [prices[pick(rng, trial.plans)] for _ in range(rng.integers(1, 4))]
     with may_refuse(*method_refusals(trial, method)):
         plans = trial.call("frontier", limits, costs=costs, method=method, **options)
         for limit, plan in zip(limits, plans, strict=True):

@@ -13,7 +13,7 @@ from .._solvers.evaluate import evaluate
 from .._solvers.questions import cheapest
 from .._solvers.results import AdaptivityGap, Estimate, Plan
 from .._solvers.solve import solve
-from .goal import Goal
+from .goal import Goal, reachable_targets, serving_all
 from .limits import Limits
 from .messages import note, share_of
 from .policies import SHARE_FOR_THE_PLAN, better_policy
@@ -44,6 +44,7 @@ class Answer:
     share: float | None = None
     """The goal of `--reach`."""
     interrupted: bool = False
+    move: int | None = None
 
     @property
     def is_random(self) -> bool:
@@ -52,6 +53,40 @@ class Answer:
 
 
 def find_answer(options: Namespace, goal: Goal) -> Answer:
+    """A table that was cut off says nothing of longer trips, so by default all are served."""
+    began, unlimited = time.monotonic(), replace(goal, assumptions=list(goal.assumptions))
+    answer = _answer(options, goal)
+    if not goal.minimizes or options.unserved is not None or answer.service is None:
+        return answer
+    may_try = not (answer.is_random or answer.interrupted or options.reach is not None)
+    if may_try and _abandons(answer):
+        rest = Namespace(**vars(options))
+        if options.time_limit is not None:
+            rest.time_limit = max(options.time_limit - (time.monotonic() - began), 0)
+        if not _abandons(other := _answer(rest, serving_all(unlimited))):
+            note(
+                "the table lists no trip for some pairs, so the plan is the best that leaves no "
+                "target unserved; to allow that at a price, give --unserved"
+            )
+            return other
+        answer.interrupted = other.interrupted
+    if not answer.service.reached.all():
+        note(
+            "a target that no pick reaches costs only as much as the longest trip; "
+            "if it should count for more, give a higher --unserved"
+        )
+    return answer
+
+
+def _abandons(answer: Answer) -> bool:
+    """Whether a target that counts goes unserved, though some item would serve it."""
+    study, service = answer.goal.study, answer.service
+    if study is None or service is None or service.reached.all():
+        return False
+    return bool((reachable_targets(study) & ~service.reached & (study.targets.weights > 0)).any())
+
+
+def _answer(options: Namespace, goal: Goal) -> Answer:
     limits = Limits(options, goal)
     problem, stands_for, start = limits.problem, np.arange(len(goal.items.names)), limits.current
     if options.move is not None:
@@ -68,13 +103,10 @@ def find_answer(options: Namespace, goal: Goal) -> Answer:
             raise
     plan = replace(plan, items=stands_for[plan.items])
     service = service_of(goal, limits.problem, plan.items)
-    if goal.minimizes and options.unserved is None and service and not service.reached.all():
-        note(
-            "a target that no pick reaches costs only as much as the longest trip; "
-            "if it should count for more, give a higher --unserved"
-        )
     current = _grade(options, goal, limits, plan) if limits.current else None
-    return Answer(goal, problem, plan, service, current, gap, options.reach, interrupted)
+    return Answer(
+        goal, problem, plan, service, current, gap, options.reach, interrupted, options.move
+    )
 
 
 def _search(options: Namespace, goal: Goal, problem: Problem, start: list[int]) -> Plan:

@@ -92,7 +92,7 @@ def _of_table(flags: _Flags) -> Iterator[str]:
 def _of_points(flags: _Flags) -> Iterator[str]:
     if "targets" not in flags:
         yield "give a table as FILE, or places with coordinates as --targets"
-    if flag := flags.first("wide", "distance", "value", "at-least", "sheet"):
+    if flag := flags.first("wide", "distance", "value", "at-least", "sheet", "missing"):
         yield f"--{flag} is about a table, and no FILE is given"
     if flags["objective"] == "coverage" and "radius" not in flags:
         yield "say how far a pick reaches, with --radius"

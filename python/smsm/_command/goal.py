@@ -1,7 +1,7 @@
 """From the data to an objective, with sentences that say what its value means."""
 
 from argparse import Namespace
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,9 @@ from .._solvers.results import number
 from .messages import counted, note
 from .readers.cells import Measure, measure_of
 from .readers.study import Items, Study, read_network, read_study
+
+# Times the longest trip. More would leave too few digits to tell plans apart.
+_MOST_PENALTY = 1e7
 
 
 @dataclass
@@ -139,6 +142,31 @@ def _serving(options: Namespace, study: Study) -> Goal:
         rules = [f"{each} goes to its nearest pick.", f"An unserved target costs {cost}."]
     objective = _facility(study.matrix, targets.weights, rule)
     return Goal(objective, study.items, f"total {rule.name}{weighted}", rules, total, rule=rule)
+
+
+def reachable_targets(study: Study) -> Any:
+    """Which targets have a finite distance in a sparse table."""
+    found = np.zeros(len(study.targets.names), bool)
+    found[study.matrix.indices[study.matrix.data < np.inf]] = True
+    return found
+
+
+def serving_all(goal: Goal) -> Goal:
+    """The same distances, where no saving makes up for a target that could be served and is not."""
+    assert goal.study is not None
+    assert goal.rule is not None
+    assert isinstance(goal.rule.limit, float)
+    weights, reachable = goal.study.targets.weights, reachable_targets(goal.study)
+    factor = min(1 + weights.sum() / weights[weights > 0].min(), _MOST_PENALTY)
+    penalty = float((goal.rule.limit or 1) * factor)
+    limit = penalty if reachable.all() else np.where(reachable, penalty, goal.rule.limit)
+    rule = replace(goal.rule, limit=limit)
+    words = [
+        "Every target that some item can serve is served." if "unserved target" in line else line
+        for line in goal.assumptions
+    ]
+    objective = _facility(goal.study.matrix, weights, rule)
+    return replace(goal, objective=objective, rule=rule, assumptions=words)
 
 
 def _unserved(options: Namespace, study: Study) -> tuple[Floats | float, str]:

@@ -155,10 +155,15 @@ class Limits:
 
 def _group_limits(options: Namespace, items: Items) -> dict[str, Constraint]:
     groups = list(dict.fromkeys(items.groups))
-    capacity, most = _for_groups("--per-group", options.per_group, groups, options, True)
-    minimum, least = _for_groups("--min-per-group", options.min_per_group, groups, options, False)
+    capacity, most = _for_groups("--per-group", options.per_group, groups, options)
+    minimum, least = _for_groups("--min-per-group", options.min_per_group, groups, options)
+    if isinstance(capacity, dict) and (
+        free := [group for group in groups if group not in capacity]
+    ):
+        note(f"--per-group sets no limit for {listed(free)}")
     for group in groups if most and least else []:
-        low, high = (n.get(group, 0) if isinstance(n, dict) else n for n in (minimum, capacity))
+        low = minimum.get(group, 0) if isinstance(minimum, dict) else minimum
+        high = capacity.get(group, low) if isinstance(capacity, dict) else capacity
         if low > high:
             raise ValueError(f"--min-per-group is {low} for {group!r}, but --per-group is {high}")
     words = f"{most} and at least {least}" if most and least else most or f"at least {least}"
@@ -172,14 +177,12 @@ def _apart(places: Coordinates, spacing: float, stands_for: Codes) -> Constraint
     return Conflicts(np.column_stack([near.row[close], near.col[close]]))
 
 
-def _for_groups(
-    flag: str, counts: Any, groups: list[str], options: Namespace, needs_all: bool
-) -> tuple[Any, str]:
+def _for_groups(flag: str, counts: Any, groups: list[str], options: Namespace) -> tuple[Any, str]:
     """One count for all groups, or a mapping; and the words for it."""
     if not isinstance(counts, dict):
         return counts, "" if counts is None else f"{counts:,} from each {options.group or 'group'}"
     counts = {same_spelling(group): count for group, count in counts.items()}
-    if not set(counts) <= set(groups) or (needs_all and len(counts) < len(groups)):
+    if not set(counts) <= set(groups):
         raise ValueError(
             f"{flag} names {listed(list(counts))}, but the groups in "
             f"{options.items or options.targets} are {listed(groups)}"

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from .._data.labels import nearest
+from .._errors import AssumptionWarning, InputWarning
 
 
 def note(message: str) -> None:
     """Tells the user of something that was assumed. `main` prints it if the run succeeds."""
-    warnings.warn(message, UserWarning, stacklevel=2)
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 @contextmanager
@@ -18,13 +19,15 @@ def collecting_notes() -> Iterator[Callable[[], list[str]]]:
     """Holds back notes and the library's warnings. It gives a function that lists those so far."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        yield lambda: list(dict.fromkeys(_worded(str(entry.message)) for entry in caught))
+        yield lambda: list(dict.fromkeys(filter(None, map(_worded, caught))))
 
 
-def _worded(warning: str) -> str:
-    if warning.startswith("Glyph "):  # matplotlib warns once for each letter.
+def _worded(warning: warnings.WarningMessage) -> str | None:
+    """What other packages tell their programmers is of no use to a planner."""
+    text = str(warning.message)
+    if text.startswith("Glyph "):  # matplotlib warns once for each letter.
         return "the picture's font lacks some letters; choose a font.family in matplotlibrc"
-    return warning
+    return text if issubclass(warning.category, InputWarning | AssumptionWarning) else None
 
 
 def printable(text: object) -> str:

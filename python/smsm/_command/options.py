@@ -317,6 +317,15 @@ def _add_doubts(command: ArgumentParser, verb: str, objective: str) -> None:
     add = command.add_argument_group("for files that leave a doubt").add_argument
     add("--encoding", type=kinds.encoding, metavar="NAME", help="the code page, such as cp1251")
     add("--decimal", type=kinds.decimal_mark, metavar="{point,comma}", help="the decimal mark")
+    if objective != "influence":
+        add(
+            "--missing",
+            action="extend",
+            nargs="+",
+            default=[],
+            metavar="CODE",
+            help="what the table has for a pair without a value, such as 99 or -1",
+        )
     add("--sheet", metavar="NAME", help="the sheet of FILE")
     for flag in (
         ["--items"] + ["--targets"] * (objective != "influence") + ["--seen"] * (verb == "next")

@@ -28,8 +28,7 @@ def run(options: Namespace, notes: Callable[[], list[str]]) -> tuple[str, bool]:
     if options.plot is not None:
         files[options.plot] = as_picture(options, answer)
     text = as_json(answer) if options.json else as_text(answer)
-    for path, data in files.items():
-        write_atomically(path, data)
+    write_atomically(files)
     return text, answer.interrupted
 
 

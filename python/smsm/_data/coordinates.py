@@ -1,5 +1,6 @@
 """Finding the coordinates in arrays, frames and GeoDataFrames."""
 
+import math
 import re
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from .._errors import warn
 from .arrays import Floats, as_numbers, shown
 from .foreign import is_from
 from .labels import column_labels, column_order, row_labels
+from .projections import converted
 
 _LONGITUDE = ("longitude", "lon", "long", "lng")
 _LATITUDE = ("latitude", "lat")
@@ -17,6 +19,9 @@ _LATITUDE = ("latitude", "lat")
 # one brings it this many times nearer.
 _FAR_DEGREES = 2
 _TIMES_NEARER = 10
+
+# Sparse points are made dense.
+_MOST_SPARSE_CELLS = 500_000_000
 
 
 class Places(NamedTuple):
@@ -124,6 +129,13 @@ def warn_if_swapped(points: Floats, targets: Floats) -> None:
 
 
 def _as_points(name: str, value: Any) -> Floats:
+    if is_from("scipy.sparse", value, "sparray", "spmatrix"):
+        if math.prod(value.shape) > _MOST_SPARSE_CELLS:
+            raise MemoryError(
+                f"{name} is sparse with the shape {value.shape}, and the most is "
+                f"{_MOST_SPARSE_CELLS:,} cells; reduce its columns first, as with a truncated SVD"
+            )
+        value = value.toarray()
     points = as_numbers(name, value)
     if points.ndim != 2 or not points.size:
         raise ValueError(f"{name} has the shape {points.shape}; it must be points x coordinates")
@@ -172,4 +184,7 @@ def _from_geometry(name: str, geometry: Any, system: Any) -> Places:
             "such as a shape's .centroid"
         )
     points = _as_points(name, np.column_stack([geometry.x, geometry.y]))
+    if is_from("pyproj", system, "CRS") and system.is_geographic and np.isfinite(points).all():
+        if system.axis_info[0].unit_name != "degree":
+            points = converted(points, system)
     return Places(points, ["x", "y"], getattr(system, "is_geographic", None), system)

@@ -15,6 +15,8 @@ from .._calls import Call, Progress
 from .._errors import warn
 from .arrays import MAX_INDEX, Floats, as_float, as_int, shown
 from .coordinates import in_degrees, in_one_space, read_places, warn_if_swapped
+from .foreign import is_from
+from .projections import MOST_DISTORTION, converted, distortion, metres_per_unit, stretch_note
 from .scalars import FloatLike, IntLike
 
 _METRICS = ("euclidean", "cosine", "great_circle")
@@ -25,6 +27,11 @@ _MOST_TREE_DIMENSIONS = 12
 _PAIRS_AT_ONCE = 1 << 20
 _POINTS_AT_ONCE = 2048
 
+# Of the pairs that are kept, sparse and dense. Either takes about 16 GB while it is built.
+MOST_PAIRS, MOST_DENSE_PAIRS = 500_000_000, 2_000_000_000
+# Counting the neighbours of this many items estimates all pairs within a few percent.
+_ITEMS_SAMPLED = 500
+
 # Some rows of a sparse matrix: their sizes, columns and chords.
 _Pairs = tuple[Any, Any, Floats]
 _Runner = Callable[[Callable[[slice], Any], int, int], list[Any]]
@@ -33,10 +40,11 @@ _Runner = Callable[[Callable[[slice], Any], int, int], list[Any]]
 class Geometry:
     """Items and targets as points whose straight-line distance, the chord, orders the metric's."""
 
-    def __init__(self, points: Any, targets: Any, metric: str) -> None:
+    def __init__(self, points: Any, targets: Any, metric: str, unit_km: float = 1) -> None:
+        """`unit_km` is the length of the unit of distances over the globe."""
         if not isinstance(metric, str) or metric not in _METRICS:
             raise ValueError(f"metric is {shown(metric)}; it must be one of {_METRICS}")
-        self._metric = metric
+        self._metric, self._radius = metric, _EARTH_RADIUS_KM / unit_km
         on_sphere = metric == "great_circle"
         places = read_places("points", points, plane=on_sphere)
         others = places if targets is None else read_places("targets", targets, plane=on_sphere)
@@ -50,6 +58,10 @@ class Geometry:
                     "the points are longitudes and latitudes, but their distances are taken as on "
                     'a plane, in degrees; for kilometres, pass metric="great_circle"'
                 )
+            elif metric == "euclidean" and _is_stretched(places.system, np.vstack([items, ends])):
+                items, ends = (converted(xy, places.system)[:, ::-1] for xy in (items, ends))
+                self._metric = "great_circle"
+                self._radius = 1000 * _EARTH_RADIUS_KM / metres_per_unit(places.system)
         self._items = self._embed("points", items)
         self._targets = self._items if targets is None else self._embed("targets", ends)
         self._shape = (len(self._items), len(self._targets))
@@ -74,7 +86,7 @@ class Geometry:
 
     def _chord(self, distance: float) -> float:
         if self._metric == "great_circle":
-            return float(2 * np.sin(min(distance / _EARTH_RADIUS_KM, np.pi) / 2))
+            return float(2 * np.sin(min(distance / self._radius, np.pi) / 2))
         return float(np.sqrt(2 * distance)) if self._metric == "cosine" else distance
 
     def _distances(self, chords: Floats) -> Floats:
@@ -83,7 +95,7 @@ class Geometry:
             np.multiply(np.square(chords, out=chords), 0.5, out=chords)
         if self._metric == "great_circle":
             np.arcsin(np.minimum(np.multiply(chords, 0.5, out=chords), 1, out=chords), out=chords)
-            chords *= 2 * _EARTH_RADIUS_KM
+            chords *= 2 * self._radius
         return chords
 
     def distances(
@@ -101,6 +113,7 @@ class Geometry:
         count = self._shape[0]
         if neighbors is not None:
             count = min(as_int("neighbors", neighbors, 1), count)
+        self._require_few_pairs(radius, None if neighbors is None else count)
         settings = Call(threads=threads, progress=progress)
         run = partial(_in_pieces, int(threads or _core.default_threads()), settings.report)
         with settings as call:
@@ -113,6 +126,29 @@ class Geometry:
             else:
                 blocks = self._nearest(count, reach, run)
             return self._sparse(blocks, self._shape[0]).T
+
+    def pairs_within(self, radius: FloatLike) -> float:
+        """About how many there are, from a sample of the items."""
+        rows = np.random.default_rng(0).permutation(self._shape[0])[:_ITEMS_SAMPLED]
+        reach = self._chord(float(radius))
+        if self._flat:
+            count = KDTree(self._items[rows]).count_neighbors(KDTree(self._targets), reach)
+            return float(count * self._shape[0] / len(rows))
+        others = np.random.default_rng(1).permutation(self._shape[1])[: 4 * _ITEMS_SAMPLED]
+        share = np.mean(cdist(self._items[rows], self._targets[others]) <= reach)
+        return float(share * self._shape[0] * self._shape[1])
+
+    def _require_few_pairs(self, radius: FloatLike | None, neighbors: int | None) -> None:
+        pairs: float = (neighbors or self._shape[0]) * self._shape[1]
+        most = MOST_DENSE_PAIRS if radius is None and neighbors is None else MOST_PAIRS
+        if pairs > most and radius is not None:
+            pairs = min(pairs, self.pairs_within(radius))
+        if pairs > most:
+            raise MemoryError(
+                f"{self._shape[0]:,} items and {self._shape[1]:,} targets make about "
+                f"{float(f'{pairs:.2g}'):,.0f} pairs to keep, and the most is {most:,}; "
+                "pass fewer neighbors or a smaller radius"
+            )
 
     def _all_pairs(self, run: _Runner) -> Floats:
         try:
@@ -162,6 +198,14 @@ class Geometry:
             return near.sum(axis=1), nearest[near].astype(np.int32), chords[near]
 
         return run(search, self._shape[1], min(_POINTS_AT_ONCE, _PAIRS_AT_ONCE // count))
+
+
+def _is_stretched(system: Any, xy: Floats) -> bool:
+    if not (is_from("pyproj", system, "CRS") and system.is_projected and np.isfinite(xy).all()):
+        return False
+    if (share := distortion(xy, system)) > MOST_DISTORTION:
+        warn(stretch_note(share, system))
+    return share > MOST_DISTORTION
 
 
 def _scan(items: Floats, targets: Floats, count: int, reach: float, call: _core.Call) -> _Pairs:

@@ -102,8 +102,8 @@ class Cardinality(Constraint):
 class Partition(Constraint):
     """At most `capacity` items from each group, and at least `minimum`.
 
-    `groups` names each item's group, in order or by label. `capacity` is one number, or maps each
-    group to its own; `None` is no cap. `minimum` is one number, or maps some groups to theirs.
+    `groups` names each item's group, in order or by label. `capacity` is one number, or maps some
+    groups to theirs; `None` is no cap. `minimum` is one number, or maps some groups to theirs.
 
     >>> limit = smsm.Partition(["north", "north", "south"], {"north": 1, "south": 0})
     >>> smsm.solve(smsm.Problem(smsm.Linear([1, 2, 3]), constraint=limit)).labels
@@ -149,10 +149,14 @@ def _capacities(capacity: Any, groups: list[Any]) -> Indices:
     if not hasattr(capacity, "keys"):
         return np.full(len(groups), read("capacity", capacity), np.int32)
     known = dict(capacity.items())
-    for group in groups:
-        if group not in known:
-            raise ValueError(f"capacity has no entry for the group {shown(group)}")
-    return np.array([read(f"capacity[{shown(g)}]", known[g]) for g in groups], np.int32)
+    lacking = [group for group in groups if group not in known]
+    # With a group on each side that the other lacks, one is most likely misspelt.
+    if lacking and (strangers := known.keys() - set(groups)):
+        raise ValueError(
+            f"capacity has no entry for the group {shown(lacking[0])}, but one for "
+            f"{shown(next(key for key in known if key in strangers))}, which no item is in"
+        )
+    return np.array([read(f"capacity[{shown(g)}]", known.get(g)) for g in groups], np.int32)
 
 
 def _minimums(minimum: Any, groups: list[Any]) -> Indices:

@@ -137,6 +137,8 @@ class Problem(Part):
         self._native = _core.Problem(
             self._objective_in_use._native, next(parts), next(parts), *rules
         )
+        # That tabulates scipy's laws if they need it, which no time limit could cut short later.
+        self._native.has_closed_form()
 
     def _without_noise(self, ceiling: float = math.inf) -> dict[str, Any]:
         """Outcomes that rounding left just above what the objective takes."""

@@ -1,6 +1,8 @@
 """Distributions from scipy.stats: the frozen ones, and newer objects such as `stats.Uniform`."""
 
 import copy
+import pickle
+import sys
 from typing import Any
 
 import numpy as np
@@ -10,12 +12,14 @@ from .._data.arrays import NO_FLOATS, Floats, as_numbers, without_keys
 from .._data.foreign import loaded
 from .._data.labels import Labels, aligned
 from .._data.rounding import noise
+from .._pickling import Restorable
 from .distributions import Discrete, Distribution, Exponential, Uniform, checked_sampler
 from .part import rebuild
 from .survival import tabulate
 
 # A discrete law with no more values than this is listed, so that it needs no sampling.
 _MOST_ATOMS = 256
+_STANDARD = (("loc", 0), ("scale", 1))
 
 
 def is_scipy_law(value: Any) -> bool:
@@ -82,6 +86,25 @@ class _SameClass:
         return object.__new__, (type(self._law),), state
 
 
+class _LawWithCode(Restorable):
+    """Turns into a law that holds local functions, such as `stats.exp(...)`, when it is unpickled."""
+
+    def __init__(self, law: Any) -> None:
+        self._law = law
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        import cloudpickle
+
+        return self._reduced(sys.implementation.cache_tag, cloudpickle.dumps(self._law))
+
+    @classmethod
+    def _restored(cls, *state: Any) -> Any:
+        python, stored = state
+        if python != sys.implementation.cache_tag:  # Its bytecode could crash this one.
+            raise ValueError(f"the pickle holds a scipy law with code that only {python} can run")
+        return pickle.loads(stored)
+
+
 def _keeping_classes(value: Any) -> Any:
     if type(value) in (list, tuple):
         return type(value)(map(_keeping_classes, value))
@@ -130,6 +153,18 @@ class _Law:
     def sample(self, rng: np.random.Generator, size: int, n_items: int) -> Any:
         raise NotImplementedError
 
+    def sample_in_range(self, rng: np.random.Generator, size: int, n_items: int) -> Any:
+        """Only rounding is forgiven."""
+        draws = self.sample(rng, size, n_items)
+        inside = np.clip(draws, self.low, self.high)
+        if (outside := np.abs(draws - inside) > 1e-6 * np.maximum(inside, self.mean)).any():
+            at = np.unravel_index(outside.argmax(), outside.shape)
+            low, high = (np.broadcast_to(end, outside.shape)[at] for end in (self.low, self.high))
+            raise ValueError(
+                f"the scipy law drew {draws[at]}, though it says that it ranges from {low} to {high}"
+            )
+        return inside
+
     def variance(self) -> Any:
         raise NotImplementedError
 
@@ -164,6 +199,12 @@ class _FrozenLaw(_Law):
 
     def sample(self, rng: np.random.Generator, size: int, n_items: int) -> Any:
         options = {"size": (size, n_items), "random_state": rng}
+        if self.name and not self.discrete:
+            # Left to scipy, a von Mises law is wrapped around 0 after it has been moved.
+            count, keywords = self.law.dist.numargs, dict(self.law.kwds)
+            place = dict(zip(("loc", "scale"), self.law.args[count:], strict=False))
+            loc, scale = (place.get(key, keywords.pop(key, usual)) for key, usual in _STANDARD)
+            return self.law.dist.rvs(*self.law.args[:count], **keywords, **options) * scale + loc
         if not self.discrete:
             return self.law.rvs(**options)
         shapes, keywords, shift = self._unshifted()
@@ -208,11 +249,14 @@ class ScipyDistribution(Distribution):
         low, high, mean = law.low, law.high, law.mean
         if low.ndim > 1:
             raise ValueError(f"outcomes has parameters of the shape {low.shape}; expected a vector")
+        if np.isnan(low).any():
+            where = f" for item {np.isnan(low).argmax()}" * low.ndim
+            raise ValueError(f"outcomes has parameters that its scipy law does not allow{where}")
         if not (low >= 0).all():
             raise ValueError(f"outcomes can be as low as {low.min()}; they must be at least 0")
         if not np.isfinite(mean).all():
             raise ValueError(f"outcomes has a mean of {mean.max()}; it must be finite")
-        self._draw = checked_sampler(lambda *request: np.clip(law.sample(*request), low, high))
+        self._draw = checked_sampler(law.sample_in_range)
         is_gamma = law.name in ("gamma", "erlang", "chi2") and not low.any()
         shapes = np.atleast_1d(mean**2 / law.variance()) if is_gamma else NO_FLOATS
         size = len(low) if low.ndim else -1
@@ -222,7 +266,12 @@ class ScipyDistribution(Distribution):
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._reduced({"law": _keeping_classes(self._arguments["law"])}, {})
+        law = _keeping_classes(self._arguments["law"])
+        try:
+            pickle.dumps(law)
+        except (AttributeError, pickle.PicklingError):
+            law = _LawWithCode(law)
+        return self._reduced({"law": law}, {})
 
     def __copy__(self) -> "ScipyDistribution":
         return self

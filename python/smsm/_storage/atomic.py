@@ -1,38 +1,58 @@
-"""Writing a file so that a reader, or a crash, sees either all of it or none."""
+"""Writing files so that a reader, or a crash, sees either all of each or none."""
 
 import contextlib
 import os
 import stat
+from collections.abc import Iterator, Mapping
+from typing import TypeVar
+
+_Path = TypeVar("_Path", bound=str | os.PathLike[str])
 
 
-def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
-    """Writes a file beside `path` and renames it. Links and permissions are kept."""
-    target = os.path.realpath(os.fspath(path))
-    folder = os.path.dirname(target)
+def write_atomically(files: Mapping[_Path, bytes]) -> None:
+    """Writes each beside its path, and then renames all. So a full disk replaces none of them.
+
+    Links and permissions are kept.
+    """
+    drafts: dict[_Path, str] = {}
+    devices = [path for path in files if os.path.exists(path) and not os.path.isfile(path)]
     try:
-        mode = os.stat(target).st_mode
-    except FileNotFoundError:
-        mode = None
-    if mode is not None and not stat.S_ISREG(mode):  # A device or a pipe must not be replaced.
-        with open(path, "wb") as file:
-            file.write(data)
-        return
-    draft = os.path.join(folder, f".smsm-{os.urandom(8).hex()}.tmp")
-    try:
-        with open(draft, "xb") as file:
-            if mode is not None:
-                os.chmod(draft, stat.S_IMODE(mode))
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, target)
-    except BaseException as error:
-        with contextlib.suppress(OSError):
-            os.unlink(draft)
-        if isinstance(error, OSError) and error.filename == draft:
-            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+        for path in (path for path in files if path not in devices):
+            folder = os.path.dirname(os.path.realpath(os.fspath(path)))
+            drafts[path] = os.path.join(folder, f".smsm-{os.urandom(8).hex()}.tmp")
+            with _naming(path), open(drafts[path], "xb") as file:
+                with contextlib.suppress(FileNotFoundError):
+                    os.chmod(drafts[path], stat.S_IMODE(os.stat(path).st_mode))
+                file.write(files[path])
+                file.flush()
+                os.fsync(file.fileno())
+        for path in devices:  # A device or a pipe must not be replaced.
+            with _naming(path), open(path, "wb") as device:
+                device.write(files[path])
+        for path, draft in drafts.items():
+            with _naming(path):
+                os.replace(draft, os.path.realpath(os.fspath(path)))
+    except BaseException:
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                os.unlink(draft)
         raise
-    # The rename survives a power cut only once its folder is on disk. Windows cannot sync one.
+    for folder in set(map(os.path.dirname, drafts.values())):
+        _sync(folder)
+
+
+@contextlib.contextmanager
+def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None:
+            raise
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+
+
+def _sync(folder: str) -> None:
+    """A rename survives a power cut only once its folder is on disk. Windows cannot sync one."""
     with contextlib.suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:

@@ -48,7 +48,7 @@ def write_history(path: str | os.PathLike[str], history: History, problem: Probl
     }
     content["checksum"] = _checksum(content)
     lines = [f"  {json.dumps(name)}: {json.dumps(value)}" for name, value in content.items()]
-    write_atomically(path, ("{\n" + ",\n".join(lines) + "\n}\n").encode())
+    write_atomically({os.fspath(path): ("{\n" + ",\n".join(lines) + "\n}\n").encode()})
 
 
 def read_history(path: str | os.PathLike[str], problem: Problem) -> History:

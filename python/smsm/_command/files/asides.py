@@ -35,6 +35,7 @@ def skip_asides(table: FileTable, known: Container[str] = (), places: bool = Fal
     A row called Total may be a petrol station. It stays if `known` has its name, or if the rows
     are `places` and it has every number, none of them a sum.
     """
+    _skip(table, _survey_headings(table), "a survey's headings")
     _skip(table, _units(table), "units or headings")
     _skip(table, _footnotes(table), "a footnote")
     _skip(table, _totals(table, known, places), "totals")
@@ -45,6 +46,14 @@ def _skip(table: FileTable, rows: list[int], what: str) -> None:
         others = f", and {counted(len(rows) - 1, 'more row')} like it" * (len(rows) > 1)
         note(f"{table.source}, {table.row_name(rows[0])}: skipped as {what}{others}")
         table.drop(rows)
+
+
+def _survey_headings(table: FileTable) -> list[int]:
+    """Qualtrics has the questions below the header, and then a row of its own codes."""
+    for row in range(min(table.n_rows, 2)):
+        if any(re.match(r'\{\s*["\']ImportId', cell or "") for cell in table.row(row)):
+            return list(range(row + 1))
+    return []
 
 
 def _units(table: FileTable) -> list[int]:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from ..._data.arrays import Floats, shown
+from ..._data.projections import system_named
 from ..._data.tables.table import plain_name
 from ..messages import counted, note
 from .grid import TOP_ROWS, Grid
@@ -26,7 +28,8 @@ class Features(Grid):
         document = _parsed(data, source)
         features = _features(document, source)
         self.crs = document.get("crs") if isinstance(document, dict) else None
-        if re.search(r"CRS84|\b(4326|4269|4258|4283)\b", json.dumps(self.crs)):
+        self.system = _system(self.crs, source) if self.crs else None
+        if _is_in_usual_degrees(self.crs) or (self.system and self.system.is_geographic):
             self.crs = None
         self.axes = PLANE if self.crs else DEGREES
 
@@ -68,7 +71,8 @@ class Features(Grid):
                 x, y, *_ = coordinates or [None, None]
                 return [x, y]
             if kind in ("Polygon", "MultiPolygon"):
-                return _centroid([coordinates] if kind == "Polygon" else coordinates)
+                polygons = [coordinates] if kind == "Polygon" else coordinates
+                return _centroid(polygons, self.axes == DEGREES)
             cause = f"is a {kind}"
         except (LookupError, TypeError, ValueError):
             cause = "cannot be read"
@@ -112,6 +116,28 @@ def _features(document: Any, source: str) -> list[Any]:
     return document
 
 
+def _is_in_usual_degrees(crs: Any) -> bool:
+    return re.search(r'CRS:?84"|\b4326"?\s*["}]', json.dumps(crs)) is not None
+
+
+def _system(crs: Any, source: str) -> Any:
+    """By the GeoJSON of 2008, which has a name or a code among the member's properties."""
+    if _is_in_usual_degrees(crs):
+        return None
+    properties = crs.get("properties") if isinstance(crs, dict) else None
+    name = (
+        crs if not isinstance(properties, dict) else properties.get("name", properties.get("code"))
+    )
+    system = system_named(f"EPSG:{name}" if str(name).isdecimal() else str(name))
+    if system is None:
+        note(
+            f"{source}: its system of coordinates, {shown(name)}, is not known; it is taken for a plane"
+        )
+    elif system.is_geocentric:
+        raise ValueError(f"{source} is in {system.name!r}, which is no map; save it in degrees")
+    return system if system and (system.is_geographic or system.is_projected) else None
+
+
 def _text(value: Any) -> str | None:
     if value is None:
         return None
@@ -120,15 +146,26 @@ def _text(value: Any) -> str | None:
     return json.dumps(value).removesuffix(".0")
 
 
-def _centroid(polygons: list[Any]) -> list[Any]:
+def _unwrapped(longitudes: Floats) -> Floats:
+    """A ring that crosses 180 degrees as one piece, within half a turn of 0."""
+    steps = np.diff(longitudes, prepend=longitudes[0])
+    crosses = (np.abs(steps) > 180) & (np.abs(steps) < 360)
+    whole = longitudes - 360 * np.cumsum(np.sign(steps) * crosses)
+    return np.asarray(whole - 360 * np.round((whole.min() + whole.max()) / 720))
+
+
+def _centroid(polygons: list[Any], in_degrees: bool) -> list[Any]:
     """By the shoelace formula. The first ring of a polygon is its outline, the others are holes."""
     origin = np.array(polygons[0][0][0][:2], float)
     area, moment = 0.0, np.zeros(2)
     for polygon in polygons:
         for rank, ring in enumerate(polygon):
             here = np.array([corner[:2] for corner in ring], float) - origin
+            if in_degrees:
+                here[:, 0] = _unwrapped(here[:, 0])
             there = np.roll(here, -1, axis=0)
             cross = here[:, 0] * there[:, 1] - here[:, 1] * there[:, 0]
             cross *= np.sign(cross.sum()) * (-1 if rank else 1)
             area, moment = area + cross.sum(), moment + cross @ (here + there) / 3
-    return list((origin + (moment / area if area > 0 else 0)).tolist())
+    x, y = (origin + (moment / area if area > 0 else 0)).tolist()
+    return [x - 360 * round(x / 360) if in_degrees and abs(origin[0]) <= 180 else x, y]

@@ -14,6 +14,10 @@ class Grid:
     """The columns of x and y, if the format itself says which they are."""
     crs: Any = None
     """A GeoJSON file's own description of its coordinates, unless they are degrees."""
+    system: Any = None
+    """The system that a file names, as a `pyproj.CRS`, unless it is not known or is the usual."""
+    has_header = False
+    """Whether the format itself says that a row names the columns."""
 
     @property
     def top(self) -> list[list[str]]:
@@ -30,3 +34,8 @@ class Grid:
     def row_name(self, number: int) -> str:
         """Rows count from 1, as a spreadsheet shows them."""
         return f"row {number}"
+
+
+def trimmed(row: Any) -> list[str]:
+    cells = [(cell or "").strip() for cell in row]
+    return cells[: max((k + 1 for k, cell in enumerate(cells) if cell), default=0)]

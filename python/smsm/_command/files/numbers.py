@@ -17,6 +17,11 @@ _BLANKS = ["na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "--", "\u201
 _YES = ["yes", "y", "true", "x", "\u2713", "\u2714", "ja", "oui", "si", "sí", "wahr", "vrai"]
 _NO = ["no", "n", "false", "nee", "nein", "non", "falsch", "faux"]
 
+UNCALCULATED = "=(never calculated)"
+"""What stands for a workbook's formula that has no result."""
+_FAULTS = r"^(#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!|GETTING_DATA)|Err:\d{3})$"
+FAULT_ADVICE = "; mend the formula, or open the workbook and save it so that it is calculated"
+
 NUMBER = re.compile(r"[+\u2212-]?[.,]?\d[\d.,:]*([eE][+-]?\d+)? ?%?")
 """Roughly what a number looks like, for telling a header from the rows below it."""
 
@@ -82,6 +87,11 @@ def first_ambiguous(cells: Any, mark: str) -> int | None:
 def is_blank(cells: Any) -> Any:
     """Empty, or one of the signs that programs write for a missing number."""
     return cells.str.to_lowercase().is_in(_BLANKS).fill_null(True)
+
+
+def is_fault(cells: Any) -> Any:
+    """What a spreadsheet shows for a formula that failed. #N/A is a blank."""
+    return (cells.str.contains(_FAULTS) | (cells == UNCALCULATED)).fill_null(False)
 
 
 def parse_minutes(cells: Any) -> Any:

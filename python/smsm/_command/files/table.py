@@ -152,7 +152,10 @@ class FileTable(PolarsTable):
         return pl.concat([self._column(position) for position in block], rechunk=True)
 
     def _factorize(self, position: int) -> tuple[Codes, list[Any]]:
-        return merge_spellings(*factorize(self._column(position)))
+        codes, names = merge_spellings(*factorize(self._column(position)))
+        if len(faults := written.is_fault(pl.Series(names, dtype=pl.String)).arg_true()):
+            self.refuse_cell((position,), int((codes == faults[0]).argmax()), written.FAULT_ADVICE)
+        return codes, names
 
     def nodes(self, source: str, target: str) -> tuple[Codes, Codes, list[str]]:
         """Two columns that share their names, coded in the order in which they are read."""

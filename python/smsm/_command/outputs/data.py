@@ -109,7 +109,9 @@ def as_geojson(answer: Answer, notes: list[str]) -> bytes:
 
 
 def _features(role: str, columns: tables.Columns, places: Coordinates | None) -> list[Any]:
-    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    # The user's own column of that name must keep its numbers.
+    titles = [title + " (2)" * (title.casefold() == "role") for title in columns]
+    rows = [dict(zip(titles, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     points = [None] * len(rows) if places is None else places.xy.tolist()
     return [
         {

@@ -158,10 +158,23 @@ def proof(answer: Answer) -> list[str]:
         if plan.method in ("auto", "exact"):
             return [*lines, "No bound on the best plan was reached."]
         return [*lines, f"The {plan.method} method proves no bound; the default method does."]
+    if answer.move is not None and percent(plan.gap) == "0%":
+        return [*lines, _best_with_few_moves(answer, sure)]
     if percent(plan.gap) == "0%":
         return [*lines, f"This is the best possible plan{sure}."]
     limit = _beyond(answer, plan.bound)
-    return [*lines, f"This is within {percent(plan.gap)} of the best: no plan {limit}{sure}."]
+    rival = "plan" if answer.move is None else "plan with so few moves"
+    return [*lines, f"This is within {percent(plan.gap)} of the best: no {rival} {limit}{sure}."]
+
+
+def _best_with_few_moves(answer: Answer, sure: str) -> str:
+    if answer.move:
+        return f"This is the best plan that moves at most {answer.move:,} of today's picks{sure}."
+    if answer.current is not None and (answer.current.opened or answer.current.closed):
+        return f"This is the best plan that moves none of today's picks{sure}."
+    return (
+        "Nothing may move, so this is today's plan. To compare it with the best, leave out --move."
+    )
 
 
 def _beyond(answer: Answer, bound: float) -> str:
@@ -195,6 +208,8 @@ def proof_explained(answer: Answer) -> list[str]:
     lines = ["The plan may well be the best one, with only the proof unfinished."]
     if percent(plan.gap) == "0%":
         lines = ["Another plan may do as well, but none within the same limits does better."]
+        if answer.share is not None:
+            lines = ["Another plan may reach the goal for as little, but none does for less."]
     return [*lines, "The proof is about the data and the assumptions given here, and no others."]
 
 

@@ -7,6 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..._data.arrays import Floats
+from ..._data.projections import (
+    MOST_DISTORTION,
+    converted,
+    distortion,
+    metres_per_unit,
+    stretch_note,
+    system_named,
+)
 from ..._data.tables.table import plain_name
 from ..files import numbers as written
 from ..files.geojson import DEGREES
@@ -36,18 +44,30 @@ class Coordinates:
     geographic: bool
     source: str
     crs: Any = None
+    """The file's own description of a projection."""
+    system: Any = None
+    """The same for pyproj, if that knows it."""
+    ground: Floats | None = None
+    """Longitude and latitude, if the projection is too distorted here to measure in."""
 
     @property
     def metric(self) -> Any:
-        return "great_circle" if self.geographic else "euclidean"
+        return "great_circle" if self.geographic or self.ground is not None else "euclidean"
+
+    @property
+    def unit_km(self) -> float:
+        return 1 if self.ground is None else metres_per_unit(self.system) / 1000
 
     @property
     def points(self) -> Floats:
         """As `from_points` takes them."""
+        if self.ground is not None:
+            return self.ground[:, ::-1]
         return self.xy[:, ::-1] if self.geographic else self.xy
 
     def take(self, rows: Any) -> "Coordinates":
-        return replace(self, xy=self.xy[rows])
+        ground = None if self.ground is None else self.ground[rows]
+        return replace(self, xy=self.xy[rows], ground=ground)
 
 
 @dataclass
@@ -62,6 +82,10 @@ class Axes:
 def find_axes(grid: Grid, header: list[str]) -> Axes | None:
     if grid.axes is not None:
         return Axes(*grid.axes, grid.axes == DEGREES)
+    return axes_among(header)
+
+
+def axes_among(header: list[str]) -> Axes | None:
     for geographic, patterns in _AXES:
         xs, ys = ([name for name in header if p.fullmatch(plain_name(name))] for p in patterns)
         if xs and ys:  # The shortest name is the plainest: "lat" goes before "depot lat".
@@ -73,7 +97,7 @@ def has_axes(grid: Grid, header: list[str]) -> int:
     return 2 * (find_axes(grid, header) is not None)
 
 
-def read_coordinates(table: FileTable, axes: Axes, crs: Any) -> Coordinates:
+def read_coordinates(table: FileTable, axes: Axes, grid: Grid) -> Coordinates:
     """One place for each row."""
     blocks = [(table.position(name),) for name in (axes.x, axes.y)]
     if axes.geographic:
@@ -92,7 +116,19 @@ def read_coordinates(table: FileTable, axes: Axes, crs: Any) -> Coordinates:
             f"{table.source}: {axes.x!r} and {axes.y!r} are taken to lie on a plane; "
             "if they are degrees, name them longitude and latitude"
         )
-    return Coordinates(np.column_stack(columns), axes.geographic, table.source, crs)
+    xy = np.column_stack(columns)
+    if not axes.geographic:
+        return Coordinates(xy, False, table.source, grid.crs, grid.system)
+    if grid.system is not None:  # Some count from Paris, or in grads.
+        xy = _converted(xy, table.source, grid.system)
+    return Coordinates(xy, True, table.source)
+
+
+def _converted(xy: Floats, source: str, *systems: Any) -> Floats:
+    try:
+        return converted(xy, *systems)
+    except ValueError as error:
+        raise ValueError(f"{source}: {error}") from None
 
 
 def _check_degrees(table: FileTable, blocks: list[tuple[int]], x: Floats, y: Floats) -> None:
@@ -120,7 +156,55 @@ def _is_far(xy: Floats, others: Floats) -> Any:
     return np.abs(xy - centre).max(axis=1) > _FAR * max(spread, 0.5)
 
 
-def require_one_map(items: Coordinates, targets: Coordinates) -> None:
+def on_one_map(items: Coordinates, targets: Coordinates) -> tuple[Coordinates, Coordinates]:
+    """Both in the system of the targets, and measured on the ground if that distorts them."""
+    if items.system is None and not items.geographic and items.crs is None:
+        items = replace(items, crs=targets.crs, system=targets.system)
+    elif targets.system is None and not targets.geographic and targets.crs is None:
+        targets = replace(targets, crs=items.crs, system=items.system)
+    items = _in_system_of(targets, items)
+    _require_one_map(items, targets)
+    return _measurable([items, targets])
+
+
+def measurable(places: Coordinates) -> Coordinates:
+    return _measurable([places, places])[0]
+
+
+def _measurable(both: list[Coordinates]) -> tuple[Coordinates, Coordinates]:
+    system = both[1].system
+    if system is not None and system.is_projected:
+        grounds = [_converted(one.xy, one.source, system) for one in both]
+        if (share := distortion(np.vstack([one.xy for one in both]), system)) > MOST_DISTORTION:
+            note(stretch_note(share, system))
+            both = [replace(one, ground=xy) for one, xy in zip(both, grounds, strict=True)]
+    return both[0], both[1]
+
+
+def _in_system_of(targets: Coordinates, items: Coordinates) -> Coordinates:
+    if (items.geographic, items.crs) == (targets.geographic, targets.crs):
+        return items
+    own, theirs = (
+        system_named("OGC:CRS84") if c.geographic else c.system for c in (items, targets)
+    )
+    if own is None or theirs is None:
+        if items.crs and targets.crs:
+            raise ValueError(
+                f"{items.source} and {targets.source} name different systems of coordinates, "
+                "and one is not known; save both in one system"
+            )
+        return items
+    if own == theirs:
+        return items
+    unit = "km" if targets.geographic else theirs.axis_info[0].unit_name
+    note(
+        f"{items.source} is in {own.name!r} and is converted to {theirs.name!r}, "
+        f"the system of {targets.source}; the unit of distances is the {unit}"
+    )
+    return replace(targets, xy=_converted(items.xy, items.source, own, theirs), source=items.source)
+
+
+def _require_one_map(items: Coordinates, targets: Coordinates) -> None:
     if items.geographic != targets.geographic:
         degrees, plane = (items, targets) if items.geographic else (targets, items)
         raise ValueError(

@@ -91,7 +91,9 @@ def _read_edges(options: Namespace) -> tuple[FileTable, str, str, str | None]:
         has_header = True
     else:
         grid = _splitting(grids)
-        row, has_header = _first_row(grid, options.header)
+        row, has_header = _first_row(grid, grid.has_header or options.header)
+    if not options.undirected and _says_undirected(grid):
+        note(f"{grid.source} says that it is undirected; to read it so, say --undirected")
     header = grid.top[row]
     if not has_header:
         width = max(
@@ -119,6 +121,12 @@ def _read_edges(options: Namespace) -> tuple[FileTable, str, str, str | None]:
     if table.position(source) == table.position(target):
         raise ValueError(f"the sources and the targets are both the column {source!r}")
     return table, source, target, column
+
+
+def _says_undirected(grid: Grid) -> bool:
+    """As the comments of SNAP and KONECT do."""
+    comments = (" ".join(row) for row in grid.top if row and row[0].startswith(("#", "%")))
+    return any(re.match(r"(?i)[#%]+ *(undirected|sym)\b", comment) for comment in comments)
 
 
 def _named_like(pattern: re.Pattern[str], header: list[str]) -> str | None:

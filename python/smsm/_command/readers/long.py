@@ -8,7 +8,7 @@ from ..._data.tables.pairs import distinct_rows
 from ..files.asides import skip_asides
 from ..files.formats import read_grids
 from ..files.table import FileTable, find_header
-from .cells import check_cells, measure_of, parse_cells
+from .cells import check_cells, measure_of, parse_cells, without_codes
 from .pairs import PairTable, sparse_pairs
 
 
@@ -29,6 +29,7 @@ def read_long(options: Namespace, per_target: list[str]) -> PairTable:
     if column:
         block, measure = (table.position(column),), measure_of(options)
         values, text = parse_cells(table, block, measure)
+        values, text = without_codes(table, block, values, text, options.missing)
         check_cells(table, block, measure, values, text)
     listed = np.where(np.isnan(values), np.inf, values)  # So that a blank equals a blank.
     rows = distinct_rows(table, (item_codes, target_codes), (items, targets), column, listed)

@@ -48,6 +48,10 @@ class Roster:
     def has(self, column: str) -> bool:
         return bool(matches(column, self.header))
 
+    def mentions(self, name: str) -> bool:
+        """Whether one of its first rows holds this name."""
+        return any(name in row for row in self._grid.top[self._row + 1 :])
+
     def require(self, column: str | None) -> None:
         if column is not None and not self.has(column):
             self._refuse(f"there is no column {column!r}")
@@ -165,7 +169,7 @@ class Roster:
         axes = self.require_axes()
         columns = (axes.x, axes.y)
         self.used |= set(map(self.table.position, columns))
-        places = read_coordinates(self.table, axes, self._grid.crs)
+        places = read_coordinates(self.table, axes, self._grid)
         places.xy = np.column_stack(
             [self._for(names, *pair) for pair in zip(columns, places.xy.T, strict=True)]
         )

@@ -11,9 +11,11 @@ from ..._data.arrays import Floats
 from ..._model.objectives.influence import Influence
 from ..files.names import note_lookalikes
 from ..messages import note
-from .coordinates import Coordinates, require_one_map
+from .cells import Measure, measure_of
+from .coordinates import Coordinates, measurable, on_one_map
 from .edges import read_influence
 from .long import read_long
+from .one_set import note_missing_diagonal, with_implied_pairs
 from .pairs import PairTable
 from .points import distances_between
 from .roster import Roster, note_unused
@@ -110,16 +112,29 @@ def _from_table(
     options: Namespace, of_items: Roster | None, of_targets: Roster | None, per_target: list[str]
 ) -> Study:
     beside = [name for name in per_target if of_targets is not None and of_targets.has(name)]
-    read = read_long if options.wide is None else read_wide
+    within = [name for name in per_target if name not in beside]
+    named = {*options.include, *options.exclude, *options.current}
+    rosters = [roster for roster in (of_items, of_targets) if roster is not None]
+
+    def is_named(name: str) -> bool:
+        return name in named or any(roster.mentions(name) for roster in rosters)
+
     try:
-        pairs = read(options, [name for name in per_target if name not in beside])
+        is_long = options.wide is None
+        pairs = read_long(options, within) if is_long else read_wide(options, within, is_named)
     except ValueError as error:
         lacking = [name for name in per_target if f"no column {name!r}" in str(error)]
         if of_targets is None or not lacking:
             raise
         of_targets.require(lacking[0])  # That is where the user most likely meant it to be.
         raise
-    item_names, target_names, may_select = pairs.items, pairs.targets, options.wide is not None
+    shape = pairs.matrix.shape
+    if measure_of(options) is Measure.DISTANCE:
+        pairs = with_implied_pairs(pairs)
+    else:
+        note_missing_diagonal(pairs)
+    item_names, target_names = pairs.items, pairs.targets
+    may_select = not is_long or pairs.matrix.shape != shape
     if of_items is not None:
         _read_items(of_items, options, item_names)
         item_names = of_items.merged_with(item_names, pairs.source, "item", may_select)
@@ -147,8 +162,7 @@ def _from_points(
     else:
         of_targets.read(per_target, [], None)
         _read_items(of_items, options, None)
-    sites, places = (roster.coordinates(roster.names) for roster in (of_items, of_targets))
-    require_one_map(sites, places)
+    sites, places = on_one_map(*(one.coordinates(one.names) for one in (of_items, of_targets)))
 
     names = of_targets.names
     columns = {name: of_targets.numbers(name, names) for name in per_target}
@@ -163,6 +177,7 @@ def _from_points(
     )
     targets.places = places
     unit = "in km over the globe" if sites.geographic else "in the unit of x and y"
+    unit += ", as on the ground" * (sites.ground is not None)
     rules = [f"Distances are straight lines, {unit}."]
     rules += ["Each target is also a candidate."] * (of_items is of_targets)
     items = Items(of_items.names, of_items.source, places=sites)
@@ -192,7 +207,9 @@ def _locate(
             position = {name: k for k, name in enumerate(targets.names)}
             items.places = targets.places.take([position[name] for name in items.names])
         if items.places is not None and targets.places is not None:
-            require_one_map(items.places, targets.places)
+            items.places, targets.places = on_one_map(items.places, targets.places)
+        elif items.places is not None:
+            items.places = measurable(items.places)
     except ValueError as error:
         if needed:
             raise

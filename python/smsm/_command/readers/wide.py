@@ -3,6 +3,8 @@
 import re
 from argparse import Namespace
 from collections import Counter
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -18,19 +20,27 @@ from ..files.numbers import NUMBER
 from ..files.table import Block, FileTable, find_header
 from ..messages import note
 from ..sizes import MOST_COLUMNS, MOST_PAIRS
-from .cells import Measure, check_cells, measure_of, parse_cells
+from .cells import Measure, check_cells, measure_of, parse_cells, without_codes
+from .extras import IDENTIFIER, extras_among, is_counter
 from .pairs import PairTable, sparse_pairs
 
-_LABEL_COLUMN = re.compile(r"#|(.* )?(id|no|nr)\.?|.*code|zip|index|row|respondent|unnamed: 0")
+_ZONES = re.compile(r"zone|taz|tract|block|cell|node|origin|from|target|item|customer|client")
 # A column is one of text, such as a survey's comments, if at most this share of it is numbers.
 _STRAY_NUMBERS = 0.1
 _OTHER_SCALE = 2
 # So many different whole numbers in a row are hardly ratings.
 _FEWEST_SERIAL_NUMBERS = 12
+# So many numbers that count up from 0 or 1 are no data. Ratings may do that for longer.
+_FEWEST_COUNTED, _FEWEST_COUNTED_FIRST = 8, 3
 
 
-def read_wide(options: Namespace, per_target: list[str]) -> PairTable:
-    """`per_target` names columns, or with the items in rows it names rows, that are no items."""
+def read_wide(
+    options: Namespace, per_target: list[str], is_named: Callable[[str], bool]
+) -> PairTable:
+    """`per_target` names columns, or with the items in rows it names rows, that are no items.
+
+    A column or row that `is_named` elsewhere is used, whatever it looks like.
+    """
     down, flag = ("item", "--item") if options.wide == "rows" else ("target", "--target")
     label = getattr(options, down)
     grids = read_grids(options.file, options, [label] if label else [], options.sheet)
@@ -54,6 +64,12 @@ def read_wide(options: Namespace, per_target: list[str]) -> PairTable:
     _refuse_unnamed_columns(table, taken)
 
     block, values, text = _without_text_columns(table, block, measure)
+    values, text = without_codes(table, block, values, text, options.missing)
+
+    def is_wanted(name: str) -> bool:
+        return is_named(name) or any(matches(column, [name]) for column in per_target)
+
+    block, values, text = _without_extras(table, block, values, text, label, is_wanted)
     across = [same_spelling(header[k]) for k in block]
     along = _row_names(table, label)
     items, targets = (along, across) if options.wide == "rows" else (across, along)
@@ -142,12 +158,18 @@ def _label_column(
             return None  # Yes and no, as in the other columns.
         # A survey may start with a column such as the respondent's region.
         return (
-            first
-            if distinct or not is_survey or _LABEL_COLUMN.fullmatch(plain_name(name))
-            else None
+            first if distinct or not is_survey or IDENTIFIER.fullmatch(plain_name(name)) else None
         )
     is_square = distinct and set(cells) <= set(header[first + 1 :]) and not NUMBER.fullmatch(name)
-    if is_square or _LABEL_COLUMN.fullmatch(plain_name(name)):
+    numbers = cells.cast(pl.Float64, strict=False).drop_nulls().to_numpy()
+    counts = is_counter(numbers, _FEWEST_COUNTED if is_survey else _FEWEST_COUNTED_FIRST)
+    is_zone = distinct and not is_survey and _ZONES.fullmatch(plain_name(name))
+    if (
+        is_square
+        or is_zone
+        or IDENTIFIER.fullmatch(plain_name(name))
+        or (counts and len(header) > 2)
+    ):
         note(f"{grid.source}: the column {name!r} is taken for names, not for numbers")
         return first
     if distinct and len(cells) >= _FEWEST_SERIAL_NUMBERS and all(map(str.isdecimal, cells)):
@@ -199,6 +221,51 @@ def _without_text_columns(
     note(f"{table.source}: columns of text are not used: {listed(skipped)}")
     block = tuple(np.array(block)[~is_text].tolist())
     return block, *parse_cells(table, block, measure)
+
+
+def _without_extras(
+    table: FileTable,
+    block: Block,
+    values: Floats,
+    text: Codes,
+    label: str | None,
+    is_wanted: Callable[[str], bool],
+) -> tuple[Block, Floats, Codes]:
+    """Drops the columns, and then the rows, that hold something else than pairs."""
+
+    def kept(what: str, names: list[str], lines: Floats) -> Any:
+        stays = np.ones(len(names), bool)
+        extras = extras_among(names, lines, _FEWEST_COUNTED)
+        extras = {k: kind for k, kind in sorted(extras.items()) if not is_wanted(names[k])}
+        if len(extras) == len(names):
+            return stays
+        stays[list(extras)] = False
+        for kind in dict.fromkeys(extras.values()):
+            named = [names[k] for k in extras if extras[k] == kind]
+            subject = (
+                f"{what}s {listed(named)} are" if len(named) > 1 else f"{what} {named[0]!r} is"
+            )
+            note(
+                f"{table.source}: the {subject} taken for {kind}, and not used; "
+                "what --items or --targets lists is always used"
+            )
+        return stays
+
+    cells = np.arange(len(values)).reshape(len(block), -1)
+    columns = kept(
+        "column", [same_spelling(table.header[k]) for k in block], values.reshape(cells.shape)
+    )
+    cells = cells if columns.all() else cells[columns]
+    if (
+        label is not None
+        and not (rows := kept("row", _row_names(table, label), values[cells].T)).all()
+    ):
+        table.drop(np.flatnonzero(~rows).tolist())
+        cells = cells[:, rows]
+    if cells.size == len(values):
+        return block, values, text
+    block = tuple(np.array(block)[columns].tolist())
+    return block, values[cells.ravel()], np.flatnonzero(np.isin(cells.ravel(), text))
 
 
 def _note_other_scales(source: str, items: list[str], ratings: Floats) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from numbers import Real
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from numpy.typing import ArrayLike
 
@@ -41,6 +41,22 @@ class Objective(Part):
 
     _native: _core.Objective
     _labels: Labels | None = None
+
+    def __init__(self) -> None:
+        raise _not_a_kind(self)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            # A subclass whose constructor builds none of the kinds has nothing for the core.
+            if name == "_native" and "_arguments" not in vars(self):
+                raise _not_a_kind(self)
+            return object.__getattribute__(self, name)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if not name.startswith("_") and type(self)._build is Part._build:
+            raise _not_a_kind(self)
+        super().__setattr__(name, value)
 
     @property
     def n_items(self) -> int:
@@ -103,6 +119,13 @@ class Objective(Part):
     def _spread_over(self, workers: Workers) -> "Objective":
         """A twin whose Python functions run on these workers."""
         return self
+
+
+def _not_a_kind(objective: Objective) -> TypeError:
+    return TypeError(
+        f"{type(objective).__name__} is a base class, or a subclass of one; for a function of "
+        "your own, use smsm.CustomObjective(function, n_items)"
+    )
 
 
 class Sum(Objective):

@@ -18,6 +18,7 @@ from ..._data.arrays import (
     shown,
 )
 from ..._data.scalars import BoolLike, IntLike
+from ..._swallowed import expect_compiled_callbacks
 from .base import Objective, Workers
 from .compiled import compiled_addresses
 
@@ -61,6 +62,7 @@ class CustomObjective(Objective):
         function, n_items, vectorized = self._arguments.values()
         self._addresses = compiled_addresses(function)
         if self._addresses is not None:
+            expect_compiled_callbacks()
             self._native = _core.compiled_objective(*self._addresses, n_items)
             return
         self._evaluate = partial(evaluate_rows, function, vectorized)
