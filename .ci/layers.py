@@ -8,7 +8,7 @@ from pathlib import Path
 
 # Each row may use itself and the rows before it. docs/architecture.md says what they hold.
 PYTHON_ROWS = [
-    "_core _errors _pickling",
+    "_core _errors _pickling _swallowed",
     "_data _calls",
     "_model",
     "_storage _parallel",

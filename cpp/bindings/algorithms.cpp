@@ -43,7 +43,6 @@ Plan round_point(const Problem& problem, Numbers y, const std::vector<Array<Inde
 void bind_algorithms(py::module_& module) {
   py::class_<Problem>(module, "Problem")
       .def(py::init(&make_problem))
-      .def("has_closed_form", &Problem::has_closed_form)
       .def("solve", &solve_by)
       .def("certify", [](const Problem& problem, Indices items,
                          Call& call) { return run(certify, problem, call, to_vector(items)); })

@@ -85,6 +85,11 @@ class Expectations {
   Options options_;
 };
 
+/// Whether the values that a search sees are the true ones.
+inline bool is_provable(const Expectations& expectations) {
+  return expectations.exact(Use::kWholePlans) && !expectations.is_surrogate();
+}
+
 /// Some items, and their value by an evaluator.
 struct ValuedPlan {
   Items items;

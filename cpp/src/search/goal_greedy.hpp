@@ -6,11 +6,6 @@
 
 namespace smsm {
 
-/// Whether the values that a search sees are the true ones.
-inline bool is_provable(const Expectations& expectations) {
-  return expectations.exact(Use::kWholePlans) && !expectations.is_surrogate();
-}
-
 /// Turns sets into plans that reach a goal: it adds the items that gain most for their cost (Wolsey
 /// 1982), meets the minimums, and then drops what the goal can spare.
 class GoalGreedy {

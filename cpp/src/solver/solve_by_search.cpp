@@ -63,8 +63,8 @@ Ending ending_of(const SearchState& state, const Plan& plan, bool cut_short) {
   const double value = plan.worth.value;
   const double base = state.problem.objective().base_cost();
   const double gap = gap_between(value, *plan.bound, base);
-  const bool proven = state.proven() && !state.expectations.is_surrogate() &&
-                      *plan.bound <= value + 2 * state.incumbent.tolerance();
+  const bool proven = is_provable(state.expectations) &&
+                      *plan.bound <= value + 10 * Incumbent::kRounding * std::abs(value);
   return {proven && (gap <= kLeastResolution || base == value),
           state.goal.gap && gap <= *state.goal.gap &&
               (plan.worth.standard_error == 0 || *state.goal.gap > 0),

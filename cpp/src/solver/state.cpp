@@ -73,7 +73,7 @@ SearchState::SearchState(const Expectations& taken, Goal wanted, const SearchPar
 
 double SearchState::effort() const {
   if (goal.effort || !goal.gap) return goal.effort.value_or(1);
-  if (exact && !expectations.is_surrogate()) return kInfinity;
+  if (is_provable(expectations)) return kInfinity;
   const bool hopeless =
       !exact && has_general_bound && gap() > *goal.gap + parameters.effort.most_closed_by_plans;
   return hopeless ? 1 : parameters.effort.without_proof;

@@ -184,7 +184,7 @@ def _from_geometry(name: str, geometry: Any, system: Any) -> Places:
             "such as a shape's .centroid"
         )
     points = _as_points(name, np.column_stack([geometry.x, geometry.y]))
-    if is_from("pyproj", system, "CRS") and system.is_geographic and np.isfinite(points).all():
-        if system.axis_info[0].unit_name != "degree":
-            points = converted(points, system)
+    is_angular = is_from("pyproj", system, "CRS") and system.is_geographic
+    if is_angular and system.axis_info[0].unit_name != "degree" and np.isfinite(points).all():
+        points = converted(points, system)
     return Places(points, ["x", "y"], getattr(system, "is_geographic", None), system)

@@ -87,7 +87,7 @@ class _SameClass:
 
 
 class _LawWithCode(Restorable):
-    """Turns into a law that holds local functions, such as `stats.exp(...)`, when it is unpickled."""
+    """When it is unpickled, turns into a law that holds local functions, as `stats.exp` makes."""
 
     def __init__(self, law: Any) -> None:
         self._law = law
@@ -161,7 +161,7 @@ class _Law:
             at = np.unravel_index(outside.argmax(), outside.shape)
             low, high = (np.broadcast_to(end, outside.shape)[at] for end in (self.low, self.high))
             raise ValueError(
-                f"the scipy law drew {draws[at]}, though it says that it ranges from {low} to {high}"
+                f"the scipy law drew {draws[at]}, though its support is from {low} to {high}"
             )
         return inside
 

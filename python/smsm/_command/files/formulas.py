@@ -1,4 +1,4 @@
-"""The cells of an xlsx sheet whose formulas have no value. fastexcel reads them as blank or as 0."""
+"""The cells of an xlsx sheet whose formulas have no value. fastexcel reads them as blank or 0."""
 
 import html
 import io

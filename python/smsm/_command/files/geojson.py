@@ -130,9 +130,7 @@ def _system(crs: Any, source: str) -> Any:
     )
     system = system_named(f"EPSG:{name}" if str(name).isdecimal() else str(name))
     if system is None:
-        note(
-            f"{source}: its system of coordinates, {shown(name)}, is not known; it is taken for a plane"
-        )
+        note(f"{source}: the system {shown(name)} is not known; it is taken for a plane")
     elif system.is_geocentric:
         raise ValueError(f"{source} is in {system.name!r}, which is no map; save it in degrees")
     return system if system and (system.is_geographic or system.is_projected) else None

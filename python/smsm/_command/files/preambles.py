@@ -35,7 +35,7 @@ def _matrix_market(data: bytes, source: str, layout: bytes, field: bytes, symmet
     body = data[sizes.end() + 1 :]
     if (found := len(re.findall(rb"(?m)^[ \t]*\d", body))) != int(sizes[1]):
         raise ValueError(
-            f"{source} has {counted(found, 'row')} of entries, but its first lines say {int(sizes[1]):,}"
+            f"{source} has {counted(found, 'row')} of entries, but says {int(sizes[1]):,}"
         )
     table = _headed(body, data.count(b"\n", 0, sizes.start()), field != b"pattern")
     return table if symmetry == b"general" else table + _mirror_image(body)

@@ -172,9 +172,7 @@ def _best_with_few_moves(answer: Answer, sure: str) -> str:
         return f"This is the best plan that moves at most {answer.move:,} of today's picks{sure}."
     if answer.current is not None and (answer.current.opened or answer.current.closed):
         return f"This is the best plan that moves none of today's picks{sure}."
-    return (
-        "Nothing may move, so this is today's plan. To compare it with the best, leave out --move."
-    )
+    return "Nothing may move, so this is today's plan. To compare it with the best, drop --move."
 
 
 def _beyond(answer: Answer, bound: float) -> str:
