@@ -124,7 +124,7 @@ def test_wrong_flags(command, line, message):
         ),
         (ITEMS, "--pick 1 --include Mill Park", "limit of 1 pick: there is no room for 'Park'"),
         (ITEMS, "--pick 1 --include Mill --exclude Mill", "'Mill' is in both"),
-        (ITEMS, "--per-group north=1", "the groups in i.csv are 'north', 'south'"),
+        (ITEMS, "--per-group nort=1", "the groups in i.csv are 'north', 'south'"),
         (ITEMS, "--pick 1 --output plan.csv --plot no/plan.png", "its folder does not exist"),
         (ITEMS, "--pick 1 --items gone.csv", "gone.csv: No such file"),
         (ITEMS.replace("90%", "90"), "--pick 1", "i.csv, row 2: 'success' is '90'"),

@@ -119,7 +119,7 @@ def test_wrong_targets(command, targets, message):
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_a_file_past_the_limit_is_refused(command, monkeypatch, pack):
-    monkeypatch.setattr("smsm._command.files.formats.MOST_BYTES", 1000)
+    monkeypatch.setattr("smsm._command.files.unpacking.MOST_BYTES", 1000)
     command.write("t", pack((HEADER + 50 * ROWS).encode()))
     assert command.error(TRAVEL).startswith("t holds more than")
 

@@ -115,7 +115,7 @@ VALUE_ERRORS = {
     "constraint describes 2 items": problem(constraint=smsm.Partition([0, 1])),
     "constraint describes 1 item": problem(constraint=smsm.Budget([1], 1)),
     "item 3": problem(constraint=smsm.Laminar([[0, 3]], [1])),
-    "no entry for the group 'b'": lambda: smsm.Partition(["a", "b"], {"a": 1}),
+    "no entry for the group 'b'": lambda: smsm.Partition(["a", "b"], {"a": 1, "B": 1}),
     r"groups\[1\] is nan": lambda: smsm.Partition([1, np.nan]),
     "disjoint or nested": lambda: smsm.Laminar([[0, 1], [1, 2]], [1, 1]),
     "2 sets but 1 capacit": lambda: smsm.Laminar([[0], [1]], [1]),
@@ -191,3 +191,16 @@ def test_a_bad_value_is_refused_with_its_reason(message):
 def test_a_bad_type_is_refused_with_its_reason(message):
     with pytest.raises(TypeError, match=message):
         TYPE_ERRORS[message]()
+
+
+@pytest.mark.parametrize(
+    "constructor", [smsm.Objective.__init__, lambda _: None, lambda f: setattr(f, "n", 3)]
+)
+def test_a_subclass_of_objective_is_pointed_to_the_custom_one(constructor):
+    with pytest.raises(TypeError, match=r"use smsm\.CustomObjective"):
+        smsm.Problem(type("Mine", (smsm.Objective,), {"__init__": constructor})())
+
+
+def test_a_partition_may_cap_only_some_groups():
+    problem = smsm.Problem(smsm.Linear([4, 3, 2, 1]), None, smsm.Partition(list("aabb"), {"a": 1}))
+    assert smsm.solve(problem).labels == [0, 2, 3]

@@ -1,10 +1,13 @@
 """Objectives from points, against distances worked out one pair at a time."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+import pyproj
 import pytest
+import scipy.sparse
 import smsm
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*set unserved:smsm.InputWarning")
@@ -94,3 +97,29 @@ def test_a_frame_names_the_items_and_aligns_the_weights():
 def test_bad_points_are_named(message, points, options):
     with pytest.raises(ValueError, match=message):
         smsm.FacilityLocation.from_points(points, **options)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cosine"])
+def test_sparse_points(metric):
+    points = np.random.default_rng(0).integers(0, 3, (30, 50))
+    sparse, dense = (
+        smsm.FacilityLocation.from_points(p, metric=metric)
+        for p in (scipy.sparse.csr_matrix(points), points)
+    )
+    assert sparse(np.arange(30) < 4) == dense(np.arange(30) < 4) > 0
+
+
+@pytest.mark.parametrize("options", [{}, {"radius": 1}, {"neighbors": 10**4}])
+@pytest.mark.parametrize("dimensions", [2, 20])
+def test_too_many_pairs_are_refused_at_once(options, dimensions):
+    points = np.random.default_rng(0).random((100_000, dimensions)) / dimensions
+    with pytest.raises(MemoryError, match="pairs to keep, and the most is"):
+        smsm.FacilityLocation.from_points(points, **options)
+
+
+def test_a_projection_that_stretches_is_measured_on_the_ground():
+    geometry = SimpleNamespace(x=[567729, 567729], y=[6800125, 6806637])
+    towns = SimpleNamespace(geometry=geometry, crs=pyproj.CRS(3857))
+    with pytest.warns(smsm.InputWarning, match="measured on the ground"):
+        objective = smsm.FacilityLocation.from_points(towns, unserved=10_000)
+    assert smsm.solve(smsm.Problem(objective, None, 1)).cost == pytest.approx(4006, rel=0.003)

@@ -93,3 +93,34 @@ def test_a_policy_tells_two_histograms_apart(other, tmp_path):
     smsm.AdaptivePolicy.load(tmp_path / "policy.json", build([1, 8, 1]))
     with pytest.raises(ValueError, match="differ in the outcomes"):
         smsm.AdaptivePolicy.load(tmp_path / "policy.json", build(other))
+
+
+def test_a_law_on_a_circle_is_not_wrapped():
+    assert_means(stats.vonmises_line(2, loc=4), 4)
+
+
+def test_a_draw_outside_the_support_is_refused():
+    class Wayward(stats.rv_continuous):
+        def _pdf(self, x):
+            return np.ones_like(x)
+
+        def _rvs(self, size=None, random_state=None):
+            return random_state.uniform(0, 2, size)
+
+    with pytest.raises(ValueError, match=r"drew 1\.\d+, though its support is from 0\.0 to 1\.0"):
+        smsm.risk(smsm.Problem(BEST, Wayward(a=0, b=1)()), [0])
+
+
+def test_parameters_that_the_law_does_not_allow():
+    with pytest.raises(ValueError, match="parameters that its scipy law does not allow for item 1"):
+        smsm.Problem(BEST, stats.beta([1, -1], 2))
+
+
+@newer
+def test_a_law_that_holds_local_functions_pickles():
+    for law, mean in (
+        (stats.exp(stats.Normal()), np.exp(0.5)),
+        (stats.make_distribution(stats.gamma)(a=2), 2),
+    ):
+        problem = pickle.loads(pickle.dumps(smsm.Problem(smsm.Linear([1]), law)))
+        assert smsm.evaluate(problem, [0]).value == pytest.approx(mean)

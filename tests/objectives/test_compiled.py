@@ -115,3 +115,19 @@ def test_other_misuse_is_refused():
 def test_a_policy_can_be_saved(tmp_path):
     smsm.AdaptivePolicy(problem(LowLevelCallable(COMPILED(worth)))).save(tmp_path / "policy.json")
     assert smsm.AdaptivePolicy.load(tmp_path / "policy.json", problem(worth)).ask() == 5
+
+
+def raising(x, n, data):
+    if x[2] > 0:
+        raise ZeroDivisionError("no room")
+    return x[0]
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("compiler", ["ctypes", "numba"])
+def test_an_exception_that_the_callback_swallows_stops_the_call(compiler, threads):
+    compile_ = COMPILED
+    if compiler == "numba":
+        compile_ = pytest.importorskip("numba").cfunc("float64(CPointer(float64), int64, voidptr)")
+    with pytest.raises(ValueError, match=r"raised ZeroDivisionError\('no room'\) for .*x\[2\] = 1"):
+        smsm.solve(problem(compile_(raising)), threads=threads)

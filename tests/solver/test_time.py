@@ -1,4 +1,4 @@
-"""Deadlines and Ctrl-C. The margins are wide, since the machine may be busy."""
+"""Deadlines and Ctrl-C, by a clock that a busy machine does not move."""
 
 import os
 import signal
@@ -9,11 +9,14 @@ import time
 import numpy as np
 import pytest
 import smsm
+from scipy import stats
 from slow_calls import SLOW, slow_problem
 
 pytestmark = pytest.mark.process
 
-MARGIN = 3
+# Of processor time, past a limit. The plan still has to be valued.
+OVERRUN = 0.15
+CTRL_C_SECONDS = 1.5
 
 
 class Clock:
@@ -35,7 +38,7 @@ def test_every_method_returns_a_feasible_plan_soon_after_its_time_limit(name, me
         plan = smsm.certify(problem, range(20), time_limit=0.05)
     else:
         plan = smsm.solve(problem, method, time_limit=0.05)
-    assert clock.seconds() < MARGIN
+    assert clock.seconds() < 0.05 + OVERRUN
     assert len(plan.gains) == len(plan.items) > 0
     smsm.Problem(problem.objective, None, problem.constraint, include=plan.items)
     if method in ("auto", "certify"):
@@ -46,7 +49,7 @@ def test_every_method_returns_a_feasible_plan_soon_after_its_time_limit(name, me
 def test_exact_says_when_time_ran_out(name):
     problem, clock = slow_problem(name), Clock()
     plan = smsm.solve(problem, "exact", time_limit=0.1)
-    assert clock.seconds() < MARGIN
+    assert clock.seconds() < 0.1 + OVERRUN
     assert plan.stop_reason == "time_limit"
     assert plan.bound > plan.value
 
@@ -55,7 +58,35 @@ def test_listing_every_plan_stops_at_the_time_limit():
     objective = smsm.CustomObjective(lambda x: time.sleep(0.001) or np.sqrt(x.sum()), 18)
     clock = Clock(waits=True)
     assert smsm.solve(smsm.Problem(objective), "exact", time_limit=0.1).stop_reason == "time_limit"
-    assert clock.seconds() < MARGIN
+    assert clock.seconds() < 0.1 + OVERRUN
+
+
+def test_a_scipy_law_for_each_item_is_prepared_before_the_search():
+    rng = np.random.default_rng(0)
+    laws = [stats.beta(a, 2) for a in rng.uniform(1, 3, 200)]
+    problem, clock = smsm.Problem(smsm.FacilityLocation(rng.random((200, 100))), laws, 5), Clock()
+    smsm.solve(problem, time_limit=0.05)
+    assert clock.seconds() < 0.05 + OVERRUN
+
+
+def test_many_points_of_a_frontier_share_one_limit():
+    points = np.random.default_rng(0).random((2000, 2))
+    problem, clock = smsm.Problem(smsm.FacilityLocation.from_points(points)), Clock()
+    plans = smsm.frontier(problem, range(1, 150), time_limit=0.05)
+    assert clock.seconds() < 0.05 + OVERRUN
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    for plan in plans[::20]:
+        assert len(plan.items) == plan.limit
+        assert plan.cost == pytest.approx(distances[plan.items].min(axis=0).sum())
+
+
+def test_nothing_comes_before_greedy():
+    """The few remote points decide the cost, and a random choice of candidates lacks them."""
+    points = np.random.default_rng(0).normal(size=(1500, 2))
+    points[:10] *= 300
+    problem = smsm.Problem(smsm.FacilityLocation.from_points(points), constraint=20)
+    first_value = smsm.solve(problem, time_limit=60, effort=1e-9).history[0][1]
+    assert first_value == pytest.approx(smsm.solve(problem, "greedy").value, rel=1e-12)
 
 
 LONG_CALLS = {
@@ -74,7 +105,7 @@ def assert_ctrl_c_stops(call, waits=False):
 
     def keep_calling():
         timer.start()
-        while not clocks or clocks[0].seconds() < MARGIN:
+        while not clocks or clocks[0].seconds() < 2 * CTRL_C_SECONDS:
             call()
 
     timer = threading.Timer(0.1, press)
@@ -85,7 +116,7 @@ def assert_ctrl_c_stops(call, waits=False):
     finally:
         timer.cancel()
         signal.signal(signal.SIGINT, previous)
-    assert clocks[0].seconds() < 1.5
+    assert clocks[0].seconds() < CTRL_C_SECONDS
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")

@@ -23,7 +23,7 @@ _COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
-_WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
+_WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
 
 
 def read_bytes(path: str, source: str) -> bytes:

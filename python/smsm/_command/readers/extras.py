@@ -35,23 +35,27 @@ _ROUNDING = 0.01
 # With fewer different numbers, an item may equal a statistic of the others by chance.
 _FEWEST_TO_TELL = 6
 _LINES_SAMPLED = 100
+# So many numbers that count up from 0 or 1 are no data.
+FEWEST_COUNTED = 8
 
 
 def is_counter(numbers: Floats, fewest: int) -> bool:
     return len(numbers) >= fewest and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
 
-def extras_among(names: list[str], values: Floats, fewest_counted: int) -> dict[int, str]:
+def extras_among(names: list[str], values: Floats, are_columns: bool) -> dict[int, str]:
     """What each such line is taken for, by position. `values` has a row for each name."""
     plain = list(map(plain_name, names))
-    extras = dict.fromkeys(map(names.index, _coordinates(names)), "coordinates")
+    extras = dict.fromkeys(_coordinates(names, values, are_columns), "coordinates")
+    is_response = set(plain) >= _OF_A_RESPONSE
     for k, name in enumerate(plain):
-        if _PROPERTY.fullmatch(name) or (name in _OF_A_RESPONSE and set(plain) >= _OF_A_RESPONSE):
+        is_property = _PROPERTY.fullmatch(name) and not np.isin(values[k], (0, 1)).all()
+        if is_property or (is_response and name in _OF_A_RESPONSE):
             extras[k] = "other facts"
-        elif IDENTIFIER.fullmatch(name) and _are_identifiers(values[k]):
+        elif are_columns and IDENTIFIER.fullmatch(name) and _are_identifiers(name, k, values):
             extras[k] = "identifiers"
-    for k in (0, 1, len(names) - 1)[: len(names)]:
-        if is_counter(values[k], fewest_counted):
+    for k in (0, 1, len(names) - 1)[: len(names)] if are_columns else ():
+        if is_counter(values[k], FEWEST_COUNTED):
             extras[k] = "a counter"
     rest = [k for k in range(len(names)) if k not in extras]
     called = [k for k in rest if _SUMMARY.fullmatch(plain[k])]
@@ -68,15 +72,29 @@ def extras_among(names: list[str], values: Floats, fewest_counted: int) -> dict[
     return extras
 
 
-def _coordinates(names: list[str]) -> list[str]:
-    axes = axes_among(names)
-    # Sites may well be called X, Y and Z.
-    is_lettered = sum(len(name) == 1 for name in names) > 2 or len(names) == 2
-    return [] if axes is None or (len(axes.x) == 1 and is_lettered) else [axes.x, axes.y]
+def _stands_out(lines: list[int], values: Floats) -> bool:
+    """Whether these have a number that is negative, or far above what the typical line has."""
+    highest = np.max(values, axis=1, where=np.isfinite(values), initial=0)
+    others = np.delete(highest, lines)
+    usual = np.median(others) if len(others) else np.inf
+    return bool((values[lines] < 0).any() or highest[lines].max() > 2 * usual)
 
 
-def _are_identifiers(numbers: Floats) -> bool:
-    return bool((np.nan_to_num(numbers, posinf=0.5, neginf=0.5) % 1 == 0).all())
+def _coordinates(names: list[str], values: Floats, are_columns: bool) -> list[int]:
+    if (axes := axes_among(names)) is None:
+        return []
+    lines = [names.index(axes.x), names.index(axes.y)]
+    # Places may well be called X, Y and Z.
+    may_be_places = not are_columns or sum(len(name) == 1 for name in names) > 2 or len(names) < 4
+    return [] if len(axes.x) == 1 and may_be_places and not _stands_out(lines, values) else lines
+
+
+def _are_identifiers(name: str, line: int, values: Floats) -> bool:
+    """Boise ID is a town, so a name of several words takes more evidence."""
+    numbers = values[line]
+    if (np.nan_to_num(numbers, posinf=0.5, neginf=0.5) % 1).any() or np.isin(numbers, (0, 1)).all():
+        return False
+    return " " not in name or bool((np.diff(numbers) > 0).all()) or _stands_out([line], values)
 
 
 def _statistic(line: Floats, others: Floats, tolerance: float) -> str | None:

@@ -21,7 +21,7 @@ from ..files.table import Block, FileTable, find_header
 from ..messages import note
 from ..sizes import MOST_COLUMNS, MOST_PAIRS
 from .cells import Measure, check_cells, measure_of, parse_cells, without_codes
-from .extras import IDENTIFIER, extras_among, is_counter
+from .extras import FEWEST_COUNTED, IDENTIFIER, extras_among, is_counter
 from .pairs import PairTable, sparse_pairs
 
 _ZONES = re.compile(r"zone|taz|tract|block|cell|node|origin|from|target|item|customer|client")
@@ -30,8 +30,8 @@ _STRAY_NUMBERS = 0.1
 _OTHER_SCALE = 2
 # So many different whole numbers in a row are hardly ratings.
 _FEWEST_SERIAL_NUMBERS = 12
-# So many numbers that count up from 0 or 1 are no data. Ratings may do that for longer.
-_FEWEST_COUNTED, _FEWEST_COUNTED_FIRST = 8, 3
+# A first column of distances that counts so many rows names them.
+_FEWEST_COUNTED_FIRST = 3
 
 
 def read_wide(
@@ -162,7 +162,7 @@ def _label_column(
         )
     is_square = distinct and set(cells) <= set(header[first + 1 :]) and not NUMBER.fullmatch(name)
     numbers = cells.cast(pl.Float64, strict=False).drop_nulls().to_numpy()
-    counts = is_counter(numbers, _FEWEST_COUNTED if is_survey else _FEWEST_COUNTED_FIRST)
+    counts = is_counter(numbers, FEWEST_COUNTED if is_survey else _FEWEST_COUNTED_FIRST)
     is_zone = distinct and not is_survey and _ZONES.fullmatch(plain_name(name))
     if (
         is_square
@@ -235,7 +235,7 @@ def _without_extras(
 
     def kept(what: str, names: list[str], lines: Floats) -> Any:
         stays = np.ones(len(names), bool)
-        extras = extras_among(names, lines, _FEWEST_COUNTED)
+        extras = extras_among(names, lines, what == "column")
         extras = {k: kind for k, kind in sorted(extras.items()) if not is_wanted(names[k])}
         if len(extras) == len(names):
             return stays
