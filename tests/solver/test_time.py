@@ -14,8 +14,7 @@ from slow_calls import SLOW, slow_problem
 
 pytestmark = pytest.mark.process
 
-# Of processor time, past a limit. The plan still has to be valued.
-OVERRUN = 0.15
+OVERRUN = 0.15  # Seconds past a limit.
 CTRL_C_SECONDS = 1.5
 
 
@@ -30,6 +29,13 @@ class Clock:
         return passed if self.waits else min(passed, time.process_time() - self.worked)
 
 
+def assert_on_time(clock, limit, problem, plan):
+    """The plan still has to be valued, which takes what `evaluate` takes on the least sample."""
+    seconds, valuing = clock.seconds(), Clock(clock.waits)
+    smsm.evaluate(problem, plan.items, samples=8)
+    assert seconds < limit + OVERRUN + 3 * valuing.seconds()
+
+
 @pytest.mark.parametrize("method", ["auto", "greedy", "continuous", "certify"])
 @pytest.mark.parametrize("name", SLOW)
 def test_every_method_returns_a_feasible_plan_soon_after_its_time_limit(name, method):
@@ -38,7 +44,7 @@ def test_every_method_returns_a_feasible_plan_soon_after_its_time_limit(name, me
         plan = smsm.certify(problem, range(20), time_limit=0.05)
     else:
         plan = smsm.solve(problem, method, time_limit=0.05)
-    assert clock.seconds() < 0.05 + OVERRUN
+    assert_on_time(clock, 0.05, problem, plan)
     assert len(plan.gains) == len(plan.items) > 0
     smsm.Problem(problem.objective, None, problem.constraint, include=plan.items)
     if method in ("auto", "certify"):
@@ -49,7 +55,7 @@ def test_every_method_returns_a_feasible_plan_soon_after_its_time_limit(name, me
 def test_exact_says_when_time_ran_out(name):
     problem, clock = slow_problem(name), Clock()
     plan = smsm.solve(problem, "exact", time_limit=0.1)
-    assert clock.seconds() < 0.1 + OVERRUN
+    assert_on_time(clock, 0.1, problem, plan)
     assert plan.stop_reason == "time_limit"
     assert plan.bound > plan.value
 

@@ -7,6 +7,7 @@ namespace {
 
 constexpr double kDraftShareOfPass = 0.25;
 constexpr double kMostDraftSample = 32;
+constexpr double kComparingTime = 1.1;  // Times the limit for wrapping up.
 
 // All of a feasible `plan`, then what fits of `more`, then whatever fits.
 Items filled(const Problem& problem, const Items& plan, const Items& more, Control& control) {
@@ -39,13 +40,17 @@ Items best_rough_plan(const SearchState& state, const GreedyPlan& draft, Control
   if (began || plans.empty()) plans.push_back(filled(state.problem, greedy.items, {}, control));
   if (plans.size() == 1 || !state.exact) return plans.front();
 
-  const Control::ScopedTimeLimit needed(control);
-  const std::unique_ptr<Evaluator> evaluator = state.expectations.evaluator();
   Incumbent best;
-  for (const Items& plan : plans) {
-    evaluator->reset();
-    change_plan(*evaluator, {}, plan, control);
-    best.offer(plan, evaluator->value(control));
+  try {
+    const Control::ScopedTimeLimit overtime(control, kComparingTime * control.time_limit());
+    const std::unique_ptr<Evaluator> evaluator = state.expectations.evaluator();
+    for (const Items& plan : plans) {
+      evaluator->reset();
+      change_plan(*evaluator, {}, plan, control);
+      best.offer(plan, evaluator->value(control));
+    }
+  } catch (const TimeIsUp&) {
+    if (!best.found()) return plans.front();
   }
   return best.items();
 }

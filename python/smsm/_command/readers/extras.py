@@ -35,6 +35,7 @@ _ROUNDING = 0.01
 # With fewer different numbers, an item may equal a statistic of the others by chance.
 _FEWEST_TO_TELL = 6
 _LINES_SAMPLED = 100
+_FAR_ABOVE = 10
 # So many numbers that count up from 0 or 1 are no data.
 FEWEST_COUNTED = 8
 
@@ -77,7 +78,7 @@ def _stands_out(lines: list[int], values: Floats) -> bool:
     highest = np.max(values, axis=1, where=np.isfinite(values), initial=0)
     others = np.delete(highest, lines)
     usual = np.median(others) if len(others) else np.inf
-    return bool((values[lines] < 0).any() or highest[lines].max() > 2 * usual)
+    return bool((values[lines] < 0).any() or highest[lines].max() > _FAR_ABOVE * usual)
 
 
 def _coordinates(names: list[str], values: Floats, are_columns: bool) -> list[int]:
