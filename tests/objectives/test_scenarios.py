@@ -120,3 +120,11 @@ def test_many_repeats_of_few_items_have_a_small_gap(kind, highest):
     plan = smsm.solve(smsm.Problem(objective, smsm.Bernoulli(p), 400, repeats=400), effort=0.1)
     assert plan.value == pytest.approx(best, rel=1e-4)
     assert best * (1 - 1e-12) <= plan.bound <= 1.005 * best
+
+
+def test_a_bound_whose_parts_cancel_is_not_below_zero():
+    rng = generator("cancel")
+    for _ in range(20):
+        reach = 0.1 * smsm.Coverage(rng.random((3, 30)) < 0.5) + smsm.Linear([0, 0, 0])
+        problem = smsm.Problem(reach, smsm.Scenarios(rng.random((70, 3)) < 0.5), 0)
+        assert smsm.certify(problem, [], effort=1e-6).bound >= 0

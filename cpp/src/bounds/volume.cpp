@@ -6,6 +6,7 @@
 #include "bounds/dualized_constraints.hpp"
 #include "objectives/common/native_relaxation.hpp"
 #include "support/checks.hpp"
+#include "support/compensated_sum.hpp"
 #include "support/simd.hpp"
 
 namespace smsm {
@@ -90,7 +91,7 @@ double VolumeAlgorithm::evaluate(Control& control) {
   if (!finite) refuse("a bound overflows a float64; the data need a smaller unit");
   optimum_ = oracle_.maximize(region_, weights_, control);
   relaxation_->derivatives(optimum_.picks, derivatives_.data(), control);
-  return constant + optimum_.value;
+  return sum_at_most(constant, optimum_.value);
 }
 
 void VolumeAlgorithm::move_center(double bound) {

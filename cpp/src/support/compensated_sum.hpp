@@ -47,4 +47,10 @@ double compensated_lane_sum(std::size_t count, const Term& term) {
   });
 }
 
+/// What two parts of a bound add up to at most. Where they cancel, their rounding errors do not.
+inline double sum_at_most(double first, double second) {
+  const double sum = first + second;
+  return sum + 1e-15 * (std::abs(first) + std::abs(second) - std::abs(sum));
+}
+
 }  // namespace smsm

@@ -158,7 +158,7 @@ class PairCuts final : public NativeRelaxation {
       constant.add(weights_[t] * cut.share * (cut.intercept - 1));
     }
     control.spend(static_cast<Work>(thresholds_.size() + 5 * weights_.size()));
-    return constant.value() + inner_->load(thresholds_.data(), control);
+    return sum_at_most(constant.value(), inner_->load(thresholds_.data(), control));
   }
 
   void add_weights(Span<const Index> items, double* weights, Control& control) override {
