@@ -24,8 +24,9 @@ CPP_ROWS = [
     "greedy bounds",
     "search",
     "verify",
+    "presolve",
     "solver",
-    "adaptive",
+    "adaptive questions",
     "smsm.hpp",
 ]
 
@@ -37,7 +38,7 @@ HEADER_FOLDERS = {
     "algorithms/continuous.hpp": "greedy",
     "algorithms/check.hpp": "verify",
     "algorithms/solve.hpp": "solver",
-    "algorithms/questions.hpp": "solver",
+    "algorithms/questions.hpp": "questions",
     "algorithms/adaptive.hpp": "adaptive",
 }
 

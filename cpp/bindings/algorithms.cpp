@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "solver/experiment.hpp"
 
 namespace smsm::bindings {
 namespace {
@@ -41,6 +42,16 @@ Plan round_point(const Problem& problem, Numbers y, const std::vector<Array<Inde
 }  // namespace
 
 void bind_algorithms(py::module_& module) {
+  module.def("experiment_switches", &Experiment::switches);
+  // What `action()` returns without some stages and moves, and then each stage's counters.
+  module.def("experiment", [](std::set<std::string> off, py::handle action) {
+    Experiment experiment(std::move(off));
+    const py::object result = call_python(action);
+    py::dict counters;
+    for (const auto& [name, own] : experiment.counters())
+      counters[name.c_str()] = std::tuple(own.turns, own.work, own.better_plans, own.better_bounds);
+    return py::make_tuple(result, counters);
+  });
   py::class_<Problem>(module, "Problem")
       .def(py::init(&make_problem))
       .def("solve", &solve_by)

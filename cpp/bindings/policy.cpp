@@ -24,7 +24,7 @@ std::pair<Estimate, double> summarize_ranges(const Problem& problem, Numbers arr
                                              Call& call) {
   const Span<const double> numbers = as_span(array);
   return call.run([&](Control& control) {
-    const Control::ScopedTimeLimit whole(control);
+    const NoTimeLimit whole(control);
     std::vector<SimulatedRun> runs;
     for (std::size_t k = 0; k + kNumbersPerRun <= numbers.size(); k += kNumbersPerRun)
       runs.push_back({numbers[k], numbers[k + 1], numbers[k + 2], numbers[k + 3]});

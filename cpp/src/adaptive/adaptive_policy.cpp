@@ -32,7 +32,7 @@ AdaptivePolicy::~AdaptivePolicy() = default;
 
 const PolicyBasis& AdaptivePolicy::basis(Control& control) {
   if (!basis_) {
-    const Control::ScopedTimeLimit whole(control);
+    const NoTimeLimit whole(control);
     basis_ = std::make_unique<PolicyBasis>(policy_basis(problem_, options_, control));
   }
   return *basis_;
@@ -67,7 +67,7 @@ void AdaptivePolicy::require_item(Index item) const {
 template <class Action>
 auto AdaptivePolicy::with_replanner(Control& control, const Action& action) {
   if (!replanning_) {
-    const Control::ScopedTimeLimit whole(control);
+    const NoTimeLimit whole(control);
     replanning_ = std::make_unique<Replanning>(
         Replanning{replanning_basis(basis(control), options_, control), std::nullopt});
   }

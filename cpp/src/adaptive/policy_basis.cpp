@@ -73,7 +73,7 @@ PolicyBasis policy_basis(const Problem& problem, const Options& options, Control
     const Control::ScopedTimeLimit part(control, kSurrogateShare * control.time_limit());
     return expectations_for(problem, options, control);
   }();
-  const Control::ScopedTimeLimit whole(control);
+  const NoTimeLimit whole(control);
   PolicyBasis basis{truth, truth, budget_prices(problem)};
   if (!basis.prices.empty() && !greedy(*truth, control).by_price) basis.prices.clear();
   const Distribution& outcomes = problem.outcomes();

@@ -46,9 +46,10 @@ Items improved(const ReplanningBasis& basis, const Expectations& rest, const Ite
   const Items& included = rest.problem().include();
   const Items wishes = joined(included, start);
   const Work began = control.work();
-  const auto core = std::make_shared<const Core>(rest.problem(), candidates, wishes, control);
+  const auto indexed =
+      std::make_shared<const Candidates>(rest.problem(), candidates, wishes, control);
   RandomSequence random(stream);
-  SwapSearch search(rest, core, random, control);
+  SwapSearch search(rest, indexed, random, control);
   search.load(wishes);
 
   const Work loaded = control.work();
@@ -62,7 +63,7 @@ Items improved(const ReplanningBasis& basis, const Expectations& rest, const Ite
   // One sweep's worth is kept for the descent at the end.
   const double cooling = std::min(static_cast<double>(loaded + work - control.work()) - sweep,
                                   p.most_sweeps * basis.effort * sweep);
-  if (core->neighborhood() != nullptr && sweep > 0 && cooling >= p.least_sweeps * sweep) {
+  if (indexed->neighborhood() != nullptr && sweep > 0 && cooling >= p.least_sweeps * sweep) {
     const double before = search.value();
     Annealing annealing(search, {static_cast<Work>(cooling), p.first_temperature,
                                  p.last_temperature, p.money_share});

@@ -86,17 +86,17 @@ Items searched_plan(Search& search, double time_share, Items& candidates, Contro
     const Control::ScopedTimeLimit part(control, time_share * control.time_limit());
     search.run(control);
   }
-  const Control::ScopedTimeLimit whole(control);
+  const NoTimeLimit whole(control);
   const SearchState& state = search.state();
-  if (state.core) {
-    const Items& core = state.core->candidates();
-    candidates.insert(candidates.end(), core.begin(), core.end());
+  if (state.candidates()) {
+    const Items& searched = state.candidates()->items();
+    candidates.insert(candidates.end(), searched.begin(), searched.end());
   }
   Selection selection(state.problem, control);
-  if (state.incumbent.found()) {
-    selection.add(state.incumbent.items());
+  if (state.incumbent().found()) {
+    selection.add(state.incumbent().items());
   } else {
-    selection.add(state.greedy ? state.greedy->items : state.problem.include());
+    selection.add(state.greedy() ? state.greedy()->items : state.problem.include());
   }
   selection.fill();
   const Items ordered = best_first(state.expectations, selection.items(), control).items;
@@ -168,7 +168,7 @@ ReplanningBasis replanning_basis(PolicyBasis valuation, const Options& options, 
   goal.bounds = !truth.is_surrogate();
   Search search(truth, goal);
   basis.plan = searched_plan(search, kPlanTime, basis.candidates, control);
-  const double work = search.state().work;
+  const double work = search.state().work();
   const double least_work = p.least_work * basis.effort;
   basis.run_work = std::max(p.run_work * work, least_work);
   basis.setup_work = p.setup_passes * choosing.pass_work(Use::kPolicy);

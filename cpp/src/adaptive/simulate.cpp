@@ -60,7 +60,7 @@ class GreedyPlayer final : public Player {
       : Player(problem, options, control),
         basis_(policy_basis(problem, options, control)),
         start_(basis_, control) {
-    const Control::ScopedTimeLimit whole(control);
+    const NoTimeLimit whole(control);
     const Work before = control.work();
     start_.warm_up(control);
     run_work_ = 1000 + 3 * (control.work() - before);
@@ -94,7 +94,7 @@ class ReplanningPlayer final : public Player {
         problem_(problem),
         basis_(replanning_basis(policy_basis(problem, options, control), options, control)),
         start_(basis_) {
-    const Control::ScopedTimeLimit whole(control);
+    const NoTimeLimit whole(control);
     const Expectations& choosing = *basis_.valuation.choosing;
     const bool exact = choosing.exact(Use::kPolicy) && !judged() &&
                        &choosing == basis_.valuation.truth.get() &&

@@ -43,7 +43,7 @@ Bounds general_bounds(const Expectations& expectations, const Items& plan, int p
   const Problem& problem = expectations.problem();
   const Region region = Region::whole(problem, control);
   GainLimits limits = expectations.gain_limits(plan, region.items(), prefixes, control);
-  const Control::ScopedTimeLimit brief(control);
+  const NoTimeLimit brief(control);
   LinearOracle oracle(problem);
   Bounds result{kInfinity, kInfinity, limits.confidence};
   if (problem.outcomes().independent() && !problem.deterministic())

@@ -30,7 +30,7 @@ class QuadratureExpectations final : public ClosedFormExpectations {
 
   Estimate value(Span<const Move> states, double seen, Purpose /*purpose*/,
                  Control& control) const override {
-    const Control::ScopedTimeLimit whole(control);
+    const NoTimeLimit whole(control);
     const double close = problem().objective().expected_value(problem().drawing(), states, control);
     return {std::min(seen, close), 0};
   }

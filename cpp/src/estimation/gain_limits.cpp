@@ -107,7 +107,7 @@ double highest_value(const Problem& problem, Control& control) {
     if (ceiling == kInfinity) return kInfinity;
     highest.push_back({item, ceiling});
   }
-  const Control::ScopedTimeLimit brief(control);
+  const NoTimeLimit brief(control);
   if (objective.simulated()) return objective.simulation()->most(highest, control);
   if (can_value_all(problem)) return objective.value_at(highest, control);
 

@@ -76,7 +76,7 @@ ValueRange value_range(const Problem& problem, Span<const Move> states, const Ou
 
 double error_of_agreement(const Problem& problem, Span<const Move> states, double samples,
                           Stream stream, Control& control) {
-  const Control::ScopedTimeLimit brief(control);
+  const NoTimeLimit brief(control);
   const OutcomeRanges ranges =
       outcome_ranges(problem, static_cast<std::int64_t>(samples), 0.1, stream, control);
   const ValueRange range = value_range(problem, states, ranges, control);

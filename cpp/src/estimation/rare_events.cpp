@@ -189,7 +189,7 @@ double simulated_jump(const Problem& problem, Span<const Move> states, const Mom
 std::vector<Jump> largest_jumps(const Problem& problem, Span<const Move> states,
                                 const Moments& sample, Stream stream, Control& control) {
   if (states.empty() && !problem.objective().simulated()) return {};
-  const Control::ScopedTimeLimit brief(control);
+  const NoTimeLimit brief(control);
   if (problem.objective().simulated())
     return {{simulated_jump(problem, states, sample, stream, control), 1}};
   // In a rare scenario, all items may change at once.

@@ -63,7 +63,7 @@ class SurrogateExpectations final : public Expectations {
     try {
       return of_size(size_);
     } catch (const TimeIsUp&) {
-      const Control::ScopedTimeLimit small(control);
+      const NoTimeLimit small(control);
       return of_size(std::min(size_, kFirstSize));
     }
   }

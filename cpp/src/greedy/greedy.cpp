@@ -67,11 +67,13 @@ bool GreedyRun::resume(Work work_limit, Control& control) {
   return done_;
 }
 
+// It may follow an exception, so it hears of no deadline or cancellation.
 GreedyPlan GreedyRun::finish(Control& control) {
-  const Control::ScopedTimeLimit filling(control);
-  selection_.charge(control);
+  Control filling(1);
+  selection_.charge(filling);
   while (const auto guess = done_ ? std::nullopt : queue_.best_guess(selection_))
     selection_.add(*guess);
+  selection_.charge(control);
   plan_.items = selection_.items();
   plan_.finished = done_;
   return std::move(plan_);

@@ -47,7 +47,7 @@ GreedyPlan stochastic_greedy(const Expectations& expectations, std::size_t sampl
     plan.value = evaluator->value(control);
     plan.finished = true;
   } catch (const TimeIsUp&) {
-    const Control::ScopedTimeLimit filling(control);
+    const NoTimeLimit filling(control);
     for (Items items = sample(); !items.empty(); items = sample()) {
       for (const Index item : items) selection.try_add(item);
     }

@@ -29,8 +29,8 @@ Annealing::Annealing(SwapSearch& search, const Schedule& schedule)
   std::vector<double> ratios;
   for (const Index pick : search.picks()) {
     losses.push_back(search.loss(pick));
-    if (!search.core().prices().empty())
-      ratios.push_back(losses.back() / search.core().prices()[pick]);
+    if (!search.candidates().prices().empty())
+      ratios.push_back(losses.back() / search.candidates().prices()[pick]);
   }
   typical_loss_ = std::max(typical(std::move(losses)), search.tolerance());
   money_rate_ =
@@ -50,7 +50,8 @@ bool Annealing::move(Heat heat) {
   if (!full) return false;
   if (!cooling()) ++sweeps_down_;
   const bool filled = search_.fill(heat);
-  return (cooling() && !search_.is_matroid() && search_.insert(heat)) || filled;
+  return (cooling() && schedule_.inserts && !search_.is_matroid() && search_.insert(heat)) ||
+         filled;
 }
 
 bool Annealing::resume(Work work_limit, Control& control) {

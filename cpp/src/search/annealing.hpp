@@ -20,6 +20,7 @@ class Annealing {
     double money_share = 0;
     double shortlist_share = 0;  ///< Of the work of the sweeps over all candidates.
     double most_money_rate = kInfinity;
+    bool inserts = true;
   };
 
   /// Begins from the plan that `search` holds.

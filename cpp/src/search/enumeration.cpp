@@ -275,7 +275,7 @@ Index largest_plan(const Problem& problem, Control& control) {
 // `ways(item)`.
 template <class Ways>
 double count_draws(const Problem& problem, const Ways& ways, Control& control) {
-  const Control::ScopedTimeLimit whole(control);  // A refusal must not depend on the clock.
+  const NoTimeLimit whole(control);  // A refusal must not depend on the clock.
   const Index largest = std::min(largest_plan(problem, control), kMostEnumeratedDraws + 1);
   const NestedLimits flat{{-1}, {largest}, {}};
   const NestedLimits* nested = problem.constraint().nested_limits();

@@ -25,6 +25,9 @@ class Incumbent {
     return true;
   }
 
+  /// Takes other items for the same plan.
+  void rename(Items items) { items_ = std::move(items); }
+
   /// Says that every plan's value is a whole number.
   void set_whole(bool whole) { whole_ = whole; }
 

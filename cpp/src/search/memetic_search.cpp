@@ -16,17 +16,21 @@ Annealing::Schedule MemeticSearch::draw_schedule() {
       p.coolest_start * std::pow(p.hottest_start / p.coolest_start, random_.uniform());
   const double money =
       p.least_money_share + (p.most_money_share - p.least_money_share) * random_.uniform();
-  return {
-      static_cast<Work>(work) + 1, first,           std::min(p.last_temperature, first / 2), money,
-      p.shortlist_share,           news_.money_rate};
+  return {static_cast<Work>(work) + 1,
+          first,
+          std::min(p.last_temperature, first / 2),
+          money,
+          p.shortlist_share,
+          news_.money_rate,
+          p.inserts};
 }
 
 void MemeticSearch::begin_run(bool may_anneal, Control& control) {
   annealing_.reset();
   relinking_.reset();
-  if (!search_ || &search_->core() != news_.core.get()) {
+  if (!search_ || &search_->candidates() != news_.candidates.get()) {
     search_.reset();
-    search_ = std::make_unique<SwapSearch>(expectations_, news_.core, random_, control);
+    search_ = std::make_unique<SwapSearch>(expectations_, news_.candidates, random_, control);
   }
   from_start_ = start_ && (!may_anneal || start_debt_ <= 0);
   if (!start_ || !from_start_) {
@@ -68,7 +72,8 @@ void MemeticSearch::advance(Work work_limit, Control& control) {
   }
   Items result = finished_.emplace_back(search_->items());
   // Through an evaluator, each link of a chain would cost a pass.
-  const bool relinks = step_ == Step::kImproving && search_->core().neighborhood() != nullptr &&
+  const bool relinks = parameters_.relinks && step_ == Step::kImproving &&
+                       search_->candidates().neighborhood() != nullptr &&
                        !difference(result, news_.best).empty();
   if (step_ == Step::kPolishing) adopt(result);
   step_ = Step::kIdle;

@@ -22,6 +22,8 @@ struct MemeticParameters {
   double shortlist_share = 1;
   /// Starts that lead nowhere get this share of the work that annealing does.
   double start_share = 0.2;
+  bool inserts = true;
+  bool relinks = true;
 };
 
 /// One thread's search for plans: it improves a start, or anneals one of the elite, and relinks the
@@ -30,7 +32,7 @@ class MemeticSearch {
  public:
   /// What other searches have found.
   struct News {
-    std::shared_ptr<const Core> core;
+    std::shared_ptr<const Candidates> candidates;
     Items best;
     std::vector<ValuedPlan> elite;
     double money_rate = kInfinity;  ///< What a bound says that the whole budget is worth.
@@ -39,7 +41,7 @@ class MemeticSearch {
   MemeticSearch(const Expectations& expectations, const MemeticParameters& parameters,
                 Stream stream);
 
-  /// A run that is under way keeps its core.
+  /// A run that is under way keeps its candidates.
   void hear(News news) { news_ = std::move(news); }
   /// Items, in the order of preference, that need be neither feasible nor enough.
   /// It replaces one that is still waiting.

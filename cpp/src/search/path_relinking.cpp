@@ -14,11 +14,11 @@ constexpr std::size_t kMostSeedsTriedInFull = 24;
 PathRelinking::PathRelinking(SwapSearch& search, const Items& guide, RandomSequence& random)
     : search_(search), guide_(search.picks()) {
   const Items own = search.items();
-  const Core& core = search.core();
-  for (const Index item : difference(own, guide)) seeds_.push_back(core.position(item));
+  const Candidates& candidates = search.candidates();
+  for (const Index item : difference(own, guide)) seeds_.push_back(candidates.position(item));
   guide_ = difference(guide_, seeds_);
   for (const Index item : difference(guide, own)) {
-    if (core.position(item) != Core::kNone) guide_.push_back(core.position(item));
+    if (candidates.position(item) != Candidates::kNone) guide_.push_back(candidates.position(item));
   }
   random.shuffle(seeds_);
 }

@@ -31,21 +31,22 @@ std::size_t next_promising_block(const double* scores, const float* noise, doubl
 
 }  // namespace
 
-SwapSearch::SwapSearch(const Expectations& expectations, std::shared_ptr<const Core> core,
-                       RandomSequence& random, Control& control)
+SwapSearch::SwapSearch(const Expectations& expectations,
+                       std::shared_ptr<const Candidates> candidates, RandomSequence& random,
+                       Control& control)
     : problem_(expectations.problem()),
-      core_(std::move(core)),
+      candidates_(std::move(candidates)),
       random_(random),
       control_(&control),
       selection_(problem_, control),
       neighborhood_(
-          core_->neighborhood() != nullptr
-              ? core_->neighborhood()->clone()
-              : evaluator_neighborhood(expectations, core_->candidates(), selection_, control)),
+          candidates_->neighborhood() != nullptr
+              ? candidates_->neighborhood()->clone()
+              : evaluator_neighborhood(expectations, candidates_->items(), selection_, control)),
       matroid_(problem_.constraint().is_matroid()),
-      priced_(!core_->prices().empty()),
+      priced_(!candidates_->prices().empty()),
       budgets_(static_cast<double>(ConstraintParts(problem_.constraint()).budgets.size())),
-      scores_((core_->candidates().size() / kScanBlock + 1) * kScanBlock, -kInfinity),
+      scores_((candidates_->items().size() / kScanBlock + 1) * kScanBlock, -kInfinity),
       noise_(scores_.size()) {}
 
 void SwapSearch::charge(Control& control) {
@@ -90,15 +91,15 @@ void SwapSearch::load(const Items& wishes) {
   shortlists_.clear();
   neighborhood_->clear(*control_);
   value_ = spent_ = 0;
-  for (const Index included : problem_.include()) add(core_->position(included));
+  for (const Index included : problem_.include()) add(candidates_->position(included));
   picks_.clear();
   Items reserved = problem_.include();
   for (const Index wish : wishes) {
     const auto owed = std::find(reserved.begin(), reserved.end(), wish);
     if (owed != reserved.end()) {
       reserved.erase(owed);
-    } else if (core_->position(wish) != Core::kNone && selection_.can_add(wish)) {
-      add(core_->position(wish));
+    } else if (candidates_->position(wish) != Candidates::kNone && selection_.can_add(wish)) {
+      add(candidates_->position(wish));
     }
   }
   fill();
@@ -109,7 +110,7 @@ void SwapSearch::load(const Items& wishes) {
 void SwapSearch::charge_prices(double rate, double freed) {
   if (!priced_) return;
   vectorized([rate, left = budgets_ * (1 + 1e-9) - spent_ + freed, scores = scores_.data(),
-              prices = core_->prices().data(), size = core_->prices().size()] {
+              prices = candidates_->prices().data(), size = candidates_->prices().size()] {
     for (std::size_t c = 0; c < size; ++c) {
       const double charged = scores[c] - rate * prices[c];
       scores[c] = prices[c] <= left ? charged : -kInfinity;
@@ -146,11 +147,11 @@ void SwapSearch::find_best(double temperature, double above, std::size_t count) 
 
 bool SwapSearch::fill(Heat heat) {
   const std::size_t before = picks_.size();
-  const std::size_t size = core_->candidates().size();
+  const std::size_t size = candidates_->items().size();
   while (!selection_.full()) {
     std::copy_n(gains(), size, scores_.data());
     if (priced_ && heat.money_rate == 0) {
-      for (std::size_t c = 0; c < size; ++c) scores_[c] /= core_->prices()[c];
+      for (std::size_t c = 0; c < size; ++c) scores_[c] /= candidates_->prices()[c];
     }
     charge_prices(heat.money_rate, 0);
     const double temperature = priced_ && heat.money_rate == 0 ? 0 : heat.temperature;
@@ -166,7 +167,7 @@ bool SwapSearch::resample(std::size_t slot, Heat heat) {
   const auto noise = [&] { return heat.temperature > 0 ? heat.temperature * random_.gumbel() : 0; };
   selection_.remove(item(old));
   const double lost =
-      neighborhood_->gains_without(old, {scores_.data(), core_->candidates().size()}, *control_);
+      neighborhood_->gains_without(old, {scores_.data(), candidates_->items().size()}, *control_);
   charge_prices(heat.money_rate, price(old));
   scores_[old] = -kInfinity;
   const double stay = lost - heat.money_rate * price(old) + noise() + tolerance();
@@ -175,18 +176,18 @@ bool SwapSearch::resample(std::size_t slot, Heat heat) {
   find_best(heat.temperature, above - kShortlistReach * heat.temperature,
             heat.temperature > 0 ? kShortlist : 1);
   selection_.add(item(old));
-  const Index best = !best_.empty() && best_[0].first > above ? best_[0].second : Core::kNone;
+  const Index best = !best_.empty() && best_[0].first > above ? best_[0].second : Candidates::kNone;
   shortlists_.resize(picks_.size());
   shortlists_[slot].clear();
   for (const auto& entry : best_)
     shortlists_[slot].push_back(entry.second == best ? old : entry.second);
-  if (best == Core::kNone && stay >= vacant) return false;
+  if (best == Candidates::kNone && stay >= vacant) return false;
 
   // Kept gains only steer, so a swap that is meant to gain is checked.
   const double before = value_;
   start_journal();
   drop(old);
-  if (best != Core::kNone) {
+  if (best != Candidates::kNone) {
     add(best);
     std::swap(picks_[slot], picks_.back());
   }
@@ -250,11 +251,11 @@ bool SwapSearch::make_room(Index candidate) {
 }
 
 bool SwapSearch::insert(Heat heat) {
-  Index candidate = Core::kNone;
+  Index candidate = Candidates::kNone;
   double highest = -kInfinity;
-  const double* known = core_->neighborhood() != nullptr ? gains() : nullptr;
+  const double* known = candidates_->neighborhood() != nullptr ? gains() : nullptr;
   for (int round = 0; round < kInsertionTournament; ++round) {
-    const auto other = static_cast<Index>(random_.below(core_->candidates().size()));
+    const auto other = static_cast<Index>(random_.below(candidates_->items().size()));
     const double score = known != nullptr ? known[other] - heat.money_rate * price(other) : 0;
     if (selection_.room(item(other)) <= 0 || score <= highest) continue;
     candidate = other;
@@ -262,7 +263,7 @@ bool SwapSearch::insert(Heat heat) {
   }
   const double before = energy(heat);
   start_journal();
-  if (candidate == Core::kNone || !make_room(candidate)) return false;
+  if (candidate == Candidates::kNone || !make_room(candidate)) return false;
   add(candidate);
   fill(heat);
   const bool kept =

@@ -2,7 +2,7 @@
 
 #include "estimation/expectations.hpp"
 #include "model/selection.hpp"
-#include "search/core.hpp"
+#include "search/candidates.hpp"
 
 namespace smsm {
 
@@ -29,11 +29,11 @@ struct Heat {
   double money_rate = 0;  ///< What a whole budget is worth, so that saving some can pay.
 };
 
-/// A feasible plan among a core's candidates, and the moves of local search on it. Candidates go by
-/// their position in the core, and values are the neighbourhood's own.
+/// A feasible plan among a candidates's candidates, and the moves of local search on it. Candidates
+/// go by their position in the candidates, and values are the neighbourhood's own.
 class SwapSearch {
  public:
-  SwapSearch(const Expectations& expectations, std::shared_ptr<const Core> core,
+  SwapSearch(const Expectations& expectations, std::shared_ptr<const Candidates> candidates,
              RandomSequence& random, Control& control);
   SwapSearch(const SwapSearch&) = delete;
   SwapSearch& operator=(const SwapSearch&) = delete;
@@ -71,7 +71,7 @@ class SwapSearch {
   std::size_t journal_size() const { return journal_.size(); }
   void undo(std::size_t size);
 
-  const Core& core() const { return *core_; }
+  const Candidates& candidates() const { return *candidates_; }
   bool is_matroid() const { return matroid_; }
   /// The draws that may be dropped, in no order.
   const Items& picks() const { return picks_; }
@@ -87,15 +87,15 @@ class SwapSearch {
     bool added;
   };
 
-  Index item(Index candidate) const { return core_->candidates()[candidate]; }
-  double price(Index candidate) const { return priced_ ? core_->prices()[candidate] : 0; }
+  Index item(Index candidate) const { return candidates_->items()[candidate]; }
+  double price(Index candidate) const { return priced_ ? candidates_->prices()[candidate] : 0; }
   double energy(Heat heat) const { return value_ - heat.money_rate * spent_; }
   void charge_prices(double rate, double freed);
   void find_best(double temperature, double above, std::size_t count);
   bool make_room(Index candidate);
 
   const Problem& problem_;
-  std::shared_ptr<const Core> core_;
+  std::shared_ptr<const Candidates> candidates_;
   RandomSequence& random_;
   Control* control_;
   Selection selection_;

@@ -11,7 +11,7 @@ constexpr double kComparingTime = 1.1;  // Times the limit for wrapping up.
 
 // All of a feasible `plan`, then what fits of `more`, then whatever fits.
 Items filled(const Problem& problem, const Items& plan, const Items& more, Control& control) {
-  const Control::ScopedTimeLimit brief(control);
+  const NoTimeLimit brief(control);
   Selection selection(problem, control);
   selection.add(plan.empty() ? problem.include() : plan);
   const Items lacking = difference(more, selection.items());
@@ -25,8 +25,9 @@ Items filled(const Problem& problem, const Items& plan, const Items& more, Contr
 // What can be made of a start or a draft, and of a greedy run that the deadline cut short. Only
 // exact values are quick enough to compare; otherwise the first plan is the likeliest.
 Items best_rough_plan(const SearchState& state, const GreedyPlan& draft, Control& control) {
-  const Items& start = state.incumbent.found() ? state.incumbent.items() : state.repaired_start;
-  const GreedyPlan greedy = state.greedy.value_or(GreedyPlan{});
+  const Items& start =
+      state.incumbent().found() ? state.incumbent().items() : state.repaired_start();
+  const GreedyPlan greedy = state.greedy().value_or(GreedyPlan{});
   const Items chosen(greedy.items.begin(),
                      greedy.items.begin() + static_cast<std::ptrdiff_t>(greedy.gains.size()));
   const bool began = chosen.size() > state.problem.include().size();
@@ -71,15 +72,15 @@ GreedyPlan draft_for(const SearchState& state, Control& control) {
 
 GreedyPlan best_picks(const SearchState& state, const GreedyPlan& draft, Control& control) {
   if (state.goal.grades_start) return best_first(state.expectations, state.goal.start, control);
-  if (!state.greedy || !state.greedy->complete()) {
+  if (!state.greedy() || !state.greedy()->complete()) {
     GreedyPlan rough;
     rough.items = best_rough_plan(state, draft, control);
     return rough;
   }
-  if (!state.incumbent.found() || state.greedy->items == state.incumbent.items())
-    return *state.greedy;
-  return best_first(state.expectations, filled(state.problem, state.incumbent.items(), {}, control),
-                    control);
+  if (!state.incumbent().found() || state.greedy()->items == state.incumbent().items())
+    return *state.greedy();
+  return best_first(state.expectations,
+                    filled(state.problem, state.incumbent().items(), {}, control), control);
 }
 
 }  // namespace smsm

@@ -7,7 +7,7 @@
 
 namespace smsm {
 
-/// Every share and threshold of the search. A pass is the work of computing all items' gains.
+/// The thresholds of the search's schedule. A pass is the work of computing all items' gains.
 struct SearchParameters {
   /// The default work, which depends on sizes alone.
   struct Effort {
@@ -44,22 +44,6 @@ struct SearchParameters {
     double sampling_reserve = 0.5;
   } rounds;
 
-  /// How the work is shared among the stages that have something to do.
-  struct Shares {
-    double first_bound = 8;
-    double core = 8;
-    double priced_greedy = 4;
-    double local_search = 1;  ///< For each of `late_turns` searches.
-    double falling_dual = 4;
-    double settled_dual = 0.5;
-    double stalled_dual = 0.15;
-    double policy_dual = 1;
-    double dive = 1;
-    double tight_dive = 4;  ///< Below this gap, the relaxation is a good guide:
-    double tight_gap = 0.005;
-    double tree = 2;
-  } shares;
-
   /// A dual method's progress is the share of the gap that a window of its steps closes.
   struct Progress {
     double settled = 0.12;   ///< Below this, dives and the tree may begin.
@@ -81,7 +65,7 @@ struct SearchParameters {
   } head_start;
 
   /// The candidates of local search are chosen again each time that the work has grown.
-  struct Candidates {
+  struct CandidateChoice {
     double renewal = 2.2;
     double least_per_pick = 4;
     double least = 100;
@@ -121,6 +105,8 @@ struct SearchParameters {
   double first_descent = 2;
   int prefixes = 9;       ///< Of greedy's plan, in the general bound without a relaxation.
   int user_prefixes = 3;  ///< The same for user code.
+  bool fixes_items = true;
+  bool uses_twins = true;
   std::size_t elite_plans = 8;
   std::size_t most_waiting_starts = 4;
   /// A rounded run of continuous greedy is one more start where there is no relaxation.

@@ -47,7 +47,7 @@ void check_against_value(const Problem& problem, const Bounds& bounds, const Est
 
 void add_missing_gains(const Expectations& expectations, GreedyPlan& picks, Control& control) {
   const double limit = control.time_limit();
-  const Control::ScopedTimeLimit needed(control);
+  const NoTimeLimit needed(control);
   const auto least = direct_expectations(expectations.problem(), {expectations.options().seed, 2});
   const auto evaluator = (expectations.exact(Use::kWholePlans) ? expectations : *least).evaluator();
   picks.gains.clear();
@@ -80,7 +80,7 @@ GreedyPlan without_idle_picks(const Expectations& expectations, GreedyPlan picks
     if (problem.objective().native() || std::none_of(picks.gains.begin(), picks.gains.end(), loses))
       return picks;
   }
-  const Control::ScopedTimeLimit needed(control);
+  const NoTimeLimit needed(control);
   if (!picks.complete()) picks = best_first(expectations, picks.items, control);
   const std::size_t included = problem.include().size();
   Items items = picks.items;

@@ -7,15 +7,18 @@ namespace smsm {
 
 Search::Search(const Expectations& expectations, Goal goal, Observer observer,
                const SearchParameters& parameters)
-    : parameters_(parameters),
+    : parameters_(experiment_ != nullptr ? experiment_->without_moves(parameters) : parameters),
       state_(expectations, std::move(goal), parameters_),
       observer_(std::move(observer)),
       pass_work_(expectations.pass_work()) {
-  Stages stages;
-  for (const auto add : {add_greedy_stages, add_core_stage, add_local_search_stages,
-                         add_dual_stages, add_concave_stages, add_tree_stages, add_general_stages})
-    add(state_, stages);
-  for (auto& stage : stages) entries_.push_back({std::move(stage)});
+  for (const StageKind& kind : kStageKinds) {
+    if (experiment_ != nullptr && experiment_->is_off(kind.name)) continue;
+    for (auto& stage : kind.make(state_)) entries_.push_back({&kind, std::move(stage)});
+  }
+}
+
+double Search::share_of(const Entry& entry) const {
+  return entry.broken ? 0 : entry.kind->share * entry.stage->urgency(state_, phase_);
 }
 
 bool Search::should_stop() const {
@@ -23,14 +26,14 @@ bool Search::should_stop() const {
   const double share =
       std::max(state_.gap() / p.small_gap, p.work_for_small_gap / state_.default_work);
   return state_.proven() || state_.gap_reached() ||
-         state_.work >= state_.budget() * std::min(share, 1.0) + state_.opening_work;
+         state_.work() >= state_.budget() * std::min(share, 1.0) + state_.opening_work();
 }
 
 // Stride scheduling: a stage that has had nothing to do does not save up its share.
 std::vector<Search::Entry*> Search::choose_turns() {
   std::vector<Entry*> ready;
   for (Entry& entry : entries_) {
-    if (!entry.broken && entry.stage->share(state_, phase_) > 0) ready.push_back(&entry);
+    if (share_of(entry) > 0) ready.push_back(&entry);
   }
   if (phase_ != Phase::kImproving) return {ready.begin(), ready.begin() + (ready.empty() ? 0 : 1)};
   if (ready.empty() || should_stop()) return {};
@@ -39,12 +42,12 @@ std::vector<Search::Entry*> Search::choose_turns() {
     return a->virtual_time < b->virtual_time;
   });
   const SearchParameters::Rounds& p = parameters_.rounds;
-  ready.resize(std::min(ready.size(), state_.work > state_.default_work ? p.late_turns : p.turns));
+  ready.resize(
+      std::min(ready.size(), state_.work() > state_.default_work ? p.late_turns : p.turns));
   virtual_clock_ = ready.front()->virtual_time;
   // Turns past the first few go only to stages that are due before the leader's next turn is over.
   const double due =
-      virtual_clock_ +
-      p.longest_turn / (ready.front()->stage->share(state_, phase_) * ready.front()->activity);
+      virtual_clock_ + p.longest_turn / (share_of(*ready.front()) * ready.front()->activity);
   if (ready.back()->virtual_time > due) ready.resize(std::min(ready.size(), p.turns));
   return ready;
 }
@@ -79,9 +82,9 @@ void Search::run_turns(const std::vector<Entry*>& entries, Work turn, Control& c
 }
 
 void Search::record(const char* stage, bool even_if_unchanged, const Control& control) {
-  const Milestone now{control.elapsed(), state_.incumbent.value(), state_.bound(), stage};
+  const Milestone now{control.elapsed(), state_.incumbent().value(), state_.bound(), stage};
   const bool changed =
-      state_.incumbent.found() &&
+      state_.incumbent().found() &&
       (history_.empty() || now.value > history_.back().value || now.bound < history_.back().bound);
   if (changed) history_.push_back(now);
   if (observer_ && (changed || even_if_unchanged)) observer_(now);
@@ -92,18 +95,26 @@ void Search::publish(Control& control) {
   while (!unpublished_.empty()) {
     Entry& entry = *unpublished_.front();
     unpublished_.pop_front();
-    const double share = entry.stage->share(state_, phase_);
-    const double gap_before = state_.bounds.fixed - state_.incumbent.value();
-    const double value_before = state_.incumbent.value();
+    const double share = share_of(entry);
+    const double gap_before = state_.bounds().fixed - state_.incumbent().value();
+    const double value_before = state_.incumbent().value();
     const Work before = control.work();
-    entry.stage->publish(state_, control);
+    const double bound_before = state_.bounds().fixed;
+    state_.apply(entry.stage->publish(state_), control);
     const double work = entry.turn_work + static_cast<double>(control.work() - before);
-    state_.work += work;
-    record(entry.stage->name(), false, control);
+    state_.charge(work);
+    if (experiment_ != nullptr) {
+      Experiment::Counters& counters = experiment_->counters()[entry.kind->name];
+      ++counters.turns;
+      counters.work += work;
+      counters.better_plans += state_.incumbent().value() > value_before ? 1 : 0;
+      counters.better_bounds += state_.bounds().fixed < bound_before ? 1 : 0;
+    }
+    record(entry.kind->name, false, control);
 
-    const double closed = 1 - (state_.bounds.fixed - state_.incumbent.value()) / gap_before;
-    const bool moved = std::isfinite(gap_before) ? closed * state_.work >= p.least_pace * work
-                                                 : state_.incumbent.value() > value_before;
+    const double closed = 1 - (state_.bounds().fixed - state_.incumbent().value()) / gap_before;
+    const bool moved = std::isfinite(gap_before) ? closed * state_.work() >= p.least_pace * work
+                                                 : state_.incumbent().value() > value_before;
     entry.activity =
         moved ? 1
               : std::max(entry.activity * p.idle_decay, entry.stage->least_activity(parameters_));
@@ -113,22 +124,23 @@ void Search::publish(Control& control) {
 }
 
 double Search::picked_share() const {
-  return static_cast<double>(state_.incumbent.items().size()) / std::max(state_.problem.size(), 1);
+  return static_cast<double>(state_.incumbent().items().size()) /
+         std::max(state_.problem.size(), 1);
 }
 
 void Search::run_round(const std::vector<Entry*>& entries, Control& control) {
   const SearchParameters::Rounds& p = parameters_.rounds;
   const double turn = std::clamp(
-      std::max(p.turn_share * state_.work, p.turn_per_plan * picked_share() * pass_work_),
+      std::max(p.turn_share * state_.work(), p.turn_per_plan * picked_share() * pass_work_),
       p.shortest_turn, p.longest_turn);
-  const double total = state_.budget() < kInfinity ? state_.budget() + state_.opening_work : 0;
-  control.report(entries.front()->stage->name(), std::min(state_.work, total), total);
+  const double total = state_.budget() < kInfinity ? state_.budget() + state_.opening_work() : 0;
+  control.report(entries.front()->kind->name, std::min(state_.work(), total), total);
   control.report_gap(state_.gap());
   for (Entry* entry : entries) {
-    if (!std::exchange(entry->announced, true)) record(entry->stage->name(), true, control);
+    if (!std::exchange(entry->announced, true)) record(entry->kind->name, true, control);
     const Work before = control.work();
     entry->broken = true;
-    entry->stage->prepare(state_, control);
+    state_.apply(entry->stage->prepare(state_, control), control);
     entry->broken = false;
     // Every turn costs something, so that a stage with nothing to show cannot hold up the others.
     entry->turn_work = static_cast<double>(control.work() - before) + p.shortest_turn / 10;
@@ -142,7 +154,7 @@ double Search::deadline(const Control& control) const {
   if (phase_ == Phase::kOpening) return control.time_limit();
   constexpr double kMostOrderingPasses = 3;
   const double ordering_seconds =
-      opening_seconds_ * std::min(kMostOrderingPasses * pass_work_ / state_.opening_work, 1.0) *
+      opening_seconds_ * std::min(kMostOrderingPasses * pass_work_ / state_.opening_work(), 1.0) *
       std::min(0.1 + 8 * picked_share(), 1.0);
   const double limit = std::min(control.time_limit() - ordering_seconds, time_limit_after_opening_);
   const bool reserves = phase_ == Phase::kImproving && !state_.exact;
@@ -154,9 +166,7 @@ bool Search::step(Control& control) {
   while ((entries = choose_turns()).empty()) {
     if (phase_ == Phase::kClosing) return false;
     if (phase_ == Phase::kOpening) {
-      // An executor changes how many gains greedy asks for, and must not change what follows.
-      if (!state_.expectations.trusted()) state_.work = pass_work_;
-      state_.opening_work = state_.work;
+      state_.end_opening();
       opening_seconds_ = control.elapsed() - began_.value_or(0);
     }
     phase_ = phase_ == Phase::kOpening ? Phase::kImproving : Phase::kClosing;
@@ -164,7 +174,7 @@ bool Search::step(Control& control) {
   if (!began_) began_ = control.elapsed();
   {
     const Control::ScopedTimeLimit limit(control, deadline(control));
-    if (state_.greedy) control.poll();
+    if (state_.greedy()) control.poll();
     run_round(entries, control);
   }
   const Control::ScopedTimeLimit grace(control, wrap_up_limit(control));

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "solver/stage.hpp"
+#include "solver/experiment.hpp"
+#include "solver/stages/stages.hpp"
 
 namespace smsm {
 
@@ -33,6 +34,7 @@ class Search {
 
  private:
   struct Entry {
+    const StageKind* kind;
     std::unique_ptr<Stage> stage;
     double virtual_time = 0;  // Its work over its share. The lowest goes next.
     double activity = 1;
@@ -41,6 +43,7 @@ class Search {
     bool broken = false;
   };
 
+  double share_of(const Entry& entry) const;
   bool should_stop() const;
   double picked_share() const;
   std::vector<Entry*> choose_turns();
@@ -50,6 +53,7 @@ class Search {
   void record(const char* stage, bool even_if_unchanged, const Control& control);
   double deadline(const Control& control) const;
 
+  Experiment* experiment_ = Experiment::current();
   SearchParameters parameters_;
   SearchState state_;
   Observer observer_;

@@ -26,7 +26,7 @@ std::optional<Plan> solve_by_enumeration(const Problem& problem, const Goal& goa
   Control quiet = Control::for_task(control);
   Plan plan;
   {
-    const Control::ScopedTimeLimit whole(control);
+    const NoTimeLimit whole(control);
     const auto expectations = direct_expectations(problem, options);
     GreedyPlan picks =
         best_first(*expectations, goal.grades_start ? goal.start : best->items, quiet);

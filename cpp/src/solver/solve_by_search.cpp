@@ -31,13 +31,13 @@ constexpr double kLeastResolution = 1e-6;
 
 Bounds bounds_of(const SearchState& state, Control& control) {
   const Problem& problem = state.problem;
-  Bounds bounds = state.bounds;
+  Bounds bounds = state.bounds();
   const double pass = static_cast<double>(problem.objective().gain_work()) *
                       (state.expectations.trusted() ? problem.size() : 1);
   if (bounds.fixed == kInfinity &&
       pass <= std::max(kBriefWork, kBriefShare * static_cast<double>(control.work())))
     bounds.tighten({kInfinity, highest_value(problem, control), 1});
-  bounds.fixed = state.incumbent.rounded(bounds.fixed);
+  bounds.fixed = state.incumbent().rounded(bounds.fixed);
   bounds.adaptive += Incumbent::kRounding * std::abs(bounds.adaptive);
   if (problem.deterministic()) bounds.adaptive = bounds.fixed;
   return bounds;
@@ -92,11 +92,11 @@ Bounds independent_bounds(const Search& first, bool by_default, bool& cut_short,
   Goal goal;
   goal.plans = false;
   const std::unique_ptr<Expectations> core =
-      surrogate_core(*copy, state.greedy ? state.greedy->items : state.incumbent.items(), {},
+      surrogate_core(*copy, state.greedy() ? state.greedy()->items : state.incumbent().items(), {},
                      Outsiders::kAdditive, control);
   goal.effort = !by_default ? state.effort() : core ? kCoreBoundEffort : 1;
   if (by_default && core && state.problem.deterministic()) goal.gap = kCoreBoundGap;
-  if (const double value = state.incumbent.value(); state.hurried() && value > 0) {
+  if (const double value = state.incumbent().value(); state.hurried() && value > 0) {
     const double margin = copy->with_margin({value, value, 1}, control).fixed / value;
     const double left = 1 - (1 - *state.goal.gap) * margin - kSurrogateSlack;
     if (left > 0) goal.gap = left;
@@ -148,7 +148,7 @@ Plan solve_by_search(const Problem& problem, Goal goal, const Options& options, 
     options.search.on_interrupt([&]() -> std::optional<Plan> {
       Control brief(control.threads(), kSecondsAfterAnInterrupt);
       search.salvage(brief);
-      if (!search.state().incumbent.found() && !search.state().greedy) return std::nullopt;
+      if (!search.state().incumbent().found() && !search.state().greedy()) return std::nullopt;
       if (!control.violation().empty()) brief.report_violation(control.violation());
       Plan plan = plan_of(search, draft, surrogate ? bounds : bounds_of(search.state(), brief),
                           true, options.search, brief);

@@ -19,40 +19,30 @@ class Stage {
  public:
   virtual ~Stage() = default;
 
-  /// For progress and the log.
-  virtual const char* name() const = 0;
-
-  /// Its claim on the work, or 0 if it has nothing to do now.
-  virtual double share(const SearchState& state, Phase phase) const = 0;
+  /// 0 if it has nothing to do now, and otherwise a factor on its share, which is mostly 1.
+  virtual double urgency(const SearchState& state, Phase phase) const = 0;
 
   /// The least part of its share that it keeps while its turns do not close the gap.
   virtual double least_activity(const SearchParameters& parameters) const {
     return parameters.rounds.least_activity;
   }
 
-  /// Copies what it needs from the state.
-  virtual void prepare(SearchState& /*state*/, Control& /*control*/) {}
+  /// Copies what it needs from the state. It finds nothing, but may take a start.
+  virtual Findings prepare(const SearchState& /*state*/, Control& /*control*/) { return {}; }
   /// Works until about when the control has counted `work_limit`.
   virtual void run(Work work_limit, Control& control) = 0;
-  /// Hands the state what it has found.
-  virtual void publish(SearchState& state, Control& control) = 0;
+  /// What it has found since its last turn.
+  virtual Findings publish(const SearchState& state) = 0;
 };
 
 using Stages = std::vector<std::unique_ptr<Stage>>;
 
-/// The start, and greedy by each rule.
-void add_greedy_stages(const SearchState& state, Stages& stages);
-/// The choice of local search's candidates.
-void add_core_stage(const SearchState& state, Stages& stages);
-/// Local search, and the starts that come from continuous greedy.
-void add_local_search_stages(const SearchState& state, Stages& stages);
-/// The Lagrangian bounds on plans and on policies.
-void add_dual_stages(const SearchState& state, Stages& stages);
-/// The bounds from an objective's concave majorants.
-void add_concave_stages(const SearchState& state, Stages& stages);
-/// Dives, and branch and bound.
-void add_tree_stages(const SearchState& state, Stages& stages);
-/// The check of a sampled plan, the bound that needs no relaxation, and the promised ratio.
-void add_general_stages(const SearchState& state, Stages& stages);
+/// One stage if it is `wanted`, and otherwise none.
+template <class Kind, class... Arguments>
+Stages stage_if(bool wanted, Arguments&&... arguments) {
+  Stages stages;
+  if (wanted) stages.push_back(std::make_unique<Kind>(std::forward<Arguments>(arguments)...));
+  return stages;
+}
 
 }  // namespace smsm

@@ -68,40 +68,88 @@ SearchState::SearchState(const Expectations& taken, Goal wanted, const SearchPar
       parameters(tuning),
       exact(taken.exact(Use::kWholePlans)),
       default_work(default_work_of(taken, tuning.effort)),
-      elite(tuning.elite_plans),
-      head_start(head_start_of(taken, goal, tuning)) {}
+      head_start(head_start_of(taken, goal, tuning)),
+      elite_(tuning.elite_plans) {}
+
+// An executor changes how many gains greedy asks for, and must not change what follows.
+void SearchState::end_opening() {
+  if (!expectations.trusted()) work_ = expectations.pass_work();
+  opening_work_ = work_;
+}
+
+// Plans come last, since valuing one may run into the deadline.
+void SearchState::apply(Findings findings, Control& control) {
+  if (findings.dual != nullptr) adopt_dual(*findings.dual);
+  if (findings.has_relaxation) has_relaxation_ = findings.has_relaxation;
+  bounds_.tighten(findings.bounds);
+  bounds_.fixed = std::min(bounds_.fixed, std::max(findings.region_bound, removed_bound_));
+  has_general_bound_ = has_general_bound_ || findings.general_bound;
+
+  if (const auto& chosen = findings.candidates) {
+    candidates_are_wide_ =
+        candidates_ || (*chosen && static_cast<Index>((*chosen)->items().size()) == problem.size());
+    if (*chosen) candidates_ = *chosen;
+  }
+  if (findings.took_start) starts_.pop_back();
+  for (Items& wishes : findings.starts) starts_.push_back(twins_.canonical(std::move(wishes)));
+  while (starts_.size() > parameters.most_waiting_starts) starts_.pop_front();
+  descents_ += findings.descents;
+  idle_sweeps_ += findings.sweeps;
+
+  if (findings.greedy) greedy_ = std::move(findings.greedy);
+  if (const auto& start = findings.repaired_start) {
+    repaired_start_ = start->items;
+    if (start->complete()) start_value_ = start->value;
+  }
+  if (const auto& best = findings.truly_best) {
+    const NoTimeLimit needed(control);
+    const Incumbent searched = std::exchange(incumbent_, {});
+    offer(best->items, best->value, control);
+    if (!incumbent_.found()) incumbent_ = searched;
+  }
+  for (const auto& [items, given, finished] : findings.plans) {
+    const Items& best = incumbent_.items();
+    const bool known = !given && incumbent_.found() && items.size() == best.size() &&
+                       difference(items, best).empty();
+    const double value = given ? *given : known ? incumbent_.value() : evaluate(items, control);
+    offer(items, value, control);
+    if (finished) elite_.offer({twins_.canonical(items), value});
+  }
+}
 
 double SearchState::effort() const {
   if (goal.effort || !goal.gap) return goal.effort.value_or(1);
   if (is_provable(expectations)) return kInfinity;
   const bool hopeless =
-      !exact && has_general_bound && gap() > *goal.gap + parameters.effort.most_closed_by_plans;
+      !exact && has_general_bound_ && gap() > *goal.gap + parameters.effort.most_closed_by_plans;
   return hopeless ? 1 : parameters.effort.without_proof;
 }
 
 bool SearchState::dual_settled() const {
-  return dual != nullptr && dual->progress() < parameters.progress.settled;
+  return dual_ != nullptr && dual_->progress() < parameters.progress.settled;
 }
 
 bool SearchState::may_anneal() const {
   const SearchParameters::Patience& p = parameters.patience;
-  if (!core || incumbent.items().size() == problem.include().size()) return false;
-  if (core->neighborhood() == nullptr) return idle_sweeps < p.evaluator_sweeps * (effort() - 1);
-  const double choices = static_cast<double>(core->candidates().size()) /
-                         static_cast<double>(incumbent.items().size());
-  return idle_sweeps < effort() * std::min(p.sweeps_per_choice * choices, p.most_sweeps);
+  if (!candidates_ || incumbent_.items().size() == problem.include().size()) return false;
+  if (candidates_->neighborhood() == nullptr)
+    return idle_sweeps_ < p.evaluator_sweeps * (effort() - 1);
+  const double choices = static_cast<double>(candidates_->items().size()) /
+                         static_cast<double>(incumbent_.items().size());
+  return idle_sweeps_ < effort() * std::min(p.sweeps_per_choice * choices, p.most_sweeps);
 }
 
 bool SearchState::plans_come_first() const {
-  return work < opening_work + head_start && head_start > 0 &&
-         (!core || (core->neighborhood() != nullptr && may_anneal()));
+  return work_ < opening_work_ + head_start && head_start > 0 &&
+         (!candidates_ || (candidates_->neighborhood() != nullptr && may_anneal()));
 }
 
-bool SearchState::core_lacks_start() const {
-  if (starts.empty()) return false;
-  const Items& start = starts.back();
-  const auto missing = std::count_if(
-      start.begin(), start.end(), [&](Index item) { return core->position(item) == Core::kNone; });
+bool SearchState::candidates_lack_start() const {
+  if (starts_.empty()) return false;
+  const Items& start = starts_.back();
+  const auto missing = std::count_if(start.begin(), start.end(), [&](Index item) {
+    return candidates_->position(item) == Candidates::kNone;
+  });
   return static_cast<double>(missing) >
          parameters.candidates.most_missing * static_cast<double>(start.size()) + 1;
 }
@@ -115,57 +163,48 @@ double SearchState::evaluate(const Items& plan, Control& control) {
   return value;
 }
 
+// A plan that is short of a minimum is completed, or else dropped.
 void SearchState::offer(const Items& plan, double value, Control& control) {
-  if (value <= incumbent.value()) return;
-  Items own = twins.canonical(plan);
+  if (value <= incumbent_.value()) return;
+  Items own = twins_.canonical(plan);
   if (!meets_minimums(problem.constraint(), own)) {
     std::optional<Items> completed = with_minimums_met(problem, own, control);
     if (!completed) return;
-    own = twins.canonical(std::move(*completed));
+    own = twins_.canonical(std::move(*completed));
     value = evaluate(own, control);
   }
-  if (incumbent.offer(own, value)) idle_sweeps = 0;
+  if (incumbent_.offer(own, value)) idle_sweeps_ = 0;
 }
 
-void SearchState::offer_finished(const Items& plan, double value, Control& control) {
-  offer(plan, value, control);
-  elite.offer({twins.canonical(plan), value});
+void SearchState::adopt_dual(const LagrangianDual& dual) {
+  if (goal.multipliers != nullptr) *goal.multipliers = dual.solution().multipliers;
+  incumbent_.set_whole(exact && dual.volume().relaxation().whole_values());
+  // A user's start is not to be traded for its twins.
+  if (std::exchange(dual_, &dual) != nullptr || !goal.start.empty() || !parameters.uses_twins)
+    return;
+  twins_ = Twins(problem, dual.volume());
+  if (twins_.empty()) return;
+  incumbent_.rename(twins_.canonical(incumbent_.items()));
+  idle_sweeps_ = 0;
+  const ElitePool pool = std::exchange(elite_, ElitePool(parameters.elite_plans));
+  for (const auto& [plan, value] : pool.plans()) elite_.offer({twins_.canonical(plan), value});
+  for (Items& start : starts_) start = twins_.canonical(std::move(start));
 }
 
-void SearchState::adopt_twins(Twins found) {
-  twins = std::move(found);
-  if (twins.empty()) return;
-  const Incumbent known = std::exchange(incumbent, {});
-  incumbent.offer(twins.canonical(known.items()), known.value());
-  idle_sweeps = 0;
-  const ElitePool pool = std::exchange(elite, ElitePool(parameters.elite_plans));
-  for (const auto& [plan, value] : pool.plans()) elite.offer({twins.canonical(plan), value});
-  for (Items& start : starts) start = twins.canonical(std::move(start));
-}
-
-void SearchState::add_start(Items wishes) {
-  starts.push_back(twins.canonical(std::move(wishes)));
-  if (starts.size() > parameters.most_waiting_starts) starts.pop_front();
-}
-
-const Region& SearchState::region(Control& control) {
+const Region& SearchState::region(Control& control) const {
   if (!region_) region_ = Region::whole(problem, control);
   return *region_;
 }
 
-void SearchState::bound_region(double bound) {
-  bounds.fixed = std::min(bounds.fixed, std::max(bound, removed_bound_));
-}
-
 void SearchState::fix_items(Control& control) {
-  if (!exact || dual == nullptr || !region_ || proven()) return;
-  const DualSolution& solution = dual->solution();
-  const double distance = solution.bound - incumbent.value();
+  if (!exact || !parameters.fixes_items || dual_ == nullptr || !region_ || proven()) return;
+  const DualSolution& solution = dual_->solution();
+  const double distance = solution.bound - incumbent_.value();
   if (std::exchange(fixed_at_distance_, distance) == distance) return;
   Region smaller = *region_;
   const auto reduced_cost = [&](Index item) { return solution.reduced_costs[item]; };
   const double removed =
-      fix_by_reduced_cost(problem, smaller, solution.bound, reduced_cost, incumbent, control);
+      fix_by_reduced_cost(problem, smaller, solution.bound, reduced_cost, incumbent_, control);
   if (removed == -kInfinity) return;
   removed_bound_ = std::max(removed_bound_, removed);
   region_ = std::move(smaller);
@@ -173,22 +212,22 @@ void SearchState::fix_items(Control& control) {
 }
 
 double SearchState::gap() const {
-  return gap_between(incumbent.value(), bound(), problem.objective().base_cost());
+  return gap_between(incumbent_.value(), bound(), problem.objective().base_cost());
 }
 
 // A start that some plan beats by more than the gap can never be proven within it.
 bool SearchState::gap_reached() const {
-  if (goal.target) return incumbent.value() >= *goal.target || bound() < *goal.target;
+  if (goal.target) return incumbent_.value() >= *goal.target || bound() < *goal.target;
   if (!goal.gap || gap() > *goal.gap) return false;
   const double base = problem.objective().base_cost();
-  return !goal.grades_start || gap_between(start_value, bound(), base) <= *goal.gap ||
-         gap_between(start_value, incumbent.value(), base) > *goal.gap;
+  return !goal.grades_start || gap_between(start_value_, bound(), base) <= *goal.gap ||
+         gap_between(start_value_, incumbent_.value(), base) > *goal.gap;
 }
 
 bool SearchState::meets_guarantee() const {
-  const double best_policy = problem.deterministic() ? bounds.fixed : bounds.adaptive;
+  const double best_policy = problem.deterministic() ? bounds_.fixed : bounds_.adaptive;
   return goal.target || !problem.constraint().is_matroid() || !problem.outcomes().independent() ||
-         incumbent.value() >= (kGuarantee + 1e-9) * best_policy;
+         incumbent_.value() >= (kGuarantee + 1e-9) * best_policy;
 }
 
 }  // namespace smsm

@@ -2,9 +2,9 @@
 
 #include <deque>
 
-#include "greedy/greedy.hpp"
 #include "search/elite_pool.hpp"
 #include "search/twins.hpp"
+#include "solver/findings.hpp"
 #include "solver/parameters.hpp"
 
 namespace smsm {
@@ -31,7 +31,8 @@ double gap_between(double value, double bound, double base_cost);
 
 bool has_costly_gains(const Expectations& expectations, const SearchParameters& parameters);
 
-/// All that the stages share. It changes only between their turns, on the calling thread.
+/// All that the stages share. They only read it; it changes between their turns, on the calling
+/// thread.
 class SearchState {
  public:
   SearchState(const Expectations& expectations, Goal goal, const SearchParameters& parameters);
@@ -40,78 +41,98 @@ class SearchState {
   const Problem& problem;
   const Goal goal;
   const SearchParameters& parameters;
-
   /// Whether the evaluators' values can be held against a bound.
   const bool exact;
   const double default_work;
+  /// The work that local search has to itself after greedy. It is 0 unless gains are costly.
+  const double head_start;
+
+  void apply(Findings findings, Control& control);
+  void charge(double work) { work_ += work; }
+  void end_opening();
+  /// Shrinks the region by the dual's reduced costs, if the incumbent or the dual is new.
+  void fix_items(Control& control);
+
   /// Infinite if only a proof or the deadline is to end the search.
   double effort() const;
   double budget() const { return effort() * default_work; }
   /// Whether it is to end at a gap above zero, which may come soon.
   bool hurried() const { return goal.gap.value_or(0) > 0; }
-  double work = 0;
-  double opening_work = 0;  ///< What the first plan took, which is not charged to the budget.
+  double work() const { return work_; }
+  /// What the first plan took, which is not charged to the budget.
+  double opening_work() const { return opening_work_; }
 
-  Incumbent incumbent;
-  ElitePool elite;
+  const Incumbent& incumbent() const { return incumbent_; }
+  const ElitePool& elite() const { return elite_; }
   /// The plan of the best greedy run, with its gains, even if time ran out before it was valued.
-  std::optional<GreedyPlan> greedy;
-  /// The work that local search has to itself after greedy. It is 0 unless gains are costly.
-  const double head_start;
+  const std::optional<GreedyPlan>& greedy() const { return greedy_; }
+  const Items& repaired_start() const { return repaired_start_; }
+  double start_value() const { return start_value_; }
+
   /// Whether local search, on an index of its own, still has all the work.
   bool plans_come_first() const;
-  Items repaired_start;
-  double start_value = -kInfinity;
-  std::deque<Items> starts;  ///< For local search. They need not be feasible.
-  std::shared_ptr<const Core> core;
-  bool core_is_wide = false;  ///< Whether it is more than a first, small choice of the items.
-  /// Whether too many items of the latest start lie outside the core, which must exist.
-  bool core_lacks_start() const;
-  bool core_is_usable() const { return core && core->holds(incumbent.items()); }
-  std::int64_t descents = 0;  ///< That local search has finished.
-  double idle_sweeps = 0;     ///< Of local search, since the incumbent last improved.
+  const std::deque<Items>& starts() const { return starts_; }
+  const std::shared_ptr<const Candidates>& candidates() const { return candidates_; }
+  /// Whether they are more than a first, small choice of the items.
+  bool candidates_are_wide() const { return candidates_are_wide_; }
+  /// Whether too many items of the latest start are no candidates, of which there must be some.
+  bool candidates_lack_start() const;
+  bool candidates_are_usable() const {
+    return candidates_ && candidates_->holds(incumbent_.items());
+  }
+  std::int64_t descents() const { return descents_; }
   /// Whether annealing is still within its patience.
   bool may_anneal() const;
 
-  Bounds bounds;
-  bool has_general_bound = false;
-  std::optional<bool> has_relaxation;  ///< Unknown until the dual has had a turn.
-  const LagrangianDual* dual = nullptr;
+  const Bounds& bounds() const { return bounds_; }
+  bool has_general_bound() const { return has_general_bound_; }
+  /// Unknown until a dual has had a turn.
+  std::optional<bool> has_relaxation() const { return has_relaxation_; }
+  const LagrangianDual* dual() const { return dual_; }
   bool dual_settled() const;
   /// The plans held here take the first of these.
-  Twins twins;
-  void adopt_twins(Twins found);
-
-  /// The value of a feasible plan by a new evaluator.
-  double evaluate(const Items& plan, Control& control);
-  /// Takes a plan within the limits, and its value. One that is short of a minimum is completed,
-  /// or else dropped.
-  void offer(const Items& plan, double value, Control& control);
-  /// The same, for the elite too.
-  void offer_finished(const Items& plan, double value, Control& control);
-  void add_start(Items wishes);
+  const Twins& twins() const { return twins_; }
 
   /// The plans that may still beat the incumbent.
-  const Region& region(Control& control);
+  const Region& region(Control& control) const;
   std::size_t open_items() const { return region_ ? region_->open.size() : problem.size(); }
   /// Changes whenever the region does.
   int region_version() const { return region_version_; }
-  /// Takes a bound on the region, as it is or as it once was.
-  void bound_region(double bound);
-  /// Shrinks the region by the dual's reduced costs, if the incumbent or the dual is new.
-  void fix_items(Control& control);
 
   /// The bound on fixed plans, safe against rounding.
-  double bound() const { return incumbent.rounded(bounds.fixed); }
+  double bound() const { return incumbent_.rounded(bounds_.fixed); }
   double gap() const;
-  bool proven() const { return exact && incumbent.meets(bounds.fixed); }
+  bool proven() const { return exact && incumbent_.meets(bounds_.fixed); }
   bool gap_reached() const;
   /// Whether the plan has the promised share of the bound on policies, or none is promised.
   bool meets_guarantee() const;
 
  private:
+  double evaluate(const Items& plan, Control& control);
+  void offer(const Items& plan, double value, Control& control);
+  void adopt_dual(const LagrangianDual& dual);
+
+  double work_ = 0;
+  double opening_work_ = 0;
   std::unique_ptr<Evaluator> evaluator_;
-  std::optional<Region> region_;
+  Incumbent incumbent_;
+  ElitePool elite_;
+  std::optional<GreedyPlan> greedy_;
+  Items repaired_start_;
+  double start_value_ = -kInfinity;
+
+  std::deque<Items> starts_;
+  std::shared_ptr<const Candidates> candidates_;
+  bool candidates_are_wide_ = false;
+  std::int64_t descents_ = 0;
+  double idle_sweeps_ = 0;  // Of local search, since the incumbent last improved.
+
+  Bounds bounds_;
+  bool has_general_bound_ = false;
+  std::optional<bool> has_relaxation_;
+  const LagrangianDual* dual_ = nullptr;
+  Twins twins_;
+  mutable std::optional<Region> region_;  // Made when it is first asked for.
   int region_version_ = 0;
   double removed_bound_ = -kInfinity;  // On the plans outside the region.
   double fixed_at_distance_ = kInfinity;

@@ -49,7 +49,7 @@ class OwnObjective final : public Objective {
 
 TEST_CASE("a neighbourhood keeps gains, losses and deltas current") {
   for_each_case([](Case& known, Control& control) {
-    const Core core(known.problem, kAllItems, {}, control);
+    const Candidates core(known.problem, kAllItems, {}, control);
     const std::unique_ptr<Neighborhood> neighborhood = core.neighborhood()->clone();
     const auto roughly = [](double value) { return doctest::Approx(value).epsilon(1e-6); };
     const auto gain = [&](Items plan, Index item) {
@@ -83,7 +83,7 @@ TEST_CASE("annealing stays feasible, and ends where no swap gains") {
   for_each_case([](Case& known, Control& control) {
     const auto expectations = direct_expectations(known.problem, {});
     SwapSearch search(*expectations,
-                      std::make_shared<Core>(known.problem, kAllItems, Items{}, control),
+                      std::make_shared<Candidates>(known.problem, kAllItems, Items{}, control),
                       known.random, control);
     search.load({0, 1, 2, 3, 4, 5});
     Annealing annealing(search, {50'000, 0.3, 0.01, 0.5});
@@ -110,8 +110,8 @@ TEST_CASE("path relinking takes the better half of each of two plans") {
   const auto expectations = direct_expectations(problem, {});
   SwapSearch search(
       *expectations,
-      std::make_shared<Core>(problem, Items{0, 1, 2, 3, 4, 5, 6, 7}, Items{}, control), random,
-      control);
+      std::make_shared<Candidates>(problem, Items{0, 1, 2, 3, 4, 5, 6, 7}, Items{}, control),
+      random, control);
   search.load({0, 1, 4, 5});
   PathRelinking relinking(search, {2, 3, 6, 7}, random);
   while (!relinking.resume(control.work() + 1, control)) {
@@ -125,8 +125,9 @@ TEST_CASE("an evaluator's own gain deltas serve local search") {
   Control control(1);
   RandomSequence random(Stream(0, Purpose::kCheck));
   const auto expectations = direct_expectations(problem, {});
-  SwapSearch search(*expectations, std::make_shared<Core>(problem, kAllItems, Items{}, control),
-                    random, control);
+  SwapSearch search(*expectations,
+                    std::make_shared<Candidates>(problem, kAllItems, Items{}, control), random,
+                    control);
   search.load({1, 2});
   CHECK(Annealing(search, {}).resume(1'000'000, control));
   CHECK(search.value() == 17);

@@ -14,12 +14,12 @@ TEST_CASE("after every round of the shortest turns, the plan is true and the bou
     while (search.step(control)) {
       const SearchState& state = search.state();
       REQUIRE(state.bound() >= best * (1 - 1e-14));
-      if (!state.incumbent.found()) continue;
-      REQUIRE(known.feasible(state.incumbent.items()));
-      REQUIRE(state.incumbent.value() == near(known.value(state.incumbent.items())));
+      if (!state.incumbent().found()) continue;
+      REQUIRE(known.feasible(state.incumbent().items()));
+      REQUIRE(state.incumbent().value() == near(known.value(state.incumbent().items())));
     }
     CHECK(search.state().proven());
-    CHECK(search.state().incumbent.value() == near(best));
+    CHECK(search.state().incumbent().value() == near(best));
   });
 }
 
@@ -37,11 +37,11 @@ TEST_CASE("with local search ahead of the bounds, the plan is true and the bound
       const SearchState& state = search.state();
       while (search.step(control)) REQUIRE(state.bound() >= best * (1 - 1e-14));
       head_starts += state.head_start > 0 ? 1 : 0;
-      REQUIRE(known.feasible(state.incumbent.items()));
-      CHECK(state.incumbent.value() == near(known.value(state.incumbent.items())));
-      CHECK(state.incumbent.value() >= greedy(*expectations, control).value * (1 - 1e-14));
+      REQUIRE(known.feasible(state.incumbent().items()));
+      CHECK(state.incumbent().value() == near(known.value(state.incumbent().items())));
+      CHECK(state.incumbent().value() >= greedy(*expectations, control).value * (1 - 1e-14));
       CHECK(state.bound() < kInfinity);
-      if (effort == 1) CHECK(state.incumbent.value() == near(best));
+      if (effort == 1) CHECK(state.incumbent().value() == near(best));
     }
   });
   CHECK(head_starts >= 60);

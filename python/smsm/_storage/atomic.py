@@ -14,30 +14,30 @@ def write_atomically(files: Mapping[_Path, bytes]) -> None:
 
     Links and permissions are kept.
     """
-    drafts: dict[_Path, str] = {}
+    temporaries: dict[_Path, str] = {}
     devices = [path for path in files if os.path.exists(path) and not os.path.isfile(path)]
     try:
         for path in (path for path in files if path not in devices):
             folder = os.path.dirname(os.path.realpath(os.fspath(path)))
-            drafts[path] = os.path.join(folder, f".smsm-{os.urandom(8).hex()}.tmp")
-            with _naming(path), open(drafts[path], "xb") as file:
+            temporaries[path] = os.path.join(folder, f".smsm-{os.urandom(8).hex()}.tmp")
+            with _naming(path), open(temporaries[path], "xb") as file:
                 with contextlib.suppress(FileNotFoundError):
-                    os.chmod(drafts[path], stat.S_IMODE(os.stat(path).st_mode))
+                    os.chmod(temporaries[path], stat.S_IMODE(os.stat(path).st_mode))
                 file.write(files[path])
                 file.flush()
                 os.fsync(file.fileno())
         for path in devices:  # A device or a pipe must not be replaced.
             with _naming(path), open(path, "wb") as device:
                 device.write(files[path])
-        for path, draft in drafts.items():
+        for path, temporary in temporaries.items():
             with _naming(path):
-                os.replace(draft, os.path.realpath(os.fspath(path)))
+                os.replace(temporary, os.path.realpath(os.fspath(path)))
     except BaseException:
-        for draft in drafts.values():
+        for temporary in temporaries.values():
             with contextlib.suppress(OSError):
-                os.unlink(draft)
+                os.unlink(temporary)
         raise
-    for folder in set(map(os.path.dirname, drafts.values())):
+    for folder in set(map(os.path.dirname, temporaries.values())):
         _sync(folder)
 
 

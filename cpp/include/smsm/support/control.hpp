@@ -112,4 +112,9 @@ class Control {
   std::string violation_;
 };
 
+/// For work that has to finish whatever the deadline. It lifts that for as long as it lives.
+struct NoTimeLimit : Control::ScopedTimeLimit {
+  explicit NoTimeLimit(Control& control) : ScopedTimeLimit(control, kInfinity) {}
+};
+
 }  // namespace smsm

@@ -1,0 +1,286 @@
+#include <iomanip>
+#include <sstream>
+
+#include "estimation/evaluation.hpp"
+#include "questions/budget_search.hpp"
+#include "questions/cover/cover_search.hpp"
+#include "questions/cover/full_cover.hpp"
+#include "questions/spending.hpp"
+#include "smsm/algorithms/questions.hpp"
+#include "smsm/objectives/covering.hpp"
+#include "solver/report.hpp"
+#include "solver/solve_by_search.hpp"
+#include "support/checks.hpp"
+#include "support/compensated_sum.hpp"
+
+namespace smsm {
+namespace {
+
+// A value reaches the goal if it is short of it by no more than this share, which is rounding.
+constexpr double kGoalRounding = 1e-13;
+
+// Of a time limit: for drawing a surrogate, and for a set cover that ignores the constraint.
+constexpr double kDrawingTime = 0.25;
+constexpr double kRelaxedCoverTime = 0.5;
+// The search for a lower price ends at this share of it. The rest, and this share of a solve's
+// effort, is for the most valuable plan at that price.
+constexpr double kPriceTime = 0.85;
+constexpr double kValueEffort = 0.3;
+
+double value_of_everything(const Problem& problem, const Options& options, Control& control) {
+  if (const auto* covering = dynamic_cast<const Covering*>(&problem.objective())) {
+    CompensatedSum total;
+    for (const double weight : covering->weights()) total.add(weight);
+    return total.value();
+  }
+  std::vector<Move> states;
+  for (Index item = 0; item < problem.size(); ++item) {
+    if (problem.limit(item) > 0) states.push_back({item, {0, 1.0 * problem.limit(item)}});
+  }
+  const NoTimeLimit needed(control);
+  return estimate(problem, states, options, control, Purpose::kCheck).value;
+}
+
+bool allows_any_set(const Problem& problem, Control& control) {
+  if (!problem.constraint().minimums().empty()) return false;
+  Selection selection(problem, control);
+  selection.add(problem.include());
+  for (Index item = 0; item < problem.size(); ++item) {
+    const bool absent = problem.limit(item) > 0 && selection.room(item) == problem.limit(item);
+    if (absent && !selection.try_add(item)) return false;
+  }
+  return true;
+}
+
+class Cheapest {
+ public:
+  Cheapest(const Problem& problem, Requirement goal, const std::vector<double>& costs,
+           Method method, const Options& options, Control& control)
+      : problem_(problem),
+        asked_(goal),
+        method_(method),
+        options_(options),
+        control_(control),
+        unit_(goal.is_share ? value_of_everything(problem, options, control) : 1),
+        goal_(goal.amount * unit_ - kGoalRounding * std::abs(goal.amount * unit_)),
+        best_(costs, options.search, control) {
+    const Control::ScopedTimeLimit part(control, kDrawingTime * control.time_limit());
+    expectations_ = expectations_for(problem, options, control);
+  }
+
+  // Returns whether it ended before the deadline.
+  bool search() {
+    try {
+      best_.raise_bound(best_.cost_of(problem_.include()), "include");
+      if (method_ == Method::kGreedy || !search_as_set_cover()) search_by_budgets();
+      return !control_.out_of_time();
+    } catch (const TimeIsUp&) {
+      if (!has_plan()) throw;
+      return false;
+    }
+  }
+
+  bool has_plan() const { return best_.spent() < kInfinity; }
+
+  CheapestPlan report(bool cut_short, Control& control) const {
+    GreedyPlan picks = best_first(*expectations_, best_.items(), control);
+    const NoTimeLimit same_draws(control);
+    CheapestPlan found{report_plan(*expectations_, std::move(picks), control), best_.spent(), {}};
+    Plan& plan = found.plan;
+    const bool bounded = method_ != Method::kGreedy && control_.violation().empty();
+    const double confidence = budgets_ ? budgets_->confidence() : 1;
+    const std::optional<StopReason> reason = bounded ? best_.reason_to_stop() : std::nullopt;
+    const bool optimal = reason == StopReason::kOptimal && confidence == 1;
+    plan.stop_reason = stop_reason({optimal, reason && options_.search.gap, cut_short});
+    if (!bounded) return found;
+    found.spent_bound = best_.bound();
+    plan.confidence = confidence;
+    plan.history = best_.history();
+    return found;
+  }
+
+ private:
+  // Under a constraint, the cover is a start and its bound still holds. Returns whether it is done.
+  bool search_as_set_cover() {
+    std::optional<SetCover> cover;
+    bool unconstrained = false;
+    {
+      const NoTimeLimit needed(control_);
+      cover = as_set_cover(problem_, goal_, best_.costs(), control_);
+      if (!cover) return false;
+      unconstrained = allows_any_set(problem_, control_);
+    }
+    Options own{options_.seed, 0, {options_.search.gap, options_.search.effort}};
+    own.search.start = options_.search.start;
+    if (unconstrained) {
+      if (method_ == Method::kExact) own.search.gap = own.search.gap.value_or(0);
+      search_cover(*cover, problem_.include(), own, best_, control_);
+      return true;
+    }
+    own.search.effort = own.search.effort.value_or(1);
+    LeastCost relaxed(best_.costs(), own.search, control_);
+    try {
+      const Control::ScopedTimeLimit part(control_, kRelaxedCoverTime * control_.time_limit());
+      search_cover(*cover, problem_.include(), own, relaxed, control_);
+    } catch (const TimeIsUp&) {
+      control_.report("set cover", 1, 1);  // It has a plan and a bound all the same.
+    }
+    best_.raise_bound(relaxed.bound(), "set cover");
+    cover_ = relaxed.items();
+    return false;
+  }
+
+  void search_by_budgets() {
+    greedy_ = std::make_unique<GoalGreedy>(*expectations_, goal_, best_, control_);
+    find_first_plan();
+    if (method_ == Method::kGreedy) return;
+    budgets_ = std::make_unique<BudgetSearch>(problem_, *expectations_, goal_, method_, options_,
+                                              *greedy_, best_, control_);
+    try {
+      const Control::ScopedTimeLimit part(control_, kPriceTime * control_.time_limit());
+      budgets_->run();
+    } catch (const TimeIsUp&) {
+      find_most_value_at_its_price();
+      throw;
+    }
+    find_most_value_at_its_price();
+  }
+
+  void find_first_plan() {
+    try {
+      for (const Items* start : {&options_.search.start, &std::as_const(cover_)}) {
+        if (!start->empty()) greedy_->offer(*start, "start");
+      }
+      if (!greedy_->offer({}, "greedy")) greedy_->offer_with_priced_limits();
+      if (!has_plan()) search_for_any_plan();
+    } catch (const TimeIsUp&) {
+      if (has_plan()) throw;
+      const NoTimeLimit needed(control_);
+      if (!greedy_->offer_by_limits_alone()) {
+        Goal goal{std::nullopt, std::min(options_.search.effort.value_or(1), 1.0)};
+        if (is_provable(*expectations_)) goal.target = goal_;
+        refuse_unless_reached(most_valuable(goal));
+      }
+      throw;
+    }
+  }
+
+  // A better plan may have picks to spare, and then the price falls again.
+  void find_most_value_at_its_price() {
+    for (double price = kInfinity; best_.spent() < price;) {
+      control_.poll();
+      price = best_.spent();
+      Options own{options_.seed, options_.samples};
+      own.search.fill = false;
+      Goal goal{options_.search.gap, kValueEffort * options_.search.effort.value_or(1),
+                best_.items()};
+      goal.bounds = false;
+      const Items richer =
+          solve_by_search(within_spending(problem_, best_.costs(), price), goal, own, control_)
+              .items;
+      const Control::ScopedTimeLimit grace(control_, wrap_up_limit(control_));
+      const double known = greedy_->margin(best_.items());
+      const double above = greedy_->margin(richer);
+      if (above <= known + kGoalRounding * std::abs(known + goal_)) return;
+      best_.exchange(richer, "most valuable plan");
+      greedy_->offer_trimmed(richer, above, "most valuable plan");
+      // Without a free pick it has fewer, but is worth less.
+      if (best_.spent() >= price) best_.exchange(richer, "most valuable plan");
+    }
+  }
+
+  Plan most_valuable(const Goal& goal) {
+    Plan plan = solve_by_search(problem_, goal, {options_.seed, options_.samples}, control_);
+    const NoTimeLimit needed(control_);
+    greedy_->offer(plan.items, "most valuable plan");
+    return plan;
+  }
+
+  // The most valuable plan either reaches the goal or says how much can be had.
+  void search_for_any_plan() {
+    const SearchOptions& search = options_.search;
+    const bool exact = is_provable(*expectations_);
+    Plan most = most_valuable({std::nullopt, search.effort, search.start});
+    const bool undecided = !has_plan() && most.bound && *most.bound >= goal_;
+    if (undecided && exact && !search.effort && (search.gap || method_ == Method::kExact)) {
+      Goal proof{0.0, std::nullopt, most.items};
+      proof.target = goal_;
+      most = most_valuable(proof);
+    }
+    if (most.stop_reason == StopReason::kTimeLimit) throw TimeIsUp();
+    refuse_unless_reached(most);
+  }
+
+  void refuse_unless_reached(const Plan& most) const {
+    if (has_plan()) return;
+    const bool exact = is_provable(*expectations_);
+    const std::string at_most = most.bound.value_or(kInfinity) < kInfinity
+                                    ? text("at most ", described(*most.bound), " can be had")
+                                    : "no bound is known";
+    if (most.bound && *most.bound < goal_) refuse_goal(at_most);
+    refuse_goal(text("no plan was found that ", exact ? "" : "surely ", "reaches it: the best has ",
+                     described(most.worth.value), ", and ", at_most,
+                     exact ? "; more effort may settle it" : "; more samples may settle it"));
+  }
+
+  std::string described(double value) const {
+    const auto brief = [](double number) {
+      std::ostringstream digits;
+      digits.imbue(std::locale::classic());
+      digits << std::setprecision(10) << number;
+      return digits.str();
+    };
+    if (!asked_.is_share) return brief(value);
+    return text("a share of ", brief(value / unit_), " (a value of ", brief(value), ")");
+  }
+
+  [[noreturn]] void refuse_goal(const std::string& why) const {
+    refuse(asked_.is_share ? "share" : "value", " is ", asked_.amount, ", but ", why);
+  }
+
+  const Problem& problem_;
+  Requirement asked_;
+  Method method_;
+  const Options& options_;
+  Control& control_;
+  double unit_;  // What `asked_` counts in.
+  double goal_;
+  LeastCost best_;
+  std::shared_ptr<const Expectations> expectations_;
+  Items cover_;
+  std::unique_ptr<GoalGreedy> greedy_;
+  std::unique_ptr<BudgetSearch> budgets_;
+};
+
+}  // namespace
+
+CheapestPlan cheapest(const Problem& problem, Requirement goal, std::vector<double> costs,
+                      Method method, const Options& options, Control& control) {
+  if (method == Method::kContinuous) {
+    refuse(
+        R"(method is "continuous"; for the cheapest plan it must be "auto", "greedy" or "exact")");
+  }
+  require_valid_search(problem, method, options);
+  if (goal.is_share && !(goal.amount >= 0 && goal.amount <= 1)) {
+    refuse("share is ", goal.amount, "; it must be from 0 to 1, such as 0.95 for 95%");
+  }
+  if (!std::isfinite(goal.amount)) refuse("value is ", goal.amount, "; it must be finite");
+  costs = checked_costs(problem, std::move(costs));
+
+  Cheapest search(problem, goal, costs, method, options, control);
+  try {
+    const bool finished = search.search();
+    const Control::ScopedTimeLimit wrap_up(control, wrap_up_limit(control));
+    return search.report(!finished, control);
+  } catch (...) {
+    if (!options.search.on_interrupt) throw;
+    options.search.on_interrupt([&]() -> std::optional<Plan> {
+      if (!search.has_plan()) return std::nullopt;
+      Control brief(control.threads(), kSecondsAfterAnInterrupt);
+      return search.report(true, brief).plan;
+    });
+    throw;
+  }
+}
+
+}  // namespace smsm
