@@ -1,5 +1,4 @@
 #include "bindings.hpp"
-#include "model/unavoidable_costs.hpp"
 
 namespace smsm::bindings {
 
@@ -37,13 +36,11 @@ void bind_objectives(py::module_& module) {
           return FacilityLocation::from_costs(costs, to_vector(unserved), to_vector(weights));
         });
       });
-  module.def("unavoidable_costs",
-             [](const Matrix& costs, Numbers unserved, Numbers weights, const Problem& problem) {
-               const UnavoidableCosts found = without_gil([&] {
-                 return unavoidable_costs(costs, to_vector(unserved), to_vector(weights), problem);
-               });
-               return std::tuple(to_array(found.unserved), found.saved, found.paid);
-             });
+  module.def(
+      "ranked_facility_location", [](const Matrix& benefits, Numbers ranks, Numbers weights) {
+        return make(
+            [&] { return RankedFacilityLocation(benefits, to_vector(ranks), to_vector(weights)); });
+      });
   module.def("facility_assignment", [](const Objective& facility, Indices items) {
     return to_array(without_gil([&] {
       return dynamic_cast<const FacilityLocation&>(facility).assignment(to_vector(items));
@@ -55,6 +52,8 @@ void bind_objectives(py::module_& module) {
     };
     if (const auto* own = dynamic_cast<const Coverage*>(&objective)) return reweighted(*own);
     if (const auto* own = dynamic_cast<const ConcaveUtility*>(&objective)) return reweighted(*own);
+    if (const auto* own = dynamic_cast<const RankedFacilityLocation*>(&objective))
+      return reweighted(*own);
     return reweighted(dynamic_cast<const FacilityLocation&>(objective));
   });
   module.def("linear",

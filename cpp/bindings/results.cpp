@@ -29,6 +29,8 @@ void bind_results(py::module_& module) {
                              [](const Plan& plan) { return name_of(plan.stop_reason); })
       .def_readonly("bound", &Plan::bound)
       .def_readonly("adaptive_bound", &Plan::adaptive_bound)
+      .def_readonly("cost", &Plan::cost)
+      .def_readonly("cost_bound", &Plan::cost_bound)
       .def_readonly("confidence", &Plan::confidence)
       .def_readonly("history", &Plan::history);
 

@@ -26,5 +26,6 @@
 #include "smsm/objectives/influence.hpp"
 #include "smsm/objectives/information_gain.hpp"
 #include "smsm/objectives/linear.hpp"
+#include "smsm/objectives/ranked_facility_location.hpp"
 #include "smsm/objectives/sum.hpp"
 #include "smsm/problem.hpp"

@@ -2,6 +2,7 @@
 #include "adaptive/policy_run.hpp"
 #include "adaptive/replanner.hpp"
 #include "estimation/evaluation.hpp"
+#include "estimation/kernels.hpp"
 #include "estimation/sampling.hpp"
 #include "smsm/algorithms/adaptive.hpp"
 #include "support/checks.hpp"
@@ -168,7 +169,7 @@ void AdaptivePolicy::tell(Index item, double outcome, Control& control) {
   // An evaluator that samples would take as long to undo a draw as to start anew.
   std::unique_ptr<PolicyRun> ahead = std::move(ahead_);
   if (ahead && was_pending && problem_.drawing().repeats == 1 &&
-      basis_->choosing->problem().has_closed_form()) {
+      Kernels(basis_->choosing->problem()).is_exact()) {
     ahead->settle(item, outcome, control);
   } else {
     ahead.reset();

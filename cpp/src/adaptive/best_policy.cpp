@@ -1,4 +1,4 @@
-#include "search/enumeration.hpp"
+#include "search/exact/enumeration.hpp"
 #include "smsm/algorithms/solve.hpp"
 
 namespace smsm {

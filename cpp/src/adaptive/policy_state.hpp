@@ -48,10 +48,4 @@ class PolicyState {
   std::vector<std::pair<Edit, Index>> edits_;  // To a selection of the included items.
 };
 
-/// A pointer that owns nothing, for a part that outlives the problem that is built on it.
-template <class Part>
-std::shared_ptr<const Part> borrowed(const Part& part) {
-  return {std::shared_ptr<void>(), &part};
-}
-
 }  // namespace smsm

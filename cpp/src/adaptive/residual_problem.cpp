@@ -4,6 +4,7 @@
 
 #include "model/constraint_parts.hpp"
 #include "objectives/common/neighborhood.hpp"
+#include "objectives/sum/terms.hpp"
 
 namespace smsm {
 namespace {

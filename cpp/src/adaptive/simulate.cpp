@@ -1,6 +1,7 @@
 #include "adaptive/policy_checks.hpp"
 #include "adaptive/policy_run.hpp"
 #include "adaptive/replanner.hpp"
+#include "estimation/kernels.hpp"
 #include "estimation/sampling.hpp"
 #include "smsm/algorithms/adaptive.hpp"
 #include "support/checks.hpp"
@@ -98,7 +99,7 @@ class ReplanningPlayer final : public Player {
     const Expectations& choosing = *basis_.valuation.choosing;
     const bool exact = choosing.exact(Use::kPolicy) && !judged() &&
                        &choosing == basis_.valuation.truth.get() &&
-                       !problem.objective().uses_quadrature(problem.drawing());
+                       Kernels(choosing.problem()).form() != Kernels::Form::kQuadrature;
     if (exact) first_.plan_value = start_.plan_value(control);
     start_.ask(control);
   }

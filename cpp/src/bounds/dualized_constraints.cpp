@@ -256,13 +256,8 @@ ConstraintParts unpriced_parts(const Problem& problem) {
   return parts;
 }
 
-std::unique_ptr<Relaxation> priced_relaxation(const Problem& problem, BoundTarget bounded) {
-  const Objective& objective = problem.objective();
-  const bool independent = problem.outcomes().independent();
-  if (!independent && bounded == BoundTarget::kPolicies) return nullptr;
-  std::unique_ptr<Relaxation> relaxation = independent
-                                               ? objective.relaxation(problem.drawing(), bounded)
-                                               : objective.scenario_relaxation(problem.drawing());
+std::unique_ptr<Relaxation> priced_relaxation(const Problem& problem,
+                                              std::unique_ptr<Relaxation> relaxation) {
   const ConstraintParts priced = ConstraintParts(problem.constraint()).take_linear();
   if (!relaxation ||
       (priced.matroids.empty() && priced.budgets.empty() && priced.cliques.empty())) {

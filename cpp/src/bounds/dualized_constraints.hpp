@@ -9,7 +9,8 @@ namespace smsm {
 ///
 /// Each capacity, clique, budget and minimum that was taken out gets a price as one more
 /// multiplier. That is much tighter than the least of the bounds under each part alone.
-std::unique_ptr<Relaxation> priced_relaxation(const Problem& problem, BoundTarget bounded);
+std::unique_ptr<Relaxation> priced_relaxation(const Problem& problem,
+                                              std::unique_ptr<Relaxation> relaxation);
 
 /// Those parts.
 ConstraintParts unpriced_parts(const Problem& problem);

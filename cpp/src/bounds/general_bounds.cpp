@@ -3,55 +3,53 @@
 namespace smsm {
 namespace {
 
-// Any average of valid bounds is valid. Multiplicative weights move toward those that are lowest at
-// the current maximizer.
-double best_mix(const std::vector<GainLimits::AtSet>& bounds, const Region& region,
-                LinearOracle& oracle, Control& control) {
-  double least = kInfinity;
-  for (const GainLimits::AtSet& bound : bounds) {
-    least = std::min(least, bound.value + oracle.maximize(region, bound.gains, control).value);
-  }
-  std::vector<double> shares(bounds.size(), 1);
-  std::vector<double> weights(bounds[0].gains.size());
-  for (int round = 1; round <= 40 && bounds.size() > 1 && least > 0; ++round) {
-    double total = 0;
-    for (const double share : shares) total += share;
-    double constant = 0;
+// Each set alone, and then multiplicative weights toward those that are lowest at the maximizer.
+double lowest_bound(const GainLimits& limits, BoundTarget bounded, const Region& region,
+                    LinearOracle& oracle, Control& control) {
+  constexpr int kRounds = 40;
+  const std::unique_ptr<Relaxation> relaxation = gain_relaxation(limits, bounded);
+  const std::size_t count = limits.sets.size();
+  const Items items = region.items();
+  std::vector<double> weights(limits.sets[0].gains.size());
+  std::vector<double> excesses(count);
+  const auto bound_at = [&](std::vector<double>& shares) {
+    const double constant = relaxation->load(shares.data(), control);
     std::fill(weights.begin(), weights.end(), 0);
-    for (std::size_t k = 0; k < bounds.size(); ++k) {
-      constant += (shares[k] /= total) * bounds[k].value;
-      for (std::size_t j = 0; j < weights.size(); ++j) weights[j] += shares[k] * bounds[k].gains[j];
-    }
+    relaxation->add_weights(items, weights.data(), control);
     const LinearOptimum optimum = oracle.maximize(region, weights, control);
-    least = std::min(least, constant + optimum.value);
-    for (std::size_t k = 0; k < bounds.size(); ++k) {
-      double there = bounds[k].value;
-      for (const auto& [item, draws] : optimum.picks) there += draws * bounds[k].gains[item];
-      const double excess = there / (constant + optimum.value) - 1;
-      shares[k] *= std::exp(-std::clamp(8 * excess / std::sqrt(round), -2.0, 2.0));
-    }
+    relaxation->derivatives(optimum.picks, excesses.data(), control);
+    return constant + optimum.value;
+  };
+  double least = kInfinity;
+  for (std::size_t k = 0; k < count; ++k) {
+    std::vector<double> alone(count);
+    alone[k] = 1;
+    least = std::min(least, bound_at(alone));
+  }
+  std::vector<double> shares(count, 1);
+  for (int round = 1; round <= kRounds && count > 1 && least > 0; ++round) {
+    const double bound = bound_at(shares);
+    least = std::min(least, bound);
+    for (std::size_t k = 0; k < count; ++k)
+      shares[k] *= std::exp(-std::clamp(8 * excesses[k] / bound / std::sqrt(round), -2.0, 2.0));
   }
   return least;
 }
 
 }  // namespace
 
-// A policy is worth at most a set's value plus a gain for each draw. So is a fixed plan, and it
-// gets nothing for an item of which the set holds every draw.
 Bounds general_bounds(const Expectations& expectations, const Items& plan, int prefixes,
                       Control& control) {
   const Problem& problem = expectations.problem();
   const Region region = Region::whole(problem, control);
-  GainLimits limits = expectations.gain_limits(plan, region.items(), prefixes, control);
+  const GainLimits limits = expectations.gain_limits(plan, region.items(), prefixes, control);
   const NoTimeLimit brief(control);
   LinearOracle oracle(problem);
   Bounds result{kInfinity, kInfinity, limits.confidence};
   if (problem.outcomes().independent() && !problem.deterministic())
-    result.adaptive = best_mix(limits.sets, region, oracle, control);
-  for (GainLimits::AtSet& set : limits.sets) {
-    for (const Index item : set.exhausted) set.gains[item] = 0;
-  }
-  result.fixed = std::min(best_mix(limits.sets, region, oracle, control), result.adaptive);
+    result.adaptive = lowest_bound(limits, BoundTarget::kPolicies, region, oracle, control);
+  result.fixed = std::min(lowest_bound(limits, BoundTarget::kFixedPlans, region, oracle, control),
+                          result.adaptive);
   return result;
 }
 

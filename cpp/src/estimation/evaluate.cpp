@@ -1,11 +1,13 @@
 #include "smsm/algorithms/evaluate.hpp"
 
 #include "estimation/evaluation.hpp"
+#include "estimation/kernels.hpp"
 #include "estimation/ranges.hpp"
 #include "estimation/sampling.hpp"
-#include "estimation/simulation.hpp"
 #include "estimation/strata.hpp"
+#include "estimation/surrogates/simulation.hpp"
 #include "model/selection.hpp"
+#include "presolve/simplified.hpp"
 #include "support/checks.hpp"
 
 namespace smsm {
@@ -42,6 +44,12 @@ Estimate simulated_estimate(const Problem& problem, Span<const Move> states, Str
   return {runs.mean, widened_error(runs, jumps)};
 }
 
+// A closed form reads only the rows asked about, which is less than simplifying may.
+Problem simplified_if_sampled(const Problem& problem, Control& control) {
+  return Kernels(problem).is_exact() || problem.deterministic() ? problem
+                                                                : simplified(problem, control);
+}
+
 }  // namespace
 
 std::vector<Move> checked_states(const Problem& problem, const Items& items) {
@@ -58,6 +66,12 @@ std::vector<Move> checked_states(const Problem& problem, const Items& items) {
 Estimate estimate(const Problem& problem, Span<const Move> states, const Options& options,
                   Control& control, Purpose purpose) {
   require_valid(options);
+  if (const auto parts = SampledPart::of(problem)) {
+    Estimate sum = estimate(parts->sampled, states, options, control, purpose);
+    const NoTimeLimit needed(control);
+    sum.value += estimate(parts->exact, states, options, control, purpose).value;
+    return sum;
+  }
   const Stream stream(options.seed, purpose);
   if (problem.objective().simulated() && options.samples == 0)
     return simulated_estimate(problem, states, stream, control);
@@ -98,13 +112,13 @@ double evaluate_at(const Objective& objective, Span<const double> outcomes, cons
   for (Index item = 0; item < objective.size(); ++item) {
     if (outcomes[item] > 0) states.push_back({item, {outcomes[item], 0}});
   }
-  const std::shared_ptr<const Objective> borrowed(std::shared_ptr<void>(), &objective);
-  return estimate(Problem(borrowed), states, options, control).value;
+  return estimate(Problem(borrowed(objective)), states, options, control).value;
 }
 
 Estimate evaluate(const Problem& problem, const Items& items, const Options& options,
                   Control& control) {
-  return estimate(problem, checked_states(problem, items), options, control);
+  return estimate(simplified_if_sampled(problem, control), checked_states(problem, items), options,
+                  control);
 }
 
 Estimate evaluate_within(const Problem& problem, const Items& items, double tolerance,
@@ -160,7 +174,7 @@ Estimate multilinear(const Problem& problem, const std::vector<double>& y, const
   for (Index item = 0; item < problem.size(); ++item) {
     if (y[item] > 0) states.push_back({item, {0, std::min<double>(y[item], repeats)}});
   }
-  return estimate(problem, states, options, control);
+  return estimate(simplified_if_sampled(problem, control), states, options, control);
 }
 
 }  // namespace smsm

@@ -2,8 +2,9 @@
 
 #include "estimation/evaluation.hpp"
 #include "estimation/gain_limits.hpp"
+#include "estimation/kernels.hpp"
 #include "estimation/sampling.hpp"
-#include "estimation/surrogate.hpp"
+#include "estimation/surrogates/surrogate.hpp"
 
 namespace smsm {
 namespace {
@@ -31,7 +32,7 @@ class QuadratureExpectations final : public ClosedFormExpectations {
   Estimate value(Span<const Move> states, double seen, Purpose /*purpose*/,
                  Control& control) const override {
     const NoTimeLimit whole(control);
-    const double close = problem().objective().expected_value(problem().drawing(), states, control);
+    const double close = Kernels(problem()).value(states, control);
     return {std::min(seen, close), 0};
   }
 };
@@ -51,7 +52,7 @@ class ScenarioExpectations final : public ClosedFormExpectations {
 };
 
 // Sample average approximation: all plans are compared on the same draws.
-class SampledExpectations final : public Expectations {
+class SampledExpectations : public Expectations {
  public:
   using Expectations::Expectations;
 
@@ -66,6 +67,48 @@ class SampledExpectations final : public Expectations {
   }
 };
 
+// Only the terms without a closed form are sampled. A policy's sample stays that of the whole sum,
+// so that one that was saved goes on as it began.
+class PartlySampledExpectations final : public SampledExpectations {
+ public:
+  PartlySampledExpectations(const Problem& problem, const SampledPart& parts,
+                            const Options& options)
+      : SampledExpectations(problem, options),
+        exact_(direct_expectations(parts.exact, options)),
+        sampled_(direct_expectations(parts.sampled, options)),
+        both_({{borrowed(exact_->problem().objective())},
+               {borrowed(sampled_->problem().objective())}}) {}
+
+  std::unique_ptr<Evaluator> evaluator(Use use) const override {
+    if (use == Use::kPolicy) return Expectations::evaluator(use);
+    std::vector<std::unique_ptr<Evaluator>> parts;
+    for (const auto& part : {exact_, sampled_}) parts.push_back(part->evaluator(use));
+    return sum_evaluator(both_, std::move(parts));
+  }
+  double pass_work(Use use) const override {
+    if (use == Use::kPolicy) return Expectations::pass_work(use);
+    return exact_->pass_work(use) + sampled_->pass_work(use);
+  }
+
+  // Both are at the empty set and then at the plan, unless time ran out or the plan is empty.
+  GainLimits gain_limits(const Items& plan, const Items& items, int prefixes,
+                         Control& control) const override {
+    const GainLimits known = exact_->gain_limits(plan, items, 2, control);
+    GainLimits limits = sampled_->gain_limits(plan, items, prefixes, control);
+    limits.sets.resize(std::min(limits.sets.size(), known.sets.size()));
+    for (std::size_t k = 0; k < limits.sets.size(); ++k) {
+      limits.sets[k].value += known.sets[k].value;
+      for (const Index item : items) limits.sets[k].gains[item] += known.sets[k].gains[item];
+    }
+    return limits;
+  }
+
+ private:
+  std::shared_ptr<const Expectations> exact_;
+  std::shared_ptr<const Expectations> sampled_;
+  Sum both_;
+};
+
 }  // namespace
 
 std::unique_ptr<Evaluator> Expectations::evaluator(Use use) const {
@@ -76,9 +119,13 @@ double Expectations::pass_work(Use use) const { return smsm::pass_work(problem_,
 
 std::shared_ptr<const Expectations> direct_expectations(const Problem& problem,
                                                         const Options& options) {
-  if (problem.has_closed_form() && problem.objective().uses_quadrature(problem.drawing()))
+  const Kernels::Form form = Kernels(problem).form();
+  if (form == Kernels::Form::kQuadrature)
     return std::make_shared<QuadratureExpectations>(problem, options);
-  if (problem.has_closed_form()) return std::make_shared<ClosedFormExpectations>(problem, options);
+  if (form == Kernels::Form::kClosed)
+    return std::make_shared<ClosedFormExpectations>(problem, options);
+  if (const auto parts = SampledPart::of(problem))
+    return std::make_shared<PartlySampledExpectations>(problem, *parts, options);
   if (search_is_exact(problem, options))
     return std::make_shared<ScenarioExpectations>(problem, options);
   return std::make_shared<SampledExpectations>(problem, options);

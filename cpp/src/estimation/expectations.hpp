@@ -52,11 +52,11 @@ class Expectations {
   const Options& options() const { return options_; }
 
   /// An evaluator of `problem`, which must not outlive this object.
-  std::unique_ptr<Evaluator> evaluator(Use use = Use::kWholePlans) const;
+  virtual std::unique_ptr<Evaluator> evaluator(Use use = Use::kWholePlans) const;
   /// Whether such an evaluator has no sampling error.
   virtual bool exact(Use use) const = 0;
   /// About the work of computing every item's gain with one.
-  double pass_work(Use use = Use::kWholePlans) const;
+  virtual double pass_work(Use use = Use::kWholePlans) const;
 
   /// Whether the objective and the constraint are the library's own: they are then known to meet
   /// the assumptions, and any thread may use them.

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "estimation/checked_evaluator.hpp"
+#include "estimation/kernels.hpp"
 #include "estimation/sampled_evaluator.hpp"
 #include "support/checks.hpp"
 #include "support/memory.hpp"
@@ -121,7 +122,7 @@ std::unique_ptr<Evaluator> scenario_evaluator(const Problem& problem, Use use,
                                               const Options& options) {
   const auto count = static_cast<Index>(problem.outcomes().scenario_probabilities().size());
   const bool wanted = use == Use::kWholePlans && (options.samples == 0 || count <= options.samples);
-  return count > 0 && wanted ? problem.objective().scenario_evaluator(problem.drawing()) : nullptr;
+  return wanted ? Kernels(problem).scenario_evaluator() : nullptr;
 }
 
 // A policy needs every scenario in order to learn. A plan uses them all if they fit in memory.
@@ -135,7 +136,7 @@ bool uses_every_scenario(const Problem& problem, Use use, const Options& options
 
 std::unique_ptr<Evaluator> unchecked_evaluator(const Problem& problem, Use use,
                                                const Options& options) {
-  if (problem.has_closed_form()) return problem.objective().closed_form(problem.drawing());
+  if (const Kernels kernels(problem); kernels.is_exact()) return kernels.evaluator();
   if (auto evaluator = scenario_evaluator(problem, use, options)) return evaluator;
   const Stream stream(options.seed, Purpose::kSearch);
   const bool one_case = problem.deterministic() && use != Use::kFractions;
@@ -188,11 +189,10 @@ void add_sample(const Problem& problem, Sample sample, std::size_t most_atoms,
   for (std::size_t k = 0; k < gains.size(); ++k) total.gains[k].merge(gains[k]);
 }
 
-Measurement measure_closed_form(const Problem& problem, const Request& request, Control& control) {
-  if (request.items.empty() && problem.objective().uses_quadrature(problem.drawing())) {
-    const Drawing drawing = problem.drawing();
-    return {true, {1, problem.objective().expected_value(drawing, request.states, control), 0}, {}};
-  }
+Measurement measure_exactly(const Problem& problem, const Request& request, Control& control) {
+  const Kernels kernels(problem);
+  if (request.items.empty() && kernels.form() == Kernels::Form::kQuadrature)
+    return {true, {1, kernels.value(request.states, control), 0}, {}};
   const std::unique_ptr<Evaluator> evaluator = search_evaluator(problem, Use::kWholePlans, {});
   std::vector<Move> moves;
   add_batch(*evaluator, request.states, request.items, moves, control);
@@ -248,12 +248,12 @@ Measurement enumerate_cases(const Problem& problem, const Request& request, Inde
 // An objective without a closed form may still be able to integrate one value.
 std::optional<double> integrated_value(const Problem& problem, const Request& request,
                                        Control& control) {
-  const Objective& objective = problem.objective();
+  const Kernels kernels(problem);
   if (!request.items.empty() || !request.may_enumerate || control.out_of_time() ||
-      !objective.uses_quadrature(problem.drawing()))
+      kernels.form() != Kernels::Form::kIntegrable)
     return std::nullopt;
   try {
-    const double value = objective.expected_value(problem.drawing(), request.states, control);
+    const double value = kernels.value(request.states, control);
     if (std::isfinite(value)) return value;
   } catch (const TimeIsUp&) {
     return std::nullopt;
@@ -313,7 +313,7 @@ std::unique_ptr<Evaluator> search_evaluator(const Problem& problem, Use use,
 }
 
 bool search_is_exact(const Problem& problem, const Options& options) {
-  return problem.has_closed_form() || problem.deterministic() ||
+  return Kernels(problem).is_exact() || problem.deterministic() ||
          uses_every_scenario(problem, Use::kWholePlans, options);
 }
 
@@ -325,8 +325,7 @@ double pass_work(const Problem& problem, const Options& options, Use use) {
     if (scenario_evaluator(problem, use, options)) samples = std::min(samples, 8 + samples / 16);
   }
   if (problem.deterministic() && use != Use::kFractions) samples = 1;
-  if (problem.has_closed_form())
-    samples = problem.objective().closed_form_passes(problem.drawing());
+  if (Kernels(problem).is_exact()) samples = Kernels(problem).passes();
   return samples * static_cast<double>(problem.objective().gain_work() + 20) * (problem.size() + 1);
 }
 
@@ -344,7 +343,7 @@ std::int64_t bound_samples(const Problem& problem, const Options& options) {
 }
 
 Measurement measure(const Problem& problem, const Request& request, Control& control) {
-  if (problem.has_closed_form()) return measure_closed_form(problem, request, control);
+  if (Kernels(problem).is_exact()) return measure_exactly(problem, request, control);
   Index copies = 1;
   for (const Move& move : request.states) {
     copies = std::max(

@@ -1,6 +1,7 @@
 #include "greedy/greedy.hpp"
 
 #include "model/constraint_parts.hpp"
+#include "presolve/simplified.hpp"
 #include "support/memory.hpp"
 
 namespace smsm {
@@ -114,7 +115,7 @@ std::shared_ptr<const Expectations> expectations_for(const Problem& problem, con
     GreedyPlan plan = greedy(trial, own);
     return ValuedPlan{std::move(plan.items), plan.value};
   };
-  return choose_expectations(problem, options, choose, control);
+  return choose_expectations(simplified(problem, control), options, choose, control);
 }
 
 }  // namespace smsm

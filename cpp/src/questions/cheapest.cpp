@@ -2,6 +2,7 @@
 #include <sstream>
 
 #include "estimation/evaluation.hpp"
+#include "presolve/reduction.hpp"
 #include "questions/budget_search.hpp"
 #include "questions/cover/cover_search.hpp"
 #include "questions/cover/full_cover.hpp"
@@ -27,8 +28,11 @@ constexpr double kRelaxedCoverTime = 0.5;
 constexpr double kPriceTime = 0.85;
 constexpr double kValueEffort = 0.3;
 
-double value_of_everything(const Problem& problem, const Options& options, Control& control) {
-  if (const auto* covering = dynamic_cast<const Covering*>(&problem.objective())) {
+// What a share is of. That depends on the family as it was stated.
+double value_of_everything(const Problem& stated, const Reduction& reduction,
+                           const Options& options, Control& control) {
+  const Problem& problem = reduction.problem();
+  if (const auto* covering = dynamic_cast<const Covering*>(&stated.objective())) {
     CompensatedSum total;
     for (const double weight : covering->weights()) total.add(weight);
     return total.value();
@@ -38,7 +42,7 @@ double value_of_everything(const Problem& problem, const Options& options, Contr
     if (problem.limit(item) > 0) states.push_back({item, {0, 1.0 * problem.limit(item)}});
   }
   const NoTimeLimit needed(control);
-  return estimate(problem, states, options, control, Purpose::kCheck).value;
+  return reduction.scale() * estimate(problem, states, options, control, Purpose::kCheck).value;
 }
 
 bool allows_any_set(const Problem& problem, Control& control) {
@@ -56,16 +60,18 @@ class Cheapest {
  public:
   Cheapest(const Problem& problem, Requirement goal, const std::vector<double>& costs,
            Method method, const Options& options, Control& control)
-      : problem_(problem),
+      : reduction_(problem, {true, false}, control),
+        problem_(reduction_.problem()),
         asked_(goal),
         method_(method),
         options_(options),
         control_(control),
-        unit_(goal.is_share ? value_of_everything(problem, options, control) : 1),
-        goal_(goal.amount * unit_ - kGoalRounding * std::abs(goal.amount * unit_)),
+        unit_(goal.is_share ? value_of_everything(problem, reduction_, options, control) : 1),
+        goal_((goal.amount * unit_ - kGoalRounding * std::abs(goal.amount * unit_)) /
+              reduction_.scale()),
         best_(costs, options.search, control) {
     const Control::ScopedTimeLimit part(control, kDrawingTime * control.time_limit());
-    expectations_ = expectations_for(problem, options, control);
+    expectations_ = expectations_for(problem_, options, control);
   }
 
   // Returns whether it ended before the deadline.
@@ -85,7 +91,9 @@ class Cheapest {
   CheapestPlan report(bool cut_short, Control& control) const {
     GreedyPlan picks = best_first(*expectations_, best_.items(), control);
     const NoTimeLimit same_draws(control);
-    CheapestPlan found{report_plan(*expectations_, std::move(picks), control), best_.spent(), {}};
+    CheapestPlan found{reduction_.restored(report_plan(*expectations_, std::move(picks), control)),
+                       best_.spent(),
+                       {}};
     Plan& plan = found.plan;
     const bool bounded = method_ != Method::kGreedy && control_.violation().empty();
     const double confidence = budgets_ ? budgets_->confidence() : 1;
@@ -223,7 +231,8 @@ class Cheapest {
                      exact ? "; more effort may settle it" : "; more samples may settle it"));
   }
 
-  std::string described(double value) const {
+  std::string described(double reduced) const {
+    const double value = reduction_.scale() * reduced;
     const auto brief = [](double number) {
       std::ostringstream digits;
       digits.imbue(std::locale::classic());
@@ -238,6 +247,7 @@ class Cheapest {
     refuse(asked_.is_share ? "share" : "value", " is ", asked_.amount, ", but ", why);
   }
 
+  Reduction reduction_;
   const Problem& problem_;
   Requirement asked_;
   Method method_;

@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "constraints/minimums.hpp"
+#include "presolve/reduction.hpp"
 #include "questions/spending.hpp"
 #include "smsm/algorithms/questions.hpp"
 #include "solver/report.hpp"
@@ -107,14 +108,9 @@ Problem at_limit(const Problem& problem, const std::vector<double>& costs,
   }
 }
 
-}  // namespace
-
-std::vector<Plan> frontier(const Problem& problem, const std::vector<double>& limits,
-                           std::vector<double> costs, Method method, const Options& options,
-                           Control& control) {
-  require_valid_search(problem, method, options);
-  costs = checked_costs(problem, std::move(costs));
-  require_non_negative("limits", limits);
+std::vector<Plan> frontier_as_stated(const Problem& problem, const std::vector<double>& limits,
+                                     const std::vector<double>& costs, Method method,
+                                     const Options& options, Control& control) {
   std::vector<std::size_t> order(limits.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(),
@@ -154,8 +150,7 @@ std::vector<Plan> frontier(const Problem& problem, const std::vector<double>& li
       const Problem limited = at_limit(problem, costs, limits, order[k]);
       Goal goal{each.search.gap, each.search.effort, each.search.start};
       goal.multipliers = &multipliers;
-      plan = method == Method::kAuto ? solve_automatically(limited, std::move(goal), each, control)
-                                     : solve(limited, method, each, control);
+      plan = solve_as_stated(limited, method, std::move(goal), each, control);
       if (stand_in && plan.stop_reason == StopReason::kTimeLimit &&
           stand_in->value > plan.worth.value)
         keep_if_better(chain->plan_of(*stand_in, options.search.fill, control), plan);
@@ -164,6 +159,25 @@ std::vector<Plan> frontier(const Problem& problem, const std::vector<double>& li
     if (searches) each.search.start = plan.items;
   }
   for (std::size_t k = order.size(); k-- > 1;) inherit_bounds(plans[order[k]], plans[order[k - 1]]);
+  return plans;
+}
+
+}  // namespace
+
+std::vector<Plan> frontier(const Problem& problem, const std::vector<double>& limits,
+                           std::vector<double> costs, Method method, const Options& options,
+                           Control& control) {
+  require_valid_search(problem, method, options);
+  costs = checked_costs(problem, std::move(costs));
+  require_non_negative("limits", limits);
+  const Reduction reduction(problem, {}, control);
+  std::vector<Plan> plans = frontier_as_stated(reduction.problem(), limits, costs, method,
+                                               reduction.restoring(options), control);
+  for (std::size_t k = 0; k < plans.size(); ++k) {
+    plans[k] = reduction.can_restore(plans[k])
+                   ? reduction.restored(std::move(plans[k]))
+                   : frontier_as_stated(problem, {limits[k]}, costs, method, options, control)[0];
+  }
   return plans;
 }
 

@@ -1,5 +1,6 @@
 #include "search/candidates.hpp"
 
+#include "estimation/kernels.hpp"
 #include "model/constraint_parts.hpp"
 
 namespace smsm {
@@ -15,7 +16,7 @@ Candidates::Candidates(const Problem& problem, Items candidates, const Items& pl
     positions_[items_[position]] = static_cast<Index>(position);
     if (!prices.empty()) prices_.push_back(prices[items_[position]]);
   }
-  neighborhood_ = problem.objective().neighborhood(problem.drawing(), {items_, plan}, control);
+  neighborhood_ = Kernels(problem).neighborhood({items_, plan}, control);
 }
 
 bool Candidates::holds(const Items& items) const {

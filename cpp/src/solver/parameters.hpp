@@ -1,8 +1,8 @@
 #pragma once
 
 #include "bounds/lagrangian_dual.hpp"
-#include "search/branch_and_bound.hpp"
 #include "search/dive.hpp"
+#include "search/exact/branch_and_bound.hpp"
 #include "search/memetic_search.hpp"
 
 namespace smsm {

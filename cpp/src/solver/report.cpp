@@ -4,7 +4,7 @@
 
 #include "constraints/minimums.hpp"
 #include "model/constraint_parts.hpp"
-#include "search/incumbent.hpp"
+#include "solver/state.hpp"
 #include "support/checks.hpp"
 #include "verify/witness.hpp"
 
@@ -60,6 +60,21 @@ void add_missing_gains(const Expectations& expectations, GreedyPlan& picks, Cont
   picks.value = evaluator->value(control);
   const auto rest = static_cast<double>(picks.items.size() - picks.gains.size());
   picks.gains.resize(picks.items.size(), std::max(picks.value - known, 0.0) / std::max(rest, 1.0));
+}
+
+Ending ending_of(const Expectations& expectations, std::optional<double> wanted_gap,
+                 const Plan& plan, bool cut_short) {
+  // Rounding must leave this share of a cost for a proof to mean anything.
+  constexpr double kLeastResolution = 1e-6;
+  if (!plan.bound) return {false, false, cut_short};
+  const double value = plan.worth.value;
+  const double base = expectations.problem().objective().base_cost();
+  const double gap = gap_between(value, *plan.bound, base);
+  const bool proven = is_provable(expectations) &&
+                      *plan.bound <= value + 10 * Incumbent::kRounding * std::abs(value);
+  return {proven && (gap <= kLeastResolution || base == value),
+          wanted_gap && gap <= *wanted_gap && (plan.worth.standard_error == 0 || *wanted_gap > 0),
+          cut_short};
 }
 
 StopReason stop_reason(const Ending& ending) {

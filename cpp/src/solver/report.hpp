@@ -16,6 +16,10 @@ struct Ending {
   bool cut_short = false;  ///< By the deadline.
 };
 
+/// For a plan that has its bounds.
+Ending ending_of(const Expectations& expectations, std::optional<double> wanted_gap,
+                 const Plan& plan, bool cut_short);
+
 /// The one place that names it.
 StopReason stop_reason(const Ending& ending);
 

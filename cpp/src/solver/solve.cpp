@@ -2,7 +2,8 @@
 
 #include "estimation/sampling.hpp"
 #include "greedy/fractional.hpp"
-#include "search/enumeration.hpp"
+#include "presolve/reduction.hpp"
+#include "search/exact/enumeration.hpp"
 #include "solver/report.hpp"
 #include "solver/solve_by_search.hpp"
 #include "support/checks.hpp"
@@ -129,8 +130,10 @@ Plan solve_without_bounds(const Problem& problem, Method method, const Options& 
 
 }  // namespace
 
-Plan solve_automatically(const Problem& problem, Goal goal, const Options& options,
-                         Control& control) {
+Plan solve_as_stated(const Problem& problem, Method method, Goal goal, const Options& options,
+                     Control& control) {
+  if (method == Method::kExact) return solve_exactly(problem, std::move(goal), options, control);
+  if (method != Method::kAuto) return solve_without_bounds(problem, method, options, control);
   if (is_tiny(problem, options, control)) {
     if (auto plan = solve_by_enumeration(problem, goal, options, control)) {
       // A broken assumption is treated alike at every size.
@@ -138,6 +141,7 @@ Plan solve_automatically(const Problem& problem, Goal goal, const Options& optio
       if (control.violation().empty()) return *plan;
     }
   }
+  if (auto plan = solve_by_major_terms(problem, goal, options, control)) return *plan;
   return solve_by_search(problem, std::move(goal), options, control);
 }
 
@@ -160,11 +164,11 @@ void require_valid_search(const Problem& problem, Method method, const Options& 
 
 Plan solve(const Problem& problem, Method method, const Options& options, Control& control) {
   require_valid_search(problem, method, options);
-  Goal goal = goal_of(options.search);
-  if (method == Method::kAuto)
-    return solve_automatically(problem, std::move(goal), options, control);
-  if (method == Method::kExact) return solve_exactly(problem, std::move(goal), options, control);
-  return solve_without_bounds(problem, method, options, control);
+  const bool searches = method == Method::kAuto || method == Method::kExact;
+  return Reduction(problem, {searches}, control)
+      .solve(options, [&](const Problem& reduced, const Options& own) {
+        return solve_as_stated(reduced, method, goal_of(own.search), own, control);
+      });
 }
 
 Plan solve(const Problem& problem, Method method) {
@@ -178,7 +182,10 @@ Plan certify(const Problem& problem, const Items& items, const Options& options,
   problem.require_plan("items", items);
   goal.start = items;
   goal.grades_start = true;
-  return solve_automatically(problem, std::move(goal), options, control);
+  return Reduction(problem, {}, control)
+      .solve(options, [&](const Problem& reduced, const Options& own) {
+        return solve_as_stated(reduced, Method::kAuto, goal, own, control);
+      });
 }
 
 }  // namespace smsm

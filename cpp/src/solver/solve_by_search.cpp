@@ -1,7 +1,7 @@
 #include "solver/solve_by_search.hpp"
 
 #include "estimation/gain_limits.hpp"
-#include "estimation/surrogate_core.hpp"
+#include "estimation/surrogates/surrogate_core.hpp"
 #include "solver/best_picks.hpp"
 #include "solver/report.hpp"
 #include "solver/search.hpp"
@@ -25,9 +25,6 @@ constexpr double kCoreBoundGap = 0.002;
 // this, or than this share of the work so far.
 constexpr double kBriefWork = 5e5;
 constexpr double kBriefShare = 0.1;
-
-// Rounding must leave this share of a cost for a proof to mean anything.
-constexpr double kLeastResolution = 1e-6;
 
 Bounds bounds_of(const SearchState& state, Control& control) {
   const Problem& problem = state.problem;
@@ -58,19 +55,6 @@ std::vector<Milestone> history_of(const Search& search, const Plan& plan, const 
   return history;
 }
 
-Ending ending_of(const SearchState& state, const Plan& plan, bool cut_short) {
-  if (!plan.bound) return {false, false, cut_short};
-  const double value = plan.worth.value;
-  const double base = state.problem.objective().base_cost();
-  const double gap = gap_between(value, *plan.bound, base);
-  const bool proven = is_provable(state.expectations) &&
-                      *plan.bound <= value + 10 * Incumbent::kRounding * std::abs(value);
-  return {proven && (gap <= kLeastResolution || base == value),
-          state.goal.gap && gap <= *state.goal.gap &&
-              (plan.worth.standard_error == 0 || *state.goal.gap > 0),
-          cut_short};
-}
-
 Plan plan_of(const Search& search, const GreedyPlan& draft, const Bounds& bounds, bool cut_short,
              const SearchOptions& options, Control& control) {
   const SearchState& state = search.state();
@@ -80,7 +64,7 @@ Plan plan_of(const Search& search, const GreedyPlan& draft, const Bounds& bounds
   Plan plan = report_plan(state.expectations, std::move(picks), control);
   attach_bounds(state.expectations, bounds, plan, control);
   cut_short = cut_short || search.cut_short() || plan.stop_reason == StopReason::kTimeLimit;
-  plan.stop_reason = stop_reason(ending_of(state, plan, cut_short));
+  plan.stop_reason = stop_reason(ending_of(state.expectations, state.goal.gap, plan, cut_short));
   plan.history = history_of(search, plan, control);
   return plan;
 }

@@ -15,8 +15,13 @@ void require_valid_search(const Problem& problem, Method method, const Options& 
 /// plan.
 Plan solve_by_search(const Problem& problem, Goal goal, const Options& options, Control& control);
 
-/// The same, but by enumeration if the problem is sampled and tiny.
-Plan solve_automatically(const Problem& problem, Goal goal, const Options& options,
-                         Control& control);
+/// The same where some terms of a sum are worth next to nothing: the others are searched, and these
+/// only break ties and add to the bound. It gives nothing if there are no such terms.
+std::optional<Plan> solve_by_major_terms(const Problem& problem, const Goal& goal,
+                                         const Options& options, Control& control);
+
+/// A plan by any method, for a problem that has been reduced.
+Plan solve_as_stated(const Problem& problem, Method method, Goal goal, const Options& options,
+                     Control& control);
 
 }  // namespace smsm

@@ -1,9 +1,10 @@
 #include "solver/state.hpp"
 
 #include "constraints/minimums.hpp"
+#include "estimation/kernels.hpp"
 #include "greedy/fractional.hpp"
 #include "model/constraint_parts.hpp"
-#include "search/reduced_cost_fixing.hpp"
+#include "search/exact/reduced_cost_fixing.hpp"
 
 namespace smsm {
 namespace {
@@ -14,8 +15,7 @@ double default_work_of(const Expectations& expectations, const SearchParameters:
     return std::max(p.least_user_work, p.user_passes * pass);
   const Problem& problem = expectations.problem();
   double largest = expectations.exact(Use::kFractions) ? p.largest_pass : p.largest_sampled_pass;
-  if (problem.has_closed_form() && problem.objective().uses_quadrature(problem.drawing()))
-    largest = p.largest_sampled_pass;
+  if (Kernels(problem).form() == Kernels::Form::kQuadrature) largest = p.largest_sampled_pass;
   return std::max({p.least_work, p.passes * std::min(pass, largest), p.least_passes * pass});
 }
 

@@ -84,6 +84,8 @@ def as_plan(problem: Problem, method: str, found: _core.Plan, began: float) -> P
     cost = cost_bound = None
     if not math.isnan(base):
         cost, cost_bound = base - value, None if bound is None else base - bound
+        if found.cost is not None:
+            cost, cost_bound = found.cost, found.cost_bound
         # Only outcomes above 1 can make a cost negative.
         if cost_bound is not None and cost_bound < 0 and problem._native.highest_outcome() <= 1:
             cost, cost_bound = max(cost, 0.0), 0.0

@@ -9,7 +9,6 @@ from .._data.arrays import shown
 from .._data.scalars import BoolLike, FloatLike, IntLike
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import spread_over
-from .constants import without_constants
 from .results import Plan
 from .search import run_search
 
@@ -78,12 +77,8 @@ def solve(
     call = Call(
         seed=seed, samples=samples, threads=threads, time_limit=time_limit, progress=progress
     )
-
-    def run(own: Problem) -> Plan:
-        search = partial(own._native.solve, method_number(method))
-        return run_search(own, method, search, call, gap=gap, effort=effort, start=start, fill=fill)
-
-    return without_constants(problem, run)
+    search = partial(problem._native.solve, method_number(method))
+    return run_search(problem, method, search, call, gap=gap, effort=effort, start=start, fill=fill)
 
 
 def certify(
@@ -111,9 +106,5 @@ def certify(
     call = Call(
         seed=seed, samples=samples, threads=threads, time_limit=time_limit, progress=progress
     )
-
-    def run(own: Problem) -> Plan:
-        search = partial(own._native.certify, chosen)
-        return run_search(own, "certify", search, call, gap=gap, effort=effort)
-
-    return without_constants(problem, run) if len(chosen) else run(problem)
+    search = partial(problem._native.certify, chosen)
+    return run_search(problem, "certify", search, call, gap=gap, effort=effort)

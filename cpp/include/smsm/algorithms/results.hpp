@@ -63,6 +63,10 @@ struct Plan {
   std::optional<double> confidence;      ///< The probability that both hold.
   /// Each improvement of the value or the bound.
   std::vector<Milestone> history = {};  // NOLINT(*-redundant-member-init): as for `start`.
+  /// The objective's base cost less the value and the bound, where that is so large that the
+  /// subtraction would lose digits.
+  std::optional<double> cost = std::nullopt;
+  std::optional<double> cost_bound = std::nullopt;
 };
 
 /// A point of a matroid's polytope, as an average of bases.

@@ -50,8 +50,11 @@ class ConcaveUtility final : public NativeObjective {
   bool uses_quadrature(const Drawing& drawing) const override;
   double expected_value(const Drawing& drawing, Span<const Move> states,
                         Control& control) const override;
+  std::unique_ptr<Neighborhood> neighborhood(const Drawing& drawing, const NeighborhoodScope& scope,
+                                             Control& control) const override;
   std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
                                          BoundTarget bounded) const override;
+  std::unique_ptr<Relaxation> scenario_relaxation(const Drawing& drawing) const override;
 
  private:
   void adopt_scales(const std::vector<double>& scales);

@@ -49,6 +49,8 @@ class FacilityLocation final : public NativeObjective {
   std::unique_ptr<Relaxation> scenario_relaxation(const Drawing& drawing) const override;
 
  private:
+  friend class CostTerm;  // Presolve rewrites the costs.
+
   struct Costs {
     Matrix matrix;
     std::vector<double> unserved;

@@ -20,6 +20,9 @@ class InformationGain final : public NativeObjective {
   double realization_bytes(Index picks) const override { return 8.0 * size() * (picks + 1.0); }
   std::unique_ptr<Neighborhood> neighborhood(const Drawing& drawing, const NeighborhoodScope& scope,
                                              Control& control) const override;
+  std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
+                                         BoundTarget bounded) const override;
+  std::unique_ptr<Relaxation> scenario_relaxation(const Drawing& drawing) const override;
   std::unique_ptr<ConcaveExtension> concave_extension(const Drawing& drawing,
                                                       BoundTarget bounded) const override;
   void verify(Control& control) const override;

@@ -21,6 +21,12 @@ struct SparseRows {
             starts[row + 1] - starts[row]};
   }
 
+  Matrix as_matrix(std::size_t columns) const {
+    const std::vector<std::int64_t> firsts(starts.begin(), starts.end());
+    const std::vector<std::int64_t> targets(indices.begin(), indices.end());
+    return Matrix::sparse<std::int64_t, double>(firsts, targets, values, columns);
+  }
+
   /// By a counting sort, so each column lists its rows in rising order.
   SparseRows transposed(std::size_t columns, Control& control) const;
 

@@ -228,7 +228,8 @@ std::vector<Knot> lifted(const std::vector<Knot>& knots) {
 
 }  // namespace
 
-UtilityTable::UtilityTable(const UtilityFunction& function, double least, double reach) {
+UtilityTable::UtilityTable(const UtilityFunction& function, double least, double reach)
+    : reach_(reach) {
   const Tabulation tabulation(function, least, reach);
   at_zero_ = std::max(tabulation.knots()[0].value, 0.0);
   max_outcome_ = tabulation.limit() / reach;

@@ -3,17 +3,10 @@
 #include <algorithm>
 #include <cstring>
 
+#include "objectives/targets/target_relaxation.hpp"
 #include "smsm/objectives/concave_utility.hpp"
 
 namespace smsm {
-
-/// A line that touches a utility from above.
-struct Tangent {
-  double touch;
-  double slope;
-  double intercept;
-  double intercept_rate;  ///< Its derivative by the level that names the tangent.
-};
 
 /// A concave polygon just above a user's utility g.
 ///
@@ -27,6 +20,7 @@ class UtilityTable {
   UtilityTable(const UtilityFunction& function, double least, double reach);
 
   double at_zero() const { return at_zero_; }
+  double reach() const { return reach_; }
   /// How many times `reach` a total may be.
   double max_outcome() const { return max_outcome_; }
 
@@ -63,6 +57,7 @@ class UtilityTable {
 
   void index_pieces();
 
+  double reach_;
   double at_zero_ = 0;
   double max_outcome_ = kInfinity;
   std::vector<Piece> pieces_;  // The last has no end.

@@ -1,8 +1,8 @@
 #include "objectives/common/miss_chance.hpp"
 #include "objectives/common/neighborhood.hpp"
-#include "objectives/common/scenario_model.hpp"
 #include "objectives/common/sparse_rows.hpp"
 #include "objectives/coverage/repeated_coverage.hpp"
+#include "objectives/scenarios/scenario_model.hpp"
 #include "smsm/objectives/coverage.hpp"
 #include "support/simd.hpp"
 

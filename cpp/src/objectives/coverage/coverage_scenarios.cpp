@@ -1,6 +1,6 @@
 #include "objectives/common/rows.hpp"
-#include "objectives/common/scenario_model.hpp"
 #include "objectives/coverage/pair_cuts.hpp"
+#include "objectives/scenarios/scenario_model.hpp"
 #include "smsm/objectives/coverage.hpp"
 
 namespace smsm {

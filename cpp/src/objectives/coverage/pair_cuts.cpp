@@ -5,8 +5,8 @@
 #include <numeric>
 
 #include "objectives/common/native_relaxation.hpp"
-#include "objectives/common/scenario_sets.hpp"
 #include "objectives/common/sparse_rows.hpp"
+#include "objectives/scenarios/scenario_sets.hpp"
 #include "support/compensated_sum.hpp"
 #include "support/parallel.hpp"
 #include "support/simd.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "objectives/common/scenario_model.hpp"
+#include "objectives/scenarios/scenario_model.hpp"
 
 namespace smsm {
 

@@ -1,6 +1,6 @@
 #include "objectives/common/neighborhood.hpp"
-#include "objectives/common/scenario_model.hpp"
 #include "objectives/facility/truncation.hpp"
+#include "objectives/scenarios/scenario_model.hpp"
 #include "smsm/objectives/facility_location.hpp"
 #include "support/simd.hpp"
 

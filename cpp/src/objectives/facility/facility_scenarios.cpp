@@ -1,4 +1,4 @@
-#include "objectives/common/scenario_model.hpp"
+#include "objectives/scenarios/scenario_model.hpp"
 #include "smsm/objectives/facility_location.hpp"
 
 namespace smsm {

@@ -8,19 +8,17 @@ namespace {
 
 class SumEvaluator final : public Evaluator {
  public:
-  SumEvaluator(const Sum& sum, const Drawing& drawing, bool over_scenarios)
-      : Evaluator(sum.size()), sum_(sum), drawings_(sum, drawing), moves_(sum) {
-    for (std::size_t k = 0; k < sum.terms().size(); ++k) {
-      const Objective& term = *sum.terms()[k].objective;
-      auto part =
-          over_scenarios ? term.scenario_evaluator(drawings_[k]) : term.closed_form(drawings_[k]);
-      if (!part) return;
-      batch_size_ = std::max(batch_size_, part->batch_size());
-      parts_.push_back(std::move(part));
-    }
+  // The parts may refer to the drawings.
+  SumEvaluator(const Sum& sum, std::vector<std::unique_ptr<Evaluator>> parts,
+               std::unique_ptr<TermDrawings> drawings)
+      : Evaluator(sum.size()),
+        sum_(sum),
+        drawings_(std::move(drawings)),
+        parts_(std::move(parts)),
+        moves_(sum) {
+    for (const auto& part : parts_) batch_size_ = std::max(batch_size_, part->batch_size());
   }
 
-  bool complete() const { return parts_.size() == sum_.terms().size(); }
   std::size_t batch_size() const override { return batch_size_; }
   bool exact() const override {
     return std::all_of(parts_.begin(), parts_.end(),
@@ -60,23 +58,40 @@ class SumEvaluator final : public Evaluator {
   }
 
   const Sum& sum_;
-  TermDrawings drawings_;
+  std::unique_ptr<TermDrawings> drawings_;
   std::vector<std::unique_ptr<Evaluator>> parts_;
   std::size_t batch_size_ = 1;
   Dealt<Move> moves_;
   std::vector<double> numbers_;
 };
 
+using MakeEvaluator = std::unique_ptr<Evaluator> (ClosedForms::*)(const Drawing&) const;
+
+// Null unless every term has one.
+std::unique_ptr<Evaluator> of_every_term(const Sum& sum, const Drawing& drawing,
+                                         MakeEvaluator make) {
+  auto drawings = std::make_unique<TermDrawings>(sum, drawing);
+  std::vector<std::unique_ptr<Evaluator>> parts;
+  for (std::size_t k = 0; k < sum.terms().size(); ++k) {
+    const ClosedForms& term = *sum.terms()[k].objective;
+    if (!parts.emplace_back((term.*make)((*drawings)[k]))) return nullptr;
+  }
+  return std::make_unique<SumEvaluator>(sum, std::move(parts), std::move(drawings));
+}
+
 }  // namespace
 
+std::unique_ptr<Evaluator> sum_evaluator(const Sum& sum,
+                                         std::vector<std::unique_ptr<Evaluator>> parts) {
+  return std::make_unique<SumEvaluator>(sum, std::move(parts), nullptr);
+}
+
 std::unique_ptr<Evaluator> Sum::closed_form(const Drawing& drawing) const {
-  return std::make_unique<SumEvaluator>(*this, drawing, false);
+  return of_every_term(*this, drawing, &ClosedForms::closed_form);
 }
 
 std::unique_ptr<Evaluator> Sum::scenario_evaluator(const Drawing& drawing) const {
-  auto evaluator = std::make_unique<SumEvaluator>(*this, drawing, true);
-  if (!evaluator->complete()) return nullptr;
-  return evaluator;
+  return of_every_term(*this, drawing, &ClosedForms::scenario_evaluator);
 }
 
 }  // namespace smsm

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "objectives/sum/terms.hpp"
 #include "smsm/distributions/remapped.hpp"
-#include "smsm/objectives/sum.hpp"
 
 namespace smsm {
 
@@ -57,9 +57,8 @@ class Dealt {
 class TermDrawings {
  public:
   TermDrawings(const Sum& sum, const Drawing& drawing) : drawing_(drawing) {
-    const std::shared_ptr<const Distribution> borrowed(std::shared_ptr<void>(), &drawing.outcomes);
     for (std::size_t k = 0; k < sum.terms().size() && sum.offset(1) > 0; ++k) {
-      views_.emplace_back(borrowed, sum.offset(1), sum.offset(k), sum.size());
+      views_.emplace_back(borrowed(drawing.outcomes), sum.offset(1), sum.offset(k), sum.size());
     }
   }
 

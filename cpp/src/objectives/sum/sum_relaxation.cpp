@@ -8,41 +8,28 @@ namespace {
 // The terms' multipliers, one after another.
 class SumRelaxation final : public NativeRelaxation {
  public:
-  SumRelaxation(const Sum& sum, const Drawing& drawing, BoundTarget bounded)
+  using Parts = std::vector<std::unique_ptr<Relaxation>>;
+
+  // `held` is what the sum and the parts refer to.
+  SumRelaxation(const Sum& sum, Parts parts, std::shared_ptr<const void> held)
       : sum_(sum),
-        drawings_(std::make_shared<TermDrawings>(sum, drawing)),
+        held_(std::move(held)),
+        parts_(std::move(parts)),
         items_(sum),
         picks_(sum),
         weights_(sum.terms()[0].objective->size()) {
-    for (std::size_t k = 0; k < sum.terms().size(); ++k) {
-      const Objective& term = *sum.terms()[k].objective;
-      std::unique_ptr<Relaxation> part = drawing.outcomes.independent()
-                                             ? term.relaxation((*drawings_)[k], bounded)
-                                             : term.scenario_relaxation((*drawings_)[k]);
-      if (!part) return;
+    for (const auto& part : parts_) {
       ceilings_.insert(ceilings_.end(), part->ceilings().begin(), part->ceilings().end());
       starts_.push_back(ceilings_.size());
-      parts_.push_back(std::move(part));
-    }
-  }
-
-  SumRelaxation(const SumRelaxation& other)
-      : sum_(other.sum_),
-        drawings_(other.drawings_),
-        starts_(other.starts_),
-        ceilings_(other.ceilings_),
-        items_(sum_),
-        picks_(sum_),
-        weights_(other.weights_.size()) {
-    for (const auto& part : other.parts_) {
-      if (auto copy = part->clone()) parts_.push_back(std::move(copy));
     }
   }
 
   std::unique_ptr<Relaxation> clone() const override {
-    auto copy = std::make_unique<SumRelaxation>(*this);
-    if (!copy->complete()) return nullptr;
-    return copy;
+    Parts copies;
+    for (const auto& part : parts_) {
+      if (!copies.emplace_back(part->clone())) return nullptr;
+    }
+    return std::make_unique<SumRelaxation>(sum_, std::move(copies), held_);
   }
 
   bool interchangeable(Index first, Index second) const override {
@@ -52,7 +39,6 @@ class SumRelaxation final : public NativeRelaxation {
     return alike;
   }
 
-  bool complete() const { return parts_.size() == sum_.terms().size(); }
   const std::vector<double>& ceilings() const override { return ceilings_; }
 
   void fit(Span<const Index> plan, double* multipliers, Control& control) override {
@@ -99,8 +85,8 @@ class SumRelaxation final : public NativeRelaxation {
   }
 
   const Sum& sum_;
-  std::shared_ptr<const TermDrawings> drawings_;
-  std::vector<std::unique_ptr<Relaxation>> parts_;
+  std::shared_ptr<const void> held_;
+  Parts parts_;
   std::vector<std::size_t> starts_{0};
   std::vector<double> ceilings_;
   Dealt<Index> items_;
@@ -110,10 +96,23 @@ class SumRelaxation final : public NativeRelaxation {
 
 }  // namespace
 
+std::unique_ptr<Relaxation> sum_relaxation(std::shared_ptr<const Sum> sum,
+                                           std::vector<std::unique_ptr<Relaxation>> parts) {
+  const Sum& own = *sum;
+  return std::make_unique<SumRelaxation>(own, std::move(parts), std::move(sum));
+}
+
 std::unique_ptr<Relaxation> Sum::relaxation(const Drawing& drawing, BoundTarget bounded) const {
-  auto relaxation = std::make_unique<SumRelaxation>(*this, drawing, bounded);
-  if (!relaxation->complete()) return nullptr;
-  return relaxation;
+  const auto drawings = std::make_shared<TermDrawings>(*this, drawing);
+  SumRelaxation::Parts parts;
+  for (std::size_t k = 0; k < terms_.size(); ++k) {
+    const Objective& term = *terms_[k].objective;
+    if (!parts.emplace_back(drawing.outcomes.independent()
+                                ? term.relaxation((*drawings)[k], bounded)
+                                : term.scenario_relaxation((*drawings)[k])))
+      return nullptr;
+  }
+  return std::make_unique<SumRelaxation>(*this, std::move(parts), drawings);
 }
 
 std::unique_ptr<Relaxation> Sum::scenario_relaxation(const Drawing& drawing) const {

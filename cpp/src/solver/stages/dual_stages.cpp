@@ -1,4 +1,5 @@
 #include "bounds/dualized_constraints.hpp"
+#include "bounds/gain_relaxation.hpp"
 #include "solver/stages/stages.hpp"
 
 namespace smsm {
@@ -12,18 +13,24 @@ constexpr double kStalledUrgency = 0.0375;
 class DualStage : public Stage {
  public:
   DualStage(const SearchState& state, BoundTarget bounded)
-      : problem_(state.problem), parameters_(state.parameters.dual), bounded_(bounded) {}
+      : expectations_(state.expectations),
+        problem_(state.problem),
+        parameters_(state.parameters.dual),
+        bounded_(bounded) {}
 
   Findings prepare(const SearchState& state, Control& /*control*/) override {
     incumbent_ = state.incumbent();
     exact_ = state.exact;
+    if (!tried_ && state.greedy()) anchor_ = state.greedy()->items;
     return {};
   }
 
   void run(Work work_limit, Control& control) final {
     const Work before = control.work();
     if (!std::exchange(tried_, true)) {
-      std::unique_ptr<Relaxation> relaxation = priced_relaxation(problem_, bounded_);
+      LinearBounds linear = linear_bounds(expectations_, bounded_, anchor_, control);
+      confidence_ = linear.confidence;
+      auto relaxation = priced_relaxation(problem_, std::move(linear.relaxation));
       if (!relaxation) return;
       control.spend(2 * problem_.objective().gain_work() * problem_.size());
       incumbent_.set_whole(exact_ && relaxation->whole_values());
@@ -45,9 +52,12 @@ class DualStage : public Stage {
   std::optional<Region> region_;   // To begin with, if not all plans.
   std::vector<double> inherited_;  // Multipliers to try at first.
   double work_ = 0;
+  double confidence_ = 1;
 
  private:
+  const Expectations& expectations_;
   const Problem& problem_;
+  Items anchor_;  // Both bounds take it from greedy, so that they share a sample's risk.
   const DualParameters& parameters_;
   BoundTarget bounded_;
   Incumbent incumbent_;
@@ -89,6 +99,7 @@ class PlanDualStage final : public DualStage {
     found.has_relaxation = dual_ != nullptr;
     if (!dual_) return found;
     found.dual = dual_.get();
+    found.bounds.confidence = confidence_;
     found.region_bound = dual_->solution().bound;
     if (dual_->windows() == std::exchange(windows_, dual_->windows())) return found;
     const VolumeAlgorithm& volume = dual_->volume();
@@ -125,7 +136,7 @@ class PolicyDualStage final : public DualStage {
     Findings found;
     if (dual_) {
       found.has_relaxation = true;
-      found.bounds.adaptive = dual_->solution().bound;
+      found.bounds = {kInfinity, dual_->solution().bound, confidence_};
     }
     return found;
   }

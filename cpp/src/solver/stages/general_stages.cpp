@@ -1,7 +1,7 @@
 #include "bounds/general_bounds.hpp"
 #include "estimation/gain_limits.hpp"
 #include "greedy/fractional.hpp"
-#include "search/enumeration.hpp"
+#include "search/exact/enumeration.hpp"
 #include "solver/stages/stages.hpp"
 
 namespace smsm {

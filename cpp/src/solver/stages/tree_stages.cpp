@@ -1,6 +1,7 @@
 #include <array>
 
 #include "bounds/dualized_constraints.hpp"
+#include "bounds/gain_relaxation.hpp"
 #include "solver/stages/stages.hpp"
 #include "support/checks.hpp"
 
@@ -12,8 +13,10 @@ VolumeAlgorithm another_volume(const SearchState& state, Control& control) {
   const VolumeParameters& parameters = state.parameters.dual.volume;
   if (auto copy = state.dual()->volume().relaxation().clone())
     return {state.problem, std::move(copy), parameters};
-  VolumeAlgorithm volume(state.problem, priced_relaxation(state.problem, BoundTarget::kFixedPlans),
-                         parameters);
+  LinearBounds linear =
+      linear_bounds(state.expectations, BoundTarget::kFixedPlans, state.greedy()->items, control);
+  VolumeAlgorithm volume(
+      state.problem, priced_relaxation(state.problem, std::move(linear.relaxation)), parameters);
   volume.fit(state.incumbent().items(), control);
   return volume;
 }

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ... import _core
 from ..._calls import Progress
-from ..._data.arrays import MAX_INDEX
+from ..._data.arrays import MAX_INDEX, as_vector
 from ..._data.matrix import CostEntries
 from ..._data.scalars import FloatLike, IntLike
 from ..._data.tables import Pairs, require_one_measure
@@ -22,12 +22,21 @@ class FacilityLocation(OverTargets):
     f(x) = sum_t w[t] max_j b[j, t] x[j], with benefits `b` (items x targets, dense or sparse). A
     C-ordered float32 or float64 array is used in place.
 
+    With `ranks=[1, 0.5]`, a target also gets half of its second best offer, and so on for more
+    ranks. They never rise.
+
     >>> smsm.FacilityLocation([[3, 1], [2, 2]])([1, 1])
     5.0
+    >>> smsm.FacilityLocation([[3, 1], [2, 2]], ranks=[1, 0.5])([1, 1])
+    6.5
     """
 
-    def __init__(self, b: Any, weights: ArrayLike | None = None) -> None:
-        self._set_up(b=self._read_matrix("b", b, weights), weights=self._read_weights(weights))
+    def __init__(
+        self, b: Any, weights: ArrayLike | None = None, *, ranks: ArrayLike | None = None
+    ) -> None:
+        ranked = {} if ranks is None else {"ranks": as_vector("ranks", ranks)}
+        matrix = self._read_matrix("b", b, weights)
+        self._set_up(b=matrix, weights=self._read_weights(weights), **ranked)
 
     @classmethod
     def from_costs(
@@ -162,10 +171,16 @@ class FacilityLocation(OverTargets):
         [0, 1, -1]
         """
         chosen = self._names.read("items", items, MAX_INDEX)
-        return self._names.give(_core.facility_assignment(self._native, chosen))
+        native = self._native
+        if "ranks" in self._arguments:
+            native = _core.facility_location(self._arguments["b"].core, self._weights)
+        return self._names.give(_core.facility_assignment(native, chosen))
 
     def _build(self) -> None:
-        if "b" in self._arguments:
+        if "ranks" in self._arguments:
+            b, ranks = self._arguments["b"].core, self._arguments["ranks"]
+            self._native = _core.ranked_facility_location(b, ranks, self._weights)
+        elif "b" in self._arguments:
             self._native = _core.facility_location(self._arguments["b"].core, self._weights)
         else:
             costs, unserved = self._arguments["c"].core, self._arguments["unserved"]

@@ -1,7 +1,7 @@
-#include "objectives/common/scenario_model.hpp"
+#include "objectives/scenarios/scenario_model.hpp"
 
 #include "objectives/common/rows.hpp"
-#include "objectives/common/scenario_sets.hpp"
+#include "objectives/scenarios/scenario_sets.hpp"
 #include "support/compensated_sum.hpp"
 #include "support/memory.hpp"
 

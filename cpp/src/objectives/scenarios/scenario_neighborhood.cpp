@@ -1,6 +1,6 @@
-#include "objectives/common/scenario_model.hpp"
-#include "objectives/common/scenario_sets.hpp"
 #include "objectives/common/sparse_rows.hpp"
+#include "objectives/scenarios/scenario_model.hpp"
+#include "objectives/scenarios/scenario_sets.hpp"
 #include "support/simd.hpp"
 
 namespace smsm {

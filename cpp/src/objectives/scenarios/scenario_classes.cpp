@@ -1,8 +1,8 @@
-#include "objectives/common/scenario_classes.hpp"
+#include "objectives/scenarios/scenario_classes.hpp"
 
 #include <numeric>
 
-#include "objectives/common/scenario_sets.hpp"
+#include "objectives/scenarios/scenario_sets.hpp"
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
 #include "support/simd.hpp"

@@ -4,7 +4,7 @@
 #include "objectives/common/mixed_cuts.hpp"
 #include "objectives/common/native_relaxation.hpp"
 #include "objectives/common/rows.hpp"
-#include "objectives/common/scenario_classes.hpp"
+#include "objectives/scenarios/scenario_classes.hpp"
 
 namespace smsm {
 namespace {

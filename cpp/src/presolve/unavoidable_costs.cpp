@@ -1,4 +1,4 @@
-#include "model/unavoidable_costs.hpp"
+#include "presolve/unavoidable_costs.hpp"
 
 #include "support/checks.hpp"
 #include "support/compensated_sum.hpp"

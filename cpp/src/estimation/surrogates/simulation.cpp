@@ -1,4 +1,4 @@
-#include "estimation/simulation.hpp"
+#include "estimation/surrogates/simulation.hpp"
 
 #include "estimation/sampling.hpp"
 #include "support/parallel.hpp"

@@ -1,4 +1,4 @@
-#include "estimation/surrogate_core.hpp"
+#include "estimation/surrogates/surrogate_core.hpp"
 
 #include "objectives/common/rows.hpp"
 #include "smsm/objectives/coverage.hpp"
@@ -80,7 +80,7 @@ Items classes_of_targets(const Matrix& reach, const std::vector<char>& in_core, 
   return classes;
 }
 
-std::shared_ptr<const Objective> merged(const Coverage& coverage, const std::vector<char>& in_core,
+std::shared_ptr<const Objective> merged(const Covering& coverage, const std::vector<char>& in_core,
                                         Outsiders outsiders, Control& control) {
   constexpr Index kNone = -1;
   const Matrix& reach = coverage.matrix();
@@ -123,7 +123,7 @@ std::unique_ptr<Expectations> surrogate_core(const Expectations& whole, const It
                                              const Items& kept, Outsiders outsiders,
                                              Control& control) {
   const Problem& problem = whole.problem();
-  const auto* coverage = dynamic_cast<const Coverage*>(&problem.objective());
+  const auto* coverage = dynamic_cast<const Covering*>(&problem.objective());
   // Under a budget, an item of little worth may be a bargain.
   if (coverage == nullptr || !coverage->matrix().is_pattern() || plan.empty() ||
       coverage->matrix().entries() < kLeastEntries ||

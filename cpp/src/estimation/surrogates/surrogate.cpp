@@ -1,9 +1,9 @@
-#include "estimation/surrogate.hpp"
+#include "estimation/surrogates/surrogate.hpp"
 
 #include "estimation/evaluation.hpp"
 #include "estimation/gain_limits.hpp"
 #include "estimation/ranges.hpp"
-#include "estimation/simulation.hpp"
+#include "estimation/surrogates/simulation.hpp"
 #include "model/selection.hpp"
 #include "support/checks.hpp"
 #include "support/memory.hpp"

@@ -1,4 +1,4 @@
-#include "search/reduced_cost_fixing.hpp"
+#include "search/exact/reduced_cost_fixing.hpp"
 
 #include "model/selection.hpp"
 

@@ -1,8 +1,8 @@
-#include "search/branch_and_bound.hpp"
+#include "search/exact/branch_and_bound.hpp"
 
 #include "model/selection.hpp"
 #include "search/dive.hpp"
-#include "search/reduced_cost_fixing.hpp"
+#include "search/exact/reduced_cost_fixing.hpp"
 
 namespace smsm {
 namespace {

@@ -1,0 +1,135 @@
+#pragma once
+
+#include "objectives/targets/target_rule.hpp"
+#include "support/simd.hpp"
+
+// An *expectation* takes a target's picks to their expected value, and to a summary from which the
+// gain of any other item's first draw follows quickly:
+//
+//   double summarize(Span<const TargetPick> picks, Summary& summary) const;
+//   double gain(const Summary& summary, Index item, double amount) const;
+//   Work gain_work() const;
+//
+// It is built for a list of items, which go by their positions there. A summary is made anew at
+// each change, so no rounding error builds up.
+
+namespace smsm {
+
+struct TargetPick {
+  Index item;
+  double amount;
+  ItemState state;
+};
+using Summary = std::vector<double>;
+
+/// Each target's picks and their summary.
+template <class Expectation>
+class TargetPicks {
+ public:
+  TargetPicks(const TargetModel& model, std::shared_ptr<const Expectation> expectation)
+      : weights_(model.weights), expectation_(std::move(expectation)), targets_(weights_.size()) {
+    empty_.value = expectation_->summarize({}, empty_.summary);
+  }
+
+  const std::shared_ptr<const Expectation>& expectation() const { return expectation_; }
+  const Summary& summary(std::size_t t) const { return at(t).summary; }
+  /// About the work of `set` and `change`.
+  Work change_work(std::size_t t) const {
+    return 20 + expectation_->gain_work() * static_cast<Work>(targets_[t].picks.size() + 2);
+  }
+
+  /// Returns the change in the weighted value.
+  double set(std::size_t t, const TargetPick& pick) {
+    const double before = at(t).value;
+    Target& target = targets_[t];
+    put(pick, target.picks);
+    target.value = expectation_->summarize(target.picks, target.summary);
+    return weights_[t] * (target.value - before);
+  }
+
+  /// What `set` would return, and the summary that it would leave. Threads may share this call.
+  double change(std::size_t t, const TargetPick& pick, Summary& summary) const {
+    thread_local std::vector<TargetPick> picks;
+    put(pick, picks = targets_[t].picks);
+    return weights_[t] * (expectation_->summarize(picks, summary) - at(t).value);
+  }
+
+  /// The weighted gain of an item that is now in the state `from`.
+  double gain(std::size_t t, const TargetPick& pick, ItemState from) const {
+    if (from.absent() && pick.state.seen == 0 && pick.state.draws <= 1)
+      return weights_[t] * pick.state.draws * expectation_->gain(summary(t), pick.item, pick.amount);
+    thread_local Summary scratch;
+    return change(t, pick, scratch);
+  }
+
+  double value() const {
+    return compensated_lane_sum(targets_.size(), [&](std::size_t t) { return weights_[t] * at(t).value; });
+  }
+  void clear() {
+    for (Target& target : targets_) target.picks.clear();
+  }
+
+ private:
+  struct Target {
+    std::vector<TargetPick> picks;  // By falling amount.
+    Summary summary;
+    double value = 0;
+  };
+
+  const Target& at(std::size_t t) const { return targets_[t].picks.empty() ? empty_ : targets_[t]; }
+
+  static void put(const TargetPick& pick, std::vector<TargetPick>& picks) {
+    const auto before = [&](const TargetPick& other) {
+      return other.amount != pick.amount ? other.amount > pick.amount : other.item < pick.item;
+    };
+    auto place = std::partition_point(picks.begin(), picks.end(), before);
+    if (place != picks.end() && place->item == pick.item) place = picks.erase(place);
+    if (!pick.state.absent()) picks.insert(place, pick);
+  }
+
+  const std::vector<double>& weights_;
+  std::shared_ptr<const Expectation> expectation_;
+  std::vector<Target> targets_;
+  Target empty_;
+};
+
+/// For an expectation that was built for all items, and takes any states.
+template <class Expectation>
+class TargetEvaluator final : public Evaluator {
+ public:
+  TargetEvaluator(const TargetModel& model, Expectation expectation)
+      : Evaluator(model.matrix.rows()),
+        model_(model),
+        picks_(model, std::make_shared<const Expectation>(std::move(expectation))) {}
+
+ private:
+  void update(Index item, ItemState /*from*/, Control& control) override {
+    Work work = 0;
+    model_.for_each_amount(item, [&](std::size_t t, double amount) {
+      picks_.set(t, {item, amount, state(item)});
+      work += picks_.change_work(t);
+    });
+    control.spend(work);
+  }
+  void clear() override { picks_.clear(); }
+  double compute_value(Control& control) override {
+    control.spend(static_cast<Work>(model_.weights.size()));
+    return picks_.value();
+  }
+  void compute_gains(Span<const Move> moves, double* out, Control& control) override {
+    for_each_row(model_.matrix, moves, picks_.expectation()->gain_work(), control,
+                 [&](std::size_t k, int) {
+                   const Move& move = moves[k];
+                   double sum = 0;
+                   model_.for_each_amount(move.item, [&](std::size_t t, double amount) {
+                     sum += picks_.gain(t, {move.item, amount, move.to}, state(move.item));
+                   });
+                   out[k] = sum;
+                 });
+  }
+
+  TargetModel model_;
+  TargetPicks<Expectation> picks_;
+};
+
+}  // namespace smsm
