@@ -179,6 +179,17 @@ def influence(model, rng, n, storage=None):
     return Case(smsm.Influence(given, model), spread(arcs, model), 1, simulated=True)
 
 
+def ranked(rng, n, storage=None):
+    (given, b), ranks = matrix(rng, n, storage), pick(rng, [[1, 0.5], [2, 2, 0.5], [1], [1, 0, 0]])
+    given_w, w = weights(rng, b.shape[1])
+
+    def f(x):
+        best = -np.sort(-x[:, :, None] * b, axis=1)[:, : len(ranks)]
+        return np.einsum("srt,r,t->s", best, ranks[: best.shape[1]], w)
+
+    return Case(smsm.FacilityLocation(given, given_w, ranks=ranks), f)
+
+
 def custom(vectorized, rng, n, storage=None):
     a, offset, size = entries(rng, (n, 3)), pick(rng, [0, 0, 2]), unit(rng)
     f = lambda x: size * (offset + np.sqrt(x @ a[:, 0]) + (x * a[:, 1]).max(axis=-1) + x @ a[:, 2])

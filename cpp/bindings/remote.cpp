@@ -1,4 +1,5 @@
-#include "bindings.hpp"
+#include "estimation/kernels.hpp"
+#include "remote_relaxation.hpp"
 
 // An objective whose evaluators live in other processes, and the evaluator that serves it there.
 // Moves travel as rows of three numbers: the item, what was seen, and the draws.
@@ -84,9 +85,10 @@ class RemoteEvaluator final : public Evaluator {
 class RemoteObjective final : public Objective {
  public:
   RemoteObjective(std::shared_ptr<const Objective> function, py::handle open_session,
-                  double max_outcome, double base_cost)
+                  py::handle open_bound, double max_outcome, double base_cost)
       : function_(std::move(function)),
         open_session_(open_session.is_none() ? py::handle() : open_session),
+        open_bound_(open_bound.is_none() ? py::handle() : open_bound),
         max_outcome_(max_outcome),
         base_cost_(base_cost) {}
 
@@ -126,17 +128,26 @@ class RemoteObjective final : public Objective {
     return value;
   }
 
+  std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
+                                         BoundTarget bounded) const override {
+    return remote_relaxation(open_bound_, size(), drawing, bounded);
+  }
+  std::unique_ptr<Relaxation> scenario_relaxation(const Drawing& drawing) const override {
+    return relaxation(drawing, BoundTarget::kFixedPlans);
+  }
+
  private:
   std::shared_ptr<const Objective> function_;
   py::handle open_session_;
+  py::handle open_bound_;
   double max_outcome_;
   double base_cost_;
 };
 
 struct ShardEvaluator {
   explicit ShardEvaluator(Problem whole) : problem(std::move(whole)) {
-    if (!problem.has_closed_form()) throw py::value_error("the shard has no closed form");
-    evaluator = problem.objective().closed_form(problem.drawing());
+    if (!Kernels(problem).is_exact()) throw py::value_error("the shard has no closed form");
+    evaluator = Kernels(problem).evaluator();
   }
 
   Array<double> answer(Numbers changes, Numbers questions, Call& call) const {
@@ -158,7 +169,7 @@ struct ShardEvaluator {
     for (Index item = 0; item < problem.size(); ++item) {
       if (!evaluator->state(item).absent()) states.push_back({item, evaluator->state(item)});
     }
-    return problem.objective().expected_value(problem.drawing(), states, control);
+    return Kernels(problem).value(states, control);
   }
 
   Problem problem;
@@ -168,12 +179,14 @@ struct ShardEvaluator {
 }  // namespace
 
 void bind_remote(py::module_& module) {
-  module.def("remote_objective",
-             [](const std::shared_ptr<Objective>& function, py::handle open_session,
-                double max_outcome, double base_cost) -> std::shared_ptr<Objective> {
-               return std::make_shared<RemoteObjective>(function, open_session, max_outcome,
-                                                        base_cost);
-             });
+  bind_remote_relaxation(module);
+  module.def(
+      "remote_objective",
+      [](const std::shared_ptr<Objective>& function, py::handle open_session, py::handle open_bound,
+         double max_outcome, double base_cost) -> std::shared_ptr<Objective> {
+        return std::make_shared<RemoteObjective>(function, open_session, open_bound, max_outcome,
+                                                 base_cost);
+      });
   py::class_<ShardEvaluator>(module, "ShardEvaluator")
       .def(py::init<Problem>())
       .def("answer", &ShardEvaluator::answer);

@@ -66,6 +66,7 @@ class ShardedObjective(Objective):
                 )
         self._labels = common_labels(shard.labels for shard in described)
         self._open_session: Callable[[], _Session] | None = None
+        self._open_bound: Callable[[int, bool], _Bound | None] | None = None
         self._set_up(
             n_items=described[0].n_items,
             max_outcome=min(shard.max_outcome for shard in described),
@@ -76,14 +77,16 @@ class ShardedObjective(Objective):
         n_items, max_outcome, base_cost = self._arguments.values()
         self._evaluate = self._cluster.values
         function = _core.custom_objective(self._evaluate, n_items, True, _ROWS_AT_ONCE)
-        self._native = _core.remote_objective(function, self._open_session, max_outcome, base_cost)
+        self._native = _core.remote_objective(
+            function, self._open_session, self._open_bound, max_outcome, base_cost
+        )
 
     def _for_drawing(self, outcomes: Distribution | None, repeats: int) -> Objective:
         drawing = _shards.Drawing(outcomes, repeats)
-        if not all(self._cluster.ask(_shards.has_closed_form, drawing)):
-            return self
         bound = object.__new__(type(self))
-        vars(bound).update(vars(self), _open_session=partial(_Session, self._cluster, drawing))
+        vars(bound).update(vars(self), _open_bound=partial(_Bound.opened, self._cluster, drawing))
+        if all(self._cluster.ask(_shards.has_closed_form, drawing)):
+            bound._open_session = partial(_Session, self._cluster, drawing)
         bound._build()
         return bound
 
@@ -107,14 +110,19 @@ class _Cluster:
     ) -> list[Any]:
         """One round trip: `task(shard, *arguments)` beside each shard."""
         shards = self.shards if of is None else of
+        return self.ask_each(task, shards, [arguments] * len(shards))
+
+    def ask_each(
+        self, task: Callable[..., Any], shards: list[Any], arguments: list[tuple[Any, ...]]
+    ) -> list[Any]:
         # Inside a partial, the arguments are opaque to Dask, which would search them for keys.
-        call = partial(_call, task, arguments)
+        calls = [partial(_call, task, own) for own in arguments]
         # Each trip is a group of its own. Dask places the tasks of a large group with few inputs
         # without regard to where those are, and would move whole shards.
         group = f"smsm-{uuid.uuid4().hex}"
         keys = [(group, position) for position in range(len(shards))]
         try:
-            futures = self.client.map(call, shards, pure=False, key=keys)
+            futures = self.client.map(_apply, calls, shards, pure=False, key=keys)
             self._wait(futures)
             return list(self.client.gather(futures))
         except _cancellations() as error:
@@ -149,6 +157,10 @@ class _Cluster:
 
 def _call(task: Callable[..., Any], arguments: tuple[Any, ...], shard: Objective) -> Any:
     return task(shard, *arguments)
+
+
+def _apply(call: Callable[[Objective], Any], shard: Objective) -> Any:
+    return call(shard)
 
 
 def _cancellations() -> tuple[type[BaseException], ...]:
@@ -191,3 +203,47 @@ class _Session:
                 answers[position] = answer
         total: Floats = np.sum(np.array(answers), axis=0)
         return total
+
+
+class _Bound:
+    """One relaxation on every shard. Their linear bounds add up, and each has its own multipliers."""
+
+    ceilings: Floats
+
+    def __init__(self, cluster: _Cluster, request: _shards.BoundRequest) -> None:
+        self._cluster, self._request = cluster, request
+        self._loaded: list[Any] = [None] * len(cluster.shards)
+        self._ends: Any = None
+
+    @classmethod
+    def opened(
+        cls, cluster: _Cluster, drawing: _shards.Drawing, most_draws: int, of_policies: bool
+    ) -> "_Bound | None":
+        name = uuid.uuid4().hex
+        self = cls(cluster, _shards.BoundRequest(name, drawing, most_draws, of_policies, None, ""))
+        ceilings = self._ask("ceilings", self._loaded)
+        if any(own is None for own in ceilings):
+            return None
+        self.ceilings, self._ends = np.concatenate(ceilings), np.cumsum(list(map(len, ceilings)))
+        return self
+
+    def _ask(self, method: str, arguments: list[Any]) -> list[Any]:
+        requests = [
+            (self._request._replace(method=method, argument=own, loaded=loaded),)
+            for own, loaded in zip(arguments, self._loaded, strict=True)
+        ]
+        return self._cluster.ask_each(_shards.bound, self._cluster.shards, requests)
+
+    def fit(self, items: Floats) -> Floats:
+        self._request = self._request._replace(plan=(plan := items.astype(np.int32)))
+        return np.concatenate(self._ask("fit", [plan] * len(self._loaded)))
+
+    def load(self, multipliers: Floats) -> Floats:
+        self._loaded = [None] * len(self._loaded)
+        answers = self._ask("load", np.split(multipliers, self._ends[:-1]))
+        constants, weights, mended, steps = zip(*answers, strict=True)
+        self._loaded = list(mended)
+        return np.concatenate([[math.fsum(constants)], np.sum(weights, axis=0), *mended, *steps])
+
+    def derivatives(self, draws: Floats) -> Floats:
+        return np.concatenate(self._ask("derivatives", [draws] * len(self._loaded)))

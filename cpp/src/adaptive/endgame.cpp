@@ -1,12 +1,7 @@
 #include "adaptive/endgame.hpp"
 
-#include <map>
-
 namespace smsm {
 namespace {
-
-// A difference below this share of a value is rounding.
-constexpr double kEndgameTie = 1e-13;
 
 // Asking whether a draw fits costs about this share of a case.
 constexpr double kCasesPerQuery = 1.0 / 32;
@@ -55,12 +50,13 @@ class Endgame {
     return count(0, scenarios, cases);
   }
 
-  EndgameMove solve() { return best_move({}, scenarios_); }
+  EndgameMove solve() {
+    const auto value = [this](const Seen& drawn) { return final_value(drawn); };
+    return BackwardInduction(outcomes_, selection_, items_, value, false, control_)
+        .solve(scenarios_);
+  }
 
  private:
-  // The new draws in rising order of their items, each with its item's best new outcome.
-  using Drawn = std::vector<std::pair<Index, double>>;
-
   // Takes from `left` the cases that extend the selection by items from position `first` on.
   bool count(std::size_t first, double cases, double& left) {
     left -= cases;
@@ -75,53 +71,7 @@ class Endgame {
     return left >= 0;
   }
 
-  EndgameMove best_move(const Drawn& drawn, const Items& scenarios) {
-    EndgameMove best;
-    for (std::size_t k = 0; k < items_.size() && !selection_.full(); ++k) {
-      if (!selection_.try_add(items_[k])) continue;
-      const double value = value_of_trying(items_[k], drawn, scenarios);
-      selection_.remove(items_[k]);
-      if (!best.item || value > best.value + kEndgameTie * std::abs(best.value))
-        best = {items_[k], value};
-    }
-    if (!best.item) best.value = final_value(drawn);
-    return best;
-  }
-
-  double value_of_trying(Index item, const Drawn& drawn, const Items& scenarios) {
-    double sum = 0;
-    if (outcomes_.independent()) {
-      for (const Atom& atom : outcomes_.atoms(item))
-        sum += atom.probability * value_after({item, atom.value}, drawn, {});
-      return sum;
-    }
-    std::map<double, std::pair<double, Items>> groups;
-    double total = 0;
-    for (const Index scenario : scenarios) {
-      auto& [chance, members] = groups[outcomes_.scenario_outcome(scenario, item)];
-      chance += outcomes_.scenario_probabilities()[scenario];
-      total += outcomes_.scenario_probabilities()[scenario];
-      members.push_back(scenario);
-    }
-    control_.spend(30 * static_cast<Work>(scenarios.size()));
-    for (const auto& [outcome, group] : groups)
-      sum += group.first * value_after({item, outcome}, drawn, group.second);
-    return sum / total;
-  }
-
-  double value_after(Outcome next, Drawn drawn, const Items& scenarios) {
-    for (auto& [item, best] : drawn) {
-      if (item == next.item) next.value = best = std::max(best, next.value);
-    }
-    const std::pair draw(next.item, next.value);
-    drawn.insert(std::upper_bound(drawn.begin(), drawn.end(), draw), draw);
-    control_.spend(100);
-    if (const auto known = values_.find(drawn); known != values_.end()) return known->second;
-    const double value = best_move(drawn, scenarios).value;
-    return values_[std::move(drawn)] = value;
-  }
-
-  double final_value(const Drawn& drawn) {
+  double final_value(const Seen& drawn) {
     std::vector<Outcome> all = told_;
     for (const auto& draw : drawn) {
       const auto same = [&](const Outcome& seen) { return seen.item == draw.first; };
@@ -142,7 +92,6 @@ class Endgame {
   std::vector<Outcome> told_;
   Items scenarios_;
   Items items_;  // Those that fit at the start.
-  std::map<Drawn, double> values_;
 };
 
 }  // namespace

@@ -1,13 +1,11 @@
 #pragma once
 
 #include "adaptive/policy_state.hpp"
+#include "search/exact/backward_induction.hpp"
 
 namespace smsm {
 
-struct EndgameMove {
-  std::optional<Index> item;  ///< None if nothing fits.
-  double value = 0;           ///< Of the best policy from here.
-};
+using EndgameMove = BackwardInduction::Choice;
 
 /// The best next draw, by backward induction over all that may still be seen, if there are at most
 /// `most_cases` pairs of a set of draws and its outcomes. Each costs one value of the objective.

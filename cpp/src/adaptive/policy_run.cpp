@@ -14,12 +14,12 @@ PolicyRun::PolicyRun(const PolicyBasis& basis, Control& control)
       evaluator_(basis.choosing->evaluator(Use::kPolicy)),
       selection_(problem_, control),
       queue_(problem_.size(), LazyQueue::Weight::kNextDraw, basis.prices),
-      owed_(problem_.include().rbegin(), problem_.include().rend()) {
+      state_(problem_) {
   selection_.add(problem_.include());
 }
 
 std::optional<Index> PolicyRun::ask(Control& control) {
-  if (!owed_.empty()) return owed_.back();
+  if (const auto included = state_.next_included()) return included;
   selection_.charge(control);
   const auto best = queue_.best(*evaluator_, selection_, control);
   return best ? std::optional(best->item) : std::nullopt;
@@ -32,14 +32,11 @@ bool PolicyRun::can_take(Index item, Control& control) {
 
 Index PolicyRun::take(Index item, Control& control) {
   selection_.charge(control);
-  const auto owed = std::find(owed_.rbegin(), owed_.rend(), item);
-  if (owed == owed_.rend()) {
-    selection_.add(item);
-  } else {
-    owed_.erase(std::next(owed).base());
-  }
+  state_.take(item);
+  state_.catch_up(selection_, changes_heard_);
   if (problem_.drawing().repeats == 1) return 0;
-  const auto still_owed = static_cast<Index>(std::count(owed_.begin(), owed_.end(), item));
+  const auto still_owed =
+      static_cast<Index>(std::count(state_.owed().begin(), state_.owed().end(), item));
   return problem_.limit(item) - selection_.room(item) - still_owed - 1;
 }
 
@@ -60,7 +57,7 @@ void PolicyRun::settle(Index item, double outcome, Control& control) {
 }
 
 std::optional<Index> PolicyRun::ask_if_clear(Control& control) {
-  if (!owed_.empty()) return owed_.back();
+  if (const auto included = state_.next_included()) return included;
   selection_.charge(control);
   const auto best = queue_.best(*evaluator_, selection_, control);
   if (!best) return std::nullopt;
@@ -74,19 +71,15 @@ std::optional<Index> PolicyRun::ask_if_clear(Control& control) {
 }
 
 void PolicyRun::skip(Index item) {
-  while (owes(item)) {
-    owed_.erase(std::find(owed_.begin(), owed_.end(), item));
-    selection_.remove(item);
-    queue_.reopen();
-  }
-  selection_.withdraw(item);
+  const bool was_included = state_.skip(item);
+  state_.catch_up(selection_, changes_heard_);
   // What was held back for this item may now be free for others.
-  if (!problem_.constraint().minimums().empty()) queue_.reopen();
+  if (was_included || !problem_.constraint().minimums().empty()) queue_.reopen();
 }
 
 Items PolicyRun::fitting(const Items& items, Control& control) {
   selection_.charge(control);
-  Items owed = owed_;
+  Items owed = state_.owed();
   Items kept;
   const std::size_t taken = selection_.items().size();
   for (const Index item : items) {
@@ -114,7 +107,8 @@ void PolicyRun::restart(const PolicyRun& start, Control& control) {
   selection_.clear();
   selection_.add(problem_.include());
   queue_ = start.queue_;
-  owed_ = start.owed_;
+  state_ = start.state_;
+  changes_heard_ = 0;
   control.spend(problem_.size());
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "adaptive/policy_basis.hpp"
+#include "adaptive/policy_state.hpp"
 #include "greedy/lazy_queue.hpp"
 
 namespace smsm {
@@ -33,7 +34,9 @@ class PolicyRun {
   Items fitting(const Items& items, Control& control);
 
   /// Whether some included draw of the item is still to be taken.
-  bool owes(Index item) const { return std::find(owed_.begin(), owed_.end(), item) != owed_.end(); }
+  bool owes(Index item) const {
+    return std::count(state_.owed().begin(), state_.owed().end(), item) > 0;
+  }
 
   /// Goes back to the start, with the gains that `start` knows there.
   void restart(const PolicyRun& start, Control& control);
@@ -52,7 +55,8 @@ class PolicyRun {
   std::unique_ptr<Evaluator> evaluator_;
   Selection selection_;  // Holds the included items from the start, so that none is crowded out.
   LazyQueue queue_;
-  Items owed_;  // The included draws still to take, last first.
+  PolicyState state_;
+  std::size_t changes_heard_ = 0;  // By the selection.
   bool settled_any_ = false;
   bool met_a_tie_ = false;
   double highest_priority_ = 0;

@@ -25,6 +25,10 @@ std::optional<PolicyState::Pending> PolicyState::take_pending(Index item) {
 
 bool PolicyState::tell(Index item, double outcome) {
   told_.push_back({item, outcome});
+  return take(item);
+}
+
+bool PolicyState::take(Index item) {
   const std::optional<Pending> pending = take_pending(item);
   const bool included = pending ? pending->included : take_included(item);
   if (!included) edits_.emplace_back(Edit::kAdd, item);
@@ -76,14 +80,20 @@ std::optional<Index> PolicyState::next_included() const {
   return included_.empty() ? std::nullopt : std::optional(included_.back());
 }
 
-Selection PolicyState::selection(Control& control) const {
-  Selection selection(*problem_, control);
-  selection.add(problem_->include());
-  for (const auto& [edit, item] : edits_) {
+void PolicyState::catch_up(Selection& selection, std::size_t& heard) const {
+  for (; heard < edits_.size(); ++heard) {
+    const auto [edit, item] = edits_[heard];
     if (edit == Edit::kAdd) selection.add(item);
     if (edit == Edit::kRemove) selection.remove(item);
     if (edit == Edit::kWithdraw) selection.withdraw(item);
   }
+}
+
+Selection PolicyState::selection(Control& control) const {
+  Selection selection(*problem_, control);
+  selection.add(problem_->include());
+  std::size_t heard = 0;
+  catch_up(selection, heard);
   for (const Pending& draw : pending_) {
     if (!draw.included) selection.add(draw.item);
   }

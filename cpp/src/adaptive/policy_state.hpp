@@ -12,6 +12,8 @@ class PolicyState {
 
   /// Each of these returns whether it concerned a committed draw.
   bool tell(Index item, double outcome);
+  /// What `tell` does to the limits alone.
+  bool take(Index item);
   bool skip(Index item);
   bool hold(Index item);
   /// Returns whether the draw stays committed, because it is included.
@@ -23,11 +25,16 @@ class PolicyState {
   /// The draws that will be taken whatever comes: those that are included or pending.
   Items committed() const;
   bool has_pending() const { return !pending_.empty(); }
+  /// The included draws that are neither told nor pending, last first.
+  const Items& owed() const { return included_; }
   /// The next included draw that is neither told nor pending.
   std::optional<Index> next_included() const;
 
   /// The draws told and committed, with the skipped items withdrawn.
   Selection selection(Control& control) const;
+  /// Brings a selection up to date that has heard of so many changes, and counts them on. It leaves
+  /// out the pending draws. Nothing else charges a policy's limits.
+  void catch_up(Selection& selection, std::size_t& heard) const;
   /// An evaluator that has observed what was told.
   std::unique_ptr<Evaluator> evaluator(const Expectations& expectations, Control& control) const;
 

@@ -4,11 +4,13 @@
 
 #include "bounds/region.hpp"
 #include "estimation/kernels.hpp"
+#include "objectives/common/native_relaxation.hpp"
 
 namespace smsm {
 namespace {
 
 constexpr int kTermPrefixes = 3;
+constexpr double kLeastSteps = 8;  // For a relaxation to be of use.
 
 class GainRelaxation final : public Relaxation {
  public:
@@ -79,13 +81,17 @@ std::unique_ptr<Relaxation> gain_relaxation(GainLimits limits, BoundTarget bound
 }
 
 LinearBounds linear_bounds(const Expectations& expectations, BoundTarget bounded, const Items& plan,
-                           Control& control) {
+                           double work, Control& control) {
   const Problem& problem = expectations.problem();
   const Terms terms = terms_of(problem.objective());
-  if (terms.size() == 1) return {Kernels(problem).relaxation(bounded)};
+  const auto affordable = [&](const Problem& part) {
+    std::unique_ptr<Relaxation> own = Kernels(part).relaxation(bounded);
+    return own && keep_steps_within(*own, work / kLeastSteps) ? std::move(own) : nullptr;
+  };
+  if (terms.size() == 1) return {affordable(problem)};
   std::vector<std::unique_ptr<Relaxation>> parts;
   for (const Sum::Term& term : terms)
-    parts.push_back(Kernels(problem.with_objective(term.objective)).relaxation(bounded));
+    parts.push_back(affordable(problem.with_objective(term.objective)));
   if (std::count(parts.begin(), parts.end(), nullptr) == static_cast<std::ptrdiff_t>(parts.size()))
     return {};
 

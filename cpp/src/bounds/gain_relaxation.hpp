@@ -14,9 +14,10 @@ struct LinearBounds {
   double confidence = 1;
 };
 
-/// The objective's own relaxation. In a sum, a term without one gets that of its gains around
-/// `plan`. It is null if no term has one, since `general_bounds` then does as well.
+/// The objective's own relaxation, if `work` pays for a few of its steps. In a sum, a term without
+/// one gets that of its gains around `plan`. It is null if no term has one, since `general_bounds`
+/// then does as well.
 LinearBounds linear_bounds(const Expectations& expectations, BoundTarget bounded, const Items& plan,
-                           Control& control);
+                           double work, Control& control);
 
 }  // namespace smsm

@@ -1,5 +1,7 @@
 #include "bounds/general_bounds.hpp"
 
+#include "bounds/gain_relaxation.hpp"
+
 namespace smsm {
 namespace {
 

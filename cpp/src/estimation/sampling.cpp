@@ -16,6 +16,10 @@ constexpr double kSearchBytes = 256e6;
 constexpr double kBatchBytes = 32e6;
 constexpr Index kLargestBatch = 8192;
 
+// The standard error of a smaller sample is unreliable, so a value gets this long to reach it.
+constexpr std::int64_t kTrustedSamples = 128;
+constexpr double kSecondsForATrustedSample = 0.001;
+
 // A whole greedy run on the search sample costs about this, unless the sample would be tiny.
 constexpr double kGreedyWork = 6e8;
 
@@ -368,12 +372,16 @@ Measurement measure(const Problem& problem, const Request& request, Control& con
   // Batches start small, so that even a tight deadline leaves a sample.
   Measurement total{false, {}, std::vector<Moments>(request.items.size())};
   std::int64_t done = 0;
+  const double grace = control.elapsed() + kSecondsForATrustedSample;
   try {
     for (std::uint64_t number = 0; done < request.samples; ++number) {
       const auto size =
           static_cast<Index>(std::min({8 + 3 * done, std::int64_t{batch}, request.samples - done}));
-      const Control::ScopedTimeLimit first(
-          control, done == 0 && request.items.empty() ? kInfinity : control.time_limit());
+      const double owed = !request.items.empty()   ? 0
+                          : done == 0              ? kInfinity
+                          : done < kTrustedSamples ? grace
+                                                   : 0;
+      const Control::ScopedTimeLimit first(control, std::max(control.time_limit(), owed));
       control.report("sampling", static_cast<double>(done), static_cast<double>(request.samples));
       add_sample(problem, random_sample(problem, request.stream.fork(number), size, copies),
                  SampledEvaluator::kFewAtoms, request.states, request.items, total, control);

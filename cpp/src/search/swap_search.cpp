@@ -212,7 +212,9 @@ bool SwapSearch::resample_shortlist(std::size_t slot, Heat heat) {
   double highest = score(pick, lost);
   Index* chosen = &pick;
   for (Index& candidate : shortlists_[slot]) {
-    const double own = score(candidate, neighborhood_->gain(candidate, *control_));
+    // A sample has no outcome for a draw past an item's limit.
+    const bool has_room = selection_.room(item(candidate)) > 0;
+    const double own = score(candidate, has_room ? neighborhood_->gain(candidate, *control_) : 0);
     if (own <= highest || !can_add(candidate)) continue;
     highest = own;
     chosen = &candidate;

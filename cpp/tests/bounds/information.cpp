@@ -1,5 +1,6 @@
-#include "bounds/frank_wolfe.hpp"
+#include "bounds/volume.hpp"
 #include "cases.hpp"
+#include "objectives/common/concave_extension.hpp"
 #include "objectives/common/neighborhood.hpp"
 
 namespace smsm::testing {
@@ -75,13 +76,14 @@ TEST_CASE("every tangent of a majorant lies above every plan, and so does every 
     const double best = *std::max_element(values.begin(), values.end());
     const auto extension =
         field.objective->concave_extension(problem.drawing(), BoundTarget::kFixedPlans);
-    for (const auto& majorant : extension->majorants) {
-      FrankWolfe method(problem, *majorant, plans.back(), control);
-      double bound = kInfinity;
-      for (int step = 0; step < 30; ++step) bound = std::min(bound, method.step(control));
-      CHECK(bound >= best);
-      CHECK(bound < kInfinity);
+    VolumeAlgorithm volume(
+        problem, field.objective->relaxation(problem.drawing(), BoundTarget::kFixedPlans));
+    volume.start(Region::whole(problem, control), volume.fit(plans.back(), control), control);
+    for (int step = 0; step < 30; ++step) volume.step(volume.bound() - 0.99 * best, control);
+    CHECK(volume.bound() >= best);
+    CHECK(volume.bound() < kInfinity);
 
+    for (const auto& majorant : extension->majorants) {
       // At a plan the tangents come to touch, so that only the allowance for rounding is left.
       std::vector<double> draws(kItems);
       std::vector<double> weights(kItems);

@@ -3,6 +3,7 @@
 #include "bounds/dualized_constraints.hpp"
 #include "bounds/lagrangian_dual.hpp"
 #include "cases.hpp"
+#include "estimation/kernels.hpp"
 
 namespace smsm::testing {
 
@@ -57,13 +58,17 @@ TEST_CASE("among many items, the linear oracle takes what a full sort would") {
   }
 }
 
+std::unique_ptr<Relaxation> relaxation_of(const Problem& problem) {
+  return priced_relaxation(problem, Kernels(problem).relaxation(BoundTarget::kFixedPlans));
+}
+
 TEST_CASE("the Lagrangian bound holds at every step, also on a small core") {
   for_each_case([](Case& known, Control& control) {
     DualParameters parameters;
     parameters.least_core = 3;
     parameters.core_per_pick = 0;
     const double best = known.best_value();
-    LagrangianDual dual(known.problem, priced_relaxation(known.problem, BoundTarget::kFixedPlans),
+    LagrangianDual dual(known.problem, relaxation_of(known.problem),
                         Region::whole(known.problem, control), {}, 0, parameters, control);
     for (int step = 0; step < 300; ++step) {
       dual.run(0.98 * best, 0, control.work() + 1, control);
@@ -82,7 +87,7 @@ TEST_CASE("the volume algorithm reaches the value of the linear program") {
   const Problem problem(std::make_shared<Coverage>(Matrix::dense(cycle, 5, 5)), nullptr,
                         std::make_shared<Budget>(std::vector<double>(5, 1), 2.2));
   Control control(1);
-  VolumeAlgorithm volume(problem, priced_relaxation(problem, BoundTarget::kFixedPlans));
+  VolumeAlgorithm volume(problem, relaxation_of(problem));
   volume.start(Region::whole(problem, control), volume.fit({0, 2}, control), control);
   for (int step = 0; step < 500; ++step) volume.step(volume.bound() - 4, control);
   CHECK(volume.bound() == doctest::Approx(4.4).epsilon(1e-4));

@@ -15,8 +15,8 @@ from .._model.distributions import Distribution
 from .._model.objectives.base import Objective
 from .._model.problem import Problem
 
-# A shard keeps the evaluators that were used last. Any other is rebuilt when it is next needed.
-_KEPT_EVALUATORS = 4
+# A shard keeps the evaluators and bounds that were used last. Any other is rebuilt when needed.
+_KEPT_SESSIONS = 6
 
 _lock = threading.Lock()
 
@@ -32,8 +32,8 @@ class Drawing(NamedTuple):
     outcomes: Distribution | None
     repeats: int
 
-    def problem(self, shard: Objective) -> Problem:
-        return Problem(shard, self.outcomes, repeats=self.repeats)
+    def problem(self, shard: Objective, most_draws: int | None = None) -> Problem:
+        return Problem(shard, self.outcomes, most_draws, repeats=self.repeats)
 
 
 @dataclass
@@ -58,12 +58,23 @@ def has_closed_form(shard: Objective, drawing: Drawing) -> bool:
     return drawing.problem(shard)._native.has_closed_form()
 
 
+def _take(shard: Objective, session: str) -> Any:
+    """It is taken out while in use, so a task that is retried cannot apply its changes twice."""
+    with _lock:
+        return vars(shard).setdefault("_sessions", OrderedDict()).pop(session, None)
+
+
+def _keep(shard: Objective, session: str, state: Any) -> None:
+    with _lock:
+        kept = vars(shard)["_sessions"]
+        kept[session] = state
+        while len(kept) > _KEPT_SESSIONS:
+            kept.popitem(last=False)
+
+
 def answer(shard: Objective, request: Request) -> Floats | None:
     """The gains and then the value, or `None` if this worker lacks the state to go on from."""
-    with _lock:
-        kept = vars(shard).setdefault("_sessions", OrderedDict())
-        # It is taken out while in use, so a task that is retried cannot apply its changes twice.
-        problem, evaluator, applied = kept.pop(request.session, (None, None, -1))
+    problem, evaluator, applied = _take(shard, request.session) or (None, None, -1)
     if request.drawing is not None:
         problem, applied = request.drawing.problem(shard), 0
         evaluator = _core.ShardEvaluator(problem._native)
@@ -71,11 +82,36 @@ def answer(shard: Objective, request: Request) -> Floats | None:
         return None
     with Call(progress=False) as call:
         numbers: Floats = evaluator.answer(request.changes, request.questions, call)
-    with _lock:
-        kept[request.session] = (problem, evaluator, applied + len(request.changes))
-        while len(kept) > _KEPT_EVALUATORS:
-            kept.popitem(last=False)
+    _keep(shard, request.session, (problem, evaluator, applied + len(request.changes)))
     return numbers
+
+
+class BoundRequest(NamedTuple):
+    """A call of a shard's relaxation, and all that it takes to build that again."""
+
+    session: str
+    drawing: Drawing
+    most_draws: int
+    of_policies: bool
+    plan: Any
+    method: str
+    argument: Any = None
+    loaded: Floats | None = None
+
+
+def bound(shard: Objective, request: BoundRequest) -> Any:
+    with Call(progress=False) as call:
+        if (state := _take(shard, request.session)) is None:
+            problem = request.drawing.problem(shard, request.most_draws)
+            state = problem, _core.ShardRelaxation(problem._native, request.of_policies)
+            if request.plan is not None:
+                state[1].fit(request.plan, call)
+            if request.loaded is not None:
+                state[1].load(request.loaded, call)
+        arguments = () if request.argument is None else (request.argument, call)
+        result = getattr(state[1], request.method)(*arguments)
+    _keep(shard, request.session, state)
+    return result
 
 
 def values(shard: Objective, rows: Any) -> Floats:

@@ -20,9 +20,6 @@ class ConcaveMajorant {
 
   /// About the work of a call.
   virtual Work tangent_work() const = 0;
-
-  /// Whether it also lies above the value of a policy that makes those draws on average.
-  virtual bool bounds_policies() const = 0;
 };
 
 /// An objective's concave majorants. Which of them is tightest depends on the instance.

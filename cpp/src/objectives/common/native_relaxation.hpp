@@ -12,7 +12,15 @@ class NativeRelaxation : public Relaxation {
 
   /// True only if exchanging the two items leaves every plan's expected value as it is.
   virtual bool interchangeable(Index /*first*/, Index /*second*/) const { return false; }
+  /// For one whose step can take far more than a pass. It returns false if it cannot do with so
+  /// little.
+  virtual bool keep_steps_within(double /*work*/) { return true; }
 };
+
+inline bool keep_steps_within(Relaxation& relaxation, double work) {
+  auto* native = dynamic_cast<NativeRelaxation*>(&relaxation);
+  return native == nullptr || native->keep_steps_within(work);
+}
 
 inline bool interchangeable(const Relaxation& relaxation, Index first, Index second) {
   const auto* native = dynamic_cast<const NativeRelaxation*>(&relaxation);

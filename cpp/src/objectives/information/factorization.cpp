@@ -40,8 +40,6 @@ class FactorizationMajorant final : public ConcaveMajorant {
       variances_.push_back(sensors_.covariance.at(static_cast<Index>(site), site) / sensors_.noise);
   }
 
-  bool bounds_policies() const override { return true; }
-
   Work tangent_work() const override {
     const auto n = static_cast<double>(sensors_.size());
     const auto rank = static_cast<double>(sensors_.most_picked);

@@ -22,10 +22,8 @@ constexpr double kRidge = 1e-6;
 // Jensen's inequality can only raise the value.
 class LinxMajorant final : public ConcaveMajorant {
  public:
-  LinxMajorant(Sensors sensors, bool all_or_nothing)
-      : sensors_(std::move(sensors)), size_(sensors_.size()), all_or_nothing_(all_or_nothing) {}
+  explicit LinxMajorant(Sensors sensors) : sensors_(std::move(sensors)), size_(sensors_.size()) {}
 
-  bool bounds_policies() const override { return all_or_nothing_; }
   Work tangent_work() const override {
     return dense_work(4 * std::pow(static_cast<double>(size_ + 8), 3));
   }
@@ -99,7 +97,6 @@ class LinxMajorant final : public ConcaveMajorant {
 
   Sensors sensors_;
   std::size_t size_;
-  bool all_or_nothing_;
   Dense columns_;   // C.
   Dense picked_;    // Row j is T c_j.
   Dense left_out_;  // Row j is T e_j.
@@ -107,8 +104,8 @@ class LinxMajorant final : public ConcaveMajorant {
 
 }  // namespace
 
-std::unique_ptr<ConcaveMajorant> linx_majorant(Sensors sensors, bool all_or_nothing) {
-  return std::make_unique<LinxMajorant>(std::move(sensors), all_or_nothing);
+std::unique_ptr<ConcaveMajorant> linx_majorant(Sensors sensors) {
+  return std::make_unique<LinxMajorant>(std::move(sensors));
 }
 
 }  // namespace smsm

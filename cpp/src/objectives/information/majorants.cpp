@@ -47,6 +47,13 @@ class TangentRelaxation final : public NativeRelaxation {
 
   const std::vector<double>& ceilings() const override { return ceilings_; }
 
+  // A second majorant is the costlier one.
+  bool keep_steps_within(double work) override {
+    while (!majorants_.empty() && static_cast<double>(majorants_.back()->tangent_work()) > work)
+      majorants_.pop_back();
+    return !majorants_.empty();
+  }
+
   void fit(Span<const Index> plan, double* multipliers, Control& /*control*/) override {
     std::fill_n(multipliers, ceilings_.size(), 0);
     for (const Index item : plan) ++multipliers[item];
@@ -95,8 +102,7 @@ class TangentRelaxation final : public NativeRelaxation {
 
  private:
   static constexpr int kLoadsInARace = 24;
-  const double kCurvature =
-      getenv("KC") ? atof(getenv("KC")) : 0.5;  // As a share of a pick's mean weight.
+  static constexpr double kCurvature = 0.5;  // As a share of a pick's mean weight.
 
   std::vector<std::unique_ptr<ConcaveMajorant>> majorants_;
   std::vector<double> alone_;
@@ -142,7 +148,7 @@ std::unique_ptr<ConcaveExtension> InformationGain::concave_extension(const Drawi
   extension->majorants.push_back(factorization_majorant(sensors));
   if (outcomes.independent() && drawing.repeats == 1 && (for_plans || all_or_nothing) &&
       sensors.size() <= std::min(kMostLinxSites, kMostLinxSitesForPick * most_picked)) {
-    extension->majorants.push_back(linx_majorant(std::move(sensors), all_or_nothing));
+    extension->majorants.push_back(linx_majorant(std::move(sensors)));
   }
   return extension;
 }

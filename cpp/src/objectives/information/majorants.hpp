@@ -27,7 +27,7 @@ inline double rounding_error(std::size_t terms) {
 std::unique_ptr<ConcaveMajorant> factorization_majorant(Sensors sensors);
 
 /// For independent outcomes and one draw of a site at most. It bounds policies if each site has
-/// only one outcome above zero, which `all_or_nothing` tells.
-std::unique_ptr<ConcaveMajorant> linx_majorant(Sensors sensors, bool all_or_nothing);
+/// only one outcome above zero.
+std::unique_ptr<ConcaveMajorant> linx_majorant(Sensors sensors);
 
 }  // namespace smsm

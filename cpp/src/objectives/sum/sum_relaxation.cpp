@@ -32,6 +32,11 @@ class SumRelaxation final : public NativeRelaxation {
     return std::make_unique<SumRelaxation>(sum_, std::move(copies), held_);
   }
 
+  bool keep_steps_within(double work) override {
+    return std::all_of(parts_.begin(), parts_.end(),
+                       [&](const auto& part) { return smsm::keep_steps_within(*part, work); });
+  }
+
   bool interchangeable(Index first, Index second) const override {
     bool alike = sum_.terms_of(first) == sum_.terms_of(second);
     for (auto [k, end] = sum_.terms_of(first); alike && k < end; ++k)

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "estimation/sampling.hpp"
-#include "model/selection.hpp"
+#include "search/exact/backward_induction.hpp"
 #include "support/checks.hpp"
 #include "support/compensated_sum.hpp"
 
@@ -21,18 +21,6 @@ constexpr double kTie = 4e-15;
 
 // The recursion goes one level down for each draw.
 constexpr Index kMostEnumeratedDraws = 500;
-
-// Drawn items in rising order, once for each draw, each with its best outcome so far.
-using Seen = std::vector<std::pair<Index, double>>;
-
-Seen with_draw(Seen seen, Index item, double outcome) {
-  for (auto& [other, best] : seen) {
-    if (other == item) outcome = best = std::max(best, outcome);
-  }
-  seen.insert(std::upper_bound(seen.begin(), seen.end(), std::pair(item, outcome)),
-              {item, outcome});
-  return seen;
-}
 
 void require_decided(const Selection& selection) {
   if (selection.undecided() == 0) return;
@@ -186,74 +174,6 @@ class PlanEnumerator {
   EnumeratedPlan best_{{}, -kInfinity};
 };
 
-// Backward induction over what has been seen. Included items come first, which loses nothing.
-class PolicyEnumerator {
- public:
-  PolicyEnumerator(const Problem& problem, Control& control)
-      : problem_(problem),
-        control_(control),
-        selection_(problem, control),
-        known_(problem, control) {}
-
-  double run() {
-    // A policy meets only what some plan can, and listing the plans asks for those in batches.
-    PlanEnumerator(problem_, known_, control_).run();
-    const Span<const double> chances = problem_.outcomes().scenario_probabilities();
-    Items scenarios;
-    for (Index scenario = 0; scenario < static_cast<Index>(chances.size()); ++scenario) {
-      if (chances[scenario] > 0) scenarios.push_back(scenario);
-    }
-    const double best = worth({}, scenarios);
-    require_decided(selection_);
-    return best;
-  }
-
- private:
-  // `scenarios` are those that match `seen`, or none if the items are independent.
-  double worth(const Seen& seen, const Items& scenarios) {
-    control_.spend(500);
-    if (const auto known = worths_.find(seen); known != worths_.end()) return known->second;
-    const Items& include = problem_.include();
-    if (seen.size() < include.size())
-      return worths_[seen] = worth_of_trying(include[seen.size()], seen, scenarios);
-    double best = known_.at(seen);
-    for (Index item = 0; item < problem_.size() && !selection_.full(); ++item) {
-      if (selection_.can_add(item)) best = std::max(best, worth_of_trying(item, seen, scenarios));
-    }
-    return worths_[seen] = best;
-  }
-
-  double worth_of_trying(Index item, const Seen& seen, const Items& scenarios) {
-    const Distribution& outcomes = problem_.outcomes();
-    selection_.add(item);
-    double sum = 0;
-    for (const Atom& atom : outcomes.atoms(item)) {
-      sum += atom.probability * worth(with_draw(seen, item, atom.value), {});
-    }
-    std::map<double, Items> matching;
-    for (const Index scenario : scenarios)
-      matching[outcomes.scenario_outcome(scenario, item)].push_back(scenario);
-    for (const auto& [outcome, group] : matching) {
-      sum += chance_of(group) / chance_of(scenarios) * worth(with_draw(seen, item, outcome), group);
-    }
-    selection_.remove(item);
-    return sum;
-  }
-
-  double chance_of(const Items& scenarios) const {
-    double sum = 0;
-    for (const Index scenario : scenarios)
-      sum += problem_.outcomes().scenario_probabilities()[scenario];
-    return sum;
-  }
-
-  const Problem& problem_;
-  Control& control_;
-  Selection selection_;
-  KnownValues known_;
-  std::map<Seen, double> worths_;
-};
-
 Index largest_plan(const Problem& problem, Control& control) {
   const Constraint& constraint = problem.constraint();
   const Index most = problem.drawing().most_draws;
@@ -356,8 +276,25 @@ std::vector<double> enumerated_prefix_values(const Problem& problem, const Items
   return PlanEnumerator(problem, known, control).prefix_values(items);
 }
 
+// Included items come first, which loses nothing.
 double best_policy_value(const Problem& problem, Control& control) {
-  return PolicyEnumerator(problem, control).run();
+  // A policy meets only what some plan can, and listing the plans asks for those in batches.
+  KnownValues known(problem, control);
+  PlanEnumerator(problem, known, control).run();
+  const Span<const double> chances = problem.outcomes().scenario_probabilities();
+  Items scenarios;
+  for (Index scenario = 0; scenario < static_cast<Index>(chances.size()); ++scenario) {
+    if (chances[scenario] > 0) scenarios.push_back(scenario);
+  }
+  Items items(problem.size());
+  std::iota(items.begin(), items.end(), 0);
+  Selection selection(problem, control);
+  BackwardInduction induction(
+      problem.outcomes(), selection, std::move(items),
+      [&](const Seen& seen) { return known.at(seen); }, true, control);
+  const double best = induction.solve(scenarios, problem.include()).value;
+  require_decided(selection);
+  return best;
 }
 
 }  // namespace smsm

@@ -21,6 +21,7 @@ class DualStage : public Stage {
   Findings prepare(const SearchState& state, Control& /*control*/) override {
     incumbent_ = state.incumbent();
     exact_ = state.exact;
+    budget_ = std::max(state.budget(), state.default_work);
     if (!tried_ && state.greedy()) anchor_ = state.greedy()->items;
     return {};
   }
@@ -28,7 +29,7 @@ class DualStage : public Stage {
   void run(Work work_limit, Control& control) final {
     const Work before = control.work();
     if (!std::exchange(tried_, true)) {
-      LinearBounds linear = linear_bounds(expectations_, bounded_, anchor_, control);
+      LinearBounds linear = linear_bounds(expectations_, bounded_, anchor_, budget_, control);
       confidence_ = linear.confidence;
       auto relaxation = priced_relaxation(problem_, std::move(linear.relaxation));
       if (!relaxation) return;
@@ -61,6 +62,7 @@ class DualStage : public Stage {
   const DualParameters& parameters_;
   BoundTarget bounded_;
   Incumbent incumbent_;
+  double budget_ = 0;
   bool exact_ = false;
   bool tried_ = false;
 };

@@ -16,7 +16,6 @@ Stages continuous_start_stages(const SearchState& state);
 Stages plan_dual_stages(const SearchState& state);
 Stages policy_dual_stages(const SearchState& state);
 Stages rounding_stages(const SearchState& state);
-Stages concave_stages(const SearchState& state);
 Stages dive_stages(const SearchState& state);
 Stages tree_stages(const SearchState& state);
 Stages enumeration_stages(const SearchState& state);
@@ -41,7 +40,6 @@ inline constexpr std::array kStageKinds{
     StageKind{"bounding plans", 4, plan_dual_stages},
     StageKind{"bounding policies", 1, policy_dual_stages},
     StageKind{"rounding", 4, rounding_stages},
-    StageKind{"bounding by a concave relaxation", 4, concave_stages},
     StageKind{"diving", 1, dive_stages},
     StageKind{"branch and bound", 2, tree_stages},
     StageKind{"enumeration", 1, enumeration_stages},
