@@ -17,6 +17,7 @@ UTILITIES = {
     "log": np.log1p,
     "exponential": lambda z: -np.expm1(-z),
     "capped": lambda z: np.minimum(z, 1),
+    "share": lambda z: z / (1 + z),
 }
 
 
@@ -219,6 +220,7 @@ OBJECTIVES = {
     "costs": costs,
     "linear": linear,
     **{name: partial(concave, name) for name in UTILITIES},
+    "ranked": ranked,
     "information": information,
     "cascade": partial(influence, "ic"),
     "threshold": partial(influence, "lt"),

@@ -71,7 +71,7 @@ std::shared_ptr<const Distribution> summarized_outcomes(const Problem& problem,
 PolicyBasis policy_basis(const Problem& problem, const Options& options, Control& control) {
   const auto truth = [&] {
     const Control::ScopedTimeLimit part(control, kSurrogateShare * control.time_limit());
-    return expectations_for(problem, options, control);
+    return expectations_for(problem, Use::kPolicy, options, control);
   }();
   const NoTimeLimit whole(control);
   PolicyBasis basis{truth, truth, budget_prices(problem)};

@@ -131,12 +131,12 @@ std::shared_ptr<const Expectations> direct_expectations(const Problem& problem,
   return std::make_shared<SampledExpectations>(problem, options);
 }
 
-std::shared_ptr<const Expectations> choose_expectations(const Problem& problem,
+std::shared_ptr<const Expectations> choose_expectations(const Problem& problem, Use use,
                                                         const Options& options,
                                                         const Chooser& choose, Control& control) {
   require_valid(options);
   if (problem.objective().simulated())
-    return surrogate_expectations(problem, options, choose, control);
+    return surrogate_expectations(problem, use, options, choose, control);
   return direct_expectations(problem, options);
 }
 

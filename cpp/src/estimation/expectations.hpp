@@ -48,6 +48,8 @@ class Expectations {
 
   /// What algorithms choose on. A simulated objective has its surrogate here.
   const Problem& problem() const { return problem_; }
+  /// The problem whose values and bounds are wanted.
+  virtual const Problem& truth() const { return problem_; }
   /// The seed, and the size of the samples on `problem`.
   const Options& options() const { return options_; }
 
@@ -100,7 +102,7 @@ struct ValuedPlan {
 using Chooser = std::function<ValuedPlan(const Expectations&, Control&)>;
 
 /// The one place that decides. Only a simulated objective needs `choose`, or takes any time.
-std::shared_ptr<const Expectations> choose_expectations(const Problem& problem,
+std::shared_ptr<const Expectations> choose_expectations(const Problem& problem, Use use,
                                                         const Options& options,
                                                         const Chooser& choose, Control& control);
 

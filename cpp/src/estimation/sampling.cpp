@@ -118,7 +118,9 @@ Index search_samples(const Problem& problem, Use use, const Options& options) {
       passes * static_cast<double>(problem.objective().gain_work() + 50) * (problem.size() + 1);
   const double most = problem.objective().native() ? 2048 : 1024;
   const auto by_work = static_cast<Index>(std::clamp(kGreedyWork / work, 64.0, most));
-  return std::min(by_work, affordable_samples(problem, use));
+  // States that outgrow the caches cost far more than their gains' work.
+  const Index room = affordable_samples(problem, use);
+  return std::min({by_work, room, use == Use::kPolicy ? room : std::max(room / 6, 256)});
 }
 
 // The objective's own evaluator over all scenarios, or null.

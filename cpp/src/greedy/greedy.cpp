@@ -109,13 +109,13 @@ GreedyPlan best_first(const Expectations& expectations, const Items& items, Cont
   return plan;
 }
 
-std::shared_ptr<const Expectations> expectations_for(const Problem& problem, const Options& options,
-                                                     Control& control) {
+std::shared_ptr<const Expectations> expectations_for(const Problem& problem, Use use,
+                                                     const Options& options, Control& control) {
   const auto choose = [](const Expectations& trial, Control& own) {
     GreedyPlan plan = greedy(trial, own);
     return ValuedPlan{std::move(plan.items), plan.value};
   };
-  return choose_expectations(simplified(problem, control), options, choose, control);
+  return choose_expectations(simplified(problem, control), use, options, choose, control);
 }
 
 }  // namespace smsm

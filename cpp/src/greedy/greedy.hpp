@@ -61,7 +61,7 @@ GreedyPlan greedy(const Expectations& expectations, Control& control);
 GreedyPlan best_first(const Expectations& expectations, const Items& items, Control& control);
 
 /// `choose_expectations` for algorithms that begin with greedy's plan.
-std::shared_ptr<const Expectations> expectations_for(const Problem& problem, const Options& options,
-                                                     Control& control);
+std::shared_ptr<const Expectations> expectations_for(const Problem& problem, Use use,
+                                                     const Options& options, Control& control);
 
 }  // namespace smsm

@@ -1,9 +1,13 @@
 #include "presolve/simplified.hpp"
 
+#include <optional>
+#include <set>
+
 #include "objectives/common/sparse_rows.hpp"
 #include "objectives/concave/utility.hpp"
 #include "smsm/objectives/coverage.hpp"
 #include "smsm/objectives/facility_location.hpp"
+#include "smsm/objectives/ranked_facility_location.hpp"
 
 namespace smsm {
 namespace {
@@ -22,24 +26,40 @@ bool succeeds_or_fails(const Problem& problem) {
   return true;
 }
 
-// `chance(target, entry)` is that of covering, or NaN if the term is no coverage after all. The
-// weights are read last.
+// The matrix with `convert(target, entry)` for each entry, or nothing if one of those is NaN, or if
+// a large dense matrix would take more room than it does now.
+template <class Convert>
+std::optional<Matrix> converted(const Matrix& matrix, const Convert& convert, Control& control) {
+  constexpr std::size_t kFewEntries = 1'000'000;
+  std::size_t count = 0;
+  bool fits = true;
+  for (Index item = 0; item < matrix.rows() && fits; ++item) {
+    matrix.for_each_in_row(item, [&](std::size_t t, double entry) {
+      fits = fits && (entry == 0 || !std::isnan(convert(t, entry)));
+      count += entry > 0 ? 1 : 0;
+    });
+    fits = fits && (!matrix.is_dense() || count <= std::max(kFewEntries, matrix.entries() / 16));
+    control.spend(8 * row_work(matrix, item));
+  }
+  if (!fits) return std::nullopt;
+  SparseRows rows;
+  for (Index item = 0; item < matrix.rows(); ++item) {
+    matrix.for_each_in_row(item, [&](std::size_t t, double entry) {
+      if (entry == 0 || convert(t, entry) == 0) return;
+      rows.indices.push_back(static_cast<Index>(t));
+      rows.values.push_back(convert(t, entry));
+    });
+    rows.end_row();
+  }
+  return rows.as_matrix(matrix.columns());
+}
+
+// `chance(target, entry)` is that of covering. The weights are read last.
 template <class Chance>
 std::shared_ptr<const Objective> as_coverage(const Matrix& matrix, const Chance& chance,
                                              const std::vector<double>& weights, Control& control) {
-  SparseRows rows;
-  bool fits = true;
-  for (Index item = 0; item < matrix.rows(); ++item) {
-    matrix.for_each_in_row(item, [&](std::size_t t, double entry) {
-      if (entry == 0 || !fits) return;
-      rows.indices.push_back(static_cast<Index>(t));
-      fits = !std::isnan(rows.values.emplace_back(chance(t, entry)));
-    });
-    if (!fits) return nullptr;
-    rows.end_row();
-    control.spend(4 * row_work(matrix, item));
-  }
-  return std::make_shared<Coverage>(rows.as_matrix(matrix.columns()), weights);
+  const std::optional<Matrix> chances = converted(matrix, chance, control);
+  return chances ? std::make_shared<Coverage>(*chances, weights) : nullptr;
 }
 
 constexpr double kNoChance = std::numeric_limits<double>::quiet_NaN();
@@ -78,18 +98,62 @@ std::shared_ptr<const Objective> as_coverage(const FacilityLocation& facility, C
   return as_coverage(facility.matrix(), is_alike, weights, control);
 }
 
+// Where all who offer a target anything offer the same, and a few of them saturate it, each success
+// has a worth by its rank. There is a term for each such amount, or none if they are many.
+Terms as_ranked(const ConcaveUtility& concave, double scale, Control& control) {
+  constexpr std::size_t kMostAmounts = 4;
+  constexpr std::size_t kMostRanks = 12;
+  const UtilityTable* table = concave.table();
+  if (table != nullptr ? table->at_zero() != 0 : concave.utility() != Utility::kCapped) return {};
+  std::vector<double> amounts(concave.weights().size());
+  const auto is_alike = [&](std::size_t t, double a) {
+    const double known = std::exchange(amounts[t], a * concave.rates()[t]);
+    return known == 0 || known == amounts[t] ? 1 : kNoChance;
+  };
+  const std::optional<Matrix> reach = converted(concave.matrix(), is_alike, control);
+  std::set<double> distinct(amounts.begin(), amounts.end());
+  distinct.erase(0);
+  if (!reach || distinct.size() > kMostAmounts) return {};
+  const auto g = [&](double total) {
+    return table != nullptr ? table->at(total) : std::min(total, 1.0);
+  };
+  const double most = table != nullptr ? g(table->reach()) * (1 - kTablePrecision) : 1 - 1e-15;
+  Terms terms;
+  for (const double amount : distinct) {
+    std::vector<double> ranks{g(amount)};
+    for (double count = 1; g(count * amount) < most; ++count) {
+      if (ranks.size() == kMostRanks) return {};
+      ranks.push_back(std::min(g((count + 1) * amount) - g(count * amount), ranks.back()));
+    }
+    const auto is_own = [&](std::size_t t, double) { return amounts[t] == amount ? 1.0 : 0.0; };
+    terms.push_back({std::make_shared<RankedFacilityLocation>(*converted(*reach, is_own, control),
+                                                              ranks, concave.weights()),
+                     scale});
+  }
+  return terms;
+}
+
+// None if the term is best as it is.
+Terms simplified_term(const Sum::Term& term, const Problem& problem, Control& control) {
+  const auto* concave = dynamic_cast<const ConcaveUtility*>(term.objective.get());
+  const auto* facility = dynamic_cast<const FacilityLocation*>(term.objective.get());
+  if ((concave == nullptr && facility == nullptr) || !succeeds_or_fails(problem)) return {};
+  if (auto coverage =
+          concave != nullptr ? as_coverage(*concave, control) : as_coverage(*facility, control))
+    return {{std::move(coverage), term.scale}};
+  const bool fails = problem.outcomes().independent() && !problem.deterministic();
+  return concave != nullptr && fails ? as_ranked(*concave, term.scale, control) : Terms{};
+}
+
 }  // namespace
 
 Terms simplified_terms(const Problem& problem, Control& control) {
   const NoTimeLimit needed(control);
-  Terms terms = terms_of(problem.objective());
-  for (Sum::Term& term : terms) {
-    const auto* concave = dynamic_cast<const ConcaveUtility*>(term.objective.get());
-    const auto* facility = dynamic_cast<const FacilityLocation*>(term.objective.get());
-    if ((concave == nullptr && facility == nullptr) || !succeeds_or_fails(problem)) continue;
-    if (auto coverage =
-            concave != nullptr ? as_coverage(*concave, control) : as_coverage(*facility, control))
-      term.objective = std::move(coverage);
+  Terms terms;
+  for (const Sum::Term& term : terms_of(problem.objective())) {
+    const Terms simpler = simplified_term(term, problem, control);
+    if (simpler.empty()) terms.push_back(term);
+    terms.insert(terms.end(), simpler.begin(), simpler.end());
   }
   return terms;
 }

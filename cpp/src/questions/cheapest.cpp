@@ -45,6 +45,12 @@ double value_of_everything(const Problem& stated, const Reduction& reduction,
   return reduction.scale() * estimate(problem, states, options, control, Purpose::kCheck).value;
 }
 
+// A goal above zero must not vanish in the division.
+double reduced_goal(double goal, const Reduction& reduction) {
+  const double reduced = (goal - kGoalRounding * std::abs(goal)) / reduction.scale();
+  return goal > 0 ? std::max(reduced, std::numeric_limits<double>::denorm_min()) : reduced;
+}
+
 bool allows_any_set(const Problem& problem, Control& control) {
   if (!problem.constraint().minimums().empty()) return false;
   Selection selection(problem, control);
@@ -67,11 +73,10 @@ class Cheapest {
         options_(options),
         control_(control),
         unit_(goal.is_share ? value_of_everything(problem, reduction_, options, control) : 1),
-        goal_((goal.amount * unit_ - kGoalRounding * std::abs(goal.amount * unit_)) /
-              reduction_.scale()),
+        goal_(reduced_goal(goal.amount * unit_, reduction_)),
         best_(costs, options.search, control) {
     const Control::ScopedTimeLimit part(control, kDrawingTime * control.time_limit());
-    expectations_ = expectations_for(problem_, options, control);
+    expectations_ = expectations_for(problem_, Use::kWholePlans, options, control);
   }
 
   // Returns whether it ended before the deadline.

@@ -44,7 +44,7 @@ class GreedyChain {
     const double limit = kGreedyTime * control.time_limit();
     {
       const Control::ScopedTimeLimit part(control, limit / 2);
-      expectations_ = expectations_for(largest, options, control);
+      expectations_ = expectations_for(largest, Use::kWholePlans, options, control);
     }
     const Control::ScopedTimeLimit part(control, limit);
     picks_ = greedy(*expectations_, control);

@@ -69,7 +69,7 @@ Fractional continuous_greedy(const Problem& problem, Schedule schedule, const Op
   }
   if (schedule.steps > 0 && schedule.epsilon > 0) refuse("give steps or epsilon, not both");
 
-  const auto expectations = expectations_for(problem, options, control);
+  const auto expectations = expectations_for(problem, Use::kFractions, options, control);
   Fractional point = ascend(*expectations, schedule, control).point;
   std::vector<Move> states;
   for (Index item = 0; item < problem.size(); ++item) {
@@ -91,7 +91,7 @@ Plan pipage_round(const Problem& problem, const Fractional& point, const Options
   if (point.sets.empty() || problem.constraint().nested_limits() != nullptr) {
     require_valid_vector(problem, checked.y);
   }
-  const auto expectations = expectations_for(problem, options, control);
+  const auto expectations = expectations_for(problem, Use::kFractions, options, control);
   const Items items = round_point(*expectations, checked, control);
   return report_plan(*expectations, best_first(*expectations, items, control), control);
 }

@@ -1,6 +1,7 @@
 #include "solver/report.hpp"
 
 #include <numeric>
+#include "estimation/kernels.hpp"
 
 #include "constraints/minimums.hpp"
 #include "model/constraint_parts.hpp"
@@ -14,15 +15,17 @@ namespace {
 // What a value and a bound may differ by without either being wrong, as a share, and in standard
 // errors. User code may work in float32.
 constexpr double kNativeRounding = 1e-11;
+constexpr double kQuadratureError = 1e-8;
 constexpr double kUserRounding = 1e-6;
 constexpr double kMostStandardErrors = 10;
 
 void check_against_value(const Problem& problem, const Bounds& bounds, const Estimate& worth,
                          Control& control) {
   const bool native = problem.objective().native();
+  const bool integrated = Kernels(problem).form() == Kernels::Form::kQuadrature;
+  const double share = !native ? kUserRounding : integrated ? kQuadratureError : kNativeRounding;
   const double least = worth.value - kMostStandardErrors * worth.standard_error -
-                       (native ? kNativeRounding : kUserRounding) * std::abs(worth.value) -
-                       std::numeric_limits<double>::min();
+                       share * std::abs(worth.value) - std::numeric_limits<double>::min();
   const double bound =
       problem.outcomes().independent() ? std::min(bounds.fixed, bounds.adaptive) : bounds.fixed;
   if (bound >= least || !control.violation().empty()) return;
@@ -154,7 +157,7 @@ void attach_bounds(const Expectations& expectations, const Bounds& bounds, Plan&
                                     std::isnan(base) ? kInfinity : 1e-9 * std::abs(base - value));
   const auto stated = [&](double bound) { return bound <= value + allowance ? value : bound; };
   plan.bound = stated(bounds.fixed);
-  if (problem.outcomes().independent()) plan.adaptive_bound = stated(bounds.adaptive);
+  if (expectations.truth().outcomes().independent()) plan.adaptive_bound = stated(bounds.adaptive);
   plan.confidence = bounds.confidence;
 }
 

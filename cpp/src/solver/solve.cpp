@@ -1,5 +1,6 @@
 #include "smsm/algorithms/solve.hpp"
 
+#include "estimation/kernels.hpp"
 #include "estimation/sampling.hpp"
 #include "greedy/fractional.hpp"
 #include "presolve/reduction.hpp"
@@ -60,12 +61,17 @@ std::optional<Plan> solve_by_enumeration(const Problem& problem, const Goal& goa
   return plan;
 }
 
-// Of "auto"'s sampled problems, those that take no more work to enumerate than to search.
+// Whether a search sees values without any error, be it a sample's or a quadrature's.
+bool has_exact_values(const Problem& problem, const Options& options) {
+  return search_is_exact(problem, options) && Kernels(problem).form() != Kernels::Form::kQuadrature;
+}
+
+// Of "auto"'s other problems, those that take no more work to enumerate than to search.
 bool is_tiny(const Problem& problem, const Options& options, Control& control) {
   constexpr Index kMostItems = 64;
   constexpr double kMostCases = 2e4;
   return options.samples == 0 && problem.size() <= kMostItems && !problem.objective().simulated() &&
-         !search_is_exact(problem, options) &&
+         !has_exact_values(problem, options) &&
          count_cases(problem, control) <=
              kMostCases * std::min(options.search.effort.value_or(1), 1.0);
 }
@@ -85,7 +91,8 @@ Plan solve_exactly(const Problem& problem, Goal goal, const Options& options, Co
   const Objective& objective = problem.objective();
   const bool provable =
       objective.native() && !objective.simulated() && search_is_exact(problem, options);
-  if (!provable || (!problem.constraint().native() && is_quick_to_enumerate(problem, control))) {
+  if (!provable || (!(problem.constraint().native() && has_exact_values(problem, options)) &&
+                    is_quick_to_enumerate(problem, control))) {
     require_enumerable(problem, R"("exact")", control);
     if (auto plan = solve_by_enumeration(problem, goal, options, control)) return *plan;
     Plan plan = solve_by_search(problem, {std::nullopt, goal.effort, goal.start}, options, control);
@@ -112,7 +119,7 @@ Plan solve_without_bounds(const Problem& problem, Method method, const Options& 
   };
   const auto expectations = [&] {
     const Control::ScopedTimeLimit half(control, control.time_limit() / 2);
-    return choose_expectations(problem, options, choose, control);
+    return choose_expectations(problem, Use::kWholePlans, options, choose, control);
   }();
   const auto rounded = continuous ? round_continuous(*expectations, control) : std::nullopt;
   if (rounded) {

@@ -31,7 +31,7 @@ Bounds bounds_of(const SearchState& state, Control& control) {
   Bounds bounds = state.bounds();
   const double pass = static_cast<double>(problem.objective().gain_work()) *
                       (state.expectations.trusted() ? problem.size() : 1);
-  if (bounds.fixed == kInfinity &&
+  if ((bounds.fixed == kInfinity || state.incumbent().value() == 0) &&
       pass <= std::max(kBriefWork, kBriefShare * static_cast<double>(control.work())))
     bounds.tighten({kInfinity, highest_value(problem, control), 1});
   bounds.fixed = state.incumbent().rounded(bounds.fixed);
@@ -104,7 +104,7 @@ Plan solve_by_search(const Problem& problem, Goal goal, const Options& options, 
   };
   const auto expectations = [&] {
     const Control::ScopedTimeLimit part(control, kSurrogateTime * limit);
-    return choose_expectations(problem, options, choose, control);
+    return choose_expectations(problem, Use::kWholePlans, options, choose, control);
   }();
   const bool surrogate = expectations->is_surrogate();
   const bool bounds_on_a_copy = surrogate && goal.bounds;

@@ -11,6 +11,7 @@ enum class Utility : std::uint8_t {
   kExponential,  ///< 1 - exp(-z)
   kCapped,       ///< min(z, 1)
   kTabulated,    ///< A `UtilityFunction`.
+  kShare,        ///< z / (1 + z)
 };
 
 /// Writes g at each of `totals` to `out`, or NaN where g is not defined.
@@ -46,7 +47,7 @@ class ConcaveUtility final : public NativeObjective {
   double realization_bytes(Index /*picks*/) const override { return 20.0 * amounts_.columns(); }
   bool has_closed_form(const Drawing& drawing) const override;
   std::unique_ptr<Evaluator> closed_form(const Drawing& drawing) const override;
-  /// A square root or a logarithm has no evaluator, but its `expected_value` is an integral.
+  double closed_form_passes(const Drawing& drawing) const override;
   bool uses_quadrature(const Drawing& drawing) const override;
   double expected_value(const Drawing& drawing, Span<const Move> states,
                         Control& control) const override;

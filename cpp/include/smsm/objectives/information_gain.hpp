@@ -13,6 +13,9 @@ class InformationGain final : public NativeObjective {
  public:
   explicit InformationGain(Matrix covariance, double noise = 1);
 
+  const Matrix& covariance() const { return covariance_; }
+  double noise() const { return noise_; }
+
   Index size() const override { return covariance_.rows(); }
   Work gain_work() const override { return 30; }
   std::unique_ptr<Realization> realization() const override;

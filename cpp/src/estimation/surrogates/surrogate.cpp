@@ -1,12 +1,17 @@
 #include "estimation/surrogates/surrogate.hpp"
 
+#include <numeric>
 #include "estimation/evaluation.hpp"
 #include "estimation/gain_limits.hpp"
 #include "estimation/ranges.hpp"
 #include "estimation/surrogates/simulation.hpp"
 #include "model/selection.hpp"
+#include "objectives/common/rows.hpp"
+#include "objectives/common/sparse_rows.hpp"
+#include "smsm/objectives/coverage.hpp"
 #include "support/checks.hpp"
 #include "support/memory.hpp"
+#include "support/simd.hpp"
 
 namespace smsm {
 namespace {
@@ -31,18 +36,78 @@ double mean_at_most(double seen, double unit, double risk) {
   return std::pow(std::sqrt(std::max(seen, 0.0) + slack) + std::sqrt(slack), 2);
 }
 
+// A fixed plan does not need every term in every scenario. Each term of a coverage draws a scenario
+// of its own, and keeps the items that succeed in it, which leaves sure outcomes. A target that
+// only one item covers may stand for many terms, and gets that item's mean. Null if it is no such
+// one.
+std::shared_ptr<const Objective> with_scenarios_drawn(const Surrogate& surrogate,
+                                                      const Distribution& outcomes, Stream stream,
+                                                      Control& control) {
+  const auto* coverage = dynamic_cast<const Covering*>(surrogate.objective.get());
+  if (coverage == nullptr || !coverage->matrix().is_pattern() || coverage->matrix().constant() != 1)
+    return nullptr;
+  const Span<const double> chances = outcomes.scenario_probabilities();
+  std::vector<double> cumulative(chances.size());
+  std::partial_sum(chances.begin(), chances.end(), cumulative.begin());
+  const Matrix columns = coverage->matrix().transposed();
+  std::vector<double> weights = coverage->weights();
+  SparseRows kept;
+  for (Index t = 0; t < columns.rows(); ++t) {
+    const bool alone = columns.row_size(t) == 1;
+    if (!alone && weights[t] > surrogate.unit) return nullptr;
+    const Stream own = stream.fork(t);
+    const auto scenario = static_cast<Index>(
+        std::lower_bound(cumulative.begin(), cumulative.end() - 1, own.uniform(0)) -
+        cumulative.begin());
+    columns.for_each_in_row(t, [&](std::size_t position, double) {
+      const auto item = static_cast<Index>(position);
+      if (alone)
+        weights[t] *= lane_sum(chances.size(), [&](std::size_t s) {
+          return chances[s] * outcomes.scenario_outcome(static_cast<Index>(s), item);
+        });
+      if (alone || own.uniform(position + 1) < outcomes.scenario_outcome(scenario, item))
+        kept.indices.push_back(item);
+    });
+    kept.end_row();
+    control.spend(8 * row_work(columns, t));
+  }
+  const std::vector<Matrix::Columns> blocks{
+      {kept.indices, {kept.starts.data() + 1, weights.size()}}};
+  return std::make_shared<Coverage>(Matrix::pattern(columns.columns(), blocks, control),
+                                    std::move(weights));
+}
+
+struct DrawnSurrogate {
+  Surrogate surrogate;
+  Problem problem;
+};
+
+DrawnSurrogate draw(const Problem& truth, Use use, Stream stream, Index size, Control& control) {
+  Surrogate surrogate = truth.objective().surrogate(stream, size, control);
+  if (use == Use::kWholePlans && !truth.outcomes().independent()) {
+    if (auto sure =
+            with_scenarios_drawn(surrogate, truth.outcomes(), stream.fork(kMaxIndex), control)) {
+      surrogate.objective = sure;
+      return {surrogate, truth.with_objective(sure).with_outcomes(nullptr)};
+    }
+  }
+  return {surrogate, truth.with_objective(surrogate.objective)};
+}
+
 // The size of a surrogate is not also its number of samples, so those are left to be chosen.
 class SurrogateExpectations final : public Expectations {
  public:
-  SurrogateExpectations(const Problem& truth, const Options& options, const Surrogate& surrogate,
-                        Index size)
-      : Expectations(truth.with_objective(surrogate.objective), {options.seed, 0}),
+  SurrogateExpectations(const Problem& truth, Use use, const Options& options,
+                        const DrawnSurrogate& drawn, Index size)
+      : Expectations(drawn.problem, {options.seed, 0}),
         truth_(truth),
+        use_(use),
         true_options_{options.seed, options.samples},
         inner_(direct_expectations(problem(), {options.seed, 0})),
-        unit_(surrogate.unit),
+        unit_(drawn.surrogate.unit),
         size_(size) {}
 
+  const Problem& truth() const override { return truth_; }
   bool exact(Use use) const override { return inner_->exact(use); }
   Estimate value(Span<const Move> states, double /*seen*/, Purpose purpose,
                  Control& control) const override {
@@ -58,7 +123,7 @@ class SurrogateExpectations final : public Expectations {
     const auto of_size = [&](Index size) {
       const Stream stream(true_options_.seed, Purpose::kBound);
       return std::make_unique<SurrogateExpectations>(
-          truth_, true_options_, truth_.objective().surrogate(stream, size, control), size);
+          truth_, use_, true_options_, draw(truth_, use_, stream, size, control), size);
     };
     try {
       return of_size(size_);
@@ -81,6 +146,7 @@ class SurrogateExpectations final : public Expectations {
 
  private:
   Problem truth_;
+  Use use_;
   Options true_options_;
   std::shared_ptr<const Expectations> inner_;
   double unit_;
@@ -107,7 +173,7 @@ double shortfall(const Problem& problem, const Surrogate& surrogate, const Value
 
 }  // namespace
 
-std::shared_ptr<const Expectations> surrogate_expectations(const Problem& problem,
+std::shared_ptr<const Expectations> surrogate_expectations(const Problem& problem, Use use,
                                                            const Options& options,
                                                            const Chooser& choose,
                                                            Control& control) {
@@ -116,14 +182,13 @@ std::shared_ptr<const Expectations> surrogate_expectations(const Problem& proble
   try {
     for (double size = kFirstSize; size > 0;) {
       control.report("sampling cascades", 0, 0);
-      Surrogate surrogate;
-      {
+      const DrawnSurrogate drawn = [&] {
         const Control::ScopedTimeLimit first(control, result ? control.time_limit() : kInfinity);
-        surrogate =
-            problem.objective().surrogate(stream.fork(0), static_cast<Index>(size), control);
-      }
+        return draw(problem, use, stream.fork(0), static_cast<Index>(size), control);
+      }();
+      const Surrogate& surrogate = drawn.surrogate;
       const bool pilot = !result;
-      result = std::make_shared<SurrogateExpectations>(problem, options, surrogate,
+      result = std::make_shared<SurrogateExpectations>(problem, use, options, drawn,
                                                        static_cast<Index>(size));
       if (options.samples > 0) {
         require_memory(text(options.samples, " samples"),

@@ -20,6 +20,7 @@ class CoreExpectations final : public Expectations {
         inner_(direct_expectations(problem(), options())) {}
 
   bool exact(Use use) const override { return inner_->exact(use); }
+  const Problem& truth() const override { return whole_.truth(); }
   bool is_surrogate() const override { return true; }
   Estimate value(Span<const Move> states, double seen, Purpose purpose,
                  Control& control) const override {

@@ -1,4 +1,4 @@
-#include "objectives/concave/utility.hpp"
+#include "objectives/concave/total_law.hpp"
 
 namespace smsm {
 namespace {
@@ -9,9 +9,9 @@ namespace {
 template <class G>
 struct ConcaveRule {
   static constexpr bool kSmooth = true;
-  static constexpr Work kLineWork = G::kVectorizes ? 8 : 40;
-  static constexpr std::size_t kMostAtoms = 16;
+  static constexpr Work kValueWork = G::kWork;
   G g;
+  std::size_t atoms = 1;  // Of an item's law, in a bound.
 
   static constexpr std::size_t width() { return 1; }
   double value(const double* total) const { return g.at(*total); }
@@ -23,7 +23,9 @@ struct ConcaveRule {
   static constexpr std::size_t lines() { return 1; }
   Tangent line(std::size_t /*l*/, double level) const { return g.tangent(level); }
   double height(const Tangent& line, double offer) const {
-    return offer < line.touch ? line.slope * offer : g.at(offer) - line.intercept;
+    const double on_line = line.slope * offer;
+    const double on_curve = g.at(offer) - line.intercept;
+    return offer < line.touch ? on_line : on_curve;
   }
   static double relief(const Tangent& line, double offer) {
     return offer < line.touch ? offer / line.touch : 1;
@@ -32,29 +34,26 @@ struct ConcaveRule {
   double ceiling(std::size_t /*l*/, const double* total) const { return g.ceiling(*total); }
   double step(double level, double size) const { return g.step(level, size); }
 
-  // Without few atoms the mean stands in, which overstates h.
-  static void dominate(const Distribution& outcomes, Index item, std::vector<Atom>& law) {
-    const Span<const Atom> atoms = outcomes.atoms(item);
-    if (atoms.empty() || atoms.size() > kMostAtoms) {
-      law = {{outcomes.mean(item, {0, 1}), 1}};
-    } else {
-      law.assign(atoms.begin() + (atoms[0].value == 0 ? 1 : 0), atoms.end());
-    }
+  void dominate(const Distribution& outcomes, Index item, std::vector<Atom>& law) const {
+    law = coarse_law(outcomes, item, atoms);
+    if (law[0].value == 0) law.erase(law.begin());
   }
 };
-
-TargetModel model_of(const ConcaveUtility& objective) {
-  return {objective.matrix(), objective.weights(), objective.rates()};
-}
 
 }  // namespace
 
 std::unique_ptr<Neighborhood> ConcaveUtility::neighborhood(const Drawing& drawing,
                                                            const NeighborhoodScope& scope,
                                                            Control& control) const {
+  const Distribution& outcomes = drawing.outcomes;
   return visit_utility(*this, [&](auto g) {
-    return neighborhood_over_cases(model_of(*this), ConcaveRule<decltype(g)>{g}, drawing.outcomes,
-                                   scope.candidates, control);
+    auto over_cases = neighborhood_over_cases(model_of(*this), ConcaveRule<decltype(g)>{g},
+                                              outcomes, scope.candidates, control);
+    if (over_cases || !outcomes.independent() || !outcomes.has_tails()) return over_cases;
+    const TotalLaws laws(outcomes, scope.candidates, static_cast<Index>(scope.candidates.size()),
+                         Resolution::for_search(amounts_.entries()));
+    return target_neighborhood(model_of(*this), total_expectation(*this, g, laws), scope.candidates,
+                               drawing.repeats, control);
   });
 }
 
@@ -64,8 +63,9 @@ std::unique_ptr<Relaxation> ConcaveUtility::relaxation(const Drawing& drawing,
 }
 
 std::unique_ptr<Relaxation> ConcaveUtility::scenario_relaxation(const Drawing& drawing) const {
+  const std::size_t atoms = 2 * Resolution::for_search(amounts_.entries()).outcomes;
   return visit_utility(*this, [&](auto g) {
-    return target_relaxation(model_of(*this), ConcaveRule<decltype(g)>{g}, drawing,
+    return target_relaxation(model_of(*this), ConcaveRule<decltype(g)>{g, atoms}, drawing,
                              value_at_zero(*this));
   });
 }

@@ -2,7 +2,8 @@
 
 #include "objectives/common/miss_chance.hpp"
 #include "objectives/common/rows.hpp"
-#include "objectives/concave/utility.hpp"
+#include "objectives/concave/laplace_quadrature.hpp"
+#include "objectives/concave/total_law.hpp"
 #include "support/checks.hpp"
 #include "support/running_sum.hpp"
 
@@ -41,7 +42,7 @@ class ConcaveRealization final : public Realization {
       });
     }
     const auto term = [=, g = g_, rise = to - from](std::size_t t, double a) {
-      if (!G::kVectorizes && a == 0) return 0.0;
+      if (std::is_same_v<G, TabulatedUtility> && a == 0) return 0.0;
       return weights[t] * (g.at(totals[t] + a * rates[t] * rise) - utilities[t]);
     };
     return sum_over_row(objective_.matrix(), item, term);
@@ -171,6 +172,29 @@ class ExponentialEvaluator final : public Evaluator {
   RunningSum value_;
 };
 
+// Sure outcomes need no expectation, and the best of several draws needs a law's atoms.
+bool has_laws(const Drawing& drawing) {
+  const Distribution& outcomes = drawing.outcomes;
+  if (!outcomes.independent()) return false;
+  if (!outcomes.finite())
+    return drawing.repeats == 1 && outcomes.has_means(1) && outcomes.has_tails();
+  for (Index item = 0; item < (outcomes.size() == kAnySize ? 1 : outcomes.size()); ++item) {
+    if (outcomes.atoms(item).size() > 1) return true;
+  }
+  return false;
+}
+
+// A transform costs an exponential for each atom, which pays only for few atoms or few entries.
+bool is_a_product(const ConcaveUtility& objective, const Drawing& drawing) {
+  constexpr std::size_t kMostExponentials = 200'000;
+  const Distribution& outcomes = drawing.outcomes;
+  if (objective.utility() != Utility::kExponential || !outcomes.has_laplace(drawing.repeats))
+    return false;
+  const std::size_t atoms = objective.size() > 0 ? outcomes.atoms(0).size() : 0;
+  return drawing.repeats > 1 || atoms <= 4 ||
+         atoms * objective.matrix().entries() <= kMostExponentials;
+}
+
 }  // namespace
 
 ConcaveUtility::ConcaveUtility(Matrix amounts, Utility utility, const std::vector<double>& scales,
@@ -226,8 +250,8 @@ ConcaveUtility ConcaveUtility::with_weights(std::vector<double> weights) const {
 double ConcaveUtility::max_outcome() const { return table_ ? table_->max_outcome() : kInfinity; }
 
 Work ConcaveUtility::gain_work() const {
-  const bool quick = utility_ == Utility::kSqrt || utility_ == Utility::kCapped;
-  return 10 + static_cast<Work>(amounts_.mean_row_size()) * (quick ? 2 : table_ ? 10 : 20);
+  const Work each = visit_utility(*this, [](auto g) { return decltype(g)::kWork; });
+  return 10 + static_cast<Work>(amounts_.mean_row_size()) * each;
 }
 
 std::unique_ptr<Realization> ConcaveUtility::realization() const {
@@ -237,11 +261,44 @@ std::unique_ptr<Realization> ConcaveUtility::realization() const {
 }
 
 bool ConcaveUtility::has_closed_form(const Drawing& drawing) const {
-  return utility_ == Utility::kExponential && drawing.outcomes.has_laplace(drawing.repeats);
+  return is_a_product(*this, drawing) || (drawing.repeats == 1 && has_laws(drawing));
 }
 
 std::unique_ptr<Evaluator> ConcaveUtility::closed_form(const Drawing& drawing) const {
-  return std::make_unique<ExponentialEvaluator>(*this, drawing.outcomes);
+  if (is_a_product(*this, drawing))
+    return std::make_unique<ExponentialEvaluator>(*this, drawing.outcomes);
+  return visit_utility(*this, [&](auto g) -> std::unique_ptr<Evaluator> {
+    const TotalLaws laws(drawing.outcomes, {}, size(), Resolution::for_search(amounts_.entries()));
+    return std::make_unique<TargetEvaluator<TotalExpectation<decltype(g)>>>(
+        model_of(*this), total_expectation(*this, g, laws));
+  });
+}
+
+double ConcaveUtility::closed_form_passes(const Drawing& drawing) const {
+  const Resolution resolution = Resolution::for_search(amounts_.entries());
+  const std::size_t atoms = size() > 0 ? drawing.outcomes.atoms(0).size() : 1;
+  if (is_a_product(*this, drawing)) return 4 * static_cast<double>(std::max<std::size_t>(atoms, 2));
+  return atoms == 1 || atoms == 2
+             ? 8
+             : 4 + static_cast<double>(resolution.outcomes * resolution.totals) / 2;
+}
+
+bool ConcaveUtility::uses_quadrature(const Drawing& drawing) const {
+  return !is_a_product(*this, drawing) &&
+         (has_laws(drawing) || has_laplace_quadrature(*this, drawing));
+}
+
+double ConcaveUtility::expected_value(const Drawing& drawing, Span<const Move> states,
+                                      Control& control) const {
+  if (!uses_quadrature(drawing)) return ClosedForms::expected_value(drawing, states, control);
+  // Transforms give every digit, but cost more than convolutions unless the picks have few entries.
+  constexpr Work kFewEntries = 400;
+  const bool transforms =
+      has_laplace_quadrature(*this, drawing) &&
+      (!has_laws(drawing) ||
+       rows_work(amounts_, states) - 20 * static_cast<Work>(states.size()) <= kFewEntries);
+  return (transforms ? value_by_transforms : value_by_convolution)(*this, drawing.outcomes, states,
+                                                                   control);
 }
 
 }  // namespace smsm

@@ -1,3 +1,5 @@
+#include "objectives/concave/laplace_quadrature.hpp"
+
 #include "objectives/common/rows.hpp"
 #include "smsm/objectives/concave_utility.hpp"
 #include "support/compensated_sum.hpp"
@@ -9,8 +11,7 @@
 //   ln(1 + z) = integral of (1 - exp(-s z)) exp(-s) d ln s,
 //
 // and for a total of independent amounts, E exp(-s z) is a product of Laplace transforms. A value
-// costs about 150 transforms for each entry of the picked rows. That is less than a sample for a
-// value does, but more than one for a search, so searches still sample.
+// costs about 150 transforms for each entry of the picked rows.
 
 namespace smsm {
 namespace {
@@ -112,36 +113,36 @@ class Total {
 
 }  // namespace
 
-bool ConcaveUtility::uses_quadrature(const Drawing& drawing) const {
+bool has_laplace_quadrature(const ConcaveUtility& objective, const Drawing& drawing) {
   const Distribution& outcomes = drawing.outcomes;
-  if (utility_ != Utility::kSqrt && utility_ != Utility::kLog) return false;
+  if (objective.utility() != Utility::kSqrt && objective.utility() != Utility::kLog) return false;
   if (drawing.repeats > kMostTransformDraws || !outcomes.has_laplace(drawing.repeats)) return false;
-  for (Index item = 0; item < std::min(size(), outcomes.size() == kAnySize ? 1 : size()); ++item) {
+  for (Index item = 0; item < (outcomes.size() == kAnySize ? 1 : objective.size()); ++item) {
     if (outcomes.atoms(item).size() > kMostTransformAtoms) return false;
   }
   return true;
 }
 
-double ConcaveUtility::expected_value(const Drawing& drawing, Span<const Move> states,
-                                      Control& control) const {
-  if (!uses_quadrature(drawing)) return ClosedForms::expected_value(drawing, states, control);
+double value_by_transforms(const ConcaveUtility& objective, const Distribution& outcomes,
+                           Span<const Move> states, Control& control) {
   Items items;
   for (const Move& move : states) items.push_back(move.item);
-  const Matrix columns = amounts_.transposed(items);
-  std::vector<double> values(weights_.size());
+  const Matrix columns = objective.matrix().transposed(items);
+  std::vector<double> values(objective.weights().size());
   const auto integrate = [&](std::size_t begin, std::size_t end, int) {
     for (std::size_t t = begin; t < end; ++t) {
-      Total total(drawing.outcomes);
+      Total total(outcomes);
       columns.for_each_in_row(static_cast<Index>(t), [&](std::size_t position, double amount) {
-        total.add(states[position], amount * rates_[t]);
+        total.add(states[position], amount * objective.rates()[t]);
       });
-      values[t] = utility_ == Utility::kSqrt ? total.expected_root() : total.expected_logarithm();
+      values[t] = objective.utility() == Utility::kSqrt ? total.expected_root()
+                                                        : total.expected_logarithm();
     }
   };
   parallel_for(control, values.size(), kTransformsWork * static_cast<Work>(columns.entries()),
                integrate);
   CompensatedSum sum;
-  for (std::size_t t = 0; t < values.size(); ++t) sum.add(weights_[t] * values[t]);
+  for (std::size_t t = 0; t < values.size(); ++t) sum.add(objective.weights()[t] * values[t]);
   return sum.value();
 }
 

@@ -4,8 +4,10 @@
 
 #include "objectives/concave/utility_table.hpp"
 #include "support/compensated_sum.hpp"
+#include "support/elementary.hpp"
 
-// Each utility g as a type, so that kernels are compiled for it.
+// Each utility g as a type, so that kernels are compiled for it. A value costs `kWork`, and g is
+// flat from `kSaturation` on.
 //
 // A tangent of g is named by a `level`: the value of g where it touches, or for a utility with
 // corners, where many tangents touch, its intercept. `level_at(total)` names a tangent that touches
@@ -16,38 +18,52 @@ namespace smsm {
 
 template <class G>
 struct SmoothUtility {  // NOLINT(bugprone-crtp-constructor-accessibility): has no state.
+  static constexpr double kSaturation = kInfinity;
+
   static double level_at(double total) { return G::at(total); }
   static double ceiling(double total) { return G::at(total); }
   static double step(double /*level*/, double size) { return size; }
 };
 
 struct SqrtUtility : SmoothUtility<SqrtUtility> {
-  static constexpr bool kVectorizes = true;
+  static constexpr Work kWork = 3;
   static double at(double z) { return std::sqrt(z); }
   static Tangent tangent(double level) { return {level * level, 0.5 / level, level / 2, 0.5}; }
 };
 
 struct LogUtility : SmoothUtility<LogUtility> {
-  static constexpr bool kVectorizes = false;
-  static double at(double z) { return std::log1p(z); }
+  static constexpr Work kWork = 10;
+  static double at(double z) { return log_one_plus(z); }
   static Tangent tangent(double level) {
-    const double share = -std::expm1(-level);
-    return {std::expm1(level), std::exp(-level), level - share, share};
+    const double slope = std::exp(-level);
+    const double share = one_minus_exp(level);
+    return {share / slope, slope, level - share, share};
   }
 };
 
 struct ExponentialUtility : SmoothUtility<ExponentialUtility> {
-  static constexpr bool kVectorizes = false;
-  static double at(double z) { return -std::expm1(-z); }
+  static constexpr Work kWork = 8;
+  static double at(double z) { return one_minus_exp(z); }
   static double step(double level, double size) { return std::min(size, 1.01 - level); }
   static Tangent tangent(double level) {
-    const double touch = -std::log1p(-std::min(level, 1 - 1e-15));
-    return {touch, std::exp(-touch), at(touch) - std::exp(-touch) * touch, touch};
+    const double reached = level < 1 - 1e-15 ? level : 1 - 1e-15;
+    const double touch = log_one_plus(reached / (1 - reached));
+    return {touch, 1 - reached, reached - (1 - reached) * touch, touch};
+  }
+};
+
+struct ShareUtility : SmoothUtility<ShareUtility> {
+  static constexpr Work kWork = 3;
+  static double at(double z) { return z / (1 + z); }
+  static double step(double level, double size) { return std::min(size, 1.01 - level); }
+  static Tangent tangent(double level) {
+    return {level / (1 - level), (1 - level) * (1 - level), level * level, 2 * level};
   }
 };
 
 struct CappedUtility {
-  static constexpr bool kVectorizes = true;
+  static constexpr Work kWork = 2;
+  static constexpr double kSaturation = 1;
   static double at(double z) { return z < 1 ? z : 1; }
   static double level_at(double total) { return total < 1 ? 0 : 1; }
   static double ceiling(double /*total*/) { return 1; }
@@ -56,7 +72,8 @@ struct CappedUtility {
 };
 
 struct TabulatedUtility {
-  static constexpr bool kVectorizes = false;
+  static constexpr Work kWork = 14;
+  static constexpr double kSaturation = kInfinity;
   const UtilityTable* table;
   double at(double z) const { return table->at(z); }
   double level_at(double total) const { return table->intercept_at(total); }
@@ -74,11 +91,17 @@ auto visit_utility(const ConcaveUtility& objective, const Visitor& visitor) {
       return visitor(LogUtility{});
     case Utility::kExponential:
       return visitor(ExponentialUtility{});
+    case Utility::kShare:
+      return visitor(ShareUtility{});
     case Utility::kTabulated:
       return visitor(TabulatedUtility{objective.table()});
     default:
       return visitor(CappedUtility{});
   }
+}
+
+inline TargetModel model_of(const ConcaveUtility& objective) {
+  return {objective.matrix(), objective.weights(), objective.rates()};
 }
 
 /// The objective when nothing is picked. The types above leave it out.

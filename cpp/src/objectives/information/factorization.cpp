@@ -187,10 +187,29 @@ class FactorizationMajorant final : public ConcaveMajorant {
       double form = level * residuals_[site];
       for (std::size_t c = 0; c < rank(); ++c)
         form += thetas[c] * loadings_[site][c] * loadings_[site][c];
-      weights[site] =
-          margin * (sensors_.chances[site] * each_success + sensors_.means[site] * form) / 2;
+      weights[site] = margin * mean_term(site, each_success, form) / 2 + sensors_.premiums[site];
     }
     return margin * constant / 2;
+  }
+
+  // Of a line in the site's outcome. By submodularity the line need only be followed up to any
+  // lower outcome, and from there what the site would add alone. The best is 0, or where their
+  // slopes meet.
+  double mean_term(std::size_t site, double intercept, double slope) const {
+    const std::vector<Atom>& law = sensors_.laws[site];
+    const double variance = variances_[site] * (1 + shift_);
+    if (law.size() < 2 || !(slope > 0 && variance > 0))
+      return sensors_.chances[site] * intercept + sensors_.means[site] * slope;
+    const double meeting = positive_part(1 / slope - 1 / variance);
+    const double saved =
+        std::min(intercept + slope * meeting - std::log1p(meeting * variance), 0.0);
+    double sum = 0;
+    for (const auto& [outcome, chance] : law) {
+      const double alone = std::log1p(outcome * variance);
+      sum += chance *
+             (outcome < meeting ? std::min(intercept + slope * outcome, alone) : alone + saved);
+    }
+    return sum;
   }
 
   Sensors sensors_;

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "objectives/common/neighborhood.hpp"
-#include "smsm/objectives/information_gain.hpp"
+#include "objectives/information/equivalents.hpp"
 #include "support/simd.hpp"
 
 namespace smsm {
@@ -179,13 +179,24 @@ class InformationNeighborhood final : public Neighborhood {
 
 std::unique_ptr<Neighborhood> InformationGain::neighborhood(const Drawing& drawing,
                                                             const NeighborhoodScope& scope,
-                                                            Control& /*control*/) const {
-  if (!drawing.outcomes.independent()) return nullptr;
+                                                            Control& control) const {
+  const Distribution& outcomes = drawing.outcomes;
+  if (outcomes.independent() && !outcomes.has_means(1)) return nullptr;
+  // A random outcome is replaced by the sure one that gains as much where the plan's sites do.
+  double share = 0;
   std::vector<double> scales;
   for (const Index site : scope.candidates) {
-    const Span<const Atom> atoms = drawing.outcomes.atoms(site);
-    if (atoms.size() != 1) return nullptr;
-    scales.push_back(std::sqrt(atoms[0].value / noise_));
+    const std::vector<Atom> law = law_of_reading(outcomes, site);
+    double outcome = law[0].value;
+    if (law.size() > 1 && covariance_.at(site, site) > 0) {
+      if (drawing.repeats > 1) return nullptr;
+      if (share == 0) share = share_of_variance_left(*this, outcomes, scope.plan, control);
+      const double variance = share * covariance_.at(site, site) / noise_;
+      double gain = 0;
+      for (const Atom& atom : law) gain += atom.probability * std::log1p(atom.value * variance);
+      outcome = variance > 0 ? std::expm1(gain) / variance : 0;
+    }
+    scales.push_back(std::sqrt(outcome / noise_));
   }
   return std::make_unique<InformationNeighborhood>(covariance_, scope.candidates,
                                                    std::move(scales));

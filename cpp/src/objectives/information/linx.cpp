@@ -90,7 +90,7 @@ class LinxMajorant final : public ConcaveMajorant {
       const double out = std::log(lengths[site]);
       const double pivot = std::log(left_out_[site][site]);
       constant += out - pivot + error * (1 + std::abs(in) + std::abs(out) + std::abs(pivot));
-      weights[site] = sensors_.chances[site] * (in - out) / 2;
+      weights[site] = sensors_.chances[site] * (in - out) / 2 + sensors_.premiums[site];
     }
     return std::isfinite(constant) ? constant / 2 : kInfinity;
   }

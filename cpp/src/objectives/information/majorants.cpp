@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "objectives/common/native_relaxation.hpp"
-#include "smsm/objectives/information_gain.hpp"
+#include "objectives/information/equivalents.hpp"
 
 namespace smsm {
 namespace {
@@ -13,25 +13,58 @@ namespace {
 constexpr std::size_t kMostLinxSitesForPick = 8;
 constexpr std::size_t kMostLinxSites = 2000;
 
-// Returns whether the site has at most one outcome above zero.
-bool describe(const Distribution& outcomes, Index site, Sensors& sensors) {
-  const Span<const double> scenarios = outcomes.scenario_probabilities();
-  std::vector<Atom> atoms(outcomes.atoms(site).begin(), outcomes.atoms(site).end());
-  if (!scenarios.empty()) atoms.clear();
-  for (std::size_t k = 0; k < scenarios.size(); ++k)
-    atoms.push_back({outcomes.scenario_outcome(static_cast<Index>(k), site), scenarios[k]});
-  double mean = atoms.empty() ? outcomes.mean(site, {0, 1}) : 0;
-  double chance = atoms.empty() ? 1 : 0;
-  int positive = 0;
-  for (const Atom& atom : atoms) {
-    if (atom.value == 0) continue;
-    mean += atom.probability * atom.value;
-    chance += atom.probability;
-    ++positive;
+// Where a fixed plan's outcomes are independent, each one above zero is replaced by a sure one and
+// a premium, exactly so if its site has this `share` of its variance left.
+Sensors describe(const InformationGain& objective, const Drawing& drawing, BoundTarget bounded,
+                 double share) {
+  const auto most_picked = static_cast<std::size_t>(std::min(drawing.most_draws, objective.size()));
+  Sensors sensors{objective.covariance(), objective.noise(), {}, {}, most_picked};
+  const bool replaces = bounded == BoundTarget::kFixedPlans && drawing.outcomes.independent();
+  for (Index site = 0; site < objective.size(); ++site) {
+    std::vector<Atom> law = law_of_reading(drawing.outcomes, site);
+    if (law[0].value == 0) law.erase(law.begin());
+    double chance = 0;
+    for (const Atom& atom : law) chance += atom.probability;
+    double& premium = sensors.premiums.emplace_back(0);
+    if (replaces && law.size() > 1) {
+      const Equivalent sure =
+          tangent_equivalent(law, share * sensors.covariance.at(site, site) / sensors.noise);
+      law = {{sure.outcome, chance}};
+      premium = chance * sure.premium / 2;
+    }
+    double& mean = sensors.means.emplace_back(0);
+    for (const Atom& atom : law) mean += atom.probability * atom.value;
+    sensors.chances.push_back(std::min(chance, 1.0));
+    sensors.laws.push_back(std::move(law));
   }
-  sensors.means.push_back(mean);
-  sensors.chances.push_back(std::min(chance, 1.0));
-  return !atoms.empty() && positive <= 1;
+  return sensors;
+}
+
+bool is_all_or_nothing(const Distribution& outcomes, Index sites) {
+  for (Index site = 0; site < sites; ++site) {
+    const Span<const Atom> atoms = outcomes.atoms(site);
+    if (atoms.empty() || atoms.size() > (atoms[0].value == 0 ? 2 : 1)) return false;
+  }
+  return true;
+}
+
+bool has_majorants(const Drawing& drawing, BoundTarget bounded) {
+  return drawing.outcomes.independent() ? drawing.outcomes.has_means(1)
+                                        : bounded == BoundTarget::kFixedPlans;
+}
+
+std::vector<std::unique_ptr<ConcaveMajorant>> majorants_of(const Sensors& sensors,
+                                                           const Drawing& drawing,
+                                                           BoundTarget bounded) {
+  std::vector<std::unique_ptr<ConcaveMajorant>> majorants;
+  majorants.push_back(factorization_majorant(sensors));
+  if (drawing.outcomes.independent() && drawing.repeats == 1 &&
+      sensors.size() <= std::min(kMostLinxSites, kMostLinxSitesForPick * sensors.most_picked) &&
+      (bounded == BoundTarget::kFixedPlans ||
+       is_all_or_nothing(drawing.outcomes, static_cast<Index>(sensors.size())))) {
+    majorants.push_back(linx_majorant(sensors));
+  }
+  return majorants;
 }
 
 // The multipliers are the point at which a majorant is touched. Its curvature is taken to be about
@@ -39,22 +72,30 @@ bool describe(const Distribution& outcomes, Index site, Sensors& sensors) {
 // method of Frank and Wolfe (1956). Where there are two majorants, they race for a while.
 class TangentRelaxation final : public NativeRelaxation {
  public:
-  TangentRelaxation(std::vector<std::unique_ptr<ConcaveMajorant>> majorants,
-                    std::vector<double> alone, Index repeats)
-      : majorants_(std::move(majorants)),
-        alone_(std::move(alone)),
-        ceilings_(alone_.size(), repeats) {}
+  TangentRelaxation(const InformationGain& objective, const Drawing& drawing, BoundTarget bounded)
+      : objective_(objective),
+        drawing_(drawing),
+        bounded_(bounded),
+        ceilings_(objective.size(), drawing.repeats) {
+    adopt(describe(objective, drawing, bounded, 1));
+  }
 
   const std::vector<double>& ceilings() const override { return ceilings_; }
 
   // A second majorant is the costlier one.
   bool keep_steps_within(double work) override {
+    most_work_ = work;
     while (!majorants_.empty() && static_cast<double>(majorants_.back()->tangent_work()) > work)
       majorants_.pop_back();
     return !majorants_.empty();
   }
 
-  void fit(Span<const Index> plan, double* multipliers, Control& /*control*/) override {
+  void fit(Span<const Index> plan, double* multipliers, Control& control) override {
+    if (has_premiums_ && loads_ == 0) {
+      adopt(describe(objective_, drawing_, bounded_,
+                     share_of_variance_left(objective_, drawing_.outcomes, plan, control)));
+      keep_steps_within(most_work_);
+    }
     std::fill_n(multipliers, ceilings_.size(), 0);
     for (const Index item : plan) ++multipliers[item];
   }
@@ -104,6 +145,21 @@ class TangentRelaxation final : public NativeRelaxation {
   static constexpr int kLoadsInARace = 24;
   static constexpr double kCurvature = 0.5;  // As a share of a pick's mean weight.
 
+  void adopt(const Sensors& sensors) {
+    majorants_ = majorants_of(sensors, drawing_, bounded_);
+    alone_ = sensors.premiums;
+    has_premiums_ =
+        std::any_of(alone_.begin(), alone_.end(), [](double premium) { return premium > 0; });
+    for (Index site = 0; site < objective_.size(); ++site)
+      alone_[site] +=
+          std::log1p(sensors.means[site] * sensors.covariance.at(site, site) / sensors.noise) / 2;
+  }
+
+  const InformationGain& objective_;
+  Drawing drawing_;
+  BoundTarget bounded_;
+  bool has_premiums_ = false;
+  double most_work_ = kInfinity;
   std::vector<std::unique_ptr<ConcaveMajorant>> majorants_;
   std::vector<double> alone_;
   std::vector<double> ceilings_;
@@ -117,16 +173,9 @@ class TangentRelaxation final : public NativeRelaxation {
 
 std::unique_ptr<Relaxation> InformationGain::relaxation(const Drawing& drawing,
                                                         BoundTarget bounded) const {
-  const std::unique_ptr<ConcaveExtension> extension = concave_extension(drawing, bounded);
-  if (!extension) return nullptr;
-  Sensors sensors{covariance_, noise_, {}, {}, 0};
-  std::vector<double> alone;
-  for (Index site = 0; site < size(); ++site) {
-    describe(drawing.outcomes, site, sensors);
-    alone.push_back(std::log1p(sensors.means[site] * covariance_.at(site, site) / noise_) / 2);
-  }
-  return std::make_unique<TangentRelaxation>(std::move(extension->majorants), std::move(alone),
-                                             drawing.repeats);
+  return has_majorants(drawing, bounded)
+             ? std::make_unique<TangentRelaxation>(*this, drawing, bounded)
+             : nullptr;
 }
 
 std::unique_ptr<Relaxation> InformationGain::scenario_relaxation(const Drawing& drawing) const {
@@ -135,21 +184,9 @@ std::unique_ptr<Relaxation> InformationGain::scenario_relaxation(const Drawing& 
 
 std::unique_ptr<ConcaveExtension> InformationGain::concave_extension(const Drawing& drawing,
                                                                      BoundTarget bounded) const {
-  const Distribution& outcomes = drawing.outcomes;
-  const bool for_plans = bounded == BoundTarget::kFixedPlans;
-  if (outcomes.independent() ? !outcomes.has_means(1) : !for_plans) return nullptr;
-  const auto most_picked = static_cast<std::size_t>(std::min(drawing.most_draws, size()));
-  Sensors sensors{covariance_, noise_, {}, {}, most_picked};
-  bool all_or_nothing = true;
-  for (Index site = 0; site < size(); ++site)
-    all_or_nothing = describe(outcomes, site, sensors) && all_or_nothing;
-
+  if (!has_majorants(drawing, bounded)) return nullptr;
   auto extension = std::make_unique<ConcaveExtension>();
-  extension->majorants.push_back(factorization_majorant(sensors));
-  if (outcomes.independent() && drawing.repeats == 1 && (for_plans || all_or_nothing) &&
-      sensors.size() <= std::min(kMostLinxSites, kMostLinxSitesForPick * most_picked)) {
-    extension->majorants.push_back(linx_majorant(std::move(sensors)));
-  }
+  extension->majorants = majorants_of(describe(*this, drawing, bounded, 1), drawing, bounded);
   return extension;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "objectives/common/concave_extension.hpp"
+#include "smsm/distributions/distribution.hpp"
 #include "smsm/support/matrix.hpp"
 
 // Concave bounds on ln det(I + D K D / noise) / 2, from the work on maximum-entropy sampling.
@@ -11,9 +12,11 @@ namespace smsm {
 struct Sensors {
   const Matrix& covariance;
   double noise;
-  std::vector<double> means;    ///< Of the outcome.
-  std::vector<double> chances;  ///< Of an outcome above zero.
-  std::size_t most_picked;      ///< The number of distinct sites in a plan, at most.
+  std::vector<double> means;                 ///< Of the outcome.
+  std::vector<double> chances;               ///< Of an outcome above zero.
+  std::size_t most_picked;                   ///< The number of distinct sites in a plan, at most.
+  std::vector<std::vector<Atom>> laws = {};  ///< Above zero. NOLINT(*-redundant-member-init)
+  std::vector<double> premiums = {};  ///< Added to each weight. NOLINT(*-redundant-member-init)
 
   std::size_t size() const { return means.size(); }
 };

@@ -16,7 +16,7 @@ constexpr double kLeastRankShare = 2e-3;
 // the best k, and such a sum is at most k times any level plus each offer's excess over it.
 struct RankedRule {
   static constexpr bool kSmooth = false;
-  static constexpr Work kLineWork = 8;
+  static constexpr Work kValueWork = 2;
   std::vector<double> ranks;
   bool has_tail = false;  // Whether the last weight is also that of all later offers.
   double thinning = 1;    // The chances are divided by this.
@@ -31,7 +31,8 @@ struct RankedRule {
   void raise(double* best, double from, double to) const {
     for (std::size_t r = 0; r < width(); ++r) best[r] = displace(best[r], from, to);
   }
-  // What holds a rank afterwards. `to` becomes the offer that moves down, unless that is the old one.
+  // What holds a rank afterwards. `to` becomes the offer that moves down, unless that is the old
+  // one.
   static double displace(double held, double from, double& to) {
     return to > held ? std::exchange(to, held == from ? 0 : held) : held;
   }
@@ -42,7 +43,9 @@ struct RankedRule {
     const double rate = slope * static_cast<double>(l + 1);
     return {level, slope, rate * level, rate};
   }
-  static double height(const Tangent& line, double offer) { return line.slope * positive_part(offer - line.touch); }
+  static double height(const Tangent& line, double offer) {
+    return line.slope * positive_part(offer - line.touch);
+  }
   static double relief(const Tangent& line, double offer) {
     return offer > line.touch && line.slope > 0 ? line.slope / line.intercept_rate : 0;
   }
@@ -61,12 +64,14 @@ struct RankedRule {
 // Let every offer of a fixed plan first pass a test that has the highest chance of any item. That
 // turns the weights of the ranks into those of the places before the test, which fall too, and
 // leaves less to chance: with equal chances, nothing.
-RankedRule after_common_failures(const std::vector<double>& ranks, double chance, Index most_draws) {
+RankedRule after_common_failures(const std::vector<double>& ranks, double chance,
+                                 Index most_draws) {
   RankedRule rule{{}, true, chance};
   std::vector<double> passed(ranks.size());  // The chances that so many better offers did.
   passed[0] = 1;
   do {
-    rule.ranks.push_back(chance * std::inner_product(ranks.begin(), ranks.end(), passed.begin(), 0.0));
+    rule.ranks.push_back(chance *
+                         std::inner_product(ranks.begin(), ranks.end(), passed.begin(), 0.0));
     for (std::size_t r = ranks.size(); r-- > 0;)
       passed[r] = (1 - chance) * passed[r] + (r > 0 ? chance * passed[r - 1] : 0);
     rule.has_tail = static_cast<Index>(rule.ranks.size()) < most_draws;
@@ -78,15 +83,18 @@ RankedRule after_common_failures(const std::vector<double>& ranks, double chance
   return rule;
 }
 
-// The value is the integral, over levels, of the weights of as many ranks as there are offers above.
-// A summary has, for each level at which their law changes, the level, the expected weight of the
-// next rank just above it, and the integral of that weight up to it.
+// The value is the integral, over levels, of the weights of as many ranks as there are offers
+// above. A summary has, for each level at which their law changes, the level, the expected weight
+// of the next rank just above it, and the integral of that weight up to it.
 class RankedExpectation {
  public:
-  RankedExpectation(const std::vector<double>& ranks, const Distribution& outcomes, Span<const Index> items)
+  RankedExpectation(const std::vector<double>& ranks, const Distribution& outcomes,
+                    Span<const Index> items)
       : ranks_(ranks), outcomes_(outcomes), items_(items.begin(), items.end()) {}
 
+  static constexpr bool kExact = true;
   Work gain_work() const { return 8 + 2 * static_cast<Work>(ranks_.size()); }
+  Work pick_work() const { return gain_work(); }
 
   double summarize(Span<const TargetPick> picks, Summary& summary) const {
     thread_local std::vector<Offer> offers;
@@ -104,7 +112,8 @@ class RankedExpectation {
       is_first ? count_one_more(chance, counts) : count_anew(chances, counts);
       double at_least = 0;
       for (std::size_t r = ranks_.size(); r-- > 0;)
-        value += (level - (k + 1 < offers.size() ? offers[k + 1].level : 0)) * ranks_[r] * (at_least += counts[r + 1]);
+        value += (level - (k + 1 < offers.size() ? offers[k + 1].level : 0)) * ranks_[r] *
+                 (at_least += counts[r + 1]);
     }
     summary.insert(summary.end(), {0, next_weight(counts), 0});
     for (std::size_t k = summary.size() - 3; k > 0; k -= 3)
@@ -129,7 +138,9 @@ class RankedExpectation {
     std::size_t pick;
   };
 
-  Span<const Atom> atoms(Index item) const { return outcomes_.atoms(items_.empty() ? item : items_[item]); }
+  Span<const Atom> atoms(Index item) const {
+    return outcomes_.atoms(items_.empty() ? item : items_[item]);
+  }
 
   void list_offers(Span<const TargetPick> picks, std::vector<Offer>& offers) const {
     thread_local std::vector<Atom> law;
@@ -179,7 +190,8 @@ RankedFacilityLocation::RankedFacilityLocation(Matrix benefits, std::vector<doub
   if (ranks_.empty()) refuse("ranks is empty; it needs the weight of the best offer");
   const auto rise = std::is_sorted_until(ranks_.begin(), ranks_.end(), std::greater<>());
   if (rise != ranks_.end())
-    refuse("ranks[", rise - ranks_.begin(), "] is ", *rise, ", above the one before; ranks must never rise");
+    refuse("ranks[", rise - ranks_.begin(), "] is ", *rise,
+           ", above the one before; ranks must never rise");
 }
 
 RankedFacilityLocation RankedFacilityLocation::with_weights(std::vector<double> weights) const {
@@ -189,7 +201,8 @@ RankedFacilityLocation RankedFacilityLocation::with_weights(std::vector<double> 
 }
 
 std::unique_ptr<Realization> RankedFacilityLocation::realization() const {
-  return std::make_unique<TargetRealization<RankedRule>>(TargetModel{benefits_, weights_}, RankedRule{ranks_});
+  return std::make_unique<TargetRealization<RankedRule>>(TargetModel{benefits_, weights_},
+                                                         RankedRule{ranks_});
 }
 
 bool RankedFacilityLocation::has_closed_form(const Drawing& drawing) const {
@@ -209,11 +222,12 @@ std::unique_ptr<Neighborhood> RankedFacilityLocation::neighborhood(const Drawing
                                                                    const NeighborhoodScope& scope,
                                                                    Control& control) const {
   const TargetModel model{benefits_, weights_};
-  if (auto sure = neighborhood_over_cases(model, RankedRule{ranks_}, drawing.outcomes, scope.candidates, control))
+  if (auto sure = neighborhood_over_cases(model, RankedRule{ranks_}, drawing.outcomes,
+                                          scope.candidates, control))
     return sure;
   if (!has_closed_form(drawing)) return nullptr;
   return target_neighborhood(model, RankedExpectation(ranks_, drawing.outcomes, scope.candidates),
-                             scope.candidates, control);
+                             scope.candidates, drawing.repeats, control);
 }
 
 // Repeated draws are taken as separate items, which can only overstate what they offer.
@@ -221,12 +235,16 @@ std::unique_ptr<Relaxation> RankedFacilityLocation::relaxation(const Drawing& dr
                                                                BoundTarget bounded) const {
   if (!drawing.outcomes.finite()) return nullptr;
   double chance = 0;
-  for (Index item = 0; item < size(); ++item) chance = std::max(chance, drawing.outcomes.survival(item, 0));
-  if (bounded == BoundTarget::kPolicies || chance == 0 || chance >= 1) return scenario_relaxation(drawing);
-  return target_relaxation({benefits_, weights_}, after_common_failures(ranks_, chance, drawing.most_draws), drawing);
+  for (Index item = 0; item < size(); ++item)
+    chance = std::max(chance, drawing.outcomes.survival(item, 0));
+  if (bounded == BoundTarget::kPolicies || chance == 0 || chance >= 1)
+    return scenario_relaxation(drawing);
+  return target_relaxation({benefits_, weights_},
+                           after_common_failures(ranks_, chance, drawing.most_draws), drawing);
 }
 
-std::unique_ptr<Relaxation> RankedFacilityLocation::scenario_relaxation(const Drawing& drawing) const {
+std::unique_ptr<Relaxation> RankedFacilityLocation::scenario_relaxation(
+    const Drawing& drawing) const {
   return target_relaxation({benefits_, weights_}, RankedRule{ranks_}, drawing);
 }
 

@@ -260,7 +260,8 @@ class InterceptRelaxation final : public ScenarioRelaxation {
   }
 
   // Calls `body(first multiplier, event)` for each entry. `event(c)` is its chance to cover in
-  // class c, and no less than its hazard. That is convex, so either factor may be taken out of it.
+  // class c, and no less than its hazard. That is convex, so either factor may be taken out of it,
+  // and it is just below its Pade approximant.
   // The hazard may be NaN where the chance is 0.
   template <class Body>
   void for_each_event(Index item, const Body& body) const {
@@ -274,7 +275,9 @@ class InterceptRelaxation final : public ScenarioRelaxation {
           return;
         }
         body(t * size_, [=, hazards = tables_->hazards.data() + first](std::size_t c) {
-          return std::pair(value * means[c], std::min(hazard * means[c], value * hazards[c]));
+          const double chance = value * means[c];
+          const double pade = chance * (6 - 5 * chance) / ((1 - chance) * (6 - 2 * chance));
+          return std::pair(chance, std::min(std::min(hazard * means[c], value * hazards[c]), pade));
         });
       });
     });

@@ -6,7 +6,8 @@
 
 namespace smsm {
 
-/// Some items' outcomes in each of a list of cases: the scenarios, or the one case of sure outcomes.
+/// Some items' outcomes in each of a list of cases: the scenarios, or the one case of sure
+/// outcomes.
 struct OutcomeCases {
   /// Nothing if the outcomes are independent and not sure, or if a state for each case at each
   /// target would take too much memory.
@@ -25,19 +26,26 @@ class OverCases {
  public:
   OverCases(Rule rule, OutcomeCases cases) : rule_(std::move(rule)), cases_(std::move(cases)) {}
 
-  Work gain_work() const { return 4 + static_cast<Work>(cases_.chances.size() * rule_.width()); }
+  static constexpr bool kExact = true;
+  Work gain_work() const { return 4 + pick_work() * Rule::kValueWork; }
+  Work pick_work() const {
+    return 1 + static_cast<Work>(cases_.chances.size() * rule_.width() / 2);
+  }
 
   double summarize(Span<const TargetPick> picks, Summary& summary) const {
     const std::size_t count = cases_.chances.size();
     summary.assign(count * rule_.width() + 1, 0);
-    return summary.back() = vectorized([&, states = summary.data(), chances = cases_.chances.data()] {
-      for (const TargetPick& pick : picks) {
-        const double* outcomes = cases_.of_item(pick.item);
-        for (std::size_t s = 0; s < count; ++s)
-          rule_.raise(states + s * rule_.width(), 0, pick.amount * outcomes[s]);
-      }
-      return lane_sum(count, [&](std::size_t s) { return chances[s] * rule_.value(states + s * rule_.width()); });
-    });
+    return summary.back() =
+               vectorized([&, states = summary.data(), chances = cases_.chances.data()] {
+                 for (const TargetPick& pick : picks) {
+                   const double* outcomes = cases_.of_item(pick.item);
+                   for (std::size_t s = 0; s < count; ++s)
+                     rule_.raise(states + s * rule_.width(), 0, pick.amount * outcomes[s]);
+                 }
+                 return lane_sum(count, [&](std::size_t s) {
+                   return chances[s] * rule_.value(states + s * rule_.width());
+                 });
+               });
   }
 
   double gain(const Summary& summary, Index item, double amount) const {
@@ -62,7 +70,8 @@ std::unique_ptr<Neighborhood> neighborhood_over_cases(const TargetModel& model, 
                                                       Control& control) {
   auto cases = OutcomeCases::of(outcomes, candidates, model.weights.size() * rule.width());
   if (!cases) return nullptr;
-  return target_neighborhood(model, OverCases<Rule>(rule, std::move(*cases)), candidates, control);
+  return target_neighborhood(model, OverCases<Rule>(rule, std::move(*cases)), candidates, 1,
+                             control);
 }
 
 }  // namespace smsm

@@ -14,6 +14,7 @@ class TargetNeighborhood final : public Neighborhood {
   struct Entries {
     SparseRows rows;  ///< The candidates' amounts.
     SparseRows columns;
+    Index repeats = 1;
   };
 
   TargetNeighborhood(const TargetModel& model, std::shared_ptr<const Entries> entries,
@@ -33,7 +34,9 @@ class TargetNeighborhood final : public Neighborhood {
   }
 
   double add(Index candidate, Control& control) override { return change(candidate, 1, control); }
-  double drop(Index candidate, Control& control) override { return -change(candidate, -1, control); }
+  double drop(Index candidate, Control& control) override {
+    return -change(candidate, -1, control);
+  }
 
   double gain(Index candidate, Control& control) override {
     return sum_over_targets(candidate, 1, control, [&](std::size_t t, const TargetPick& pick) {
@@ -51,7 +54,9 @@ class TargetNeighborhood final : public Neighborhood {
     changed_.drain([&](std::size_t t) {
       for_each_entry(t, control, [&](std::size_t k, Index candidate, double amount) {
         const ItemState now = state_of(candidate);
-        const double gain = picks_.gain(t, {candidate, amount, now.plus(1)}, now);
+        const double gain = draws_[candidate] < entries_->repeats
+                                ? picks_.gain(t, {candidate, amount, now.plus(1)}, now)
+                                : 0;
         gains_[candidate] += gain - std::exchange(entry_gains_[k], gain);
       });
     });
@@ -85,10 +90,11 @@ class TargetNeighborhood final : public Neighborhood {
   ItemState state_of(Index candidate) const { return {0, static_cast<double>(draws_[candidate])}; }
 
   double change(Index candidate, Index more, Control& control) {
-    const double sum = sum_over_targets(candidate, more, control, [&](std::size_t t, const TargetPick& pick) {
-      changed_.add(t);
-      return picks_.set(t, pick);
-    });
+    const double sum =
+        sum_over_targets(candidate, more, control, [&](std::size_t t, const TargetPick& pick) {
+          changed_.add(t);
+          return picks_.set(t, pick);
+        });
     draws_[candidate] += more;
     return sum;
   }
@@ -130,8 +136,10 @@ class TargetNeighborhood final : public Neighborhood {
 /// For an expectation that was built for these candidates.
 template <class Expectation>
 std::unique_ptr<Neighborhood> target_neighborhood(const TargetModel& model, Expectation expectation,
-                                                  Span<const Index> candidates, Control& control) {
+                                                  Span<const Index> candidates, Index repeats,
+                                                  Control& control) {
   auto entries = std::make_shared<typename TargetNeighborhood<Expectation>::Entries>();
+  entries->repeats = repeats;
   for (const Index item : candidates) {
     model.for_each_amount(item, [&](std::size_t t, double amount) {
       entries->rows.indices.push_back(static_cast<Index>(t));

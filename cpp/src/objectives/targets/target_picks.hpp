@@ -9,6 +9,8 @@
 //   double summarize(Span<const TargetPick> picks, Summary& summary) const;
 //   double gain(const Summary& summary, Index item, double amount) const;
 //   Work gain_work() const;
+//   Work pick_work() const;        // What a pick adds to the cost of a summary.
+//   static constexpr bool kExact;  // Otherwise values err a little upward.
 //
 // It is built for a list of items, which go by their positions there. A summary is made anew at
 // each change, so no rounding error builds up.
@@ -35,7 +37,8 @@ class TargetPicks {
   const Summary& summary(std::size_t t) const { return at(t).summary; }
   /// About the work of `set` and `change`.
   Work change_work(std::size_t t) const {
-    return 20 + expectation_->gain_work() * static_cast<Work>(targets_[t].picks.size() + 2);
+    return 20 + expectation_->gain_work() +
+           expectation_->pick_work() * static_cast<Work>(targets_[t].picks.size() + 1);
   }
 
   /// Returns the change in the weighted value.
@@ -43,7 +46,8 @@ class TargetPicks {
     const double before = at(t).value;
     Target& target = targets_[t];
     put(pick, target.picks);
-    target.value = expectation_->summarize(target.picks, target.summary);
+    target.value =
+        vectorized([&] { return expectation_->summarize(target.picks, target.summary); });
     return weights_[t] * (target.value - before);
   }
 
@@ -57,13 +61,15 @@ class TargetPicks {
   /// The weighted gain of an item that is now in the state `from`.
   double gain(std::size_t t, const TargetPick& pick, ItemState from) const {
     if (from.absent() && pick.state.seen == 0 && pick.state.draws <= 1)
-      return weights_[t] * pick.state.draws * expectation_->gain(summary(t), pick.item, pick.amount);
+      return weights_[t] * pick.state.draws *
+             expectation_->gain(summary(t), pick.item, pick.amount);
     thread_local Summary scratch;
     return change(t, pick, scratch);
   }
 
   double value() const {
-    return compensated_lane_sum(targets_.size(), [&](std::size_t t) { return weights_[t] * at(t).value; });
+    return compensated_lane_sum(targets_.size(),
+                                [&](std::size_t t) { return weights_[t] * at(t).value; });
   }
   void clear() {
     for (Target& target : targets_) target.picks.clear();
@@ -102,6 +108,8 @@ class TargetEvaluator final : public Evaluator {
         model_(model),
         picks_(model, std::make_shared<const Expectation>(std::move(expectation))) {}
 
+  bool exact() const override { return Expectation::kExact; }
+
  private:
   void update(Index item, ItemState /*from*/, Control& control) override {
     Work work = 0;
@@ -117,15 +125,24 @@ class TargetEvaluator final : public Evaluator {
     return picks_.value();
   }
   void compute_gains(Span<const Move> moves, double* out, Control& control) override {
-    for_each_row(model_.matrix, moves, picks_.expectation()->gain_work(), control,
-                 [&](std::size_t k, int) {
-                   const Move& move = moves[k];
-                   double sum = 0;
-                   model_.for_each_amount(move.item, [&](std::size_t t, double amount) {
-                     sum += picks_.gain(t, {move.item, amount, move.to}, state(move.item));
-                   });
-                   out[k] = sum;
-                 });
+    for_each_row(
+        model_.matrix, moves, picks_.expectation()->gain_work(), control,
+        [&](std::size_t k, int) { out[k] = vectorized([&] { return gain_of(moves[k]); }); });
+  }
+
+  // Bounds on policies ask about a second draw. A coarse law would understate the better of the
+  // two, so there it counts as another item's.
+  double gain_of(Move move) const {
+    ItemState from = state(move.item);
+    if (!Expectation::kExact && from.draws == 1 && move.to.draws == 2) {
+      from = {};
+      move.to = {0, 1};
+    }
+    double sum = 0;
+    model_.for_each_amount(move.item, [&](std::size_t t, double amount) {
+      sum += picks_.gain(t, {move.item, amount, move.to}, from);
+    });
+    return sum;
   }
 
   TargetModel model_;

@@ -50,7 +50,8 @@ class TargetRelaxation final : public NativeRelaxation {
     std::vector<double> fullest(model.weights.size() * rule_.width());
     for (Index item = 0; item < model.matrix.rows(); ++item) {
       double most = laws_->scenarios ? drawing.outcomes.ceiling(item, 0) : 0;
-      for (const Atom& atom : atoms_of(item)) most += drawing.repeats * atom.probability * atom.value;
+      for (const Atom& atom : atoms_of(item))
+        most += drawing.repeats * atom.probability * atom.value;
       model.for_each_amount(item, [&](std::size_t t, double amount) {
         rule_.raise(&fullest[t * rule_.width()], 0, amount * most);
       });
@@ -64,7 +65,8 @@ class TargetRelaxation final : public NativeRelaxation {
         ceilings_.insert(ceilings_.end(), cases_, rule_.ceiling(l, &fullest[t * rule_.width()]));
     }
     levels_.resize(ceilings_.size());
-    lines_.resize(ceilings_.size());
+    for (auto* part : {&touches_, &slopes_, &intercepts_, &intercept_rates_})
+      part->resize(ceilings_.size());
   }
 
   std::unique_ptr<Relaxation> clone() const override {
@@ -75,8 +77,11 @@ class TargetRelaxation final : public NativeRelaxation {
   void fit(Span<const Index> plan, double* multipliers, Control& control) override {
     std::vector<double> states(weights_.size() * rule_.width());
     for (const Index item : plan) {
-      for_each_offer(item, [&](std::size_t c, double chance, double offer) {
-        rule_.raise(&states[c * rule_.width()], 0, chance * offer);
+      for_each_run(item, [&](std::size_t count, const auto& offer_at) {
+        for (std::size_t i = 0; i < count && offer_at(i).multiplier < weights_.size(); ++i) {
+          const Offer offer = offer_at(i);
+          rule_.raise(&states[offer.multiplier * rule_.width()], 0, offer.chance * offer.size);
+        }
       });
       control.spend(entry_work() * row_work(model_.matrix, item));
     }
@@ -86,36 +91,54 @@ class TargetRelaxation final : public NativeRelaxation {
   }
 
   double load(double* multipliers, Control& control) override {
-    CompensatedSum constant;
-    constant.add(constant_);
-    for_each_line([&](std::size_t k, std::size_t l, std::size_t c) {
-      lines_[k] = rule_.line(l, levels_[k] = multipliers[k]);
-      constant.add(weights_[c] * lines_[k].intercept);
-    });
-    control.spend(Rule::kLineWork * static_cast<Work>(lines_.size()));
-    return constant.value();
+    std::copy_n(multipliers, levels_.size(), levels_.data());
+    double constant = constant_;
+    for (std::size_t l = 0, first = 0; l < rule_.lines(); ++l, first += weights_.size()) {
+      vectorized([&, count = weights_.size(), levels = multipliers + first,
+                  touches = touches_.data() + first, slopes = slopes_.data() + first,
+                  intercepts = intercepts_.data() + first,
+                  rates = intercept_rates_.data() + first] {
+        SMSM_INDEPENDENT_TURNS
+        for (std::size_t c = 0; c < count; ++c) {
+          const Tangent line = rule_.line(l, levels[c]);
+          touches[c] = line.touch;
+          slopes[c] = line.slope;
+          intercepts[c] = line.intercept;
+          rates[c] = line.intercept_rate;
+        }
+      });
+      constant += compensated_lane_sum(
+          weights_.size(), [&](std::size_t c) { return weights_[c] * intercepts_[first + c]; });
+    }
+    control.spend((4 + Rule::kValueWork) * static_cast<Work>(levels_.size()));
+    return constant;
   }
 
   void add_weights(Span<const Index> items, double* weights, Control& control) override {
     for_each_row(model_.matrix, items, entry_work(), control, [&](std::size_t k, int) {
       double sum = 0;
-      for (std::size_t first = 0; first < lines_.size(); first += weights_.size()) {
-        for_each_offer(items[k], [&](std::size_t c, double chance, double offer) {
-          sum += chance * weights_[c] * rule_.height(lines_[first + c], offer);
-        });
-      }
+      for_each_run(items[k], [&](std::size_t count, const auto& offer_at) {
+        const auto term = [&](std::size_t i) {
+          const Offer offer = offer_at(i);
+          return offer.chance * offer.weight * rule_.height(offer.line, offer.size);
+        };
+        sum += count == 1 ? term(0) : lane_sum(count, term);
+      });
       weights[items[k]] += sum;
     });
   }
 
   void derivatives(Span<const Share> picks, double* out, Control& control) override {
-    std::fill_n(out, lines_.size(), 1);
+    std::fill_n(out, levels_.size(), 1);
     for (const Share& pick : picks) {
-      for (std::size_t first = 0; first < lines_.size(); first += weights_.size()) {
-        for_each_offer(pick.item, [&](std::size_t c, double chance, double offer) {
-          out[first + c] -= pick.draws * chance * rule_.relief(lines_[first + c], offer);
-        });
-      }
+      for_each_run(
+          pick.item, [out, this, draws = pick.draws](std::size_t count, const auto& offer_at) {
+            for (std::size_t i = 0; i < count; ++i) {
+              const Offer offer = offer_at(i);
+              const double fall = draws * offer.chance * rule_.relief(offer.line, offer.size);
+              out[offer.multiplier] -= offer.size > 0 ? fall : 0;
+            }
+          });
       control.spend(entry_work() * row_work(model_.matrix, pick.item));
     }
     for_each_line([&](std::size_t k, std::size_t, std::size_t c) { out[k] *= sensitivity(k, c); });
@@ -131,12 +154,23 @@ class TargetRelaxation final : public NativeRelaxation {
  private:
   static constexpr double kLeastShare = 0.02;
 
-  Work entry_work() const { return static_cast<Work>(rule_.lines() * (5 + 3 * cases_)); }
+  struct Offer {
+    std::size_t multiplier;
+    Tangent line;
+    double weight;
+    double chance;
+    double size;
+  };
+
+  Work entry_work() const {
+    const std::size_t atoms = laws_->atoms.empty() ? 0 : laws_->atoms[0].size();
+    return static_cast<Work>(rule_.lines() * (4 + (cases_ / 2 + atoms) * Rule::kValueWork));
+  }
 
   // The floor lets a level leave 0, where a smooth rule's derivative vanishes.
   double sensitivity(std::size_t k, std::size_t c) const {
     const double floor = Rule::kSmooth ? kLeastShare * std::min(ceilings_[k], 1.0) : 0;
-    return weights_[c] * std::max(lines_[k].intercept_rate, floor);
+    return weights_[c] * std::max(intercept_rates_[k], floor);
   }
 
   Span<const Atom> atoms_of(Index item) const {
@@ -152,19 +186,34 @@ class TargetRelaxation final : public NativeRelaxation {
     }
   }
 
-  // Calls `body(cell, chance, offer)` for each offer above zero.
+  // Calls `body(count, offer_at)` for each line at each of the item's targets. Those offers are its
+  // atoms there, or its outcomes in the scenarios.
   template <class Body>
-  void for_each_offer(Index item, const Body& body) const {
-    const auto offer = [&](std::size_t c, double chance, double size) {
-      if (size > 0) body(c, chance, size);
+  void for_each_run(Index item, const Body& body) const {
+    const auto line_at = [touches = touches_.data(), slopes = slopes_.data(),
+                          intercepts = intercepts_.data(),
+                          rates = intercept_rates_.data()](std::size_t k) {
+      return Tangent{touches[k], slopes[k], intercepts[k], rates[k]};
     };
-    for (const Atom& atom : atoms_of(item)) {
-      model_.for_each_amount(item, [&](std::size_t t, double amount) { offer(t, atom.probability, amount * atom.value); });
-    }
-    if (!laws_->scenarios) return;
-    const double* outcomes = laws_->scenarios->of_item(item);
-    model_.for_each_amount(item, [&](std::size_t t, double amount) {
-      for (std::size_t s = 0; s < cases_; ++s) offer(t * cases_ + s, 1, amount * outcomes[s]);
+    const Span<const Atom> atoms = atoms_of(item);
+    const double* outcomes = laws_->scenarios ? laws_->scenarios->of_item(item) : nullptr;
+    const double* weights = weights_.data();
+    vectorized([&] {
+      for (std::size_t first = 0; first < levels_.size(); first += weights_.size()) {
+        model_.for_each_amount(item, [&](std::size_t t, double amount) {
+          if (outcomes == nullptr) {
+            body(atoms.size(), [=, line = line_at(first + t)](std::size_t i) {
+              return Offer{first + t, line, weights[t], atoms[i].probability,
+                           amount * atoms[i].value};
+            });
+          } else {
+            body(cases_, [=, c = t * cases_](std::size_t s) {
+              return Offer{first + c + s, line_at(first + c + s), weights[c + s], 1,
+                           amount * outcomes[s]};
+            });
+          }
+        });
+      }
     });
   }
 
@@ -176,7 +225,11 @@ class TargetRelaxation final : public NativeRelaxation {
   std::vector<double> weights_;  // Of each cell.
   std::vector<double> ceilings_;
   std::vector<double> levels_;
-  std::vector<Tangent> lines_;
+  // The parts of each multiplier's line.
+  std::vector<double> touches_;
+  std::vector<double> slopes_;
+  std::vector<double> intercepts_;
+  std::vector<double> intercept_rates_;
 };
 
 /// For independent outcomes or scenarios; null if those are too many. `constant` is added.

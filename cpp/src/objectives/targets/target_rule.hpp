@@ -7,6 +7,7 @@
 // matrix times the item's outcome. A *target rule* says what, in a state of a few numbers that all
 // start at zero:
 //
+//   static constexpr Work kValueWork;  // For each of those numbers.
 //   std::size_t width() const;
 //   double value(const double* state) const;
 //   double value_with(const double* state, double from, double to) const;  // If one offer rose.

@@ -12,19 +12,19 @@ from ..._data.tables import Pairs
 from .custom import as_values, described
 from .over_targets import OverTargets
 
-Utility = Literal["sqrt", "log", "exponential", "capped"] | Callable[[Floats], Any]
+Utility = Literal["sqrt", "log", "exponential", "capped", "share"] | Callable[[Floats], Any]
 
-# In the order of the core's enumeration.
-_UTILITIES = ("sqrt", "log", "exponential", "capped")
+# Their numbers in the core's enumeration.
+_UTILITIES = {"sqrt": 0, "log": 1, "exponential": 2, "capped": 3, "share": 5}
 
 
 class ConcaveUtility(OverTargets):
     """A concave utility of each target's total: a risk-averse investor, or features of data.
 
     f(x) = sum_t w[t] g(sum_j a[j, t] x[j] / scale[t]), with `a` items x targets, dense or sparse.
-    `utility` names g: `"sqrt"`, `"log"` for ln(1 + z), `"exponential"` for 1 - exp(-z), or
-    `"capped"` for min(z, 1). The exponential one needs no sampling with finite, uniform,
-    exponential or gamma outcomes.
+    `utility` names g: `"sqrt"`, `"log"` for ln(1 + z), `"exponential"` for 1 - exp(-z), `"capped"`
+    for min(z, 1), or `"share"` for z / (1 + z). The last is market share under Huff or logit
+    choice, with the rivals' pull as `scale`. Independent outcomes need no sampling.
 
     `utility` may also be your own g, which takes an array of totals and returns as many values. It
     must be concave, never falling and at least 0. It is tabulated here, to about seven digits, and
@@ -46,7 +46,7 @@ class ConcaveUtility(OverTargets):
     ) -> None:
         if not (callable(utility) or (isinstance(utility, str) and utility in _UTILITIES)):
             raise ValueError(
-                f"utility is {shown(utility)}; it must be one of {_UTILITIES}, or a function"
+                f"utility is {shown(utility)}; it must be one of {tuple(_UTILITIES)}, or a function"
             )
         self._set_up(
             a=self._read_matrix("a", a, weights),
@@ -86,7 +86,7 @@ class ConcaveUtility(OverTargets):
     def _build(self) -> None:
         amounts, utility, scale, _ = self._arguments.values()
         if isinstance(utility, str):
-            kind = _UTILITIES.index(utility)
+            kind = _UTILITIES[utility]
             self._native = _core.concave_utility(amounts.core, kind, scale, self._weights)
         else:
             self._native = _core.tabulated_utility(

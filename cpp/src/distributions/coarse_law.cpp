@@ -1,0 +1,166 @@
+#include "distributions/coarse_law.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <queue>
+
+namespace smsm {
+namespace {
+
+// Sums of the same numbers in another order differ by less than this share.
+constexpr double kSameValue = 1e-14;
+// A continuous law is first cut into this many times the atoms wanted.
+constexpr std::size_t kCellsPerAtom = 4;
+
+constexpr auto kByValue = [](const Atom& a, const Atom& b) { return a.value < b.value; };
+
+void join_equal_atoms(std::vector<Atom>& law) {
+  std::size_t size = 0;
+  for (const Atom& atom : law) {
+    if (!(atom.probability > 0)) continue;
+    if (size > 0 && atom.value <= law[size - 1].value * (1 + kSameValue)) {
+      law[size - 1] = {atom.value, law[size - 1].probability + atom.probability};
+    } else {
+      law[size++] = atom;
+    }
+  }
+  law.resize(size);
+}
+
+// Writes one or two atoms within the range of `cell`, and returns their number.
+std::size_t merge(Span<const Atom> cell, Merging merging, Atom* out) {
+  const double low = cell[0].value;
+  const double width = cell.back().value - low;
+  double mass = 0;
+  double mean = 0;  // As a share of the width, like all that follows.
+  for (const Atom& atom : cell) {
+    mass += atom.probability;
+    mean += atom.probability * (atom.value - low);
+  }
+  mean = width > 0 ? std::min(mean / mass / width, 1.0) : 0;
+  double variance = 0;
+  for (std::size_t k = 0; merging == Merging::kToTwoPoints && width > 0 && k < cell.size(); ++k)
+    variance += cell[k].probability / mass * std::pow((cell[k].value - low) / width - mean, 2);
+  if (!(variance > 0 && mean > 0 && mean < 1)) {
+    out[0] = {low + width * mean, mass};
+    return 1;
+  }
+  const double below = std::min(std::max(std::sqrt(variance), variance / (1 - mean)), mean);
+  const double above = variance / below;
+  out[0] = {low + width * (mean - below), mass * above / (below + above)};
+  out[1] = {low + width * std::min(mean + above, 1.0), mass * below / (below + above)};
+  return 2;
+}
+
+// The outcomes above one level and up to another.
+struct Cell {
+  struct Edge {
+    double level;
+    double survival;
+    double mean_above;  // E X [X > level].
+  };
+
+  Cell(Edge from, Edge to) : low(from), high(to), atom{from.level, from.survival - to.survival} {
+    if (!(atom.probability > 0)) return;
+    atom.value =
+        std::clamp((low.mean_above - high.mean_above) / atom.probability, low.level, high.level);
+    const double root = std::sqrt(atom.value);
+    spread = atom.probability * (root - std::sqrt(low.level)) *
+             std::min(std::sqrt(high.level) - root, 4 * root);
+  }
+  bool operator<(const Cell& other) const {
+    return spread != other.spread ? spread < other.spread : low.level < other.low.level;
+  }
+
+  Edge low;
+  Edge high;
+  Atom atom;
+  double spread = 0;
+};
+
+// The widest cell is split at its mean, again and again, which follows even a heavy tail.
+std::vector<Atom> conditional_means(const Distribution& outcomes, Index item, std::size_t count) {
+  const auto edge = [&](double level) {
+    const double survival = outcomes.survival(item, level);
+    return Cell::Edge{level, survival, outcomes.excess(item, level) + level * survival};
+  };
+  std::priority_queue<Cell> cells;
+  cells.emplace(edge(0), Cell::Edge{kInfinity, 0, 0});
+  std::vector<Atom> law{{0, 1 - cells.top().atom.probability}};
+  while (cells.size() < count && cells.top().spread > 0) {
+    const Cell widest = cells.top();
+    cells.pop();
+    const Cell::Edge middle = edge(widest.atom.value);
+    cells.emplace(widest.low, middle);
+    cells.emplace(middle, widest.high);
+  }
+  for (; !cells.empty(); cells.pop()) law.push_back(cells.top().atom);
+  return law;
+}
+
+}  // namespace
+
+// Cuts fall at equal steps of a distance that grows with the mass and with the roots' difference.
+// That about evens out what the cells cost a concave function, whatever the unit.
+void coarsen(std::vector<Atom>& law, std::size_t most, Merging merging) {
+  join_equal_atoms(law);
+  const std::size_t first = law[0].value == 0 ? 1 : 0;
+  if (law.size() - first <= most) return;
+  thread_local std::vector<double> places;
+  places.assign(law.size(), 0);
+  double root = std::sqrt(law[first].value);
+  for (std::size_t k = first + 1; k < law.size(); ++k) {
+    const double lower = std::exchange(root, std::sqrt(law[k].value));
+    const double mass = std::min(law[k - 1].probability, law[k].probability);
+    places[k] = places[k - 1] + std::sqrt(mass * (root - lower));
+  }
+  const auto cells = static_cast<double>(merging == Merging::kToMean ? most : most / 2);
+  const double scale =
+      places.back() > 0 && places.back() < kInfinity ? (cells - 1e-6) / places.back() : 0;
+  const auto cell_of = [&](std::size_t k) {
+    return scale > 0 ? static_cast<int>(scale * places[k]) : 0;
+  };
+  std::size_t size = first;
+  for (std::size_t begin = first, end = first; begin < law.size(); begin = end) {
+    while (end < law.size() && cell_of(end) == cell_of(begin)) ++end;
+    size += merge({&law[begin], end - begin}, merging, &law[size]);
+  }
+  law.resize(size);
+}
+
+std::vector<Atom> coarse_law(const Distribution& outcomes, Index item, std::size_t most,
+                             Merging merging) {
+  std::vector<Atom> law;
+  const Span<const double> scenarios = outcomes.scenario_probabilities();
+  for (std::size_t s = 0; s < scenarios.size(); ++s)
+    law.push_back({outcomes.scenario_outcome(static_cast<Index>(s), item), scenarios[s]});
+  if (law.empty()) law.assign(outcomes.atoms(item).begin(), outcomes.atoms(item).end());
+  if (law.empty() && !outcomes.has_tails()) return {{outcomes.mean(item, {0, 1}), 1}};
+  if (law.empty()) law = conditional_means(outcomes, item, kCellsPerAtom * most);
+  if (!std::is_sorted(law.begin(), law.end(), kByValue))
+    std::stable_sort(law.begin(), law.end(), kByValue);
+  coarsen(law, most, merging);
+  return law;
+}
+
+// Each of the term's atoms gives a sorted run, and those are merged in pairs.
+void convolve(std::vector<Atom>& law, Span<const Atom> term, double factor, double most) {
+  thread_local std::vector<Atom> runs;
+  std::size_t length = law.size();
+  runs.resize(length * term.size());
+  auto next = runs.begin();
+  for (const auto& [outcome, chance] : term) {
+    for (const auto& [total, so_far] : law)
+      *next++ = {std::min(total + factor * outcome, most), so_far * chance};
+  }
+  law.resize(runs.size());
+  for (; length < runs.size(); length *= 2) {
+    const auto at = [&](std::size_t k) { return runs.data() + std::min(k, runs.size()); };
+    for (std::size_t k = 0; k < runs.size(); k += 2 * length)
+      std::merge(at(k), at(k + length), at(k + length), at(k + 2 * length), &law[k], kByValue);
+    law.swap(runs);
+  }
+  law.swap(runs);
+}
+
+}  // namespace smsm
