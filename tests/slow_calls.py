@@ -27,9 +27,9 @@ def slow_problem(name):
     if name == "sparse":
         reach = random_arcs(rng, 100_000, 1_000_000)
         return smsm.Problem(smsm.Coverage(reach), smsm.Bernoulli(0.8), 10_000)
-    if name == "sampled":
+    if name in ("sampled", "convolved"):
         objective = smsm.ConcaveUtility(rng.random((1000, 1000)), "sqrt")
-        return smsm.Problem(objective, smsm.LogNormal(0, 1), 300)
+        return smsm.Problem(objective, smsm.LogNormal(0, 1), 300, repeats=1 + (name == "sampled"))
     if name == "information":
         sites = rng.random(800)
         objective = smsm.InformationGain(np.exp(-9 * abs(np.subtract.outer(sites, sites))))
@@ -44,4 +44,13 @@ def slow_problem(name):
     return smsm.Problem(smsm.CustomObjective(sleepy, 200), smsm.Bernoulli(0.5), 20)
 
 
-SLOW = ("dense", "sparse", "sampled", "information", "influence", "linear matroid", "callback")
+SLOW = (
+    "dense",
+    "sparse",
+    "sampled",
+    "convolved",
+    "information",
+    "influence",
+    "linear matroid",
+    "callback",
+)

@@ -206,7 +206,7 @@ class _Session:
 
 
 class _Bound:
-    """One relaxation on every shard. Their linear bounds add up, and each has its own multipliers."""
+    """A relaxation on every shard. Their linear bounds add up; each has its own multipliers."""
 
     ceilings: Floats
 

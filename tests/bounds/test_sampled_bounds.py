@@ -45,13 +45,15 @@ def test_sampled_bounds_hold_at_their_confidence(objectives, outcomes, count):
 
 def test_a_jackpot_that_no_sample_shows_is_within_the_bound():
     outcomes = smsm.Discrete([[0, 1e16], [1, 1], [0, 1]], [[1 - 1e-6, 1e-6], [1, 0], [0.5, 0.5]])
-    problem = smsm.Problem(smsm.ConcaveUtility(np.eye(3), "sqrt"), outcomes, 1)
+    problem = smsm.Problem(smsm.ConcaveUtility(np.eye(3), "sqrt"), outcomes, 1, repeats=2)
     assert min(smsm.solve(problem, seed=seed, samples=50).bound for seed in range(10)) >= 99.99999
 
 
 @pytest.mark.slow
 def test_the_luckiest_of_many_equal_items_does_not_flatter_the_value():
-    problem = smsm.Problem(smsm.ConcaveUtility(np.eye(200), "sqrt"), smsm.Uniform(0, 1), 1)
+    problem = smsm.Problem(
+        smsm.ConcaveUtility(np.eye(200), "sqrt"), smsm.Uniform(0, 1), 1, repeats=2
+    )
     plans = [smsm.solve(problem, "greedy", samples=20, seed=seed) for seed in range(100)]
     error = np.sqrt(1 / 2 - 4 / 9) / np.sqrt(20 * 100)
     assert np.mean([plan.value for plan in plans]) == pytest.approx(2 / 3, abs=6.5 * error)

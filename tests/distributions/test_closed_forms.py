@@ -73,7 +73,8 @@ def test_exponential_utility_is_the_integral_of_its_definition(name, draws):
             assert found.stderr == 0
         # At a high rate, the loss comes from outcomes that are too rare for a sample to show.
         if found.stderr == 0 or rate <= 0.3:
-            assert_estimates(found, truth, rel=1e-8)
+            convolved = draws == 1 and name not in EXACT_TRANSFORMS
+            assert_estimates(found, truth, rel=1e-5 if convolved else 1e-8)
 
 
 @pytest.mark.parametrize(

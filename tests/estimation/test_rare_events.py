@@ -21,7 +21,9 @@ def assert_intervals_cover(estimate, truth, seeds=200):
 
 
 def roots(outcomes, n=20):
-    return smsm.Problem(smsm.ConcaveUtility(np.eye(n), "sqrt"), outcomes)
+    """Where draws may be repeated, a concave utility is sampled."""
+    repeats = 1 if isinstance(outcomes, smsm.Scenarios) else 2
+    return smsm.Problem(smsm.ConcaveUtility(np.eye(n), "sqrt"), outcomes, repeats=repeats)
 
 
 @pytest.mark.parametrize("chance", [1e-12, 1e-5, 1e-3, 5e-3])
@@ -107,6 +109,6 @@ def test_rare_successes_are_told_apart(method):
         world = Independent(lambda x, a=a: np.sqrt(x @ a).sum(axis=1), two_point(p, 1.0, 6))
         # The least likely item is free, and so the best for its cost.
         limit = smsm.Budget(np.where(p == p.min(), 0, 9), 13) & 1
-        problem = smsm.Problem(smsm.ConcaveUtility(a, "sqrt"), smsm.Bernoulli(p), limit)
+        problem = smsm.Problem(smsm.ConcaveUtility(a, "sqrt"), smsm.Bernoulli(p), limit, repeats=2)
         best = np.argmax([world.value(y) for y in np.eye(6)])
         assert smsm.solve(problem, method).labels == [best]

@@ -58,10 +58,10 @@ def test_the_bound_is_as_tight_as_a_named_utility_s(name, g):
     rng = np.random.default_rng(1)
     a = rng.random((100, 20)) * (rng.random((100, 20)) < 0.2)
     own, named = (
-        smsm.solve(smsm.Problem(smsm.ConcaveUtility(a, u), smsm.Bernoulli(0.6), 8), samples=64)
+        smsm.solve(smsm.Problem(smsm.ConcaveUtility(a, u), smsm.Bernoulli(0.6), 8), effort=0.1)
         for u in (g, name)
     )
-    assert own.bound == pytest.approx(named.bound, rel=0.005)
+    assert own.adaptive_bound == pytest.approx(named.adaptive_bound, rel=0.005)
 
 
 @pytest.mark.parametrize(

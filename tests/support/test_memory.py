@@ -71,7 +71,7 @@ def test_under_a_memory_cap_what_cannot_fit_is_refused_and_the_process_goes_on()
         import resource
         import scipy.sparse
         utility = smsm.ConcaveUtility(np.ones((50, 50)), "sqrt")
-        sampled = smsm.Problem(utility, smsm.Uniform(0, 1), 9)
+        sampled = smsm.Problem(utility, smsm.Uniform(0, 1), 9, repeats=2)
         cascade = smsm.Problem(smsm.Influence(np.ones((50, 50)) / 2), None, 2)
         wide = scipy.sparse.csr_array((2, 2 * 10**9))
         tall = scipy.sparse.csc_array((2 * 10**9, 2))

@@ -65,7 +65,8 @@ class GreedyPlayer final : public Player {
     const Work before = control.work();
     start_.warm_up(control);
     run_work_ = 1000 + 3 * (control.work() - before);
-    for (int worker = 0; worker < (is_thread_safe(problem) ? control.threads() : 1); ++worker)
+    const int workers = is_thread_safe(basis_.truth->problem()) ? control.threads() : 1;
+    for (int worker = 0; worker < workers; ++worker)
       runs_.push_back(std::make_unique<PolicyRun>(basis_, control));
   }
 

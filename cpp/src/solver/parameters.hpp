@@ -21,6 +21,9 @@ struct SearchParameters {
     /// A gap below this shortens the work in proportion, but not below `work_for_small_gap`.
     double small_gap = 0.002;
     double work_for_small_gap = 5e8;
+    /// While the gap is above this and its bound still falls fast, the default may have this work.
+    double wide_gap = 0.03;
+    double work_for_wide_gap = 1.7e9;
     /// The effort for a `gap` that no proof may be able to reach.
     double without_proof = 8;
     /// Once the last bound is in, better plans close no more of the gap than this.

@@ -25,8 +25,11 @@ bool Search::should_stop() const {
   const SearchParameters::Effort& p = parameters_.effort;
   const double share =
       std::max(state_.gap() / p.small_gap, p.work_for_small_gap / state_.default_work);
+  double allowed = state_.budget() * std::min(share, 1.0);
+  if (!state_.goal.effort && state_.wide_gap_is_closing())
+    allowed = std::max(allowed, p.work_for_wide_gap);
   return state_.proven() || state_.gap_reached() ||
-         state_.work() >= state_.budget() * std::min(share, 1.0) + state_.opening_work();
+         state_.work() >= allowed + state_.opening_work();
 }
 
 // Stride scheduling: a stage that has had nothing to do does not save up its share.
@@ -42,8 +45,11 @@ std::vector<Search::Entry*> Search::choose_turns() {
     return a->virtual_time < b->virtual_time;
   });
   const SearchParameters::Rounds& p = parameters_.rounds;
-  ready.resize(
-      std::min(ready.size(), state_.work() > state_.default_work ? p.late_turns : p.turns));
+  // Turns that cannot run side by side go strictly by the shares.
+  const std::size_t turns = !state_.expectations.exact(Use::kFractions) ? 1
+                            : state_.work() > state_.default_work       ? p.late_turns
+                                                                        : p.turns;
+  ready.resize(std::min(ready.size(), turns));
   virtual_clock_ = ready.front()->virtual_time;
   // Turns past the first few go only to stages that are due before the leader's next turn is over.
   const double due =

@@ -1,7 +1,7 @@
 #include "solver/solve_by_search.hpp"
 
 #include "estimation/gain_limits.hpp"
-#include "estimation/surrogates/surrogate_core.hpp"
+#include "estimation/surrogates/merged_surrogate.hpp"
 #include "solver/best_picks.hpp"
 #include "solver/report.hpp"
 #include "solver/search.hpp"
@@ -14,12 +14,15 @@ constexpr double kSurrogateTime = 0.5;
 // Greedy's plan may be worth this much less on one surrogate than the best plan is on another.
 constexpr double kSurrogateSlack = 0.01;
 
-// The default efforts on a surrogate's core. More would gain less than the noise of its sample.
-constexpr double kCorePlanEffort = 0.02;
-constexpr double kCoreBoundEffort = 0.2;
+// The default efforts on a surrogate, and on its merged form. More would gain less than the noise
+// of its sample.
+constexpr double kPlanEffort = 0.3;
+constexpr double kBoundEffort = 0.6;
+constexpr double kMergedPlanEffort = 0.02;
+constexpr double kMergedBoundEffort = 0.2;
 // With no policies to bound, that search ends at this gap, which is small beside the sample's
 // margin.
-constexpr double kCoreBoundGap = 0.002;
+constexpr double kMergedBoundGap = 0.002;
 
 // A search that the deadline left without any bound gets a trivial one, if that costs no more than
 // this, or than this share of the work so far.
@@ -75,17 +78,17 @@ Bounds independent_bounds(const Search& first, bool by_default, bool& cut_short,
   const std::unique_ptr<Expectations> copy = state.expectations.independent_copy(control);
   Goal goal;
   goal.plans = false;
-  const std::unique_ptr<Expectations> core =
-      surrogate_core(*copy, state.greedy() ? state.greedy()->items : state.incumbent().items(), {},
-                     Outsiders::kAdditive, control);
-  goal.effort = !by_default ? state.effort() : core ? kCoreBoundEffort : 1;
-  if (by_default && core && state.problem.deterministic()) goal.gap = kCoreBoundGap;
+  const std::unique_ptr<Expectations> compact =
+      merged_surrogate(*copy, state.greedy() ? state.greedy()->items : state.incumbent().items(),
+                       {}, Outsiders::kAdditive, control);
+  goal.effort = !by_default ? state.effort() : compact ? kMergedBoundEffort : kBoundEffort;
+  if (by_default && compact && state.problem.deterministic()) goal.gap = kMergedBoundGap;
   if (const double value = state.incumbent().value(); state.hurried() && value > 0) {
     const double margin = copy->with_margin({value, value, 1}, control).fixed / value;
     const double left = 1 - (1 - *state.goal.gap) * margin - kSurrogateSlack;
     if (left > 0) goal.gap = left;
   }
-  Search search(core ? *core : *copy, goal);
+  Search search(compact ? *compact : *copy, goal);
   search.run(control);
   cut_short = search.cut_short() || control.out_of_time();
   return copy->with_margin(bounds_of(search.state(), control), control);
@@ -110,11 +113,11 @@ Plan solve_by_search(const Problem& problem, Goal goal, const Options& options, 
   const bool bounds_on_a_copy = surrogate && goal.bounds;
   goal.bounds = goal.bounds && !surrogate;
   goal.plans = goal.plans && !(surrogate && goal.grades_start);
-  const std::unique_ptr<Expectations> core =
-      surrogate_core(*expectations, tested, goal.start, Outsiders::kWorthless, control);
+  const std::unique_ptr<Expectations> compact =
+      merged_surrogate(*expectations, tested, goal.start, Outsiders::kWorthless, control);
   const bool by_default = !goal.effort && !goal.gap;
-  if (core && by_default) goal.effort = kCorePlanEffort;
-  Search search(core ? *core : *expectations, std::move(goal), options.search.on_milestone);
+  if (surrogate && by_default) goal.effort = compact ? kMergedPlanEffort : kPlanEffort;
+  Search search(compact ? *compact : *expectations, std::move(goal), options.search.on_milestone);
   GreedyPlan draft;
   draft.items = tested;
   Bounds bounds;

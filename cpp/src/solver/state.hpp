@@ -90,6 +90,9 @@ class SearchState {
   std::optional<bool> has_relaxation() const { return has_relaxation_; }
   const LagrangianDual* dual() const { return dual_; }
   bool dual_settled() const;
+  bool wide_gap_is_closing() const {
+    return dual_ != nullptr && !dual_settled() && gap() > parameters.effort.wide_gap;
+  }
   /// The plans held here take the first of these.
   const Twins& twins() const { return twins_; }
 

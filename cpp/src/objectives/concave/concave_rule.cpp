@@ -1,4 +1,7 @@
 #include "objectives/concave/total_law.hpp"
+#include "objectives/sum/terms.hpp"
+#include "smsm/distributions/discrete.hpp"
+#include "smsm/objectives/coverage.hpp"
 
 namespace smsm {
 namespace {
@@ -40,6 +43,34 @@ struct ConcaveRule {
   }
 };
 
+constexpr std::size_t kMostCopiedEntries = 2'000'000;
+
+// For a fixed plan, E exp(-total) is a product over the picks. That is the chance of not being
+// covered, whose bound loses nothing to the outcomes' variance.
+std::unique_ptr<Relaxation> as_sure_coverage(const ConcaveUtility& objective,
+                                             const Drawing& drawing) {
+  constexpr std::size_t kAtoms = 16;
+  const TargetModel model = model_of(objective);
+  const TotalLaws laws(drawing.outcomes, {}, objective.size(), {kAtoms, 0, 0, Merging::kToMean});
+  SparseRows rows;
+  for (Index item = 0; item < objective.size(); ++item) {
+    model.for_each_amount(item, [&](std::size_t t, double amount) {
+      double chance = 0;
+      for (const Atom& atom : laws.of_item(item))
+        chance += atom.probability * one_minus_exp(amount * atom.value);
+      rows.indices.push_back(static_cast<Index>(t));
+      rows.values.push_back(std::min(chance, 1.0));
+    });
+    rows.end_row();
+  }
+  static const Discrete sure = Discrete::bernoulli({1});
+  const auto coverage =
+      std::make_shared<Coverage>(rows.as_matrix(model.weights.size()), model.weights);
+  std::vector<std::unique_ptr<Relaxation>> only;
+  only.push_back(coverage->relaxation({sure, 1, drawing.most_draws}, BoundTarget::kFixedPlans));
+  return sum_relaxation(std::make_shared<Sum>(Terms{{coverage, 1}}), std::move(only));
+}
+
 }  // namespace
 
 std::unique_ptr<Neighborhood> ConcaveUtility::neighborhood(const Drawing& drawing,
@@ -58,7 +89,11 @@ std::unique_ptr<Neighborhood> ConcaveUtility::neighborhood(const Drawing& drawin
 }
 
 std::unique_ptr<Relaxation> ConcaveUtility::relaxation(const Drawing& drawing,
-                                                       BoundTarget /*bounded*/) const {
+                                                       BoundTarget bounded) const {
+  if (utility_ == Utility::kExponential && bounded == BoundTarget::kFixedPlans &&
+      drawing.repeats == 1 && drawing.outcomes.has_tails() &&
+      amounts_.entries() <= kMostCopiedEntries)
+    return as_sure_coverage(*this, drawing);
   return drawing.outcomes.has_means(1) ? scenario_relaxation(drawing) : nullptr;
 }
 

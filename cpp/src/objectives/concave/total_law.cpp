@@ -100,7 +100,7 @@ double value_by_convolution(const ConcaveUtility& objective, const Distribution&
       }
     };
     parallel_for(control, values.size(),
-                 8 * expectation.pick_work() * static_cast<Work>(columns.entries()), convolve);
+                 8 * expectation.summary_work(1) * static_cast<Work>(columns.entries()), convolve);
   });
   return compensated_lane_sum(values.size(),
                               [&](std::size_t t) { return model.weights[t] * values[t]; });

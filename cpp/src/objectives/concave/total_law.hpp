@@ -58,7 +58,10 @@ class TotalExpectation {
       : g_(g), at_zero_(at_zero), laws_(std::move(laws)) {}
 
   Work gain_work() const { return 10 + laws_.atoms() * (4 + typical_totals() * G::kWork / 2); }
-  Work pick_work() const { return 40 + 25 * laws_.atoms() * typical_totals(); }
+  Work summary_work(std::size_t picks) const {
+    const auto convolved = static_cast<Work>(std::min(picks, laws_.resolution().picks));
+    return 20 * static_cast<Work>(picks) + 25 * convolved * laws_.atoms() * typical_totals();
+  }
 
   double summarize(Span<const TargetPick> picks, Summary& summary) const {
     thread_local std::vector<Atom> law;

@@ -109,10 +109,13 @@ class CoverageRelaxation final : public NativeRelaxation {
     if (proportional()) return proportional_derivatives(picks, out, control);
     std::copy(weights_.begin(), weights_.end(), out);
     for (const Share& pick : picks) {
+      // Indexing by a comparison spares a branch that would often be mispredicted.
       for_each_event(pick.item, [&](std::size_t t, double chance, double hazard) {
-        const bool on_line = steep_[t] * hazard < capped_[t] * chance;
-        const double fall = on_line ? hazard * tilts_[t] : chance * weights_[t];
-        out[t] -= pick.draws * (chance >= dominant_[t] ? weights_[t] : fall);
+        const std::array<double, 4> falls{chance * weights_[t], hazard * tilts_[t], weights_[t],
+                                          weights_[t]};
+        const auto on_line = static_cast<std::size_t>(steep_[t] * hazard < capped_[t] * chance);
+        out[t] -=
+            pick.draws * falls[on_line + 2 * static_cast<std::size_t>(chance >= dominant_[t])];
       });
       control.spend(2 * row_work(reach_, pick.item));
     }
@@ -166,7 +169,8 @@ class CoverageRelaxation final : public NativeRelaxation {
       // A weight so small that it has cost the slope its digits gets no dominant event.
       const double slope =
           steep_[t] >= std::numeric_limits<double>::min() ? steep_[t] / weights_[t] : 0;
-      dominant_[t] = std::max(1 - slope, std::sqrt(intercepts[t]));
+      dominant_[t] =
+          std::max({1 - slope, std::sqrt(intercepts[t]), std::numeric_limits<double>::min()});
     }
   }
 
@@ -274,15 +278,19 @@ class CoverageRelaxation final : public NativeRelaxation {
     const auto coefficient = [=, dominant = dominant_.data(), weights = weights_.data()](
                                  std::size_t t, double chance, double hazard) {
       const double on_line = steep[t] * hazard;
-      const double shared = on_line < capped[t] * chance ? on_line : capped[t] * chance;
+      const double cap = capped[t] * chance;
+      const double shared = on_line < cap ? on_line : cap;
       const double alone = weights[t] * (chance - intercepts[t]);
-      return chance >= dominant[t] && chance > 0 ? alone : shared;
+      return chance >= dominant[t] ? alone : shared;
     };
     if (reach_.is_pattern()) {
       const double chance = mean * reach_.constant();
-      const double hazard = hazard_of(chance);
-      return sum_over_row(reach_, item,
-                          [=](std::size_t t, double) { return coefficient(t, chance, hazard); });
+      return reach_.visit_row(item, [&, hazard = hazard_of(chance)](const auto& row) {
+        return vectorized([=] {
+          return lane_sum(
+              row.size, [=](std::size_t k) { return coefficient(row.target(k), chance, hazard); });
+        });
+      });
     }
     const float* hazards = hazards_->of(item);
     return reach_.visit_row(item, [&](const auto& row) {

@@ -94,7 +94,7 @@ class RankedExpectation {
 
   static constexpr bool kExact = true;
   Work gain_work() const { return 8 + 2 * static_cast<Work>(ranks_.size()); }
-  Work pick_work() const { return gain_work(); }
+  Work summary_work(std::size_t picks) const { return static_cast<Work>(picks) * gain_work(); }
 
   double summarize(Span<const TargetPick> picks, Summary& summary) const {
     thread_local std::vector<Offer> offers;

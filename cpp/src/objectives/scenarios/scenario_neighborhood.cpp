@@ -138,6 +138,22 @@ class RealOffers {
     return gain;
   }
 
+  // As if of a pick that beats every offer. A rival's overlap is then its whole gain.
+  void measure_openings(const std::vector<Pick>& picks, Work& work) {
+    wins_.resize(index_.probabilities.size());
+    for (std::size_t s = 0; s < wins_.size(); ++s) wins_[s] = {s, 0, kInfinity};
+    lowest_ = 0;
+    for (std::size_t k = 0; k < picks.size() && matters_to(picks[k].value); ++k) {
+      lowest_ = kInfinity;
+      for (Win& win : wins_) {
+        win.lower =
+            std::max(win.lower, picks[k].value * index_.outcomes(picks[k].id)[win.scenario]);
+        lowest_ = std::min(lowest_, win.lower);
+      }
+      work += 2 * static_cast<Work>(wins_.size());
+    }
+  }
+
   bool matters_to(double value) const { return value * index_.highest > lowest_; }
 
   double overlap(Pick rival, Work& work) const {
@@ -224,6 +240,9 @@ class ScenarioNeighborhood final : public Neighborhood {
 
   // Additions go first, so that fewer targets are left with poor offers, which every rival beats.
   const double* gains(Control& control) override {
+    if constexpr (std::is_same_v<Difference, RealOffers>) {
+      if (behind_.size() > kFewChanges && weighed_.count == 0) weigh_anew(control);
+    }
     for (const bool adding : {true, false}) {
       for (const Index candidate : behind_) {
         if (plan_.holds(candidate) != adding || weighed_.holds(candidate) == adding) continue;
@@ -256,21 +275,46 @@ class ScenarioNeighborhood final : public Neighborhood {
     void clear() {
       by_target.clear();
       std::fill(held.begin(), held.end(), 0);
+      count = 0;
     }
 
     PicksByTarget by_target;
     std::vector<char> held;
+    Index count = 0;
   };
 
   void toggle(Picks& picks, Index candidate, Control& control) const {
     const bool adding = !picks.holds(candidate);
     picks.held[candidate] = adding ? 1 : 0;
+    picks.count += adding ? 1 : -1;
     const SparseRow<double> row = index_->rows.row(candidate);
     for (std::size_t k = 0; k < row.size; ++k) {
       adding ? picks.by_target.add(row.target(k), {row.value(k), candidate})
              : picks.by_target.remove(row.target(k), candidate);
     }
     control.spend(20 + 25 * static_cast<Work>(row.size));
+  }
+
+  // The first picks of a plan would each change every gain at every target.
+  void weigh_anew(Control& control) {
+    std::fill(gains_.begin(), gains_.end(), 0);
+    for (std::size_t t = 0; t < index_->weights.size(); ++t) {
+      Work work = 0;
+      vectorized([&] {
+        difference_.measure_openings(plan_.by_target[t], work);
+        add_overlaps(t, index_->weights[t], gains_.data(), work);
+      });
+      control.spend(work);
+    }
+    weighed_ = plan_;
+  }
+
+  void add_overlaps(std::size_t t, double weight, double* sums, Work& work) const {
+    const SparseRow<double> column = index_->columns.row(t);
+    for (std::size_t r = 0; r < column.size && difference_.matters_to(column.value(r)); ++r) {
+      const Pick rival{column.value(r), column.targets[r]};
+      sums[rival.id] += weight * difference_.overlap(rival, work);
+    }
   }
 
   double change(Index candidate, Control& control) {
@@ -294,13 +338,8 @@ class ScenarioNeighborhood final : public Neighborhood {
           const double own =
               difference_.measure(picks.by_target[t], {row.value(k), candidate}, work);
           sum += index_->weights[t] * own;
-          if (own == 0 || deltas == nullptr) continue;
-          const double weight = scale * index_->weights[t];
-          const SparseRow<double> column = index_->columns.row(t);
-          for (std::size_t r = 0; r < column.size && difference_.matters_to(column.value(r)); ++r) {
-            const Pick rival{column.value(r), column.targets[r]};
-            deltas[rival.id] += weight * difference_.overlap(rival, work);
-          }
+          if (own != 0 && deltas != nullptr)
+            add_overlaps(t, scale * index_->weights[t], deltas, work);
         }
       });
       control.spend(work);
@@ -308,6 +347,7 @@ class ScenarioNeighborhood final : public Neighborhood {
     return sum;
   }
 
+  static constexpr std::size_t kFewChanges = 2;
   static constexpr Work kWorkBetweenPolls = 1'000'000;
 
   std::shared_ptr<const ScenarioIndex> index_;

@@ -27,9 +27,9 @@ class OverCases {
   OverCases(Rule rule, OutcomeCases cases) : rule_(std::move(rule)), cases_(std::move(cases)) {}
 
   static constexpr bool kExact = true;
-  Work gain_work() const { return 4 + pick_work() * Rule::kValueWork; }
-  Work pick_work() const {
-    return 1 + static_cast<Work>(cases_.chances.size() * rule_.width() / 2);
+  Work gain_work() const { return 4 + summary_work(1) * Rule::kValueWork; }
+  Work summary_work(std::size_t picks) const {
+    return static_cast<Work>(picks * (1 + cases_.chances.size() * rule_.width() / 2));
   }
 
   double summarize(Span<const TargetPick> picks, Summary& summary) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "objectives/common/sparse_rows.hpp"
 #include "objectives/targets/target_rule.hpp"
 #include "support/simd.hpp"
 
@@ -9,7 +10,7 @@
 //   double summarize(Span<const TargetPick> picks, Summary& summary) const;
 //   double gain(const Summary& summary, Index item, double amount) const;
 //   Work gain_work() const;
-//   Work pick_work() const;        // What a pick adds to the cost of a summary.
+//   Work summary_work(std::size_t picks) const;
 //   static constexpr bool kExact;  // Otherwise values err a little upward.
 //
 // It is built for a list of items, which go by their positions there. A summary is made anew at
@@ -35,20 +36,26 @@ class TargetPicks {
 
   const std::shared_ptr<const Expectation>& expectation() const { return expectation_; }
   const Summary& summary(std::size_t t) const { return at(t).summary; }
-  /// About the work of `set` and `change`.
+  /// About the work of a summary.
   Work change_work(std::size_t t) const {
     return 20 + expectation_->gain_work() +
-           expectation_->pick_work() * static_cast<Work>(targets_[t].picks.size() + 1);
+           expectation_->summary_work(targets_[t].picks.size() + 1);
   }
 
   /// Returns the change in the weighted value.
   double set(std::size_t t, const TargetPick& pick) {
     const double before = at(t).value;
+    put(t, pick);
+    summarize(t);
+    return weights_[t] * (targets_[t].value - before);
+  }
+
+  /// The two steps of `set`. Threads may take the second at different targets.
+  void put(std::size_t t, const TargetPick& pick) { put(pick, targets_[t].picks); }
+  void summarize(std::size_t t) {
     Target& target = targets_[t];
-    put(pick, target.picks);
     target.value =
         vectorized([&] { return expectation_->summarize(target.picks, target.summary); });
-    return weights_[t] * (target.value - before);
   }
 
   /// What `set` would return, and the summary that it would leave. Threads may share this call.
@@ -106,25 +113,42 @@ class TargetEvaluator final : public Evaluator {
   TargetEvaluator(const TargetModel& model, Expectation expectation)
       : Evaluator(model.matrix.rows()),
         model_(model),
-        picks_(model, std::make_shared<const Expectation>(std::move(expectation))) {}
+        picks_(model, std::make_shared<const Expectation>(std::move(expectation))),
+        changed_(model.weights.size()) {}
 
   bool exact() const override { return Expectation::kExact; }
 
  private:
   void update(Index item, ItemState /*from*/, Control& control) override {
-    Work work = 0;
     model_.for_each_amount(item, [&](std::size_t t, double amount) {
-      picks_.set(t, {item, amount, state(item)});
-      work += picks_.change_work(t);
+      picks_.put(t, {item, amount, state(item)});
+      changed_.add(t);
     });
-    control.spend(work);
+    control.spend(30 * row_work(model_.matrix, item));
   }
-  void clear() override { picks_.clear(); }
+
+  // Summaries wait until they are read, so a whole plan costs one at each target.
+  void catch_up(Control& control) {
+    changed_.drain([&](std::size_t t) { behind_.push_back(t); });
+    Work work = 0;
+    for (const std::size_t t : behind_) work += picks_.change_work(t);
+    parallel_for(control, behind_.size(), work, [&](std::size_t begin, std::size_t end, int) {
+      for (std::size_t k = begin; k < end; ++k) picks_.summarize(behind_[k]);
+    });
+    behind_.clear();
+  }
+
+  void clear() override {
+    picks_.clear();
+    behind_.clear();
+  }
   double compute_value(Control& control) override {
+    catch_up(control);
     control.spend(static_cast<Work>(model_.weights.size()));
     return picks_.value();
   }
   void compute_gains(Span<const Move> moves, double* out, Control& control) override {
+    catch_up(control);
     for_each_row(
         model_.matrix, moves, picks_.expectation()->gain_work(), control,
         [&](std::size_t k, int) { out[k] = vectorized([&] { return gain_of(moves[k]); }); });
@@ -147,6 +171,8 @@ class TargetEvaluator final : public Evaluator {
 
   TargetModel model_;
   TargetPicks<Expectation> picks_;
+  ChangedTargets changed_;
+  std::vector<std::size_t> behind_;
 };
 
 }  // namespace smsm

@@ -5,7 +5,9 @@
 namespace smsm {
 namespace {
 
-// A bound's urgency once it falls slowly, and once it hardly falls.
+// A bound's urgency if it is still far off late in a search, once it falls slowly, and once it
+// hardly falls.
+constexpr double kLateUrgency = 3;
 constexpr double kSettledUrgency = 0.125;
 constexpr double kStalledUrgency = 0.0375;
 
@@ -80,7 +82,9 @@ class PlanDualStage final : public DualStage {
     if (state.exact && !state.has_general_bound()) return 0;
     const bool first_descent = state.goal.plans && state.descents() == 0 && !state.hurried();
     if (first_descent && state.work() < p.first_descent * state.opening_work()) return 0;
-    if (progress() >= p.progress.settled) return 1;
+    const bool is_late = state.work() > p.effort.least_work + state.opening_work();
+    if (progress() >= p.progress.settled)
+      return is_late && state.wide_gap_is_closing() ? kLateUrgency : 1;
     if (progress() >= p.progress.stalled) return kSettledUrgency;
     const bool stalled = progress() <= p.progress.stalled / std::min(state.effort(), 1e3);
     return stalled && state.region_version() == region_version_ ? 0 : kStalledUrgency;

@@ -1,4 +1,4 @@
-#include "estimation/surrogates/surrogate_core.hpp"
+#include "estimation/surrogates/merged_surrogate.hpp"
 
 #include "objectives/common/rows.hpp"
 #include "smsm/objectives/coverage.hpp"
@@ -6,16 +6,16 @@
 namespace smsm {
 namespace {
 
-// An item is in the core if alone it is worth this share of the plan's least gain.
+// An item is kept if alone it is worth this share of the plan's least gain.
 constexpr double kShareOfLeastGain = 0.75;
-// A core with more than this share of the items saves too little, and so does a small surrogate.
-constexpr double kLargestCore = 0.25;
+// Keeping more than this share of the items saves too little, and so does a small surrogate.
+constexpr double kMostKept = 0.25;
 constexpr std::size_t kLeastEntries = 100'000;
 
-class CoreExpectations final : public Expectations {
+class MergedExpectations final : public Expectations {
  public:
-  CoreExpectations(const Expectations& whole, std::shared_ptr<const Objective> core)
-      : Expectations(whole.problem().with_objective(std::move(core)), whole.options()),
+  MergedExpectations(const Expectations& whole, std::shared_ptr<const Objective> compact)
+      : Expectations(whole.problem().with_objective(std::move(compact)), whole.options()),
         whole_(whole),
         inner_(direct_expectations(problem(), options())) {}
 
@@ -58,9 +58,9 @@ Worths worths_of(const Expectations& whole, const Items& plan, Control& control)
   return worths;
 }
 
-// Partition refinement: targets share a class while the same core items cover them. Class 0 has
+// Partition refinement: targets share a class while the same kept items cover them. Class 0 has
 // those that none covers.
-Items classes_of_targets(const Matrix& reach, const std::vector<char>& in_core, Control& control) {
+Items classes_of_targets(const Matrix& reach, const std::vector<char>& is_kept, Control& control) {
   struct Split {
     Index item = -1;
     Index into = 0;
@@ -68,7 +68,7 @@ Items classes_of_targets(const Matrix& reach, const std::vector<char>& in_core, 
   Items classes(reach.columns());
   std::vector<Split> splits(1);
   for (Index item = 0; item < reach.rows(); ++item) {
-    if (in_core[item] == 0) continue;
+    if (is_kept[item] == 0) continue;
     reach.for_each_in_row(item, [&](std::size_t t, double) {
       if (splits[classes[t]].item != item) {
         splits[classes[t]] = {item, static_cast<Index>(splits.size())};
@@ -81,12 +81,12 @@ Items classes_of_targets(const Matrix& reach, const std::vector<char>& in_core, 
   return classes;
 }
 
-std::shared_ptr<const Objective> merged(const Covering& coverage, const std::vector<char>& in_core,
+std::shared_ptr<const Objective> merged(const Covering& coverage, const std::vector<char>& is_kept,
                                         Outsiders outsiders, Control& control) {
   constexpr Index kNone = -1;
   const Matrix& reach = coverage.matrix();
   // The first target of each class gets the class's column, and the others none.
-  Items columns = classes_of_targets(reach, in_core, control);
+  Items columns = classes_of_targets(reach, is_kept, control);
   Items column_of_class(*std::max_element(columns.begin(), columns.end()) + 1, kNone);
   std::vector<double> weights;
   for (std::size_t t = 0; t < columns.size(); ++t) {
@@ -101,7 +101,7 @@ std::shared_ptr<const Objective> merged(const Covering& coverage, const std::vec
   std::vector<std::int64_t> starts{0};
   std::vector<std::int64_t> targets;
   for (Index item = 0; item < reach.rows(); ++item) {
-    if (in_core[item] != 0) {
+    if (is_kept[item] != 0) {
       reach.for_each_in_row(item, [&](std::size_t t, double) {
         if (columns[t] != kNone) targets.push_back(columns[t]);
       });
@@ -114,15 +114,15 @@ std::shared_ptr<const Objective> merged(const Covering& coverage, const std::vec
     control.spend(row_work(reach, item));
   }
   const std::vector<double> entries(targets.size(), reach.constant());
-  Matrix core = Matrix::sparse<std::int64_t, double>(starts, targets, entries, weights.size());
-  return std::make_shared<Coverage>(std::move(core), std::move(weights));
+  Matrix compact = Matrix::sparse<std::int64_t, double>(starts, targets, entries, weights.size());
+  return std::make_shared<Coverage>(std::move(compact), std::move(weights));
 }
 
 }  // namespace
 
-std::unique_ptr<Expectations> surrogate_core(const Expectations& whole, const Items& plan,
-                                             const Items& kept, Outsiders outsiders,
-                                             Control& control) {
+std::unique_ptr<Expectations> merged_surrogate(const Expectations& whole, const Items& plan,
+                                               const Items& kept, Outsiders outsiders,
+                                               Control& control) {
   const Problem& problem = whole.problem();
   const auto* coverage = dynamic_cast<const Covering*>(&problem.objective());
   // Under a budget, an item of little worth may be a bargain.
@@ -134,16 +134,16 @@ std::unique_ptr<Expectations> surrogate_core(const Expectations& whole, const It
   }
   try {
     const Worths worths = worths_of(whole, plan, control);
-    std::vector<char> in_core;
+    std::vector<char> is_kept;
     for (const double alone : worths.alone)
-      in_core.push_back(static_cast<char>(alone >= kShareOfLeastGain * worths.least_gain));
+      is_kept.push_back(static_cast<char>(alone >= kShareOfLeastGain * worths.least_gain));
     for (const Items* items : {&plan, &kept}) {
-      for (const Index item : *items) in_core[item] = 1;
+      for (const Index item : *items) is_kept[item] = 1;
     }
-    const auto size = static_cast<double>(std::count(in_core.begin(), in_core.end(), 1));
-    if (size > kLargestCore * problem.size()) return nullptr;
-    return std::make_unique<CoreExpectations>(whole,
-                                              merged(*coverage, in_core, outsiders, control));
+    const auto size = static_cast<double>(std::count(is_kept.begin(), is_kept.end(), 1));
+    if (size > kMostKept * problem.size()) return nullptr;
+    return std::make_unique<MergedExpectations>(whole,
+                                                merged(*coverage, is_kept, outsiders, control));
   } catch (const TimeIsUp&) {
     return nullptr;
   }

@@ -1,0 +1,69 @@
+"""What each stage and move of the default search buys. Prints a Markdown table."""
+
+import numpy as np
+import smsm
+from smsm import _core
+
+from . import data, grid
+
+GRID_CELLS = {
+    "Coverage": ("Sure", "Failing", "Two budgets", "Spacing"),
+    "Facility location": ("Sure", "Storms"),
+    "Dense p-median": ("Failing",),
+    'Utility `"capped"`': ("Sure",),
+    "Information gain": ("Sure", "Failing"),
+}
+
+
+def problems():
+    for name, row in grid.cells():
+        yield from ((f"{name}, {cell.lower()}", row[cell]) for cell in GRID_CELLS.get(name, ()))
+    rng = np.random.default_rng(0)
+    yield "US towns", data.us_towns().problem()
+    points = rng.random((2500, 2))
+    for k in 15, 200:
+        yield f"{k} medians", smsm.Problem(smsm.FacilityLocation.from_points(points), None, k)
+    reach = smsm.Coverage(rng.random((600, 600)) < 0.05, rng.integers(100, 200, 600))
+    yield "Random sets", smsm.Problem(reach, None, smsm.Budget(rng.integers(100, 200, 600), 2000))
+    copies = smsm.Coverage.from_points(np.repeat(points[:400], 5, axis=0), points, radius=0.07)
+    yield "Copies of sites", smsm.Problem(copies, None, 60)
+    small = smsm.Coverage.from_points(points[:150], points[:600], radius=0.12)
+    yield "Small coverage", smsm.Problem(small, None, 20)
+    amounts = rng.random((60, 40)) * (rng.random((60, 40)) < 0.1)
+    own = smsm.CustomObjective(lambda x: np.minimum(x @ amounts, 1).sum(1), 60, vectorized=True)
+    groups = smsm.Partition(np.arange(60) % 15)
+    yield "Callback", smsm.Problem(own, None, groups)
+    yield "Sampled callback", smsm.Problem(own, smsm.Bernoulli(0.7), groups)
+
+
+def solved(problem, off):
+    """The plan, and the work counted."""
+    plan, counters = _core.experiment(off, lambda: smsm.solve(problem))
+    return plan, sum(work for _, work, *_ in counters.values())
+
+
+def changes(full, without):
+    (plan, work), (other, other_work) = full, without
+    loss = 1 - other.value / plan.value if plan.cost is None else other.cost / plan.cost - 1
+    return loss, other.gap - plan.gap, other_work / work
+
+
+def main():
+    cases = {name: (problem, solved(problem, set())) for name, problem in problems()}
+    print("| Without | Plan, at worst | Gap, at worst | Gap, mean | Work, at worst | Where |")
+    print("|---|--:|--:|--:|--:|---|")
+    for switch in _core.experiment_switches():
+        if switch in ("start", "greedy"):  # There is no plan without them.
+            continue
+        rows = [changes(full, solved(problem, {switch})) for problem, full in cases.values()]
+        loss, gap, work = np.transpose(rows)
+        where = list(cases)[gap.argmax() if gap.max() > 1e-4 else work.argmax()]
+        print(
+            f"| {switch.capitalize()} | −{loss.max():.2%} | +{gap.max():.2%} | {gap.mean():+.3%} "
+            f"| {work.max():.1f}× | {where} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()
