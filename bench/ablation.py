@@ -15,6 +15,23 @@ GRID_CELLS = {
 }
 
 
+# These keep a promise, or give a result of their own, so they stay whatever they cost.
+OWED = (
+    "start",
+    "greedy",
+    "bounding policies",
+    "enumeration",
+    "comparing plans",
+    "continuous greedy",
+)
+OPTIONS = {
+    "Budget and count": {"effort": 0.02},
+    "Many medians": {"effort": 0.15},
+    "Small coverage": {"gap": 0},
+    "Medians in 12 dimensions": {"gap": 0},
+}
+
+
 def problems():
     for name, row in grid.cells():
         yield from ((f"{name}, {cell.lower()}", row[cell]) for cell in GRID_CELLS.get(name, ()))
@@ -34,11 +51,25 @@ def problems():
     groups = smsm.Partition(np.arange(60) % 15)
     yield "Callback", smsm.Problem(own, None, groups)
     yield "Sampled callback", smsm.Problem(own, smsm.Bernoulli(0.7), groups)
+    prices = rng.lognormal(0, 1, 2500)
+    priced = smsm.Coverage.from_points(points, radius=0.03, weights=prices**2)
+    yield "Budget and count", smsm.Problem(priced, None, smsm.Budget(prices, 20) & 60)
+    yield (
+        "Many medians",
+        smsm.Problem(smsm.FacilityLocation.from_points(rng.random((5000, 2))), None, 50),
+    )
+    medians = smsm.FacilityLocation.from_points(rng.random((400, 12)))
+    yield "Medians in 12 dimensions", smsm.Problem(medians, None, 5)
 
 
-def solved(problem, off):
+def solved(name, problem, off):
     """The plan, and the work counted."""
-    plan, counters = _core.experiment(off, lambda: smsm.solve(problem))
+    options = (
+        {"time_limit": 5, **OPTIONS[name]}
+        if "gap" in OPTIONS.get(name, ())
+        else OPTIONS.get(name, {})
+    )
+    plan, counters = _core.experiment(off, lambda: smsm.solve(problem, **options))
     return plan, sum(work for _, work, *_ in counters.values())
 
 
@@ -49,13 +80,16 @@ def changes(full, without):
 
 
 def main():
-    cases = {name: (problem, solved(problem, set())) for name, problem in problems()}
+    cases = {name: (problem, solved(name, problem, set())) for name, problem in problems()}
     print("| Without | Plan, at worst | Gap, at worst | Gap, mean | Work, at worst | Where |")
     print("|---|--:|--:|--:|--:|---|")
     for switch in _core.experiment_switches():
-        if switch in ("start", "greedy"):  # There is no plan without them.
+        if switch in OWED:
             continue
-        rows = [changes(full, solved(problem, {switch})) for problem, full in cases.values()]
+        rows = [
+            changes(full, solved(name, problem, {switch}))
+            for name, (problem, full) in cases.items()
+        ]
         loss, gap, work = np.transpose(rows)
         where = list(cases)[gap.argmax() if gap.max() > 1e-4 else work.argmax()]
         print(

@@ -1,4 +1,4 @@
-"""Concave utilities under independent outcomes, against calculations that share nothing with them."""
+"""Concave utilities under independent outcomes, against independent calculations."""
 
 import numpy as np
 import pytest

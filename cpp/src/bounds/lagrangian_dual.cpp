@@ -18,7 +18,10 @@ LagrangianDual::LagrangianDual(const Problem& problem, std::unique_ptr<Relaxatio
       region_(std::move(region)),
       picks_(static_cast<double>(plan.size())) {
   solution_.reduced_costs.resize(problem.size());
-  volume_.start(region_, volume_.fit(plan, control), control);
+  std::vector<double> fitted = volume_.fit(plan, control);
+  const Work before = control.work();
+  volume_.start(region_, std::move(fitted), control);
+  work_ = static_cast<double>(control.work() - before);
   volume_.find_twins(parameters.least_twins);
   price(volume_.multipliers(), value, control);
   window_bound_ = solution_.bound;
@@ -129,7 +132,9 @@ void LagrangianDual::run(double target, double enough, Work work_limit, Control&
     // A sampled value can lie above the bound, and then the last distance has to serve.
     const double distance = solution_.bound - target;
     distance_ = distance > 0 ? distance : std::max(distance_, 1e-3 * std::abs(target));
+    const Work before = control.work();
     step(target, enough, control);
+    work_ += static_cast<double>(control.work() - before);
   }
 }
 

@@ -66,6 +66,8 @@ class LagrangianDual {
   const VolumeAlgorithm& volume() const { return volume_; }
   /// The share of the distance to the target that the last whole window of steps has closed.
   double progress() const { return progress_; }
+  /// The mean work of a step so far, where the start counts as one.
+  double step_work() const { return work_ / (steps_ + 1); }
   int windows() const { return windows_; }
 
  private:
@@ -84,6 +86,7 @@ class LagrangianDual {
   double distance_ = 0;
 
   int steps_ = 0;
+  double work_ = 0;
   int pricing_interval_ = 0;
   int next_pricing_ = 0;
   int windows_ = 0;

@@ -12,6 +12,9 @@ constexpr double kSameValue = 1e-14;
 // A continuous law is first cut into this many times the atoms wanted.
 constexpr std::size_t kCellsPerAtom = 4;
 
+// An unbounded tail ends at so many times its mean.
+constexpr double kEndless = 1e30;
+
 constexpr auto kByValue = [](const Atom& a, const Atom& b) { return a.value < b.value; };
 
 void join_equal_atoms(std::vector<Atom>& law) {
@@ -60,13 +63,15 @@ struct Cell {
     double mean_above;  // E X [X > level].
   };
 
-  Cell(Edge from, Edge to) : low(from), high(to), atom{from.level, from.survival - to.survival} {
+  Cell(Edge from, Edge to, bool by_roots)
+      : low(from), high(to), atom{from.level, from.survival - to.survival} {
     if (!(atom.probability > 0)) return;
     atom.value =
         std::clamp((low.mean_above - high.mean_above) / atom.probability, low.level, high.level);
-    const double root = std::sqrt(atom.value);
-    spread = atom.probability * (root - std::sqrt(low.level)) *
-             std::min(std::sqrt(high.level) - root, 4 * root);
+    const auto place = [by_roots](double level) { return by_roots ? std::sqrt(level) : level; };
+    const double mean = place(atom.value);
+    spread =
+        atom.probability * (mean - place(low.level)) * std::min(place(high.level) - mean, 4 * mean);
   }
   bool operator<(const Cell& other) const {
     return spread != other.spread ? spread < other.spread : low.level < other.low.level;
@@ -79,22 +84,33 @@ struct Cell {
 };
 
 // The widest cell is split at its mean, again and again, which follows even a heavy tail.
-std::vector<Atom> conditional_means(const Distribution& outcomes, Index item, std::size_t count) {
+std::vector<Atom> law_by_cells(const Distribution& outcomes, Index item, std::size_t count,
+                               bool to_ends) {
   const auto edge = [&](double level) {
     const double survival = outcomes.survival(item, level);
     return Cell::Edge{level, survival, outcomes.excess(item, level) + level * survival};
   };
   std::priority_queue<Cell> cells;
-  cells.emplace(edge(0), Cell::Edge{kInfinity, 0, 0});
+  cells.emplace(edge(0), Cell::Edge{outcomes.ceiling(item, 0), 0, 0}, !to_ends);
   std::vector<Atom> law{{0, 1 - cells.top().atom.probability}};
   while (cells.size() < count && cells.top().spread > 0) {
     const Cell widest = cells.top();
     cells.pop();
     const Cell::Edge middle = edge(widest.atom.value);
-    cells.emplace(widest.low, middle);
-    cells.emplace(middle, widest.high);
+    cells.emplace(widest.low, middle, !to_ends);
+    cells.emplace(middle, widest.high, !to_ends);
   }
-  for (; !cells.empty(); cells.pop()) law.push_back(cells.top().atom);
+  for (; !cells.empty(); cells.pop()) {
+    const auto [mean, chance] = cells.top().atom;
+    const double low = cells.top().low.level;
+    const double high = std::min(cells.top().high.level, kEndless * mean);
+    if (!to_ends || !(high > low)) {
+      law.push_back({mean, chance});
+      continue;
+    }
+    law.push_back({low, chance * ((high - mean) / (high - low))});
+    law.push_back({high, chance * ((mean - low) / (high - low))});
+  }
   return law;
 }
 
@@ -136,11 +152,23 @@ std::vector<Atom> coarse_law(const Distribution& outcomes, Index item, std::size
     law.push_back({outcomes.scenario_outcome(static_cast<Index>(s), item), scenarios[s]});
   if (law.empty()) law.assign(outcomes.atoms(item).begin(), outcomes.atoms(item).end());
   if (law.empty() && !outcomes.has_tails()) return {{outcomes.mean(item, {0, 1}), 1}};
-  if (law.empty()) law = conditional_means(outcomes, item, kCellsPerAtom * most);
+  const bool to_ends = merging == Merging::kToEnds;
+  if (law.empty() || (to_ends && law.size() > most + 1))
+    law = law_by_cells(outcomes, item, to_ends ? most : kCellsPerAtom * most, to_ends);
   if (!std::is_sorted(law.begin(), law.end(), kByValue))
     std::stable_sort(law.begin(), law.end(), kByValue);
-  coarsen(law, most, merging);
+  to_ends ? join_equal_atoms(law) : coarsen(law, most, merging);
   return law;
+}
+
+CoarseLaws::CoarseLaws(const Distribution& outcomes, Span<const Index> items, Index count,
+                       std::size_t most, Merging merging) {
+  if (outcomes.size() == kAnySize) count = std::min(count, 1);
+  for (Index k = 0; k < count; ++k) {
+    laws_.push_back(coarse_law(outcomes, items.empty() ? k : items[k], most, merging));
+    atoms_ += static_cast<Work>(laws_.back().size()) - (laws_.back()[0].value == 0 ? 1 : 0);
+  }
+  atoms_ = std::max<Work>((atoms_ + count - 1) / std::max(count, 1), 1);
 }
 
 // Each of the term's atoms gives a sorted run, and those are merged in pairs.

@@ -21,9 +21,15 @@ struct SearchParameters {
     /// A gap below this shortens the work in proportion, but not below `work_for_small_gap`.
     double small_gap = 0.002;
     double work_for_small_gap = 5e8;
-    /// While the gap is above this and its bound still falls fast, the default may have this work.
+    /// While the gap is above this and its bound still falls fast, the default has the work of so
+    /// many of the bound's steps, within these limits.
     double wide_gap = 0.03;
-    double work_for_wide_gap = 1.7e9;
+    double steps_for_wide_gap = 250;
+    double least_for_wide_gap = 1.7e9;
+    double most_for_wide_gap = 1.2e10;
+    /// It also goes on to twice the work at which better plans last closed this share of the gap,
+    double leap = 0.1;
+    double effort_for_wide_gap = 6;  ///< but to no more than this effort.
     /// The effort for a `gap` that no proof may be able to reach.
     double without_proof = 8;
     /// Once the last bound is in, better plans close no more of the gap than this.
@@ -112,10 +118,6 @@ struct SearchParameters {
   bool uses_twins = true;
   std::size_t elite_plans = 8;
   std::size_t most_waiting_starts = 4;
-  /// A rounded run of continuous greedy is one more start where there is no relaxation.
-  double continuous_start_work = 0.1;
-  double most_continuous_steps = 20;
-
   DualParameters dual;
   MemeticParameters memetic;
   DiveParameters dive;

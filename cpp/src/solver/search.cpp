@@ -21,13 +21,24 @@ double Search::share_of(const Entry& entry) const {
   return entry.broken ? 0 : entry.kind->share * entry.stage->urgency(state_, phase_);
 }
 
+double Search::work_for_wide_gap() const {
+  const SearchParameters::Effort& p = parameters_.effort;
+  const double for_bound =
+      state_.wide_gap_is_closing()
+          ? std::max(p.steps_for_wide_gap * state_.dual()->step_work(), p.least_for_wide_gap)
+          : 0;
+  const double for_plan = std::min(2 * last_leap_, p.effort_for_wide_gap * state_.default_work);
+  return std::min(std::max(for_bound, state_.expectations.trusted() ? for_plan : 0),
+                  p.most_for_wide_gap);
+}
+
 bool Search::should_stop() const {
   const SearchParameters::Effort& p = parameters_.effort;
   const double share =
       std::max(state_.gap() / p.small_gap, p.work_for_small_gap / state_.default_work);
   double allowed = state_.budget() * std::min(share, 1.0);
-  if (!state_.goal.effort && state_.wide_gap_is_closing())
-    allowed = std::max(allowed, p.work_for_wide_gap);
+  if (!state_.goal.effort && state_.gap() > p.wide_gap)
+    allowed = std::max(allowed, work_for_wide_gap());
   return state_.proven() || state_.gap_reached() ||
          state_.work() >= allowed + state_.opening_work();
 }
@@ -117,6 +128,10 @@ void Search::publish(Control& control) {
       counters.better_bounds += state_.bounds().fixed < bound_before ? 1 : 0;
     }
     record(entry.kind->name, false, control);
+    const double value = state_.incumbent().value();
+    if (value - value_at_leap_ >= parameters_.effort.leap * (state_.bounds().fixed - value))
+      std::tie(value_at_leap_, last_leap_) =
+          std::pair(value, state_.work() - state_.opening_work());
 
     const double closed = 1 - (state_.bounds().fixed - state_.incumbent().value()) / gap_before;
     const bool moved = std::isfinite(gap_before) ? closed * state_.work() >= p.least_pace * work

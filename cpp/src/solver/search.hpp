@@ -44,6 +44,7 @@ class Search {
   };
 
   double share_of(const Entry& entry) const;
+  double work_for_wide_gap() const;
   bool should_stop() const;
   double picked_share() const;
   std::vector<Entry*> choose_turns();
@@ -61,6 +62,8 @@ class Search {
   std::vector<Entry> entries_;
   std::deque<Entry*> unpublished_;
   Phase phase_ = Phase::kOpening;
+  double value_at_leap_ = -kInfinity;
+  double last_leap_ = 0;  // The work by then.
   double virtual_clock_ = 0;
   std::optional<double> began_;
   double opening_seconds_ = 0;

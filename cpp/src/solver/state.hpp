@@ -55,6 +55,11 @@ class SearchState {
 
   /// Infinite if only a proof or the deadline is to end the search.
   double effort() const;
+  /// The most that a bound can count on.
+  double work_for_bounds() const {
+    return std::max(
+        {budget(), default_work, goal.effort ? 0 : parameters.effort.most_for_wide_gap / 2});
+  }
   double budget() const { return effort() * default_work; }
   /// Whether it is to end at a gap above zero, which may come soon.
   bool hurried() const { return goal.gap.value_or(0) > 0; }

@@ -25,6 +25,10 @@ class RankedFacilityLocation final : public NativeObjective {
     return 8.0 * benefits_.columns() * static_cast<double>(ranks_.size());
   }
   bool has_closed_form(const Drawing& drawing) const override;
+  bool uses_quadrature(const Drawing& drawing) const override;
+  double closed_form_passes(const Drawing& drawing) const override;
+  double expected_value(const Drawing& drawing, Span<const Move> states,
+                        Control& control) const override;
   std::unique_ptr<Evaluator> closed_form(const Drawing& drawing) const override;
   std::unique_ptr<Neighborhood> neighborhood(const Drawing& drawing, const NeighborhoodScope& scope,
                                              Control& control) const override;

@@ -51,12 +51,12 @@ std::unique_ptr<Relaxation> as_sure_coverage(const ConcaveUtility& objective,
                                              const Drawing& drawing) {
   constexpr std::size_t kAtoms = 16;
   const TargetModel model = model_of(objective);
-  const TotalLaws laws(drawing.outcomes, {}, objective.size(), {kAtoms, 0, 0, Merging::kToMean});
+  const CoarseLaws laws(drawing.outcomes, {}, objective.size(), kAtoms, Merging::kToMean);
   SparseRows rows;
   for (Index item = 0; item < objective.size(); ++item) {
     model.for_each_amount(item, [&](std::size_t t, double amount) {
       double chance = 0;
-      for (const Atom& atom : laws.of_item(item))
+      for (const Atom& atom : laws[item])
         chance += atom.probability * one_minus_exp(amount * atom.value);
       rows.indices.push_back(static_cast<Index>(t));
       rows.values.push_back(std::min(chance, 1.0));

@@ -40,15 +40,10 @@ Resolution Resolution::for_search(std::size_t entries) {
 
 TotalLaws::TotalLaws(const Distribution& outcomes, Span<const Index> items, Index count,
                      Resolution resolution)
-    : outcomes_(outcomes), items_(items.begin(), items.end()), resolution_(resolution) {
-  if (outcomes.size() == kAnySize) count = std::min(count, 1);
-  for (Index k = 0; k < count; ++k) {
-    laws_.push_back(coarse_law(outcomes, items.empty() ? k : items[k], resolution.outcomes,
-                               resolution.merging));
-    atoms_ += static_cast<Work>(laws_.back().size()) - (laws_.back()[0].value == 0 ? 1 : 0);
-  }
-  atoms_ = std::max<Work>((atoms_ + count - 1) / std::max(count, 1), 1);
-}
+    : outcomes_(outcomes),
+      items_(items.begin(), items.end()),
+      resolution_(resolution),
+      laws_(outcomes, items, count, resolution.outcomes, resolution.merging) {}
 
 // The best of several draws needs the whole law, where that is known.
 Span<const Atom> TotalLaws::in_state(const TargetPick& pick, std::vector<Atom>& scratch) const {
@@ -78,32 +73,14 @@ void TotalLaws::of_total(Span<const TargetPick> picks, double most, std::vector<
 
 double value_by_convolution(const ConcaveUtility& objective, const Distribution& outcomes,
                             Span<const Move> states, Control& control) {
-  Items items;
-  for (const Move& move : states) items.push_back(move.item);
+  const Items items = items_of(states);
   const Matrix columns = objective.matrix().transposed(items);
   const TotalLaws laws(outcomes, items, static_cast<Index>(items.size()),
                        close_resolution(columns, outcomes, items));
-  const TargetModel model = model_of(objective);
-  std::vector<double> values(model.weights.size());
-  visit_utility(objective, [&](auto g) {
-    const auto expectation = total_expectation(objective, g, laws);
-    const auto convolve = [&](std::size_t begin, std::size_t end, int) {
-      std::vector<TargetPick> picks;
-      Summary summary;
-      for (std::size_t t = begin; t < end; ++t) {
-        picks.clear();
-        columns.for_each_in_row(static_cast<Index>(t), [&](std::size_t k, double entry) {
-          if (entry > 0)
-            picks.push_back({static_cast<Index>(k), model.amount(t, entry), states[k].to});
-        });
-        values[t] = expectation.summarize(picks, summary);
-      }
-    };
-    parallel_for(control, values.size(),
-                 8 * expectation.summary_work(1) * static_cast<Work>(columns.entries()), convolve);
+  return visit_utility(objective, [&](auto g) {
+    return value_of_states(model_of(objective), columns, total_expectation(objective, g, laws),
+                           states, control);
   });
-  return compensated_lane_sum(values.size(),
-                              [&](std::size_t t) { return model.weights[t] * values[t]; });
 }
 
 }  // namespace smsm

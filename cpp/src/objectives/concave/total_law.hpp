@@ -28,13 +28,10 @@ class TotalLaws {
 
   const Resolution& resolution() const { return resolution_; }
   /// Of one draw.
-  const std::vector<Atom>& of_item(Index position) const {
-    return laws_[laws_.size() == 1 ? 0 : position];
-  }
+  const std::vector<Atom>& of_item(Index position) const { return laws_[position]; }
   /// Of the picks' total, cut off at `most`.
   void of_total(Span<const TargetPick> picks, double most, std::vector<Atom>& law) const;
-  /// The mean number of an item's atoms above zero, rounded up.
-  Work atoms() const { return atoms_; }
+  Work atoms() const { return laws_.atoms(); }
 
  private:
   Span<const Atom> in_state(const TargetPick& pick, std::vector<Atom>& scratch) const;
@@ -42,8 +39,7 @@ class TotalLaws {
   const Distribution& outcomes_;
   Items items_;
   Resolution resolution_;
-  std::vector<std::vector<Atom>> laws_;
-  Work atoms_ = 0;
+  CoarseLaws laws_;
 };
 
 /// A summary has the total's values, their chances, and its expected utility. Where atoms were

@@ -1,13 +1,16 @@
 #include "smsm/objectives/ranked_facility_location.hpp"
 
+#include "distributions/coarse_law.hpp"
 #include "objectives/targets/target_relaxation.hpp"
 #include "support/checks.hpp"
 
 namespace smsm {
 namespace {
 
-// With more atoms, an exact value costs more than a sample.
-constexpr std::size_t kMostRankedAtoms = 4;
+// Longer laws are spread to so many levels, which can only raise a value: in a search, and for a
+// value.
+constexpr std::size_t kSearchLevels = 10;
+constexpr std::size_t kValueLevels = 512;
 // The bound tells so many ranks apart, down to this share of the first's weight.
 constexpr std::size_t kMostBoundRanks = 16;
 constexpr double kLeastRankShare = 2e-3;
@@ -55,7 +58,7 @@ struct RankedRule {
   }
   static double step(double /*level*/, double size) { return size; }
   void dominate(const Distribution& outcomes, Index item, std::vector<Atom>& law) const {
-    for (const Atom& atom : outcomes.atoms(item)) {
+    for (const Atom& atom : coarse_law(outcomes, item, kSearchLevels, Merging::kToEnds)) {
       if (atom.value > 0) law.push_back({atom.value, atom.probability / thinning});
     }
   }
@@ -88,13 +91,14 @@ RankedRule after_common_failures(const std::vector<double>& ranks, double chance
 // of the next rank just above it, and the integral of that weight up to it.
 class RankedExpectation {
  public:
-  RankedExpectation(const std::vector<double>& ranks, const Distribution& outcomes,
-                    Span<const Index> items)
-      : ranks_(ranks), outcomes_(outcomes), items_(items.begin(), items.end()) {}
+  RankedExpectation(const std::vector<double>& ranks, CoarseLaws laws)
+      : ranks_(ranks), laws_(std::move(laws)) {}
 
   static constexpr bool kExact = true;
-  Work gain_work() const { return 8 + 2 * static_cast<Work>(ranks_.size()); }
-  Work summary_work(std::size_t picks) const { return static_cast<Work>(picks) * gain_work(); }
+  Work gain_work() const { return laws_.atoms() * (8 + 2 * static_cast<Work>(ranks_.size())); }
+  Work summary_work(std::size_t picks) const {
+    return static_cast<Work>(picks * (laws_.atoms() > 1 ? 2 + picks / 2 : 1)) * gain_work();
+  }
 
   double summarize(Span<const TargetPick> picks, Summary& summary) const {
     thread_local std::vector<Offer> offers;
@@ -123,10 +127,10 @@ class RankedExpectation {
 
   double gain(const Summary& summary, Index item, double amount) const {
     double sum = 0;
-    for (const auto& [outcome, chance] : atoms(item)) {
-      const double* below = summary.data();
-      while (outcome > 0 && below[0] > amount * outcome) below += 3;
-      if (outcome > 0) sum += chance * (below[2] + (amount * outcome - below[0]) * below[1]);
+    const double* below = &summary[summary.size() - 3];
+    for (const auto& [outcome, chance] : laws_[item]) {
+      while (below != summary.data() && below[-3] <= amount * outcome) below -= 3;
+      sum += chance * (below[2] + (amount * outcome - below[0]) * below[1]);
     }
     return sum;
   }
@@ -138,15 +142,11 @@ class RankedExpectation {
     std::size_t pick;
   };
 
-  Span<const Atom> atoms(Index item) const {
-    return outcomes_.atoms(items_.empty() ? item : items_[item]);
-  }
-
   void list_offers(Span<const TargetPick> picks, std::vector<Offer>& offers) const {
     thread_local std::vector<Atom> law;
     offers.clear();
     for (std::size_t k = 0; k < picks.size(); ++k) {
-      law_of(atoms(picks[k].item), picks[k].state, law);
+      law_of(laws_[picks[k].item], picks[k].state, law);
       for (const auto& [outcome, chance] : law) {
         if (outcome > 0 && chance > 0) offers.push_back({picks[k].amount * outcome, chance, k});
       }
@@ -174,8 +174,7 @@ class RankedExpectation {
   }
 
   const std::vector<double>& ranks_;
-  const Distribution& outcomes_;
-  Items items_;  // None for all.
+  CoarseLaws laws_;
 };
 
 }  // namespace
@@ -206,16 +205,36 @@ std::unique_ptr<Realization> RankedFacilityLocation::realization() const {
 }
 
 bool RankedFacilityLocation::has_closed_form(const Drawing& drawing) const {
+  return drawing.outcomes.independent() && drawing.outcomes.has_tails();
+}
+
+bool RankedFacilityLocation::uses_quadrature(const Drawing& drawing) const {
   const Distribution& outcomes = drawing.outcomes;
   for (Index item = 0; item < (outcomes.size() == kAnySize ? 1 : size()); ++item) {
-    if (outcomes.atoms(item).size() > kMostRankedAtoms) return false;
+    const std::size_t atoms = outcomes.atoms(item).size();
+    if (atoms == 0 || atoms > kSearchLevels + 1) return has_closed_form(drawing);
   }
-  return outcomes.independent() && outcomes.finite();
+  return false;
+}
+
+double RankedFacilityLocation::closed_form_passes(const Drawing& drawing) const {
+  return uses_quadrature(drawing) ? kSearchLevels : 1;
 }
 
 std::unique_ptr<Evaluator> RankedFacilityLocation::closed_form(const Drawing& drawing) const {
   return std::make_unique<TargetEvaluator<RankedExpectation>>(
-      TargetModel{benefits_, weights_}, RankedExpectation(ranks_, drawing.outcomes, {}));
+      TargetModel{benefits_, weights_},
+      RankedExpectation(ranks_, {drawing.outcomes, {}, size(), kSearchLevels, Merging::kToEnds}));
+}
+
+double RankedFacilityLocation::expected_value(const Drawing& drawing, Span<const Move> states,
+                                              Control& control) const {
+  if (!uses_quadrature(drawing)) return ClosedForms::expected_value(drawing, states, control);
+  const Items items = items_of(states);
+  const CoarseLaws laws(drawing.outcomes, items, static_cast<Index>(items.size()), kValueLevels,
+                        Merging::kToEnds);
+  return value_of_states({benefits_, weights_}, benefits_.transposed(items),
+                         RankedExpectation(ranks_, laws), states, control);
 }
 
 std::unique_ptr<Neighborhood> RankedFacilityLocation::neighborhood(const Drawing& drawing,
@@ -226,14 +245,17 @@ std::unique_ptr<Neighborhood> RankedFacilityLocation::neighborhood(const Drawing
                                           scope.candidates, control))
     return sure;
   if (!has_closed_form(drawing)) return nullptr;
-  return target_neighborhood(model, RankedExpectation(ranks_, drawing.outcomes, scope.candidates),
-                             scope.candidates, drawing.repeats, control);
+  const CoarseLaws laws(drawing.outcomes, scope.candidates,
+                        static_cast<Index>(scope.candidates.size()), kSearchLevels,
+                        Merging::kToEnds);
+  return target_neighborhood(model, RankedExpectation(ranks_, laws), scope.candidates,
+                             drawing.repeats, control);
 }
 
 // Repeated draws are taken as separate items, which can only overstate what they offer.
 std::unique_ptr<Relaxation> RankedFacilityLocation::relaxation(const Drawing& drawing,
                                                                BoundTarget bounded) const {
-  if (!drawing.outcomes.finite()) return nullptr;
+  if (!drawing.outcomes.has_tails()) return nullptr;
   double chance = 0;
   for (Index item = 0; item < size(); ++item)
     chance = std::max(chance, drawing.outcomes.survival(item, 0));

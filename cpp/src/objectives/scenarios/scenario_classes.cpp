@@ -11,7 +11,7 @@ namespace smsm {
 namespace {
 
 // Binary scenarios are merged past this many products in a pass, or stored outcomes.
-constexpr double kMostSeparateProducts = 2e8;
+constexpr double kMostSeparateProducts = 2e9;
 constexpr double kMostSeparateOutcomes = 1e7;
 // Others cannot be, and get no bound past this many multipliers.
 constexpr double kMostRealMultipliers = 1e7;

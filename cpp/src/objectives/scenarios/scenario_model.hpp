@@ -19,7 +19,7 @@ struct ScenarioModel {
   const Distribution& outcomes;
   Rule rule;
   /// Past this many pairs of target and scenario, binary scenarios share multipliers.
-  double most_separate = 1e6;
+  double most_separate = 3e6;
 
   std::size_t scenarios() const { return outcomes.scenario_probabilities().size(); }
   /// Whether every outcome is 0 or 1.

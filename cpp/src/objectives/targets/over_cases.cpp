@@ -4,7 +4,7 @@ namespace smsm {
 
 std::optional<OutcomeCases> OutcomeCases::of(const Distribution& outcomes, Span<const Index> items,
                                              std::size_t numbers_in_a_case) {
-  constexpr double kMostNumbers = 1e7;
+  constexpr double kMostNumbers = 4e7;
   const Span<const double> chances = outcomes.scenario_probabilities();
   const auto count = static_cast<double>(chances.size());
   if (count > 1 && count * static_cast<double>(items.size() + numbers_in_a_case) > kMostNumbers)

@@ -106,6 +106,35 @@ class TargetPicks {
   Target empty_;
 };
 
+inline Items items_of(Span<const Move> states) {
+  Items items;
+  for (const Move& move : states) items.push_back(move.item);
+  return items;
+}
+
+/// For an expectation that was built for the items of these states, whose entries are `columns`.
+template <class Expectation>
+double value_of_states(const TargetModel& model, const Matrix& columns,
+                       const Expectation& expectation, Span<const Move> states, Control& control) {
+  std::vector<double> values(model.weights.size());
+  const auto summarize = [&](std::size_t begin, std::size_t end, int) {
+    std::vector<TargetPick> picks;
+    Summary summary;
+    for (std::size_t t = begin; t < end; ++t) {
+      picks.clear();
+      columns.for_each_in_row(static_cast<Index>(t), [&](std::size_t k, double entry) {
+        if (entry > 0)
+          picks.push_back({static_cast<Index>(k), model.amount(t, entry), states[k].to});
+      });
+      values[t] = expectation.summarize(picks, summary);
+    }
+  };
+  const Work each = expectation.summary_work(1 + static_cast<std::size_t>(columns.mean_row_size()));
+  parallel_for(control, values.size(), each * static_cast<Work>(values.size()), summarize);
+  return compensated_lane_sum(values.size(),
+                              [&](std::size_t t) { return model.weights[t] * values[t]; });
+}
+
 /// For an expectation that was built for all items, and takes any states.
 template <class Expectation>
 class TargetEvaluator final : public Evaluator {

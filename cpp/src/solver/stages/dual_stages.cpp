@@ -23,7 +23,7 @@ class DualStage : public Stage {
   Findings prepare(const SearchState& state, Control& /*control*/) override {
     incumbent_ = state.incumbent();
     exact_ = state.exact;
-    budget_ = std::max(state.budget(), state.default_work);
+    budget_ = state.work_for_bounds();
     if (!tried_ && state.greedy()) anchor_ = state.greedy()->items;
     return {};
   }

@@ -1,4 +1,3 @@
-#include "greedy/fractional.hpp"
 #include "solver/stages/stages.hpp"
 
 namespace smsm {
@@ -92,31 +91,6 @@ class LocalSearchStage final : public Stage {
   double counted_sweeps_ = 0;
 };
 
-// Greedy can be trapped on a matroid where continuous greedy is not, and without a relaxation
-// nothing else would suggest a very different plan.
-class ContinuousStartStage final : public Stage {
- public:
-  ContinuousStartStage(const Expectations& expectations, std::int64_t steps)
-      : expectations_(expectations), steps_(steps) {}
-
-  double urgency(const SearchState& state, Phase phase) const override {
-    return phase == Phase::kImproving && !plan_ && state.has_relaxation() == false ? 1 : 0;
-  }
-  void run(Work /*work_limit*/, Control& control) override {
-    plan_ = round_point(expectations_, ascend(expectations_, {steps_, 0}, control).point, control);
-  }
-  Findings publish(const SearchState& /*state*/) override {
-    Findings found;
-    if (plan_) found.starts = {*plan_};
-    return found;
-  }
-
- private:
-  const Expectations& expectations_;
-  std::int64_t steps_;
-  std::optional<Items> plan_;
-};
-
 }  // namespace
 
 Stages local_search_stages(const SearchState& state) {
@@ -124,19 +98,6 @@ Stages local_search_stages(const SearchState& state) {
   for (std::size_t k = 0; state.goal.plans && k < state.parameters.rounds.late_turns; ++k)
     stages.push_back(std::make_unique<LocalSearchStage>(state, k));
   return stages;
-}
-
-// A step, with its share of the rounding, costs about ten passes and a gain for each pair of picks.
-Stages continuous_start_stages(const SearchState& state) {
-  const SearchParameters& p = state.parameters;
-  const double picks = state.problem.drawing().most_draws;
-  const double step_work =
-      state.expectations.pass_work(Use::kFractions) * std::max(10.0, picks * picks / 4);
-  const double steps =
-      std::min(p.continuous_start_work * state.default_work / step_work, p.most_continuous_steps);
-  return stage_if<ContinuousStartStage>(
-      state.goal.plans && steps >= 2 && state.problem.constraint().is_matroid(), state.expectations,
-      static_cast<std::int64_t>(steps));
 }
 
 }  // namespace smsm

@@ -12,7 +12,6 @@ Stages greedy_stages(const SearchState& state);
 Stages priced_greedy_stages(const SearchState& state);
 Stages candidates_stages(const SearchState& state);
 Stages local_search_stages(const SearchState& state);
-Stages continuous_start_stages(const SearchState& state);
 Stages plan_dual_stages(const SearchState& state);
 Stages policy_dual_stages(const SearchState& state);
 Stages rounding_stages(const SearchState& state);
@@ -36,7 +35,6 @@ inline constexpr std::array kStageKinds{
     StageKind{"priced greedy", 4, priced_greedy_stages},
     StageKind{"choosing candidates", 8, candidates_stages},
     StageKind{"local search", 1, local_search_stages},
-    StageKind{"continuous start", 1, continuous_start_stages},
     StageKind{"bounding plans", 4, plan_dual_stages},
     StageKind{"bounding policies", 1, policy_dual_stages},
     StageKind{"rounding", 4, rounding_stages},

@@ -13,9 +13,8 @@ VolumeAlgorithm another_volume(const SearchState& state, Control& control) {
   const VolumeParameters& parameters = state.parameters.dual.volume;
   if (auto copy = state.dual()->volume().relaxation().clone())
     return {state.problem, std::move(copy), parameters};
-  LinearBounds linear =
-      linear_bounds(state.expectations, BoundTarget::kFixedPlans, state.greedy()->items,
-                    std::max(state.budget(), state.default_work), control);
+  LinearBounds linear = linear_bounds(state.expectations, BoundTarget::kFixedPlans,
+                                      state.greedy()->items, state.work_for_bounds(), control);
   VolumeAlgorithm volume(
       state.problem, priced_relaxation(state.problem, std::move(linear.relaxation)), parameters);
   volume.fit(state.incumbent().items(), control);
