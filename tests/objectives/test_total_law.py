@@ -46,7 +46,7 @@ def test_real_totals_have_five_digits(name, law):
     assert found.value == pytest.approx(truth, rel=2e-5)
 
 
-@pytest.mark.parametrize("sigma", [0.5, 3, 6])
+@pytest.mark.parametrize("sigma", [0.5, 3, 6, 9])
 @pytest.mark.parametrize("name", ["sqrt", "capped", "share"])
 def test_a_heavy_tail_is_followed(name, sigma):
     objective, g = utility(name, [[1]])

@@ -164,3 +164,11 @@ def test_a_cluster_without_workers_does_not_hang(monkeypatch):
 def test_shards_that_must_be_sampled_take_a_continuous_law(client):
     problem = smsm.Problem(sharded(client, smsm.ConcaveUtility, "capped"), smsm.Uniform(0, 1))
     assert_estimates(smsm.evaluate(problem, [0]), BENEFITS[0].sum() / 2)
+
+
+def test_shards_add_up_their_linear_bounds(client):
+    """The bound by gains alone leaves more than 10% here."""
+    there, here = both(client, smsm.Bernoulli(0.7), 8)
+    plan = smsm.solve(there)
+    assert plan.bound >= smsm.solve(here).value
+    assert plan.gap < 0.02

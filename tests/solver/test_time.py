@@ -46,7 +46,7 @@ def test_every_method_returns_a_feasible_plan_soon_after_its_time_limit(name, me
         plan = smsm.solve(problem, method, time_limit=0.05)
     assert_on_time(clock, 0.05, problem, plan)
     assert len(plan.gains) == len(plan.items) > 0
-    smsm.Problem(problem.objective, None, problem.constraint, include=plan.items)
+    problem.replace(include=plan.items)
     if method in ("auto", "certify"):
         assert plan.adaptive_bound >= plan.bound >= plan.value > 0
 

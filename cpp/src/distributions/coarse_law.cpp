@@ -61,18 +61,8 @@ struct Cell {
     double level;
     double survival;
     double mean_above;  // E X [X > level].
+    double capped;      // About E min(X, level).
   };
-
-  Cell(Edge from, Edge to, bool by_roots)
-      : low(from), high(to), atom{from.level, from.survival - to.survival} {
-    if (!(atom.probability > 0)) return;
-    atom.value =
-        std::clamp((low.mean_above - high.mean_above) / atom.probability, low.level, high.level);
-    const auto place = [by_roots](double level) { return by_roots ? std::sqrt(level) : level; };
-    const double mean = place(atom.value);
-    spread =
-        atom.probability * (mean - place(low.level)) * std::min(place(high.level) - mean, 4 * mean);
-  }
   bool operator<(const Cell& other) const {
     return spread != other.spread ? spread < other.spread : low.level < other.low.level;
   }
@@ -80,25 +70,61 @@ struct Cell {
   Edge low;
   Edge high;
   Atom atom;
-  double spread = 0;
+  double spread;
 };
+
+// Beside a heavy tail's mean, a difference of less than this share of it is lost to rounding.
+constexpr double kResolved = 1e-10;
+
+Cell::Edge edge_at(const Distribution& outcomes, Index item, double level) {
+  const double survival = outcomes.survival(item, level);
+  const double excess = outcomes.excess(item, level);
+  const double capped = outcomes.excess(item, 0) - excess;
+  return {level, survival, excess + level * survival,
+          capped > kResolved * excess ? capped : level * survival};
+}
+
+// Every concave utility is a mixture of caps, and the cap at a cell's mean suffers most from it. So
+// for those the spread is `relative` to that cap's value, which makes it free of scale.
+Cell cell_between(const Distribution& outcomes, Index item, Cell::Edge low, Cell::Edge high,
+                  bool relative) {
+  const double chance = low.survival - high.survival;
+  if (!(chance > 0)) return {low, high, {low.level, chance}, 0};
+  const double width = high.level - low.level;
+  double mean = (low.mean_above - high.mean_above) / chance;
+  if (mean * chance < kResolved * high.mean_above) {
+    constexpr int kPoints = 8;
+    mean = low.level;
+    for (int k = 0; k < kPoints; ++k) {
+      const double survival = outcomes.survival(item, low.level + width * (k + 0.5) / kPoints);
+      mean += width / kPoints * (survival - high.survival) / chance;
+    }
+  }
+  mean = std::clamp(mean, low.level, high.level);
+  const double rise = mean - low.level;
+  double spread = chance * rise * std::min(high.level - mean, 4 * mean);
+  if (relative && spread > 0) {
+    const double capped = std::min(low.capped + rise * low.survival, high.capped);
+    spread /= std::min(width, 5 * mean) * capped;
+  }
+  return {low, high, {mean, chance}, spread};
+}
 
 // The widest cell is split at its mean, again and again, which follows even a heavy tail.
 std::vector<Atom> law_by_cells(const Distribution& outcomes, Index item, std::size_t count,
                                bool to_ends) {
-  const auto edge = [&](double level) {
-    const double survival = outcomes.survival(item, level);
-    return Cell::Edge{level, survival, outcomes.excess(item, level) + level * survival};
-  };
   std::priority_queue<Cell> cells;
-  cells.emplace(edge(0), Cell::Edge{outcomes.ceiling(item, 0), 0, 0}, !to_ends);
+  const auto add = [&](Cell::Edge low, Cell::Edge high) {
+    cells.push(cell_between(outcomes, item, low, high, !to_ends));
+  };
+  add(edge_at(outcomes, item, 0), {outcomes.ceiling(item, 0), 0, 0, kInfinity});
   std::vector<Atom> law{{0, 1 - cells.top().atom.probability}};
   while (cells.size() < count && cells.top().spread > 0) {
     const Cell widest = cells.top();
     cells.pop();
-    const Cell::Edge middle = edge(widest.atom.value);
-    cells.emplace(widest.low, middle, !to_ends);
-    cells.emplace(middle, widest.high, !to_ends);
+    const Cell::Edge middle = edge_at(outcomes, item, widest.atom.value);
+    add(widest.low, middle);
+    add(middle, widest.high);
   }
   for (; !cells.empty(); cells.pop()) {
     const auto [mean, chance] = cells.top().atom;
@@ -116,19 +142,23 @@ std::vector<Atom> law_by_cells(const Distribution& outcomes, Index item, std::si
 
 }  // namespace
 
-// Cuts fall at equal steps of a distance that grows with the mass and with the roots' difference.
-// That about evens out what the cells cost a concave function, whatever the unit.
+// Cuts fall at equal steps of a distance that grows with the mass and with the values' difference,
+// as a share of the mean when capped there. That about evens out what the cells cost any concave
+// function, whatever the unit.
 void coarsen(std::vector<Atom>& law, std::size_t most, Merging merging) {
   join_equal_atoms(law);
   const std::size_t first = law[0].value == 0 ? 1 : 0;
   if (law.size() - first <= most) return;
   thread_local std::vector<double> places;
   places.assign(law.size(), 0);
-  double root = std::sqrt(law[first].value);
+  double above = 0;
+  for (std::size_t k = law.size(); k-- > first;) places[k] = above += law[k].probability;
+  double capped = law[first].value * std::exchange(places[first], 0);
   for (std::size_t k = first + 1; k < law.size(); ++k) {
-    const double lower = std::exchange(root, std::sqrt(law[k].value));
+    const double rise = law[k].value - law[k - 1].value;
     const double mass = std::min(law[k - 1].probability, law[k].probability);
-    places[k] = places[k - 1] + std::sqrt(mass * (root - lower));
+    capped += rise * places[k];
+    places[k] = places[k - 1] + std::sqrt(mass * rise / capped);
   }
   const auto cells = static_cast<double>(merging == Merging::kToMean ? most : most / 2);
   const double scale =

@@ -52,6 +52,21 @@ class GreedyChain {
     if (!picks_.complete()) add_missing_gains(*expectations_, picks_, control);
   }
 
+  // The chain that begins with a plan, and goes on with what fits of this one's other picks.
+  GreedyChain after(const Items& plan, Control& control) const {
+    const NoTimeLimit brief(control);
+    Selection selection(expectations_->problem(), control);
+    selection.add(plan);
+    const Items lacking = difference(picks_.items, plan);
+    for (const Index item : picks_.items) {
+      if (std::binary_search(lacking.begin(), lacking.end(), item)) selection.try_add(item);
+    }
+    GreedyChain chain = *this;
+    chain.picks_.items = selection.items();
+    add_missing_gains(*expectations_, chain.picks_, control);
+    return chain;
+  }
+
   // Nothing if what the limit can pay for is short of a minimum.
   std::optional<GreedyPlan> within(double limit) const {
     GreedyPlan first{{}, {}, picks_.empty_value, picks_.empty_value, picks_.by_price, true};
@@ -154,6 +169,11 @@ std::vector<Plan> frontier_as_stated(const Problem& problem, const std::vector<d
       if (stand_in && plan.stop_reason == StopReason::kTimeLimit &&
           stand_in->value > plan.worth.value)
         keep_if_better(chain->plan_of(*stand_in, options.search.fill, control), plan);
+    }
+    if (chain && k > 0 && plans[order[k - 1]].worth.value > plan.worth.value) {
+      chain.emplace(chain->after(plans[order[k - 1]].items, control));
+      if (const auto longer = chain->within(limits[order[k]]))
+        keep_if_better(chain->plan_of(*longer, options.search.fill, control), plan);
     }
     if (k > 0) keep_if_better(plans[order[k - 1]], plan);
     if (searches) each.search.start = plan.items;

@@ -11,8 +11,10 @@ constexpr double kSumsInAValue = 3e6;
 Resolution close_resolution(const Matrix& columns, const Distribution& outcomes,
                             Span<const Index> items) {
   constexpr std::size_t kMostOutcomes = 512;
+  // A total of many picks depends on little but their means and variances, which merging keeps.
+  const std::size_t fewest = columns.mean_row_size() > 128 ? 4 : 16;
   for (std::size_t totals = 16384;; totals /= 2) {
-    const std::size_t most = std::clamp<std::size_t>(totals / 2, 16, kMostOutcomes);
+    const std::size_t most = totals == 32 ? fewest : std::min(totals / 2, kMostOutcomes);
     double sums = 0;
     for (Index t = 0; t < columns.rows() && sums <= kSumsInAValue; ++t) {
       std::size_t size = 1;

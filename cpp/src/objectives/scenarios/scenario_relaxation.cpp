@@ -66,6 +66,17 @@ class ScenarioRelaxation : public NativeRelaxation {
 
   const std::vector<double>& ceilings() const final { return tables_->ceilings; }
 
+  // With little work, a few classes get further than a multiplier for each scenario.
+  bool keep_steps_within(double work) final {
+    constexpr double kMultiplierWork = 10;
+    ScenarioModel model = tables_->model;
+    model.most_separate = std::min(model.most_separate, work / kMultiplierWork);
+    if (static_cast<double>(ceilings().size()) <= model.most_separate) return true;
+    const std::size_t fewer = ScenarioClasses::affordable(model);
+    if (fewer < size_) tables_ = std::make_shared<ScenarioTables>(model, size_ = fewer);
+    return true;
+  }
+
  protected:
   void prepare(Control& control) {
     if (classes_ == nullptr) classes_ = &tables_->classes(control);
