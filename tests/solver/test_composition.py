@@ -49,7 +49,7 @@ def test_two_halves(family, outcomes):
     assert_as_good(FAMILIES[family], sum(map(OVER_TARGETS[family], HALVES)), outcomes)
 
 
-@pytest.mark.parametrize(("family", "other"), itertools.pairwise([*FAMILIES, "callback"]))
+@pytest.mark.parametrize(("family", "other"), list(itertools.pairwise([*FAMILIES, "callback"])))
 def test_a_tiny_term(family, other, outcomes):
     tiny = 1e-9 * FAMILIES.get(other, CALLBACK)
     assert_as_good(FAMILIES[family], FAMILIES[family] + tiny, outcomes)

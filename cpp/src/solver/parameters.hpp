@@ -30,6 +30,8 @@ struct SearchParameters {
     /// It also goes on to twice the work at which better plans last closed this share of the gap,
     double leap = 0.1;
     double effort_for_wide_gap = 6;  ///< but to no more than this effort.
+    double least_for_bounds =
+        0.125;  ///< A lower effort still gets the bounds that fit in this one.
     /// The effort for a `gap` that no proof may be able to reach.
     double without_proof = 8;
     /// Once the last bound is in, better plans close no more of the gap than this.

@@ -57,8 +57,9 @@ class SearchState {
   double effort() const;
   /// The most that a bound can count on.
   double work_for_bounds() const {
-    return std::max(
-        {budget(), default_work, goal.effort ? 0 : parameters.effort.most_for_wide_gap / 2});
+    const SearchParameters::Effort& p = parameters.effort;
+    return std::max(budget(), goal.effort ? p.least_for_bounds * default_work
+                                          : std::max(default_work, p.most_for_wide_gap / 2));
   }
   double budget() const { return effort() * default_work; }
   /// Whether it is to end at a gap above zero, which may come soon.

@@ -113,9 +113,28 @@ class RealOffers {
     const std::size_t count = index_.probabilities.size();
     wins_.resize(count);
     const double* outcomes = index_.outcomes(own.id);
-    for (std::size_t s = 0; s < count; ++s) wins_[s] = {s, 0, own.value * outcomes[s]};
+    // While the pick wins often, whole rows of scenarios are quicker than a list of its wins.
+    constexpr std::size_t kByRows = 6;
+    const std::size_t by_rows = std::min(picks.size(), kByRows);
+    best_.assign(count, 0);
+    double* best = best_.data();
+    for (std::size_t k = 0; k < by_rows; ++k) {
+      if (picks[k].id == own.id) continue;
+      const double* rivals = index_.outcomes(picks[k].id);
+      const double value = picks[k].value;
+      for (std::size_t s = 0; s < count; ++s) best[s] = std::max(best[s], value * rivals[s]);
+      work += 5 + 2 * static_cast<Work>(count / (k + 1));
+    }
+    std::size_t won = 0;
+    for (std::size_t s = 0; s < count; ++s) {
+      const double offer = own.value * outcomes[s];
+      wins_[won] = {s, best[s], offer};
+      won += best[s] < offer ? 1 : 0;
+    }
+    wins_.resize(won);
     // The list shrinks as the other picks, the best first, beat this one.
-    for (const Pick& other : picks) {
+    for (std::size_t k = by_rows; k < picks.size() && !wins_.empty(); ++k) {
+      const Pick& other = picks[k];
       if (other.id == own.id) continue;
       const double* rivals = index_.outcomes(other.id);
       std::size_t kept = 0;
@@ -126,7 +145,6 @@ class RealOffers {
       }
       work += 5 + 2 * static_cast<Work>(wins_.size());
       wins_.resize(kept);
-      if (kept == 0) break;
     }
     double gain = 0;
     lowest_ = kInfinity;
@@ -177,6 +195,7 @@ class RealOffers {
 
   const ScenarioIndex& index_;
   std::vector<Win> wins_;
+  std::vector<double> best_;
   double lowest_ = 0;
 };
 

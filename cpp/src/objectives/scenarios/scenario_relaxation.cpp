@@ -68,7 +68,7 @@ class ScenarioRelaxation : public NativeRelaxation {
 
   // With little work, a few classes get further than a multiplier for each scenario.
   bool keep_steps_within(double work) final {
-    constexpr double kMultiplierWork = 10;
+    constexpr double kMultiplierWork = 25;
     ScenarioModel model = tables_->model;
     model.most_separate = std::min(model.most_separate, work / kMultiplierWork);
     if (static_cast<double>(ceilings().size()) <= model.most_separate) return true;
@@ -135,17 +135,21 @@ class ThresholdRelaxation final : public ScenarioRelaxation {
   }
 
   void add_weights(Span<const Index> items, double* weights, Control& control) override {
+    const Span<const double> chances = tables_->model.outcomes.scenario_probabilities();
     std::vector<Work> entries(items.size());
     // An entry below all of its target's thresholds is skipped, so the work is known only later.
     for_each_row(
         tables_->model.matrix, items, 2 + entry_work() / 8, control, [&](std::size_t k, int) {
           double sum = 0;
           entries[k] = for_each_open_entry(items[k], [&](std::size_t first, const auto& term) {
-            const double* of_class = classes_->weights().data() + first;
-            sum += lane_sum(size_, [&](std::size_t c) {
-              const auto [share, excess] = term(c);
-              return of_class[c] * share * positive_part(excess);
-            });
+            // Unmerged classes share their chances, which then stay in the cache.
+            const bool shared = size_ == chances.size();
+            const double* of_class = shared ? chances.data() : classes_->weights().data() + first;
+            const double weight = shared ? tables_->model.weights[first / size_] : 1;
+            sum += weight * lane_sum(size_, [&](std::size_t c) {
+                     const auto [share, excess] = term(c);
+                     return of_class[c] * share * positive_part(excess);
+                   });
           });
           weights[items[k]] += sum;
         });
