@@ -11,7 +11,7 @@ PYTHON_ROWS = [
     "_core _errors _pickling _swallowed",
     "_data _calls",
     "_model",
-    "_storage _parallel",
+    "_storage _parallel _tracing",
     "_solvers",
     "_command _map_labels plot dask _released __init__ __main__",
 ]

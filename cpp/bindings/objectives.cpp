@@ -1,4 +1,6 @@
 #include "bindings.hpp"
+#include "objectives/concave/concave_of.hpp"
+#include "objectives/sum/constant.hpp"
 
 namespace smsm::bindings {
 
@@ -65,6 +67,12 @@ void bind_objectives(py::module_& module) {
                                        to_vector(weights));
                });
              });
+  module.def("concave_of", [](const Objective& curve, const Shared& inner) {
+    return concave_of(dynamic_cast<const ConcaveUtility&>(curve), inner);
+  });
+  module.def("constant", [](double amount, Index items) {
+    return make([&] { return Constant(amount, items); });
+  });
   module.def("information_gain", [](const Matrix& covariance, double noise) {
     return make([&] { return InformationGain(covariance, noise); });
   });

@@ -15,7 +15,7 @@ from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
 from ._data.naming import by_label
-from ._errors import AssumptionError, AssumptionWarning, InputWarning
+from ._errors import AssumptionError, AssumptionWarning, InputWarning, TraceError
 from ._model.conflicts import Conflicts
 from ._model.constraints import (
     Budget,
@@ -40,6 +40,7 @@ from ._model.distributions import (
     Uniform,
 )
 from ._model.objectives.base import Objective
+from ._model.objectives.concave_of import concave
 from ._model.objectives.concave_utility import ConcaveUtility
 from ._model.objectives.coverage import Coverage
 from ._model.objectives.custom import CustomObjective
@@ -58,6 +59,7 @@ from ._solvers.questions import cheapest, frontier, risk
 from ._solvers.results import AdaptivityGap, Estimate, Fractional, Plan
 from ._solvers.simulate import adaptivity_gap, optimal_adaptive_value, simulate
 from ._solvers.solve import certify, solve
+from ._tracing import trace
 
 __version__ = "0.1.0"
 
@@ -96,6 +98,7 @@ __all__ = [
     "Plan",
     "Problem",
     "Scenarios",
+    "TraceError",
     "Transversal",
     "Uniform",
     "adaptivity_gap",
@@ -103,6 +106,7 @@ __all__ = [
     "certify",
     "cheapest",
     "check",
+    "concave",
     "continuous_greedy",
     "evaluate",
     "frontier",
@@ -112,6 +116,7 @@ __all__ = [
     "risk",
     "simulate",
     "solve",
+    "trace",
     "welfare",
 ]
 

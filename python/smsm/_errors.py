@@ -13,6 +13,15 @@ class AssumptionError(ValueError):
     """
 
 
+class TraceError(ValueError):
+    """`trace` could not follow a step, or show it to be monotone and submodular.
+
+    >>> smsm.trace(lambda x: x[0] * x[1], 2)
+    Traceback (most recent call last):
+    smsm.TraceError: this product is not ...
+    """
+
+
 class AssumptionWarning(UserWarning):
     """A custom objective was seen not to be monotone submodular, so bounds are withheld.
 

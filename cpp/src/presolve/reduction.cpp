@@ -1,5 +1,6 @@
 #include "presolve/reduction.hpp"
 
+#include "objectives/sum/constant.hpp"
 #include "presolve/cost_term.hpp"
 #include "presolve/simplified.hpp"
 #include "presolve/unavoidable_costs.hpp"
@@ -10,6 +11,13 @@ namespace smsm {
 Reduction::Reduction(const Problem& stated, Steps steps, Control& control)
     : stated_(stated), problem_(stated) {
   Terms terms = simplified_terms(stated, control);
+  // A negative constant stays, since a gap that is proven without it would be too small.
+  for (std::size_t k = terms.size(); steps.drops_constants && k-- > 0 && terms.size() > 1;) {
+    const auto* constant = dynamic_cast<const Constant*>(terms[k].objective.get());
+    if (constant == nullptr || constant->amount() < 0) continue;
+    constant_ += terms[k].scale * constant->amount();
+    terms.erase(terms.begin() + static_cast<std::ptrdiff_t>(k));
+  }
   for (Sum::Term& term : terms) {
     const CostTerm own(*term.objective);
     if (!own || !steps.drops_constants) continue;

@@ -11,8 +11,8 @@ class Reduction {
  public:
   struct Steps {
     bool merges = true;  ///< That copies matrices, which only a search repays.
-    /// What a large `unserved` adds to every plan with a pick. A plan without any cannot be
-    /// restored.
+    /// Constant terms, and what a large `unserved` adds to every plan with a pick. After the
+    /// latter, a plan without any cannot be restored.
     bool drops_constants = true;
   };
 
@@ -35,10 +35,11 @@ class Reduction {
   }
 
  private:
-  double restored(double value) const { return scale_ * value + saved_; }
+  double restored(double value) const { return scale_ * value + saved_ + constant_; }
 
   const Problem& stated_;
   double scale_ = 1;
+  double constant_ = 0;
   double saved_ = 0;
   double paid_ = 0;
   Problem problem_;

@@ -85,7 +85,7 @@ class Objective(Part):
         if not isinstance(other, Objective):
             return NotImplemented
         first, second = in_one_order([self, other])
-        return _weighted_sum([*first._terms(), *second._terms()])
+        return weighted_sum([*first._terms(), *second._terms()])
 
     def __radd__(self, other: int) -> "Objective":
         # `sum` starts from 0.
@@ -95,7 +95,7 @@ class Objective(Part):
         if not isinstance(factor, Real):
             return NotImplemented
         multiple = as_float("the multiple", factor)
-        return _weighted_sum([(part, multiple * scale) for part, scale in self._terms()])
+        return weighted_sum([(part, multiple * scale) for part, scale in self._terms()])
 
     __rmul__ = __mul__
 
@@ -167,7 +167,7 @@ class Sum(Objective):
         )
 
 
-def _weighted_sum(terms: list[tuple[Objective, float]]) -> Sum:
+def weighted_sum(terms: list[tuple[Objective, float]]) -> Sum:
     parts, scales = map(list, zip(*terms, strict=True))
     arguments = {"parts": parts, "scales": scales, "side_by_side": False}
     return rebuild(Sum, arguments, {"_labels": common_labels(part._labels for part in parts)})
