@@ -26,7 +26,7 @@ CPP_ROWS = [
     "search",
     "verify",
     "solver",
-    "adaptive questions",
+    "adaptive questions slates",
     "smsm.hpp",
 ]
 
@@ -40,6 +40,7 @@ HEADER_FOLDERS = {
     "algorithms/solve.hpp": "solver",
     "algorithms/questions.hpp": "questions",
     "algorithms/adaptive.hpp": "adaptive",
+    "algorithms/rerank.hpp": "slates",
 }
 
 Use = tuple[Path, int, str, str]  # A file, a line, its layer, and the layer that the line uses.

@@ -1,5 +1,6 @@
 #include "bindings.hpp"
 #include "solver/experiment.hpp"
+#include "solver/state.hpp"
 
 namespace smsm::bindings {
 namespace {
@@ -15,9 +16,12 @@ auto run(const Algorithm& algorithm, const Problem& problem, Call& call,
 Problem make_problem(const std::shared_ptr<Objective>& objective,
                      const std::shared_ptr<Distribution>& outcomes,
                      const std::shared_ptr<Constraint>& constraint, Indices include,
-                     Indices exclude, Index repeats) {
-  return Problem(objective, outcomes, constraint,
-                 {to_vector(include), to_vector(exclude), repeats});
+                     Indices exclude, Index repeats, Numbers fixed_costs,
+                     const std::shared_ptr<Constraint>& successes) {
+  Problem problem(objective, outcomes, constraint,
+                  {to_vector(include), to_vector(exclude), repeats});
+  if (successes) problem = problem.with_successes(successes);
+  return fixed_costs.size() > 0 ? problem.with_fixed_costs(to_vector(fixed_costs)) : problem;
 }
 
 double highest_outcome(const Problem& problem) {
@@ -73,6 +77,12 @@ void bind_algorithms(py::module_& module) {
       .def("pipage_round", &round_point)
       .def("is_matroid", [](const Problem& problem) { return problem.constraint().is_matroid(); })
       .def("has_closed_form", &Problem::has_closed_form)
+      .def("spent",
+           [](const Problem& problem, Indices items) { return problem.spent(to_vector(items)); })
+      .def("least_gap_base",
+           [](const Problem& problem, Indices items) {
+             return least_gap_base(problem, to_vector(items));
+           })
       .def("highest_outcome", &highest_outcome)
       .def("optimal_adaptive_value",
            [](const Problem& problem, Call& call) {

@@ -26,6 +26,7 @@
 #include "smsm/objectives/influence.hpp"
 #include "smsm/objectives/information_gain.hpp"
 #include "smsm/objectives/linear.hpp"
+#include "smsm/objectives/over_targets.hpp"
 #include "smsm/objectives/ranked_facility_location.hpp"
 #include "smsm/objectives/sum.hpp"
 #include "smsm/problem.hpp"

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "bounds/clique_separation.hpp"
+#include "bounds/net_relaxation.hpp"
 #include "constraints/minimums.hpp"
 #include "objectives/common/native_relaxation.hpp"
 #include "support/compensated_sum.hpp"
@@ -24,12 +25,18 @@ constexpr double kCliqueStep = 0.3;
 // capacities on sets of items.
 struct PricedLimits {
   PricedLimits(const ConstraintParts& parts, const Problem& problem)
-      : budgets(parts.budgets), draws(problem.size()), cliques_of(problem.size()) {
+      : budgets(parts.budgets),
+        draws(problem.size()),
+        cliques_of(problem.size()),
+        completes(!problem.has_fixed_costs()) {
     for (Index item = 0; item < problem.size(); ++item) draws[item] = problem.limit(item);
     for (Quota& quota : quotas_of(parts.minimums, draws)) {
       if (quota.minimum > 0) quotas.push_back(std::move(quota));
     }
-    for (const Constraint* matroid : parts.matroids) add_sets(*matroid->nested_limits(), problem);
+    for (const Constraint* matroid : parts.matroids) {
+      const NestedLimits* limits = matroid->nested_limits();
+      limits != nullptr ? add_sets(*limits, problem) : add_rank(*matroid);
+    }
     first_clique = sets.size();
     for (const Span<const Items>& cliques : parts.cliques) {
       sets.insert(sets.end(), cliques.begin(), cliques.end());
@@ -54,6 +61,18 @@ struct PricedLimits {
     }
   }
 
+  // Of any other matroid, only the rank is linear.
+  void add_rank(const Constraint& matroid) {
+    const std::unique_ptr<Tracker> tracker = matroid.bounding_tracker();
+    Items& all = sets.emplace_back(draws.size());
+    std::iota(all.begin(), all.end(), 0);
+    double& rank = capacities.emplace_back();
+    for (const Index item : all) {
+      for (Index k = 0; k < draws[item] && tracker->can_add(item); ++k, ++rank) tracker->add(item);
+    }
+  }
+
+  double usage(Index item) const { return usages.empty() ? 1 : usages[item]; }
   std::size_t first_set() const { return budgets.size() + quotas.size(); }
   std::size_t size() const { return first_set() + sets.size(); }
 
@@ -65,12 +84,15 @@ struct PricedLimits {
   Items draws;                    // That each item allows.
   std::vector<Items> cliques_of;  // By their numbers among the sets.
   std::size_t clique_members = 0;
+  bool completes;  // Whether a plan that is short of a minimum stands for its completion.
+  std::vector<double> usages;  // What a draw of each item counts for, unless that is 1.
 };
 
 // The prices follow the objective's own multipliers.
 //
-// A bound must also hold for plans that are still short of their minimums. So budgets and minimums
-// are charged to a completion of the plan, which holds every item whose reward is above its cost.
+// Without fixed costs, a bound must also hold for plans that are still short of their minimums. So
+// budgets and minimums are charged to a completion of the plan, which holds every item whose reward
+// is above its cost.
 class PricedRelaxation final : public NativeRelaxation {
  public:
   PricedRelaxation(std::unique_ptr<Relaxation> inner, std::shared_ptr<const PricedLimits> limits)
@@ -112,6 +134,8 @@ class PricedRelaxation final : public NativeRelaxation {
     std::vector<double> weights(items.size());
     inner_->load(multipliers, control);
     inner_->add_weights(items, weights.data(), control);
+    for (const Index item : items)
+      weights[item] = limits_->usage(item) > 0 ? weights[item] / limits_->usage(item) : 0;
     set_scales(std::move(weights), std::max<std::size_t>(plan.size(), 1));
   }
 
@@ -131,7 +155,7 @@ class PricedRelaxation final : public NativeRelaxation {
       constant.add(-*price++ * quota.minimum * (1 - 2 * kPriceRounding));
     }
     for (std::size_t item = 0; item < charges_.size(); ++item) {
-      rewarded_[item] = static_cast<char>(charges_[item] < 0);
+      rewarded_[item] = static_cast<char>(limits_->completes && charges_[item] < 0);
       if (rewarded_[item] == 0) continue;
       constant.add(-std::exchange(charges_[item], 0) * limits_->draws[item] * (1 + kPriceRounding));
     }
@@ -149,13 +173,18 @@ class PricedRelaxation final : public NativeRelaxation {
 
   void add_weights(Span<const Index> items, double* weights, Control& control) override {
     inner_->add_weights(items, weights, control);
-    for (const Index item : items) weights[item] -= charges_[item];
+    for (const Index item : items) weights[item] -= limits_->usage(item) * charges_[item];
   }
 
   void derivatives(Span<const Share> picks, double* out, Control& control) override {
     inner_->derivatives(picks, out, control);
+    if (!limits_->usages.empty()) {
+      used_.assign(picks.begin(), picks.end());
+      for (Share& pick : used_) pick.draws *= limits_->usages[pick.item];
+      picks = used_;
+    }
     out += first_;
-    if (!limits_->budgets.empty()) completion_derivatives(picks, out);
+    if (limits_->first_set() > 0) completion_derivatives(picks, out);
     out += limits_->first_set();
     if (separation_) separate(picks, control);
     for (std::size_t set = 0; set < priced_.size(); ++set) {
@@ -245,6 +274,7 @@ class PricedRelaxation final : public NativeRelaxation {
   std::vector<char> rewarded_;   // Whether the completion holds the item in any case.
   std::vector<char> priced_;     // Whether each set's price may move.
   std::vector<Items> priced_sets_of_;
+  std::vector<Share> used_;
   std::unique_ptr<CliqueSeparation> separation_;
 };
 
@@ -258,13 +288,32 @@ ConstraintParts unpriced_parts(const Problem& problem) {
 
 std::unique_ptr<Relaxation> priced_relaxation(const Problem& problem,
                                               std::unique_ptr<Relaxation> relaxation) {
-  const ConstraintParts priced = ConstraintParts(problem.constraint()).take_linear();
-  if (!relaxation ||
-      (priced.matroids.empty() && priced.budgets.empty() && priced.cliques.empty())) {
-    return relaxation;
+  ConstraintParts priced = ConstraintParts(problem.constraint()).take_linear();
+  if (problem.has_fixed_costs()) priced.minimums = problem.constraint().minimums();
+  if (relaxation && !(priced.matroids.empty() && priced.budgets.empty() && priced.cliques.empty() &&
+                      priced.minimums.empty())) {
+    relaxation = std::make_unique<PricedRelaxation>(
+        std::move(relaxation), std::make_shared<PricedLimits>(priced, problem));
   }
-  return std::make_unique<PricedRelaxation>(std::move(relaxation),
-                                            std::make_shared<PricedLimits>(priced, problem));
+  return net_relaxation(problem, std::move(relaxation));
+}
+
+std::vector<double> success_chances(const Problem& problem) {
+  const Distribution& outcomes = problem.outcomes();
+  std::vector<double> chances(problem.size());
+  for (Index item = 0; item < problem.size(); ++item) {
+    const bool known = !outcomes.atoms(item).empty() || outcomes.has_tails();
+    chances[item] = known ? outcomes.survival(item, 0) * (1 - kPriceRounding) : 0;
+  }
+  return chances;
+}
+
+std::unique_ptr<Relaxation> with_successes_priced(const Problem& tries, const Constraint& successes,
+                                                  std::unique_ptr<Relaxation> relaxation) {
+  if (!relaxation) return nullptr;
+  auto limits = std::make_shared<PricedLimits>(ConstraintParts(successes), tries);
+  limits->usages = success_chances(tries);
+  return std::make_unique<PricedRelaxation>(std::move(relaxation), std::move(limits));
 }
 
 }  // namespace smsm

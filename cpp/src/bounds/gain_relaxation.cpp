@@ -82,7 +82,8 @@ std::unique_ptr<Relaxation> gain_relaxation(GainLimits limits, BoundTarget bound
 
 LinearBounds linear_bounds(const Expectations& expectations, BoundTarget bounded, const Items& plan,
                            double work, Control& control) {
-  const Problem& problem = expectations.problem();
+  const Problem& stated = expectations.problem();
+  const Problem problem = bounded == BoundTarget::kPolicies ? stated.over_tries() : stated;
   const Terms terms = terms_of(problem.objective());
   const auto affordable = [&](const Problem& part) {
     std::unique_ptr<Relaxation> own = Kernels(part).relaxation(bounded);

@@ -5,6 +5,9 @@
 
 namespace smsm {
 
+/// Whether policies get a bound, and need one of their own.
+bool policies_may_differ(const Problem& problem);
+
 /// Bounds for any monotone submodular objective, by the inequality of Nemhauser, Wolsey and Fisher
 /// (1978): the value of some set, plus the most that the gains from that set can add up to.
 ///

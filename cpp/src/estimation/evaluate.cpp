@@ -50,6 +50,13 @@ Problem simplified_if_sampled(const Problem& problem, Control& control) {
                                                                 : simplified(problem, control);
 }
 
+Estimate net_estimate(const Problem& problem, Span<const Move> states, const Options& options,
+                      Control& control) {
+  Estimate found = estimate(simplified_if_sampled(problem, control), states, options, control);
+  found.value -= spent_on(problem, states);
+  return found;
+}
+
 }  // namespace
 
 std::vector<Move> checked_states(const Problem& problem, const Items& items) {
@@ -117,8 +124,7 @@ double evaluate_at(const Objective& objective, Span<const double> outcomes, cons
 
 Estimate evaluate(const Problem& problem, const Items& items, const Options& options,
                   Control& control) {
-  return estimate(simplified_if_sampled(problem, control), checked_states(problem, items), options,
-                  control);
+  return net_estimate(problem, checked_states(problem, items), options, control);
 }
 
 Estimate evaluate_within(const Problem& problem, const Items& items, double tolerance,
@@ -130,13 +136,14 @@ Estimate evaluate_within(const Problem& problem, const Items& items, double tole
   }
   const std::vector<Move> states = checked_states(problem, items);
   const Stream stream(options.seed, Purpose::kValue);
+  const double spent = problem.spent(items);
   Moments total;
   std::int64_t samples = std::max<std::int64_t>(options.samples, 1024);
   // Round r looks at the sample with 1 / (r (r + 1)) of the risk, and those shares add up to 1.
   for (int round = 1;; ++round) {
     const Measurement more =
         measure_value(problem, {states, {}, stream.fork(round).fork(0), samples}, control);
-    if (more.exact) return {more.value.mean, 0};
+    if (more.exact) return {more.value.mean - spent, 0};
     total.merge(more.value);
     const auto taken = static_cast<std::int64_t>(std::llround(total.weight));
     const double risk = (1 - confidence) / 3 / (round * (round + 1.0));
@@ -146,7 +153,7 @@ Estimate evaluate_within(const Problem& problem, const Items& items, double tole
         outcome_ranges(problem, taken, risk_of_a_tail, stream.fork(round).fork(1), control),
         control);
     if (bernstein_margin(total, range, risk) + tail <= tolerance) {
-      return {total.mean, honest_error(problem, states, total, stream.fork(0), control)};
+      return {total.mean - spent, honest_error(problem, states, total, stream.fork(0), control)};
     }
     if (tail > 10 * tolerance && taken > kSamplesToJudgeTails) {
       refuse("tolerance is ", tolerance, ", but outcomes too rare to sample may add ", tail,
@@ -174,7 +181,7 @@ Estimate multilinear(const Problem& problem, const std::vector<double>& y, const
   for (Index item = 0; item < problem.size(); ++item) {
     if (y[item] > 0) states.push_back({item, {0, std::min<double>(y[item], repeats)}});
   }
-  return estimate(simplified_if_sampled(problem, control), states, options, control);
+  return net_estimate(problem, states, options, control);
 }
 
 }  // namespace smsm

@@ -3,6 +3,7 @@
 #include "estimation/evaluation.hpp"
 #include "estimation/gain_limits.hpp"
 #include "estimation/kernels.hpp"
+#include "estimation/net_of_costs.hpp"
 #include "estimation/sampling.hpp"
 #include "estimation/surrogates/surrogate.hpp"
 
@@ -119,6 +120,10 @@ double Expectations::pass_work(Use use) const { return smsm::pass_work(problem_,
 
 std::shared_ptr<const Expectations> direct_expectations(const Problem& problem,
                                                         const Options& options) {
+  if (problem.has_fixed_costs()) {
+    return std::make_shared<NetExpectations>(
+        direct_expectations(problem.with_fixed_costs({}), options), problem);
+  }
   const Kernels::Form form = Kernels(problem).form();
   if (form == Kernels::Form::kQuadrature)
     return std::make_shared<QuadratureExpectations>(problem, options);
@@ -135,9 +140,23 @@ std::shared_ptr<const Expectations> choose_expectations(const Problem& problem, 
                                                         const Options& options,
                                                         const Chooser& choose, Control& control) {
   require_valid(options);
-  if (problem.objective().simulated())
+  if (!problem.objective().simulated()) return direct_expectations(problem, options);
+  if (!problem.has_fixed_costs())
     return surrogate_expectations(problem, use, options, choose, control);
-  return direct_expectations(problem, options);
+
+  // The last trial is handed on as it is, since the chooser may have kept its plan.
+  const Expectations* tried = nullptr;
+  std::shared_ptr<const Expectations> net;
+  const auto choose_net = [&](const Expectations& trial, Control& own) {
+    net = std::make_shared<NetExpectations>(trial.shared_from_this(), problem);
+    tried = &trial;
+    ValuedPlan plan = choose(*net, own);
+    plan.value += problem.spent(plan.items);
+    return plan;
+  };
+  auto gross =
+      surrogate_expectations(problem.with_fixed_costs({}), use, options, choose_net, control);
+  return gross.get() == tried ? net : std::make_shared<NetExpectations>(std::move(gross), problem);
 }
 
 }  // namespace smsm

@@ -27,7 +27,8 @@ struct Bounds {
   }
 };
 
-/// Upper limits on the values of some sets, and on each item's gain from each of them.
+/// Upper limits on the values of some sets, and on each item's gain from each of them, before any
+/// fixed costs.
 struct GainLimits {
   struct AtSet {
     double value = 0;
@@ -39,8 +40,9 @@ struct GainLimits {
 };
 
 /// How a problem's expectations are taken: by a closed form, over a list of scenarios, on a common
-/// sample, or on a simulated surrogate. It is chosen once, and is then immutable.
-class Expectations {
+/// sample, or on a simulated surrogate. It is chosen once, and is then immutable. Its
+/// values are net of fixed costs.
+class Expectations : public std::enable_shared_from_this<Expectations> {
  public:
   Expectations(Problem problem, const Options& options)
       : problem_(std::move(problem)), options_{options.seed, options.samples} {}

@@ -118,7 +118,7 @@ double highest_value(const Problem& problem, Control& control) {
   for (const auto& [item, outcome] : highest)
     alone.push_back(outcome > 0 ? empty->gain(item, 0, outcome) : 0);
   std::sort(alone.begin(), alone.end(), std::greater<>());
-  alone.resize(std::min<std::size_t>(alone.size(), problem.drawing().most_draws));
+  alone.resize(std::min<std::size_t>(alone.size(), problem.over_tries().drawing().most_draws));
   return std::accumulate(alone.begin(), alone.end(), empty->value()) * (1 + 1e-12);
 }
 

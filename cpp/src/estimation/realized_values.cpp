@@ -95,7 +95,9 @@ Risk risk(const Problem& problem, const Items& items, std::int64_t runs, const O
   Moments all;
   for (const double value : result.runs) all.add(value, 1);
   if (!std::isfinite(all.mean)) refuse("a value overflows a float64; the data need a smaller unit");
-  result.worth.value = all.mean;
+  const double spent = problem.spent(items);
+  for (double& value : result.runs) value -= spent;
+  result.worth.value = all.mean - spent;
   if (alike) return result;
   if (runs == 1) {
     result.worth.standard_error = kInfinity;

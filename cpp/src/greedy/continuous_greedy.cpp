@@ -190,6 +190,10 @@ Ascent ascend_as_in_paper(const Expectations& expectations, double epsilon, Cont
 }  // namespace
 
 void require_matroid(const Problem& problem, const char* method) {
+  if (problem.has_fixed_costs()) {
+    refuse(method, " needs a value that no pick lowers, and so takes no fixed_costs; ",
+           R"("greedy", "auto", "exact" and the adaptive policy do)");
+  }
   if (problem.constraint().is_matroid()) return;
   refuse(method,
          " needs a constraint that is one matroid, but this one has a budget, conflicts or limits "

@@ -10,9 +10,10 @@ GreedyRun::GreedyRun(const Expectations& expectations, std::vector<double> price
     : expectations_(expectations),
       prices_(std::move(prices)),
       selection_(expectations.problem(), control),
-      queue_(expectations.problem().size(), LazyQueue::Weight::kNextDraw, prices_) {
+      queue_(expectations.problem().size(), LazyQueue::Weight::kNextDraw, prices_),
+      stops_at_a_loss_(expectations.problem().has_fixed_costs()) {
   const Problem& problem = expectations.problem();
-  if (problem.constraint().nested_limits() != nullptr)
+  if (problem.constraint().nested_limits() != nullptr && !stops_at_a_loss_)
     require_memory("the plan", 40.0 * problem.drawing().most_draws);
   plan_.by_price = !prices_.empty();
   selection_.add(problem.include());
@@ -26,6 +27,11 @@ void GreedyRun::restrict_to(const Items& items) {
   for (Index item = 0; item < problem.size(); ++item) selection_.restrict(item, counts[item]);
 }
 
+void GreedyRun::take_all_of(const Items& items) {
+  restrict_to(items);
+  stops_at_a_loss_ = false;
+}
+
 void GreedyRun::begin_with(const Items& items) {
   Items included = expectations_.problem().include();
   for (const Index item : items) {
@@ -36,6 +42,16 @@ void GreedyRun::begin_with(const Items& items) {
       selection_.try_add(item);
     }
   }
+}
+
+// A minimum has to be met even at a loss.
+std::optional<LazyQueue::Candidate> GreedyRun::next(Control& control) {
+  while (const auto best = queue_.best(*evaluator_, selection_, control)) {
+    if (!stops_at_a_loss_ || best->priority > 0 || selection_.wants(best->item)) return best;
+    if (!selection_.is_short()) break;
+    selection_.restrict(best->item, 0);
+  }
+  return std::nullopt;
 }
 
 void GreedyRun::record(Index item, double gain, Control& control) {
@@ -56,7 +72,7 @@ bool GreedyRun::resume(Work work_limit, Control& control) {
   }
   while (!done_ && control.work() < work_limit) {
     control.report("greedy", static_cast<double>(plan_.gains.size()), problem.drawing().most_draws);
-    if (const auto best = queue_.best(*evaluator_, selection_, control)) {
+    if (const auto best = next(control)) {
       selection_.add(best->item);
       record(best->item,
              prices_.empty() ? best->priority : evaluator_->gain(best->item, 1, control), control);
@@ -72,8 +88,10 @@ bool GreedyRun::resume(Work work_limit, Control& control) {
 GreedyPlan GreedyRun::finish(Control& control) {
   Control filling(1);
   selection_.charge(filling);
-  while (const auto guess = done_ ? std::nullopt : queue_.best_guess(selection_))
+  while (const auto guess =
+             done_ || stops_at_a_loss_ ? std::nullopt : queue_.best_guess(selection_))
     selection_.add(*guess);
+  if (!done_ && stops_at_a_loss_) selection_.meet_minimums();
   selection_.charge(control);
   plan_.items = selection_.items();
   plan_.finished = done_;
@@ -94,7 +112,7 @@ GreedyPlan greedy(const Expectations& expectations, Control& control) {
     GreedyRun run(expectations, std::move(prices), control);
     return run.complete(control);
   };
-  GreedyPlan first = run_with(budget_prices(expectations.problem()));
+  GreedyPlan first = run_with(greedy_prices(expectations.problem()));
   if (!first.by_price || !first.complete()) return first;
   GreedyPlan second = run_with({});
   return second.complete() && second.value > first.value ? second : first;
@@ -102,7 +120,7 @@ GreedyPlan greedy(const Expectations& expectations, Control& control) {
 
 GreedyPlan best_first(const Expectations& expectations, const Items& items, Control& control) {
   GreedyRun run(expectations, {}, control);
-  run.restrict_to(items);
+  run.take_all_of(items);
   GreedyPlan plan = run.complete(control);
   // A matroid with a tolerance may judge the same set differently in another order.
   for (const Index item : difference(items, plan.items)) plan.items.push_back(item);

@@ -19,8 +19,8 @@ struct GreedyPlan {
 };
 
 /// The greedy algorithm of Nemhauser, Wolsey and Fisher (1978), with the lazy evaluations of Minoux
-/// (1978): it picks the included items, then the best that fits until none does. That costs one
-/// pass over the items, and then a few gains for each pick.
+/// (1978): it picks the included items, then the best that fits until none does, or none pays
+/// its fixed cost. That costs one pass over the items, and then a few gains for each pick.
 class GreedyRun {
  public:
   /// With `prices`, one for each item, it goes by gain for the price.
@@ -28,6 +28,8 @@ class GreedyRun {
 
   /// Allows only these draws. Call it before `resume`.
   void restrict_to(const Items& items);
+  /// The same, and takes them even if they do not pay their fixed costs.
+  void take_all_of(const Items& items);
 
   /// Takes those of these draws that fit, whatever they gain. Call it before `resume`.
   void begin_with(const Items& items);
@@ -42,6 +44,7 @@ class GreedyRun {
   GreedyPlan complete(Control& control);
 
  private:
+  std::optional<LazyQueue::Candidate> next(Control& control);
   void record(Index item, double gain, Control& control);
 
   const Expectations& expectations_;
@@ -50,11 +53,12 @@ class GreedyRun {
   LazyQueue queue_;
   std::unique_ptr<Evaluator> evaluator_;
   GreedyPlan plan_;
+  bool stops_at_a_loss_;
   bool done_ = false;
 };
 
-/// A whole run. With a budget there are two, by gain and by gain for the price, and the better
-/// counts. The deadline ends it early.
+/// A whole run. With a budget or fixed costs there are two, by gain and by gain for the price, and
+/// the better counts. The deadline ends it early.
 GreedyPlan greedy(const Expectations& expectations, Control& control);
 
 /// A feasible plan's own items in greedy order.

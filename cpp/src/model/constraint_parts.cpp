@@ -3,6 +3,12 @@
 #include <algorithm>
 
 namespace smsm {
+namespace {
+
+// It ranks free items by their gains, ahead of all others.
+constexpr double kLeastPrice = 1e-30;
+
+}  // namespace
 
 ConstraintParts::ConstraintParts(const Constraint& constraint) : minimums(constraint.minimums()) {
   const auto add = [&](const Constraint& part) {
@@ -33,10 +39,19 @@ std::vector<double> budget_prices(const Problem& problem) {
   std::vector<double> prices;
   const ConstraintParts parts(problem.constraint());
   for (const Span<const double>& shares : parts.budgets) {
-    prices.resize(shares.size(),
-                  1e-30);  // The floor ranks free items by their gains, ahead of all others.
+    prices.resize(shares.size(), kLeastPrice);
     for (std::size_t item = 0; item < shares.size(); ++item) prices[item] += shares[item];
   }
+  return prices;
+}
+
+std::vector<double> greedy_prices(const Problem& problem) {
+  std::vector<double> prices = budget_prices(problem);
+  const Span<const double> costs = problem.fixed_costs();
+  if (!prices.empty() || costs.empty()) return prices;
+  const auto [least, most] = std::minmax_element(costs.begin(), costs.end());
+  if (*least == *most) return prices;
+  for (const double cost : costs) prices.push_back(cost / *most + kLeastPrice);
   return prices;
 }
 

@@ -24,6 +24,9 @@ struct ConstraintParts {
 /// Each item's summed share of the budgets, or nothing if there is no budget.
 std::vector<double> budget_prices(const Problem& problem);
 
+/// What greedy divides gains by in its second rule: those shares, or else fixed costs that differ.
+std::vector<double> greedy_prices(const Problem& problem);
+
 /// True only if exchanging the two items leaves every feasible set feasible.
 bool treats_alike(const Constraint& constraint, Index first, Index second);
 

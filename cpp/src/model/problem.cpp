@@ -1,12 +1,14 @@
 #include "smsm/problem.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "constraints/minimums.hpp"
 #include "model/selection.hpp"
 #include "smsm/constraints/laminar.hpp"
 #include "smsm/distributions/discrete.hpp"
 #include "support/checks.hpp"
+#include "support/compensated_sum.hpp"
 
 namespace smsm {
 namespace {
@@ -79,26 +81,30 @@ Problem::Problem(std::shared_ptr<const Objective> objective,
                  std::shared_ptr<const Constraint> constraint, Rules rules)
     : objective_(std::move(objective)),
       outcomes_(std::move(outcomes)),
-      constraint_(std::move(constraint)),
-      include_(std::move(rules.include)),
-      repeats_(rules.repeats) {
+      tries_(std::move(constraint)) {
   if (!objective_) refuse("objective is null");
   size_ = objective_->size();
-  if (!constraint_) constraint_ = std::make_shared<Laminar>(Laminar::cardinality(kMaxIndex));
+  tries_ = tries_ ? as_stated(tries_) : std::make_shared<Laminar>(Laminar::cardinality(kMaxIndex));
   if (size() < 0) refuse("the objective has ", size(), " items; it must have at least 0");
+  adopt_rules(std::move(rules));
+}
+
+void Problem::adopt_rules(Rules rules) {
+  include_ = std::move(rules.include);
+  repeats_ = rules.repeats;
   if (repeats_ < 1 || repeats_ > kMaxRepeats) {
     refuse("repeats is ", repeats_, "; it must be from 1 to ", kMaxRepeats);
   }
   adopt_outcomes();
   require_items("exclude", rules.exclude, size());
-  excluded_.resize(size());
+  excluded_.assign(size(), 0);
   for (const Index item : rules.exclude) excluded_[item] = 1;
-  adopt_constraint(constraint_);
+  adopt_constraints();
 }
 
-void Problem::adopt_constraint(const std::shared_ptr<const Constraint>& constraint) {
-  constraint_ = as_stated(constraint);
-  constraint_->require_size(size());
+void Problem::adopt_constraints() {
+  tries_->require_size(size());
+  constraint_ = successes_ ? intersect(tries_, successes_) : tries_;
   most_draws_ = static_cast<Index>(
       std::min(most_draws_in(*constraint_, *this), std::int64_t{size()} * repeats_));
   require_feasible("include", include_);
@@ -140,10 +146,59 @@ Problem Problem::with_outcomes(std::shared_ptr<const Distribution> outcomes) con
   return result;
 }
 
+Problem Problem::with_rules(Rules rules) const {
+  Problem result = *this;
+  result.adopt_rules(std::move(rules));
+  return result;
+}
+
+Problem Problem::with_fixed_costs(std::vector<double> costs) const {
+  if (!costs.empty() && costs.size() != static_cast<std::size_t>(size()))
+    refuse("fixed_costs has ", costs.size(), " entries but the objective has ", size(), " items");
+  require_non_negative("fixed_costs", costs);
+  const double total = std::accumulate(costs.begin(), costs.end(), 0.0);
+  if (!std::isfinite(total * repeats_))
+    refuse("fixed_costs add up to more than a float64 holds; the data need a smaller unit");
+  Problem result = *this;
+  result.fixed_costs_ =
+      total > 0 ? std::make_shared<const std::vector<double>>(std::move(costs)) : nullptr;
+  return result;
+}
+
+Problem Problem::with_successes(std::shared_ptr<const Constraint> successes) const {
+  if (successes && !successes->minimums().empty())
+    refuse("successes has a minimum, which no plan or policy could promise to meet");
+  try {
+    if (successes) successes->require_size(size());
+  } catch (const std::invalid_argument& error) {
+    refuse("successes does not fit: ", error.what());
+  }
+  Problem result = *this;
+  result.successes_ = std::move(successes);
+  result.adopt_constraints();
+  return result;
+}
+
 Problem Problem::also_under(const std::shared_ptr<const Constraint>& constraint) const {
   Problem result = *this;
-  result.adopt_constraint(intersect(constraint_, constraint));
+  result.tries_ = intersect(tries_, constraint);
+  result.adopt_constraints();
   return result;
+}
+
+Rules Problem::rules() const {
+  Rules rules{include_, {}, repeats_};
+  for (Index item = 0; item < size(); ++item) {
+    if (excluded_[item] != 0) rules.exclude.push_back(item);
+  }
+  return rules;
+}
+
+double Problem::spent(Span<const Index> items) const {
+  if (!fixed_costs_) return 0;
+  CompensatedSum sum;
+  for (const Index item : items) sum.add((*fixed_costs_)[item]);
+  return sum.value();
 }
 
 void Problem::require_plan(const std::string& name, const Items& items) const {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <iterator>
 
+#include "constraints/minimums.hpp"
 #include "smsm/problem.hpp"
 
 namespace smsm {
@@ -11,10 +12,16 @@ namespace smsm {
 class Selection {
  public:
   Selection(const Problem& problem, Control& control)
+      : Selection(problem, problem.constraint().tracker(), problem.constraint().query_work(),
+                  control) {}
+  /// With another tracker in place of the constraint's own.
+  Selection(const Problem& problem, std::unique_ptr<Tracker> tracker, Work query_work,
+            Control& control)
       : problem_(problem),
         control_(&control),
-        tracker_(problem.constraint().tracker()),
-        query_work_(problem.constraint().query_work()),
+        tracker_(std::move(tracker)),
+        query_work_(query_work),
+        surplus_(problem.constraint()),
         room_(problem.size()) {
     for (Index item = 0; item < problem.size(); ++item) room_[item] = problem.limit(item);
   }
@@ -32,8 +39,15 @@ class Selection {
   /// How often `can_add` has refused an item without proof.
   std::int64_t undecided() const { return tracker_->undecided(); }
 
+  /// Whether it misses a minimum that it would cost something to meet. Without fixed costs a set
+  /// is worth no more than its completion, so it may stand for that.
+  bool is_short() const { return problem_.has_fixed_costs() && !surplus_.met(); }
+  /// Whether one of the item's groups is below its minimum.
+  bool wants(Index item) const { return surplus_.wants(item); }
+
   void add(Index item) {
     tracker_->add(item);
+    surplus_.add(item);
     --room_[item];
     items_.push_back(item);
   }
@@ -49,6 +63,7 @@ class Selection {
   /// Quickest for an item that was added lately.
   void remove(Index item) {
     tracker_->remove(item);
+    surplus_.add(item, -1);
     ++room_[item];
     *std::find(items_.rbegin(), items_.rend(), item) = items_.back();
     items_.pop_back();
@@ -57,10 +72,16 @@ class Selection {
     while (!items_.empty()) remove(items_.back());
   }
 
-  /// Adds whatever fits, from the lowest index up.
+  /// Adds whatever fits, from the lowest index up. With fixed costs it only meets the minimums.
   void fill() {
+    if (problem_.has_fixed_costs()) {
+      meet_minimums();
+      return;
+    }
     for (Index item = 0; item < problem_.size() && !full();) item += try_add(item) ? 0 : 1;
   }
+  /// Adds the cheapest draws that the minimums want, and returns whether that has met them.
+  bool meet_minimums();
 
   /// Allows at most `draws` more of the item.
   void restrict(Index item, Index draws) { room_[item] = std::min(room_[item], draws); }
@@ -79,6 +100,7 @@ class Selection {
   Control* control_;
   std::unique_ptr<Tracker> tracker_;
   Work query_work_;
+  Surplus surplus_;
   Items room_;
   Items items_;
 };
@@ -93,6 +115,9 @@ inline std::vector<Move> as_states(Items items) {
   }
   return states;
 }
+
+/// The fixed costs of the draws that these states leave unknown.
+double spent_on(const Problem& problem, Span<const Move> states);
 
 /// The draws of `first` that `second` lacks, in rising order.
 inline Items difference(Items first, Items second) {

@@ -1,5 +1,7 @@
 #include "presolve/reduction.hpp"
 
+#include <numeric>
+
 #include "objectives/sum/constant.hpp"
 #include "presolve/cost_term.hpp"
 #include "presolve/simplified.hpp"
@@ -22,7 +24,7 @@ Reduction::Reduction(const Problem& stated, Steps steps, Control& control)
     const CostTerm own(*term.objective);
     if (!own || !steps.drops_constants) continue;
     const UnavoidableCosts found =
-        unavoidable_costs(own.costs(), own.unserved(), own.weights(), stated);
+        unavoidable_costs(own.costs(), own.unserved(), own.weights(), term.scale, stated);
     if (found.saved == 0 && found.paid == 0) continue;
     saved_ += term.scale * found.saved;
     paid_ += term.scale * found.paid;
@@ -30,8 +32,12 @@ Reduction::Reduction(const Problem& stated, Steps steps, Control& control)
         FacilityLocation::from_costs(own.costs(), found.unserved, own.weights()));
   }
   if (steps.merges) terms = merged(terms, control);
-  if (terms.size() == 1) std::swap(scale_, terms[0].scale);
-  problem_ = with_terms(stated, std::move(terms));
+  std::vector<double> costs(stated.fixed_costs().begin(), stated.fixed_costs().end());
+  const double most = std::accumulate(costs.begin(), costs.end(), 0.0) * stated.drawing().repeats;
+  if (terms.size() == 1 && (costs.empty() || std::isfinite(2 * most / terms[0].scale)))
+    std::swap(scale_, terms[0].scale);
+  for (double& cost : costs) cost /= scale_;
+  problem_ = with_terms(stated, std::move(terms)).with_fixed_costs(std::move(costs));
 }
 
 // The constants would take a cost's digits, so that is worked out before they are added.

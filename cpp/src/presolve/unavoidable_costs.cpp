@@ -23,7 +23,8 @@ double largest_paid_cost(const Matrix& costs, const std::vector<double>& unserve
 }  // namespace
 
 UnavoidableCosts unavoidable_costs(const Matrix& costs, const std::vector<double>& unserved,
-                                   std::vector<double> weights, const Problem& problem) {
+                                   std::vector<double> weights, double scale,
+                                   const Problem& problem) {
   if (unserved.empty()) return {};
   const double ordinary = *std::max_element(unserved.begin(), unserved.end()) / kLargeRatio;
   if (largest_paid_cost(costs, unserved, ordinary) >= ordinary) return {};
@@ -44,12 +45,23 @@ UnavoidableCosts unavoidable_costs(const Matrix& costs, const std::vector<double
   }
 
   weights = target_weights(std::move(weights), costs.columns());
+  const auto is_sure = [&](std::size_t t) { return always_work && servers[t] == allowed; };
+  // A first pick has to go on paying for itself.
+  double sure_weight = 0;
+  for (std::size_t t = 0; t < weights.size(); ++t) sure_weight += is_sure(t) ? weights[t] : 0;
+  const Span<const double> fixed = problem.fixed_costs();
+  const double opening =
+      fixed.empty() || !(scale * sure_weight > 0)
+          ? 0
+          : *std::max_element(fixed.begin(), fixed.end()) / (scale * sure_weight);
   std::vector<double> lowered = unserved;
   CompensatedSum saved;
   CompensatedSum paid;
   for (std::size_t t = 0; t < lowered.size(); ++t) {
-    if (servers[t] > 0 && !(always_work && servers[t] == allowed)) continue;
-    lowered[t] = std::min(2 * highest[t], unserved[t]);  // Every server still saves something.
+    if (servers[t] > 0 && !is_sure(t)) continue;
+    // Every server still saves something. Whole numbers stay whole.
+    const double more = servers[t] == 0 ? 0 : opening > 1 ? std::ceil(opening) : opening;
+    lowered[t] = std::min(2 * highest[t] + more, unserved[t]);
     (servers[t] > 0 ? saved : paid).add(weights[t] * (unserved[t] - lowered[t]));
   }
   return {std::move(lowered), saved.value(), paid.value()};

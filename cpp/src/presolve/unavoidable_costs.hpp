@@ -15,9 +15,10 @@ struct UnavoidableCosts {
   double paid = 0;   ///< By every plan, for the targets that no item can serve.
 };
 
-/// For the items that `problem` allows. It reads the matrix once, unless it can tell from the first
-/// rows that nothing is to be gained.
+/// For the items that `problem` allows, and a term that it multiplies by `scale`. It reads the
+/// matrix once, unless it can tell from the first rows that nothing is to be gained.
 UnavoidableCosts unavoidable_costs(const Matrix& costs, const std::vector<double>& unserved,
-                                   std::vector<double> weights, const Problem& problem);
+                                   std::vector<double> weights, double scale,
+                                   const Problem& problem);
 
 }  // namespace smsm

@@ -28,13 +28,14 @@ Annealing::Annealing(SwapSearch& search, const Schedule& schedule)
   std::vector<double> losses;
   std::vector<double> ratios;
   for (const Index pick : search.picks()) {
-    losses.push_back(search.loss(pick));
+    const double lost = search.loss(pick);
+    losses.push_back(lost + search.fixed_cost(pick));
     if (!search.candidates().prices().empty())
-      ratios.push_back(losses.back() / search.candidates().prices()[pick]);
+      ratios.push_back(lost / search.candidates().prices()[pick]);
   }
   typical_loss_ = std::max(typical(std::move(losses)), search.tolerance());
   money_rate_ =
-      std::min(schedule.money_share * typical(std::move(ratios)), schedule.most_money_rate);
+      std::clamp(schedule.money_share * typical(std::move(ratios)), 0.0, schedule.most_money_rate);
 }
 
 // Each sweep ends with the moves that change the number of picks.
@@ -50,7 +51,7 @@ bool Annealing::move(Heat heat) {
   if (!full) return false;
   if (!cooling()) ++sweeps_down_;
   const bool filled = search_.fill(heat);
-  return (cooling() && schedule_.inserts && !search_.is_matroid() && search_.insert(heat)) ||
+  return (cooling() && schedule_.inserts && !search_.swaps_suffice() && search_.insert(heat)) ||
          filled;
 }
 

@@ -1,6 +1,7 @@
 #include "search/candidates.hpp"
 
 #include "estimation/kernels.hpp"
+#include "estimation/net_of_costs.hpp"
 #include "model/constraint_parts.hpp"
 
 namespace smsm {
@@ -16,7 +17,12 @@ Candidates::Candidates(const Problem& problem, Items candidates, const Items& pl
     positions_[items_[position]] = static_cast<Index>(position);
     if (!prices.empty()) prices_.push_back(prices[items_[position]]);
   }
-  neighborhood_ = Kernels(problem).neighborhood({items_, plan}, control);
+  // With fixed costs, the plans that a search meets may be much thinner than this one.
+  Items typical;
+  for (std::size_t k = 0; k < plan.size(); k += problem.has_fixed_costs() ? 3 : 1)
+    typical.push_back(plan[k]);
+  neighborhood_ =
+      net_of_costs(Kernels(problem).neighborhood({items_, typical}, control), problem, items_);
 }
 
 bool Candidates::holds(const Items& items) const {

@@ -44,9 +44,11 @@ Items Dive::descend(const Incumbent& incumbent, Control& control) {
       static_cast<double>(incumbent.items().size()) - static_cast<double>(region_.forced.size());
   double quota = parameters_.share_fixed * std::max(picks_left, 1.0);
   for (std::size_t k = 0; k < ranked.size() && quota > 0; ++k) {
+    if (problem_.has_fixed_costs() && wanted[ranked[k].second] < parameters_.least_wanted) break;
     if (fixed.try_add(ranked[k].second)) quota -= std::max(1 - wanted[ranked[k].second], 0.1);
   }
   control.spend(50 * static_cast<Work>(ranked.size()) + problem_.size());
+  if (fixed.items().size() == region_.forced.size()) region_.open.clear();
   region_.forced = fixed.items();
   for (Region::Slot& slot : region_.open) slot.room = fixed.room(slot.item);
   region_.tighten(problem_, control);

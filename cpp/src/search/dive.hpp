@@ -10,7 +10,8 @@ struct DiveParameters {
   int steps_per_level = 30;  ///< Of the volume algorithm.
   /// Each level fixes this share of the picks left, where an item in doubt counts for more.
   double share_fixed = 0.04;
-  double noise = 0.3;  ///< On the primal estimates, so that no two dives are the same.
+  double noise = 0.3;          ///< On the primal estimates, so that no two dives are the same.
+  double least_wanted = 0.05;  ///< An item with a fixed cost and a lower estimate is not forced.
 };
 
 /// Each item as often as its draws come to when rounded, from the most draws down.

@@ -12,6 +12,10 @@ class Incumbent {
   /// Sums are compensated, so a value or a bound is right to a few units in the last place.
   static constexpr double kRounding = 4e-15;
 
+  Incumbent() = default;
+  /// A value that is net of fixed costs has the rounding of its larger parts.
+  explicit Incumbent(const Problem& problem) : problem_(&problem) {}
+
   const Items& items() const { return items_; }
   /// Minus infinity until a plan is offered.
   double value() const { return value_; }
@@ -19,9 +23,10 @@ class Incumbent {
 
   /// Keeps the plan, and returns true, if it is better by more than rounding.
   bool offer(const Items& items, double value) {
-    if (found() && value <= value_ + kRounding / 8 * std::abs(value_)) return false;
+    if (found() && value <= value_ + kRounding / 8 * size()) return false;
     items_ = items;
     value_ = value;
+    spent_ = problem_ != nullptr ? problem_->spent(items) : 0;
     return true;
   }
 
@@ -39,19 +44,23 @@ class Incumbent {
   }
 
   /// How much better than the incumbent a plan may be by rounding alone.
-  double tolerance() const { return 5 * kRounding * std::abs(value_); }
+  double tolerance() const { return 5 * kRounding * size(); }
 
   /// Whether no plan under this bound is better, but for rounding.
   bool meets(double bound) const { return found() && rounded(bound) <= value_ + tolerance(); }
 
   /// A bound that `meets`, and is nearly the highest that does.
   double cutoff() const {
-    const double slack = 2 * kRounding * std::abs(value_);
+    const double slack = 2 * kRounding * size();
     return std::max(value_ + slack, whole_ ? value_ + 1 - 1e-6 - slack : -kInfinity);
   }
 
  private:
+  double size() const { return std::abs(value_) + 2 * spent_; }
+
+  const Problem* problem_ = nullptr;
   Items items_;
+  double spent_ = 0;
   double value_ = -kInfinity;
   bool whole_ = false;
 };

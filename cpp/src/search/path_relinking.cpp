@@ -23,7 +23,7 @@ PathRelinking::PathRelinking(SwapSearch& search, const Items& guide, RandomSeque
   random.shuffle(seeds_);
 }
 
-bool PathRelinking::add_from(Items& joiners) {
+bool PathRelinking::add_from(Items& joiners, bool even_at_a_loss) {
   const double* gains = search_.gains();
   auto best = joiners.end();
   for (auto joiner = joiners.begin(); joiner != joiners.end(); ++joiner) {
@@ -31,6 +31,8 @@ bool PathRelinking::add_from(Items& joiners) {
       best = joiner;
   }
   if (best == joiners.end()) return false;
+  if (search_.has_costs() && gains[*best] <= 0 && !even_at_a_loss && !search_.is_short())
+    return false;
   search_.add(*best);
   joiners.erase(best);
   return true;
@@ -44,21 +46,26 @@ void PathRelinking::follow_chain(Index seed) {
   search_.start_journal();
   double best_value = search_.value() + search_.tolerance();
   std::size_t best_size = 0;
+  const auto note_best = [&] {
+    if (search_.value() <= best_value || search_.is_short()) return;
+    best_value = search_.value();
+    best_size = search_.journal_size();
+  };
   Items passed;
   for (int link = 0, jumps = 0; link < kLongestChain && next != leavers.end(); ++link) {
     search_.drop(passed.emplace_back(next->candidate));
     leavers.erase(next);
-    while (add_from(joiners)) {
+    if (search_.has_costs()) note_best();
+    for (bool first = true; add_from(joiners, first); first = false) {
+      if (search_.has_costs()) note_best();
     }
-    if (search_.value() > best_value) {
-      best_value = search_.value();
-      best_size = search_.journal_size();
-    }
+    note_best();
     next = leavers.end();
     std::pair<bool, double> least{true, kInfinity};
     for (auto leaver = leavers.begin(); leaver != leavers.end(); ++leaver) {
       const double loss = search_.loss(leaver->candidate);
-      const std::pair<bool, double> rank{loss > 0.99 * leaver->loss, loss};
+      const double cost = search_.fixed_cost(leaver->candidate);
+      const std::pair<bool, double> rank{loss + cost > 0.99 * (leaver->loss + cost), loss};
       if (rank >= least) continue;
       least = rank;
       next = leaver;

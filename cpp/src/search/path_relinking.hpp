@@ -26,7 +26,7 @@ class PathRelinking {
   };
 
   void follow_chain(Index seed);
-  bool add_from(Items& joiners);
+  bool add_from(Items& joiners, bool even_at_a_loss);
 
   SwapSearch& search_;
   Items guide_;  // As candidates, less the included draws.

@@ -43,7 +43,8 @@ SwapSearch::SwapSearch(const Expectations& expectations,
           candidates_->neighborhood() != nullptr
               ? candidates_->neighborhood()->clone()
               : evaluator_neighborhood(expectations, candidates_->items(), selection_, control)),
-      matroid_(problem_.constraint().is_matroid()),
+      has_costs_(problem_.has_fixed_costs()),
+      swaps_suffice_(problem_.constraint().is_matroid() && !has_costs_),
       priced_(!candidates_->prices().empty()),
       budgets_(static_cast<double>(ConstraintParts(problem_.constraint()).budgets.size())),
       scores_((candidates_->items().size() / kScanBlock + 1) * kScanBlock, -kInfinity),
@@ -65,6 +66,7 @@ void SwapSearch::add(Index candidate) {
   picks_.push_back(candidate);
   journal_.push_back({candidate, true});
   spent_ += price(candidate);
+  paid_ += fixed_cost(candidate);
   value_ += neighborhood_->add(candidate, *control_);
 }
 
@@ -74,6 +76,7 @@ void SwapSearch::drop(Index candidate) {
   picks_.pop_back();
   journal_.push_back({candidate, false});
   spent_ -= price(candidate);
+  paid_ -= fixed_cost(candidate);
   value_ -= neighborhood_->drop(candidate, *control_);
 }
 
@@ -90,7 +93,7 @@ void SwapSearch::load(const Items& wishes) {
   picks_.clear();
   shortlists_.clear();
   neighborhood_->clear(*control_);
-  value_ = spent_ = 0;
+  value_ = spent_ = paid_ = 0;
   for (const Index included : problem_.include()) add(candidates_->position(included));
   picks_.clear();
   Items reserved = problem_.include();
@@ -155,7 +158,8 @@ bool SwapSearch::fill(Heat heat) {
     }
     charge_prices(heat.money_rate, 0);
     const double temperature = priced_ && heat.money_rate == 0 ? 0 : heat.temperature;
-    find_best(temperature, heat.money_rate > 0 ? temperature * random_.gumbel() : 0, 1);
+    const bool noisy = heat.money_rate > 0 || (has_costs_ && temperature > 0);
+    find_best(temperature, is_short() ? -kInfinity : noisy ? temperature * random_.gumbel() : 0, 1);
     if (best_.empty()) break;
     add(best_[0].second);
   }
@@ -171,7 +175,7 @@ bool SwapSearch::resample(std::size_t slot, Heat heat) {
   charge_prices(heat.money_rate, price(old));
   scores_[old] = -kInfinity;
   const double stay = lost - heat.money_rate * price(old) + noise() + tolerance();
-  const double vacant = heat.money_rate > 0 ? noise() : -kInfinity;
+  const double vacant = (heat.money_rate > 0 || has_costs_) && !is_short() ? noise() : -kInfinity;
   const double above = std::max(stay, vacant);
   find_best(heat.temperature, above - kShortlistReach * heat.temperature,
             heat.temperature > 0 ? kShortlist : 1);
@@ -191,12 +195,12 @@ bool SwapSearch::resample(std::size_t slot, Heat heat) {
     add(best);
     std::swap(picks_[slot], picks_.back());
   }
-  if (heat.temperature == 0 && value_ <= before + tolerance()) {
+  if (is_short() || (heat.temperature == 0 && value_ <= before + tolerance())) {
     undo(0);
     std::swap(picks_[slot], picks_.back());
     return false;
   }
-  if (!matroid_) fill(heat);
+  if (!swaps_suffice_) fill(heat);
   return true;
 }
 
@@ -220,6 +224,7 @@ bool SwapSearch::resample_shortlist(std::size_t slot, Heat heat) {
     chosen = &candidate;
   }
   spent_ += price(*chosen) - price(pick);
+  paid_ += fixed_cost(*chosen) - fixed_cost(pick);
   std::swap(pick, *chosen);
   selection_.add(item(pick));
   value_ += neighborhood_->add(pick, *control_) - lost;
@@ -230,6 +235,7 @@ bool SwapSearch::resample_shortlist(std::size_t slot, Heat heat) {
 // Takes picks out, the least useful first, until the candidate fits, and then puts back all that
 // were not in its way.
 bool SwapSearch::make_room(Index candidate) {
+  if (has_costs_ && can_add(candidate)) return true;
   std::vector<std::pair<double, Index>> ranked;
   neighborhood_->add(candidate, *control_);
   for (const Index pick : picks_)
@@ -252,6 +258,21 @@ bool SwapSearch::make_room(Index candidate) {
   return fits;
 }
 
+// Drops, worst first, the picks that no longer pay. A loss only rises as others go.
+void SwapSearch::drop_losers(Index kept) {
+  std::vector<std::pair<double, Index>> losers;
+  for (const Index pick : picks_) {
+    if (const double lost = pick == kept ? 0 : loss(pick); lost < 0)
+      losers.emplace_back(lost, pick);
+  }
+  std::sort(losers.begin(), losers.end());
+  for (const auto& [lost, pick] : losers) {
+    if (loss(pick) >= 0) continue;
+    drop(pick);
+    if (is_short()) add(pick);
+  }
+}
+
 bool SwapSearch::insert(Heat heat) {
   Index candidate = Candidates::kNone;
   double highest = -kInfinity;
@@ -267,8 +288,10 @@ bool SwapSearch::insert(Heat heat) {
   start_journal();
   if (candidate == Candidates::kNone || !make_room(candidate)) return false;
   add(candidate);
+  if (has_costs_) drop_losers(candidate);
   fill(heat);
   const bool kept =
+      !is_short() &&
       energy(heat) > before + tolerance() + heat.temperature * std::log(random_.uniform());
   if (!kept) undo(0);
   return kept;

@@ -29,8 +29,8 @@ struct Heat {
   double money_rate = 0;  ///< What a whole budget is worth, so that saving some can pay.
 };
 
-/// A feasible plan among a candidates's candidates, and the moves of local search on it. Candidates
-/// go by their position in the candidates, and values are the neighbourhood's own.
+/// A feasible plan among some candidates, and the moves of local search on it. Candidates go by
+/// their position, and values are the neighbourhood's own.
 class SwapSearch {
  public:
   SwapSearch(const Expectations& expectations, std::shared_ptr<const Candidates> candidates,
@@ -54,13 +54,19 @@ class SwapSearch {
   bool resample_shortlist(std::size_t slot, Heat heat);
 
   /// Forces in a random candidate, drops the least useful picks that are in its way, and fills up.
-  /// The Metropolis rule keeps or undoes that. Unlike a matroid, a budget needs such moves.
+  /// The Metropolis rule keeps or undoes that. A budget or fixed costs need such moves.
   bool insert(Heat heat);
 
   /// Adds what gains, for as long as something fits. Returns whether it added any.
   bool fill(Heat heat = {});
 
-  bool can_add(Index candidate) { return selection_.can_add(item(candidate)); }
+  /// While a minimum is missed at a cost, only what helps to meet it fits.
+  bool can_add(Index candidate) {
+    return (!has_costs_ || selection_.wants(item(candidate)) || !is_short()) &&
+           selection_.can_add(item(candidate));
+  }
+  bool is_short() const { return selection_.is_short(); }
+  double fixed_cost(Index candidate) const { return problem_.fixed_cost(item(candidate)); }
   void add(Index candidate);
   void drop(Index candidate);
   double loss(Index candidate) { return neighborhood_->loss(candidate, *control_); }
@@ -72,14 +78,16 @@ class SwapSearch {
   void undo(std::size_t size);
 
   const Candidates& candidates() const { return *candidates_; }
-  bool is_matroid() const { return matroid_; }
+  bool has_costs() const { return has_costs_; }
+  /// Whether swaps alone lead from any good plan to any other.
+  bool swaps_suffice() const { return swaps_suffice_; }
   /// The draws that may be dropped, in no order.
   const Items& picks() const { return picks_; }
   /// The whole plan as items. It is feasible even after a call has thrown.
   Items items() const;
   double value() const { return value_; }
   /// A change below this is rounding.
-  double tolerance() const { return 1e-14 * std::abs(value_); }
+  double tolerance() const { return 1e-14 * (std::abs(value_) + 2 * paid_); }
 
  private:
   struct Change {
@@ -93,6 +101,7 @@ class SwapSearch {
   void charge_prices(double rate, double freed);
   void find_best(double temperature, double above, std::size_t count);
   bool make_room(Index candidate);
+  void drop_losers(Index kept);
 
   const Problem& problem_;
   std::shared_ptr<const Candidates> candidates_;
@@ -100,13 +109,15 @@ class SwapSearch {
   Control* control_;
   Selection selection_;
   std::unique_ptr<Neighborhood> neighborhood_;
-  bool matroid_;
+  bool has_costs_;
+  bool swaps_suffice_;
   bool priced_;
   double budgets_;  // The most that prices can add up to.
 
   Items picks_;
   double value_ = 0;
-  double spent_ = 0;
+  double spent_ = 0;  // Of the budgets.
+  double paid_ = 0;   // In fixed costs.
   std::vector<Change> journal_;
   std::vector<Items> shortlists_;               // For each slot.
   std::vector<std::pair<double, Index>> best_;  // Noisy scores, falling.

@@ -9,13 +9,15 @@ constexpr double kDraftShareOfPass = 0.25;
 constexpr double kMostDraftSample = 32;
 constexpr double kComparingTime = 1.1;  // Times the limit for wrapping up.
 
-// All of a feasible `plan`, then what fits of `more`, then whatever fits.
+// All of a feasible `plan`, then what fits of `more`, then whatever fits. What has a fixed
+// cost is added only for a minimum.
 Items filled(const Problem& problem, const Items& plan, const Items& more, Control& control) {
   const NoTimeLimit brief(control);
   Selection selection(problem, control);
   selection.add(plan.empty() ? problem.include() : plan);
   const Items lacking = difference(more, selection.items());
   for (const Index item : more) {
+    if (problem.has_fixed_costs()) break;
     if (std::binary_search(lacking.begin(), lacking.end(), item)) selection.try_add(item);
   }
   selection.fill();
@@ -64,7 +66,7 @@ GreedyPlan draft_for(const SearchState& state, Control& control) {
       std::min(kDraftShareOfPass * problem.size() / std::max(problem.drawing().most_draws, 1),
                kMostDraftSample);
   if (!has_costly_gains(state.expectations, state.parameters) || sample < 0.5 ||
-      !state.goal.start.empty() || !state.goal.plans)
+      !state.goal.start.empty() || !state.goal.plans || problem.has_fixed_costs())
     return {};
   return stochastic_greedy(state.expectations, static_cast<std::size_t>(std::max(sample, 2.0)),
                            control);

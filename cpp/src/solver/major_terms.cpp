@@ -71,7 +71,8 @@ std::optional<Plan> solve_by_major_terms(const Problem& problem, const Goal& goa
         });
   }();
   const auto with_the_rest = [&](const std::optional<double>& bound) {
-    return bound.value_or(kInfinity) * (1 + Incumbent::kRounding) + major->most_of_the_rest;
+    const double own = bound.value_or(kInfinity);
+    return own + Incumbent::kRounding * std::abs(own) + major->most_of_the_rest;
   };
   Plan plan = on_the_whole(problem, first, goal, options, control);
   Bounds bounds{with_the_rest(first.bound), with_the_rest(first.adaptive_bound),

@@ -19,13 +19,19 @@ constexpr double kQuadratureError = 1e-8;
 constexpr double kUserRounding = 1e-6;
 constexpr double kMostStandardErrors = 10;
 
-void check_against_value(const Problem& problem, const Bounds& bounds, const Estimate& worth,
+// What a value's rounding is in proportion to.
+double size_of(const Problem& problem, const Plan& plan) {
+  return std::abs(plan.worth.value) + 2 * problem.spent(plan.items);
+}
+
+void check_against_value(const Problem& problem, const Bounds& bounds, const Plan& plan,
                          Control& control) {
+  const Estimate& worth = plan.worth;
   const bool native = problem.objective().native();
   const bool integrated = Kernels(problem).form() == Kernels::Form::kQuadrature;
   const double share = !native ? kUserRounding : integrated ? kQuadratureError : kNativeRounding;
   const double least = worth.value - kMostStandardErrors * worth.standard_error -
-                       share * std::abs(worth.value) - std::numeric_limits<double>::min();
+                       share * size_of(problem, plan) - std::numeric_limits<double>::min();
   const double bound =
       problem.outcomes().independent() ? std::min(bounds.fixed, bounds.adaptive) : bounds.fixed;
   if (bound >= least || !control.violation().empty()) return;
@@ -62,7 +68,9 @@ void add_missing_gains(const Expectations& expectations, GreedyPlan& picks, Cont
   }
   picks.value = evaluator->value(control);
   const auto rest = static_cast<double>(picks.items.size() - picks.gains.size());
-  picks.gains.resize(picks.items.size(), std::max(picks.value - known, 0.0) / std::max(rest, 1.0));
+  const double least_gain = expectations.problem().has_fixed_costs() ? -kInfinity : 0;
+  picks.gains.resize(picks.items.size(),
+                     std::max(picks.value - known, least_gain) / std::max(rest, 1.0));
 }
 
 Ending ending_of(const Expectations& expectations, std::optional<double> wanted_gap,
@@ -71,10 +79,11 @@ Ending ending_of(const Expectations& expectations, std::optional<double> wanted_
   constexpr double kLeastResolution = 1e-6;
   if (!plan.bound) return {false, false, cut_short};
   const double value = plan.worth.value;
-  const double base = expectations.problem().objective().base_cost();
-  const double gap = gap_between(value, *plan.bound, base);
+  const Problem& problem = expectations.problem();
+  const double base = problem.objective().base_cost();
+  const double gap = gap_of(problem, plan.items, value, *plan.bound);
   const bool proven = is_provable(expectations) &&
-                      *plan.bound <= value + 10 * Incumbent::kRounding * std::abs(value);
+                      *plan.bound <= value + 10 * Incumbent::kRounding * size_of(problem, plan);
   return {proven && (gap <= kLeastResolution || base == value),
           wanted_gap && gap <= *wanted_gap && (plan.worth.standard_error == 0 || *wanted_gap > 0),
           cut_short};
@@ -90,7 +99,7 @@ GreedyPlan without_idle_picks(const Expectations& expectations, GreedyPlan picks
                               Control& control) {
   const Problem& problem = expectations.problem();
   double idle = 0;
-  if (fill) {
+  if (fill && !problem.has_fixed_costs()) {
     double size = std::abs(picks.empty_value);
     for (const double gain : picks.gains) size += std::abs(gain);
     idle = -kUserRounding * size - std::numeric_limits<double>::min();
@@ -146,14 +155,14 @@ void attach_bounds(const Expectations& expectations, const Bounds& bounds, Plan&
   const Problem& problem = expectations.problem();
   if (!look_for_violation(problem, expectations.options().seed, control))
     plan.stop_reason = stop_reason({false, false, true});
-  check_against_value(problem, bounds, plan.worth, control);
+  check_against_value(problem, bounds, plan, control);
   if (!control.violation().empty()) return;
 
   // What is left between the two, on either side, is rounding or the noise in the value. A huge
   // base cost makes rounding large, and then it stays in the bound.
   const double value = plan.worth.value;
   const double base = problem.objective().base_cost();
-  const double allowance = std::min(5 * Incumbent::kRounding * std::abs(value),
+  const double allowance = std::min(5 * Incumbent::kRounding * size_of(problem, plan),
                                     std::isnan(base) ? kInfinity : 1e-9 * std::abs(base - value));
   const auto stated = [&](double bound) { return bound <= value + allowance ? value : bound; };
   plan.bound = stated(bounds.fixed);
@@ -175,9 +184,14 @@ Plan report_plan(const Expectations& expectations, GreedyPlan picks, Control& co
 
   // Valuing every prefix afresh would cost as many calls again as there are items, so the search
   // sample's gains are scaled to add up to the fresh value.
-  const double total = std::accumulate(plan.gains.begin(), plan.gains.end(), 0.0);
-  const double scale = total > 0 ? (plan.worth.value - picks.empty_value) / total : 1;
-  for (double& gain : plan.gains) gain *= scale;
+  const Problem& problem = expectations.problem();
+  const double spent = problem.spent(plan.items);
+  const double total = std::accumulate(plan.gains.begin(), plan.gains.end(), spent);
+  const double scale = total > 0 ? (plan.worth.value + spent - picks.empty_value) / total : 1;
+  for (std::size_t k = 0; k < plan.items.size(); ++k) {
+    const double cost = problem.fixed_cost(plan.items[k]);
+    plan.gains[k] = scale * (plan.gains[k] + cost) - cost;
+  }
   return plan;
 }
 

@@ -1,5 +1,7 @@
 #include "smsm/algorithms/solve.hpp"
 
+#include "bounds/general_bounds.hpp"
+#include "estimation/gain_limits.hpp"
 #include "estimation/kernels.hpp"
 #include "estimation/sampling.hpp"
 #include "greedy/fractional.hpp"
@@ -32,26 +34,29 @@ std::optional<Plan> solve_by_enumeration(const Problem& problem, const Goal& goa
     const auto expectations = direct_expectations(problem, options);
     GreedyPlan picks =
         best_first(*expectations, goal.grades_start ? goal.start : best->items, quiet);
-    if (!options.search.fill && !goal.grades_start)
+    if ((!options.search.fill || problem.has_fixed_costs()) && !goal.grades_start)
       picks = without_idle_picks(*expectations, std::move(picks), false, quiet);
     plan.items = std::move(picks.items);
     const std::vector<double> values = enumerated_prefix_values(problem, plan.items, control);
     for (std::size_t k = 1; k < values.size(); ++k) plan.gains.push_back(values[k] - values[k - 1]);
     plan.worth = {values.back(), 0};
   }
-  Incumbent own;
+  Incumbent own(problem);
   own.offer(plan.items, plan.worth.value);
   const bool optimal = own.meets(best->value);
   plan.bound = optimal ? plan.worth.value : own.rounded(best->value);
   plan.confidence = 1;
-  const double gap = gap_between(plan.worth.value, *plan.bound, problem.objective().base_cost());
+  const double gap = gap_of(problem, plan.items, plan.worth.value, *plan.bound);
   plan.stop_reason = stop_reason({optimal, goal.gap && gap <= *goal.gap});
   plan.history = {{control.elapsed(), plan.worth.value, *plan.bound, "enumeration"}};
   if (options.search.on_milestone) options.search.on_milestone(plan.history.back());
   if (!problem.outcomes().independent()) return plan;
   try {
-    const double policy =
-        problem.deterministic() ? best->value : best_policy_value(problem, control);
+    const bool is_listable =
+        !problem.successes() || is_quick_to_enumerate(problem.over_tries(), control);
+    const double policy = !policies_may_differ(problem) ? best->value
+                          : is_listable                 ? best_policy_value(problem, control)
+                                                        : highest_value(problem, control);
     // The same value, added up in another order.
     const bool tied = std::abs(policy - *plan.bound) <= own.tolerance();
     plan.adaptive_bound = tied ? *plan.bound : own.rounded(policy);
@@ -72,7 +77,7 @@ bool is_tiny(const Problem& problem, const Options& options, Control& control) {
   constexpr double kMostCases = 2e4;
   return options.samples == 0 && problem.size() <= kMostItems && !problem.objective().simulated() &&
          !has_exact_values(problem, options) &&
-         count_cases(problem, control) <=
+         count_cases(problem.over_tries(), control) <=
              kMostCases * std::min(options.search.effort.value_or(1), 1.0);
 }
 

@@ -1,6 +1,7 @@
 #include "solver/solve_by_search.hpp"
 
 #include "estimation/gain_limits.hpp"
+#include "estimation/ranges.hpp"
 #include "estimation/surrogates/merged_surrogate.hpp"
 #include "solver/best_picks.hpp"
 #include "solver/report.hpp"
@@ -39,7 +40,7 @@ Bounds bounds_of(const SearchState& state, Control& control) {
     bounds.tighten({kInfinity, highest_value(problem, control), 1});
   bounds.fixed = state.incumbent().rounded(bounds.fixed);
   bounds.adaptive += Incumbent::kRounding * std::abs(bounds.adaptive);
-  if (problem.deterministic()) bounds.adaptive = bounds.fixed;
+  if (problem.deterministic() && !problem.successes()) bounds.adaptive = bounds.fixed;
   return bounds;
 }
 
@@ -91,7 +92,10 @@ Bounds independent_bounds(const Search& first, bool by_default, bool& cut_short,
   Search search(compact ? *compact : *copy, goal);
   search.run(control);
   cut_short = search.cut_short() || control.out_of_time();
-  return copy->with_margin(bounds_of(search.state(), control), control);
+  Bounds bounds = copy->with_margin(bounds_of(search.state(), control), control);
+  if (can_value_all(copy->truth()))
+    bounds.tighten({kInfinity, highest_value(copy->truth(), control), 1});
+  return bounds;
 }
 
 }  // namespace

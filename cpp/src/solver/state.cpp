@@ -38,12 +38,7 @@ std::optional<Items> with_minimums_met(const Problem& problem, const Items& plan
   for (const Index item : plan) {
     if (!selection.try_add(item)) return std::nullopt;
   }
-  Surplus surplus(problem.constraint());
-  surplus.add(plan);
-  for (Index item = 0; item < problem.size(); ++item) {
-    while (surplus.wants(item) && selection.try_add(item)) surplus.add(item);
-  }
-  return surplus.met() ? std::optional(selection.items()) : std::nullopt;
+  return selection.meet_minimums() ? std::optional(selection.items()) : std::nullopt;
 }
 
 }  // namespace
@@ -61,6 +56,21 @@ double gap_between(double value, double bound, double base_cost) {
   return std::min((bound - value) / std::max(std::abs(bound - base), std::abs(value - base)), 1.0);
 }
 
+double least_gap_base(const Problem& problem, const Items& plan) {
+  if (const double spent = problem.spent(plan); spent > 0 || !problem.has_fixed_costs())
+    return spent;
+  double least = kInfinity;
+  for (const double cost : problem.fixed_costs()) least = cost > 0 ? std::min(least, cost) : least;
+  return least;
+}
+
+double gap_of(const Problem& problem, const Items& plan, double value, double bound) {
+  const double base = problem.objective().base_cost();
+  const double gap = gap_between(value, bound, base);
+  if (!std::isnan(base) || !problem.has_fixed_costs() || gap == 0) return gap;
+  return std::min(gap, (bound - value) / least_gap_base(problem, plan));
+}
+
 SearchState::SearchState(const Expectations& taken, Goal wanted, const SearchParameters& tuning)
     : expectations(taken),
       problem(taken.problem()),
@@ -69,6 +79,7 @@ SearchState::SearchState(const Expectations& taken, Goal wanted, const SearchPar
       exact(taken.exact(Use::kWholePlans)),
       default_work(default_work_of(taken, tuning.effort)),
       head_start(head_start_of(taken, goal, tuning)),
+      incumbent_(problem),
       elite_(tuning.elite_plans) {}
 
 // An executor changes how many gains greedy asks for, and must not change what follows.
@@ -103,7 +114,7 @@ void SearchState::apply(Findings findings, Control& control) {
   }
   if (const auto& best = findings.truly_best) {
     const NoTimeLimit needed(control);
-    const Incumbent searched = std::exchange(incumbent_, {});
+    const Incumbent searched = std::exchange(incumbent_, Incumbent(problem));
     offer(best->items, best->value, control);
     if (!incumbent_.found()) incumbent_ = searched;
   }
@@ -113,7 +124,8 @@ void SearchState::apply(Findings findings, Control& control) {
                        difference(items, best).empty();
     const double value = given ? *given : known ? incumbent_.value() : evaluate(items, control);
     offer(items, value, control);
-    if (finished) elite_.offer({twins_.canonical(items), value});
+    if (finished && (!problem.has_fixed_costs() || meets_minimums(problem.constraint(), items)))
+      elite_.offer({twins_.canonical(items), value});
   }
 }
 
@@ -212,22 +224,22 @@ void SearchState::fix_items(Control& control) {
 }
 
 double SearchState::gap() const {
-  return gap_between(incumbent_.value(), bound(), problem.objective().base_cost());
+  return gap_of(problem, incumbent_.items(), incumbent_.value(), bound());
 }
 
 // A start that some plan beats by more than the gap can never be proven within it.
 bool SearchState::gap_reached() const {
   if (goal.target) return incumbent_.value() >= *goal.target || bound() < *goal.target;
   if (!goal.gap || gap() > *goal.gap) return false;
-  const double base = problem.objective().base_cost();
-  return !goal.grades_start || gap_between(start_value_, bound(), base) <= *goal.gap ||
-         gap_between(start_value_, incumbent_.value(), base) > *goal.gap;
+  return !goal.grades_start || gap_of(problem, goal.start, start_value_, bound()) <= *goal.gap ||
+         gap_of(problem, goal.start, start_value_, incumbent_.value()) > *goal.gap;
 }
 
 bool SearchState::meets_guarantee() const {
-  const double best_policy = problem.deterministic() ? bounds_.fixed : bounds_.adaptive;
+  const double rival =
+      problem.deterministic() || problem.successes() ? bounds_.fixed : bounds_.adaptive;
   return goal.target || !problem.constraint().is_matroid() || !problem.outcomes().independent() ||
-         incumbent_.value() >= (kGuarantee + 1e-9) * best_policy;
+         problem.has_fixed_costs() || incumbent_.value() >= (kGuarantee + 1e-9) * rival;
 }
 
 }  // namespace smsm

@@ -29,6 +29,13 @@ struct Goal {
 /// signs, and infinite without a bound.
 double gap_between(double value, double bound, double base_cost);
 
+/// The least that a gap is measured against: what the plan spends on fixed costs, or else what any
+/// other would. A net value near 0 would make every gap look large.
+double least_gap_base(const Problem& problem, const Items& plan);
+
+/// The gap of a plan, whose value is `value`.
+double gap_of(const Problem& problem, const Items& plan, double value, double bound);
+
 bool has_costly_gains(const Expectations& expectations, const SearchParameters& parameters);
 
 /// All that the stages share. They only read it; it changes between their turns, on the calling

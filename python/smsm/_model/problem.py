@@ -5,10 +5,24 @@ from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from .. import _core
-from .._data.arrays import Indices, as_int, as_list, is_mapping, require_type, shown
+from .._data.arrays import (
+    Floats,
+    Indices,
+    as_int,
+    as_list,
+    as_parameter,
+    frozen,
+    is_mapping,
+    require_type,
+    shown,
+)
 from .._data.labels import Labels, aligned, positions, row_labels
 from .._data.naming import ItemNames
+from .._data.rounding import forgiven
 from .._data.scalars import IntLike
 from .constraints import Constraint, as_constraint
 from .distributions import Distribution
@@ -37,6 +51,10 @@ class Problem(Part):
         include: The items that every plan holds: labels, positions, `by_label(...)` or a mask.
         exclude: The same for items that are never picked.
         repeats: How often one item may be drawn, independently. Its best draw counts.
+        fixed_costs: What each pick costs, in the objective's unit, whether or not it succeeds.
+            Values, gains and bounds are then net of it, and picking stops when nothing more pays.
+        successes: A constraint, or a number, for the picks whose outcome is above 0. `constraint`
+            then limits the tries. A policy may try again after a failure; a plan keeps to both.
 
     >>> worth = smsm.Linear([1, 2, 3])
     >>> problem = smsm.Problem(worth, constraint=2, labels=["a", "b", "c"], include=["a"])
@@ -57,6 +75,8 @@ class Problem(Part):
         include: Iterable[Any] = (),
         exclude: Iterable[Any] = (),
         repeats: IntLike = 1,
+        fixed_costs: ArrayLike | None = None,
+        successes: Constraint | IntLike | None = None,
     ) -> None:
         _require_objective(objective)
         self._labels, self._keys = _labels_and_keys(objective, labels)
@@ -68,6 +88,8 @@ class Problem(Part):
             include=self._names.read("include", include, repeats),
             exclude=self._names.read("exclude", exclude, more=True),
             repeats=repeats,
+            fixed_costs=self._read_fixed_costs(fixed_costs),
+            successes=self._read_constraint(successes, "successes"),
         )
 
     def replace(
@@ -78,6 +100,8 @@ class Problem(Part):
         constraint: Constraint | IntLike | None = _SAME,
         include: Iterable[Any] = _SAME,
         exclude: Iterable[Any] = _SAME,
+        fixed_costs: ArrayLike | None = _SAME,
+        successes: Constraint | IntLike | None = _SAME,
     ) -> "Problem":
         """A problem over the same items with some arguments changed. It shares all the others.
 
@@ -102,6 +126,10 @@ class Problem(Part):
             arguments["include"] = self._items("include", include)
         if exclude is not _SAME:
             arguments["exclude"] = self._names.read("exclude", exclude, more=True)
+        if fixed_costs is not _SAME:
+            arguments["fixed_costs"] = self._read_fixed_costs(fixed_costs)
+        if successes is not _SAME:
+            arguments["successes"] = self._read_constraint(successes, "successes")
         twin._set_up(**arguments)
         return twin
 
@@ -127,16 +155,45 @@ class Problem(Part):
     def _read_outcomes(self, outcomes: Any) -> Distribution | None:
         return None if outcomes is None else as_distribution(outcomes, self._keys)
 
-    def _read_constraint(self, constraint: Any) -> Constraint | None:
-        return None if constraint is None else as_constraint(constraint)._resolved(self._names)
+    def _read_constraint(self, constraint: Any, name: str = "constraint") -> Constraint | None:
+        if constraint is None:
+            return None
+        try:
+            return as_constraint(constraint)._resolved(self._names)
+        except (TypeError, ValueError) as error:
+            if name == "constraint":
+                raise
+            raise type(error)(f"in {name}, {error}") from None
+
+    def _read_fixed_costs(self, given: Any) -> Floats | None:
+        if given is None:
+            return None
+        name = "fixed_costs"
+        costs = as_parameter(name, aligned(name, given, self._keys, "items", more=True))
+        if costs.ndim and len(costs) != self.n_items:
+            raise ValueError(
+                f"{name} has {len(costs)} entries but the objective has {self.n_items} items"
+            )
+        if costs.min(initial=0) < 0:
+            costs = forgiven(costs, math.inf)
+        if len(bad := np.flatnonzero(~((costs >= 0) & (costs < math.inf)))):
+            item = f" for item {shown(self._labels[bad[0]])}" if costs.ndim else ""
+            raise ValueError(
+                f"{name} is {costs.flat[bad[0]]}{item}; it must be finite and at least 0"
+            )
+        return costs if costs.ndim else frozen(np.full(self.n_items, costs))
 
     def _build(self) -> None:
-        objective, outcomes, constraint, *rules = self._arguments.values()
-        parts = (None if part is None else part._native for part in (outcomes, constraint))
-        self._objective_in_use = objective._for_drawing(outcomes, self._arguments["repeats"])
-        self._native = _core.Problem(
-            self._objective_in_use._native, next(parts), next(parts), *rules
+        given, costs = self._arguments, self.fixed_costs
+        outcomes, constraint, successes = (
+            None if part is None else part._native
+            for part in (self.outcomes, self.constraint, self.successes)
         )
+        self._objective_in_use = self.objective._for_drawing(self.outcomes, given["repeats"])
+        self._native = _core.Problem(
+            self._objective_in_use._native, outcomes, constraint, given["include"],
+            given["exclude"], given["repeats"], np.empty(0) if costs is None else costs, successes,
+        )  # fmt: skip
         # That tabulates scipy's laws if they need it, which no time limit could cut short later.
         self._native.has_closed_form()
 
@@ -187,6 +244,16 @@ class Problem(Part):
         """Which sets may be picked, or `None` if all may."""
         constraint: Constraint | None = self._arguments["constraint"]
         return constraint
+
+    @property
+    def fixed_costs(self) -> Floats | None:
+        """What a pick of each item costs, or `None` if picks are free."""
+        return self._arguments.get("fixed_costs")  # Older pickles lack this and the next.
+
+    @property
+    def successes(self) -> Constraint | None:
+        """The limit on the picks that succeed, or `None` if only the tries are limited."""
+        return self._arguments.get("successes")
 
 
 def _labels_and_keys(objective: Objective, labels: Any) -> tuple[Labels, Labels]:

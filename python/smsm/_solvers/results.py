@@ -138,10 +138,13 @@ class Plan(_Record):
             `CustomDistribution` it assumes that outcomes too rare to be sampled add nothing.
         cost: With `from_costs`, the expected cost.
         cost_bound: With `from_costs`, no fixed plan costs less.
-        spent: From `cheapest` and `frontier`, the total of the picks' costs.
+        spent: The total of the picks' `fixed_costs`, which `value` is net of and `cost` includes.
+            From `cheapest` and `frontier`, it is the total of their `costs` instead.
         spent_bound: From `cheapest`, no plan that reaches the goal spends less. `gap`,
             `confidence` and `history` are then about these two.
         limit: From `frontier`, the number of picks or the budget.
+        by_group: From `maximin` and `cheapest(groups=)`, the figure of each group; with
+            `from_costs`, its mean cost.
         seconds: How long the call took.
         history: Rows of (seconds, value, bound), one for each improvement that a search made.
             Like `seconds`, it stays out of `==` and `to_dict`.
@@ -171,17 +174,24 @@ class Plan(_Record):
     spent: float | None = None
     spent_bound: float | None = None
     limit: float | None = None
+    by_group: dict[Any, float] | None = None
+    _least_gap_base: float = field(default=0.0, compare=False)
 
     @property
     def gap(self) -> float | None:
-        """How far from the best the plan may be: 1 - value / bound, or 1 - cost_bound / cost."""
+        """How far from the best the plan may be: 1 - value / bound, or 1 - cost_bound / cost.
+
+        If a plan spends more on fixed costs than its net value's bound, the gap is a share of what
+        it spends.
+        """
         if self.spent is not None and self.spent_bound is not None:
             return _gap_between(self.spent_bound, self.spent)
         if self.bound is None:
             return None
         if self.cost is not None and self.cost_bound is not None:
             return _gap_between(self.cost_bound, self.cost)
-        return _gap_between(self.value, self.bound)
+        gap, base = _gap_between(self.value, self.bound), self._least_gap_base
+        return min(gap, (self.bound - self.value) / base) if gap and base else gap
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that `json.dumps` takes. A bound that is infinite becomes `None`.
@@ -190,7 +200,8 @@ class Plan(_Record):
         [1]
         """
         names = [entry.name for entry in fields(self) if entry.compare] + ["gap"]
-        absent = [name for name in ("spent", "spent_bound", "limit") if getattr(self, name) is None]
+        optional = "spent", "spent_bound", "limit", "by_group"
+        absent = [name for name in optional if getattr(self, name) is None]
         return {name: _plain(getattr(self, name)) for name in names if name not in absent}
 
     def to_frame(self) -> Any:
@@ -266,6 +277,11 @@ def percent(share: float) -> str:
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = np.asarray(value).tolist()
+    if isinstance(value, dict):
+        return {
+            key if isinstance(key, str) else str(_plain(key)): _plain(own)
+            for key, own in value.items()
+        }
     if isinstance(value, list | tuple):
         return [_plain(entry) for entry in value]
     if isinstance(value, float) and not math.isfinite(value):

@@ -91,8 +91,10 @@ def as_plan(problem: Problem, method: str, found: _core.Plan, began: float) -> P
             cost, cost_bound = max(cost, 0.0), 0.0
     labels = list(map(problem.labels.__getitem__, items.tolist()))
     history = tuple((row.seconds, row.value, row.bound) for row in found.history)
+    spent = None if problem.fixed_costs is None else problem._native.spent(items)
     return Plan(
         problem._names.give(items), labels, found.gains, value, found.worth.stderr, method,
         found.stop_reason, bound, found.adaptive_bound, found.confidence, cost, cost_bound,
-        time.perf_counter() - began, history,
+        time.perf_counter() - began, history, spent,
+        _least_gap_base=problem._native.least_gap_base(items),
     )  # fmt: skip

@@ -54,7 +54,7 @@ def solve(
         effort: A multiple of the default work. It is counted, so the result repeats.
         start: Items to begin from, such as yesterday's plan. An infeasible set is repaired, and
             the result is never worse than a feasible one.
-        fill: With `False`, picks that add nothing are left out.
+        fill: With `False`, picks that add nothing are left out. With fixed costs they always are.
         time_limit: Seconds after which the best plan so far is returned. It is only a cap:
             `gap=0, time_limit=60` asks for the best that a minute can give.
         executor: A `concurrent.futures.Executor` for the calls of a `CustomObjective`. It changes

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "smsm/objectives/objective.hpp"
-#include "smsm/support/matrix.hpp"
+#include "smsm/objectives/over_targets.hpp"
 
 namespace smsm {
 
@@ -20,7 +20,7 @@ using UtilityFunction = std::function<void(Span<const double> totals, double* ou
 class UtilityTable;
 
 /// A concave utility of each target's total: sum_t w_t g(sum_j a_jt x_j / scale_t).
-class ConcaveUtility final : public NativeObjective {
+class ConcaveUtility final : public NativeObjective, public OverTargets {
  public:
   /// `scales` has one entry, or one for each target. No `weights` means ones.
   ConcaveUtility(Matrix amounts, Utility utility, const std::vector<double>& scales = {1},
@@ -38,7 +38,9 @@ class ConcaveUtility final : public NativeObjective {
   Utility utility() const { return utility_; }
   const UtilityTable* table() const { return table_.get(); }   ///< Null for a named utility.
   const std::vector<double>& rates() const { return rates_; }  ///< 1 / scale.
-  const std::vector<double>& weights() const { return weights_; }
+  const std::vector<double>& weights() const override { return weights_; }
+  const Matrix* offers() const override { return &amounts_; }
+  std::shared_ptr<const Objective> part(Part chosen) const override;
 
   Index size() const override { return amounts_.rows(); }
   double max_outcome() const override;

@@ -125,9 +125,9 @@ std::unique_ptr<Expectations> merged_surrogate(const Expectations& whole, const 
                                                Control& control) {
   const Problem& problem = whole.problem();
   const auto* coverage = dynamic_cast<const Covering*>(&problem.objective());
-  // Under a budget, an item of little worth may be a bargain.
-  if (coverage == nullptr || !coverage->matrix().is_pattern() || plan.empty() ||
-      coverage->matrix().entries() < kLeastEntries ||
+  // Under a budget or fixed costs, an item of little worth may be a bargain.
+  if (coverage == nullptr || problem.has_fixed_costs() || !coverage->matrix().is_pattern() ||
+      plan.empty() || coverage->matrix().entries() < kLeastEntries ||
       coverage->matrix().entries() >= static_cast<std::size_t>(kMaxIndex) ||
       !problem.constraint().is_matroid() || !whole.exact(Use::kFractions)) {
     return nullptr;

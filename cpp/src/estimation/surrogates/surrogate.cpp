@@ -2,8 +2,6 @@
 
 #include <numeric>
 #include "estimation/evaluation.hpp"
-#include "estimation/gain_limits.hpp"
-#include "estimation/ranges.hpp"
 #include "estimation/surrogates/simulation.hpp"
 #include "model/selection.hpp"
 #include "objectives/common/rows.hpp"
@@ -135,12 +133,11 @@ class SurrogateExpectations final : public Expectations {
 
   // The best plan and the best policy are fixed before the sample is drawn, so each needs only one
   // margin.
-  Bounds with_margin(Bounds bounds, Control& control) const override {
+  Bounds with_margin(Bounds bounds, Control& /*control*/) const override {
     const double risk = (1 - kConfidence) / 2;
     bounds.fixed = mean_at_most(bounds.fixed, unit_, risk);
     bounds.adaptive = mean_at_most(bounds.adaptive, unit_, risk);
     bounds.confidence = bounds.confidence == 1 ? kConfidence : bounds.confidence - 2 * risk;
-    if (can_value_all(truth_)) bounds.tighten({kInfinity, highest_value(truth_, control), 1});
     return bounds;
   }
 

@@ -241,6 +241,15 @@ void ConcaveUtility::adopt_scales(const std::vector<double>& scales) {
     rates_.push_back(1 / scales[scales.size() == 1 ? 0 : t]);
 }
 
+std::shared_ptr<const Objective> ConcaveUtility::part(Part chosen) const {
+  ConcaveUtility result(*chosen.offers, Utility::kSqrt, {1}, std::move(chosen.weights));
+  result.utility_ = utility_;
+  result.table_ = table_;
+  for (std::size_t k = 0; k < chosen.targets.size(); ++k)
+    result.rates_[k] = rates_[chosen.targets[k]];
+  return std::make_shared<ConcaveUtility>(std::move(result));
+}
+
 ConcaveUtility ConcaveUtility::with_weights(std::vector<double> weights) const {
   ConcaveUtility result = *this;
   result.weights_ = target_weights(std::move(weights), amounts_.columns());

@@ -12,11 +12,14 @@ constexpr auto kLowerBound = [](const auto& a, const auto& b) { return a.bound <
 // Starting an evaluator anew this often keeps rounding errors from adding up.
 constexpr int kEvaluationsPerReset = 8;
 
-// A region may hold draws of which that was never decided.
-bool can_meet_minimums(const Problem& problem, const Items& plan, Control& control) {
+// Whether some whole plan is worth as much. A region may hold draws of which it was never decided
+// that they can meet the minimums.
+bool stands_for_a_plan(const Problem& problem, const Items& plan, Control& control) {
   if (problem.constraint().minimums().empty()) return true;
   Selection selection(problem, control);
-  return std::all_of(plan.begin(), plan.end(), [&](Index item) { return selection.try_add(item); });
+  return std::all_of(plan.begin(), plan.end(),
+                     [&](Index item) { return selection.try_add(item); }) &&
+         !selection.is_short();
 }
 
 }  // namespace
@@ -124,7 +127,7 @@ double BranchAndBound::evaluate(const Items& plan, Incumbent& incumbent, Control
     evaluated_.clear();
     return evaluate(plan, incumbent, control);
   }
-  if (value > incumbent.value() && can_meet_minimums(problem_, plan, control))
+  if (value > incumbent.value() && stands_for_a_plan(problem_, plan, control))
     incumbent.offer(plan, value);
   return value;
 }
@@ -157,7 +160,8 @@ std::optional<Index> BranchAndBound::relax(VolumeAlgorithm& volume, Node& node,
     const double estimate = volume.primal_estimate()[slot.item];
     const double fraction = std::abs(estimate - std::round(estimate));
     const double score =
-        fraction * std::max(volume.weight(slot.item), std::numeric_limits<double>::min());
+        fraction * std::max(volume.weight(slot.item) + problem_.fixed_cost(slot.item),
+                            std::numeric_limits<double>::min());
     if (fraction < parameters_.least_fraction || score <= highest) continue;
     highest = score;
     least_sure = slot.item;
@@ -180,12 +184,23 @@ std::optional<Index> BranchAndBound::bound_by_gains(Node& node, Incumbent& incum
   node.bound = std::min(
       node.bound, value + (oracle_.maximize(region, weights_, control).value - forced_weight));
 
-  // An item that adds nothing here adds nothing to any larger plan.
-  const auto useless = [&](const Region::Slot& slot) { return weights_[slot.item] <= 0; };
+  // An item that adds nothing here adds nothing to any larger plan, but a minimum may have to pay.
+  Surplus surplus(problem_.constraint());
+  surplus.add(region.forced);
+  const bool is_short = problem_.has_fixed_costs() && !surplus.met();
+  const auto useless = [&](const Region::Slot& slot) {
+    return weights_[slot.item] <= 0 && !(is_short && surplus.wants(slot.item));
+  };
   region.open.erase(std::remove_if(region.open.begin(), region.open.end(), useless),
                     region.open.end());
-  if (region.open.empty()) return std::nullopt;
-  return items[std::max_element(gains.begin(), gains.end()) - gains.begin()];
+  if (region.open.empty()) {
+    if (is_short) node.bound = -kInfinity;
+    return std::nullopt;
+  }
+  const auto lighter = [&](const Region::Slot& a, const Region::Slot& b) {
+    return weights_[a.item] < weights_[b.item];
+  };
+  return std::max_element(region.open.begin(), region.open.end(), lighter)->item;
 }
 
 void BranchAndBound::process(Node node, Incumbent& incumbent, Control& control) {

@@ -1,10 +1,9 @@
 #include "search/exact/enumeration.hpp"
 
-#include <map>
 #include <numeric>
 
 #include "estimation/sampling.hpp"
-#include "search/exact/backward_induction.hpp"
+#include "search/exact/known_values.hpp"
 #include "support/checks.hpp"
 #include "support/compensated_sum.hpp"
 
@@ -21,52 +20,6 @@ constexpr double kTie = 4e-15;
 
 // The recursion goes one level down for each draw.
 constexpr Index kMostEnumeratedDraws = 500;
-
-void require_decided(const Selection& selection) {
-  if (selection.undecided() == 0) return;
-  refuse("this instance is too large to enumerate: it takes too long to tell which sets can meet ",
-         R"(the minimums; "auto" gives a plan with bounds)");
-}
-
-// Calls the objective once for each distinct vector of outcomes.
-class KnownValues {
- public:
-  KnownValues(const Problem& problem, Control& control) : problem_(problem), control_(control) {}
-
-  // Where the value will be after the next `evaluate`.
-  const double* request(Seen seen) {
-    const auto failed = [](const auto& draw) { return draw.second == 0; };
-    seen.erase(std::remove_if(seen.begin(), seen.end(), failed), seen.end());
-    seen.erase(std::unique(seen.begin(), seen.end()), seen.end());
-    control_.spend(500);
-    const auto [entry, is_new] = values_.try_emplace(std::move(seen), 0);
-    if (is_new) pending_.push_back(&*entry);
-    return &entry->second;
-  }
-
-  void evaluate() {
-    if (pending_.empty()) return;
-    const auto write = [&](std::size_t k, double* row) {
-      for (const auto& [item, outcome] : pending_[k]->first) row[item] = outcome;
-    };
-    std::vector<double> values(pending_.size());
-    problem_.objective().values(values.size(), write, values.data(), control_);
-    for (std::size_t k = 0; k < values.size(); ++k) pending_[k]->second = values[k];
-    pending_.clear();
-  }
-
-  double at(const Seen& seen) {
-    const double* value = request(seen);
-    evaluate();
-    return *value;
-  }
-
- private:
-  const Problem& problem_;
-  Control& control_;
-  std::map<Seen, double> values_;
-  std::vector<std::pair<const Seen, double>*> pending_;
-};
 
 // Sets wait in a queue until their cases fill a batch for the objective.
 class PlanEnumerator {
@@ -112,6 +65,8 @@ class PlanEnumerator {
 
   void compare_queued() {
     for (EnumeratedPlan& plan : value_queued()) {
+      if (problem_.has_fixed_costs() && !meets_minimums(problem_.constraint(), plan.items))
+        continue;
       // A tie is judged against the highest value, so that a run of ties cannot drift down.
       highest_ = std::max(highest_, plan.value);
       const double least = highest_ - kTie * std::abs(highest_);
@@ -157,7 +112,7 @@ class PlanEnumerator {
       for (; k < ends_[plan]; ++k) sum.add(cases_[k].chance * *cases_[k].value);
       if (!std::isfinite(sum.value()))
         refuse("the objective's value overflows a float64; the data need a smaller unit");
-      queue_[plan].value = sum.value();
+      queue_[plan].value = sum.value() - problem_.spent(queue_[plan].items);
     }
     cases_.clear();
     ends_.clear();
@@ -227,6 +182,12 @@ double count_draws(const Problem& problem, const Ways& ways, Control& control) {
 
 }  // namespace
 
+void require_decided(const Selection& selection) {
+  if (selection.undecided() == 0) return;
+  refuse("this instance is too large to enumerate: it takes too long to tell which sets can meet ",
+         R"(the minimums; "auto" gives a plan with bounds)");
+}
+
 double count_plans(const Problem& problem, Control& control) {
   return count_draws(problem, [](Index) { return 1.0; }, control);
 }
@@ -270,31 +231,14 @@ EnumeratedPlan best_enumerated_plan(const Problem& problem, Control& control) {
   return PlanEnumerator(problem, known, control).run();
 }
 
+void request_every_plan(const Problem& problem, KnownValues& known, Control& control) {
+  PlanEnumerator(problem, known, control).run();
+}
+
 std::vector<double> enumerated_prefix_values(const Problem& problem, const Items& items,
                                              Control& control) {
   KnownValues known(problem, control);
   return PlanEnumerator(problem, known, control).prefix_values(items);
-}
-
-// Included items come first, which loses nothing.
-double best_policy_value(const Problem& problem, Control& control) {
-  // A policy meets only what some plan can, and listing the plans asks for those in batches.
-  KnownValues known(problem, control);
-  PlanEnumerator(problem, known, control).run();
-  const Span<const double> chances = problem.outcomes().scenario_probabilities();
-  Items scenarios;
-  for (Index scenario = 0; scenario < static_cast<Index>(chances.size()); ++scenario) {
-    if (chances[scenario] > 0) scenarios.push_back(scenario);
-  }
-  Items items(problem.size());
-  std::iota(items.begin(), items.end(), 0);
-  Selection selection(problem, control);
-  BackwardInduction induction(
-      problem.outcomes(), selection, std::move(items),
-      [&](const Seen& seen) { return known.at(seen); }, true, control);
-  const double best = induction.solve(scenarios, problem.include()).value;
-  require_decided(selection);
-  return best;
 }
 
 }  // namespace smsm

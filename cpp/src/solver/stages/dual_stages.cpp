@@ -1,5 +1,6 @@
 #include "bounds/dualized_constraints.hpp"
 #include "bounds/gain_relaxation.hpp"
+#include "bounds/general_bounds.hpp"
 #include "solver/stages/stages.hpp"
 
 namespace smsm {
@@ -16,7 +17,7 @@ class DualStage : public Stage {
  public:
   DualStage(const SearchState& state, BoundTarget bounded)
       : expectations_(state.expectations),
-        problem_(state.problem),
+        problem_(bounded == BoundTarget::kPolicies ? state.problem.over_tries() : state.problem),
         parameters_(state.parameters.dual),
         bounded_(bounded) {}
 
@@ -33,6 +34,10 @@ class DualStage : public Stage {
     if (!std::exchange(tried_, true)) {
       LinearBounds linear = linear_bounds(expectations_, bounded_, anchor_, budget_, control);
       confidence_ = linear.confidence;
+      if (const auto& successes = expectations_.problem().successes();
+          successes && !problem_.successes())
+        linear.relaxation =
+            with_successes_priced(problem_, *successes, std::move(linear.relaxation));
       auto relaxation = priced_relaxation(problem_, std::move(linear.relaxation));
       if (!relaxation) return;
       control.spend(2 * problem_.objective().gain_work() * problem_.size());
@@ -59,7 +64,7 @@ class DualStage : public Stage {
 
  private:
   const Expectations& expectations_;
-  const Problem& problem_;
+  Problem problem_;
   Items anchor_;  // Both bounds take it from greedy, so that they share a sample's risk.
   const DualParameters& parameters_;
   BoundTarget bounded_;
@@ -201,9 +206,7 @@ class RoundingStage final : public Stage {
 Stages plan_dual_stages(const SearchState& state) { return stage_if<PlanDualStage>(true, state); }
 
 Stages policy_dual_stages(const SearchState& state) {
-  const Problem& problem = state.problem;
-  return stage_if<PolicyDualStage>(
-      state.goal.bounds && problem.outcomes().independent() && !problem.deterministic(), state);
+  return stage_if<PolicyDualStage>(state.goal.bounds && policies_may_differ(state.problem), state);
 }
 
 Stages rounding_stages(const SearchState& /*state*/) { return stage_if<RoundingStage>(true); }

@@ -81,7 +81,7 @@ class EnumerationStage final : public Stage {
  private:
   void extend(Index first, double value, Selection& selection, Evaluator& evaluator,
               Control& control) {
-    if (value > best_.value) best_ = {selection.items(), value};
+    if (value > best_.value && !selection.is_short()) best_ = {selection.items(), value};
     for (Index item = first; item < expectations_.problem().size(); ++item) {
       if (!selection.try_add(item)) continue;
       const double gain = evaluator.gain(item, 1, control);
@@ -165,7 +165,9 @@ class GuaranteeStage final : public Stage {
   }
   Findings publish(const SearchState& /*state*/) override {
     Findings found;
-    found.bounds.adaptive = adaptive_bound_;
+    // It knows nothing of policies that try again.
+    (expectations_.problem().successes() ? found.bounds.fixed : found.bounds.adaptive) =
+        adaptive_bound_;
     if (plan_) found.plans = {{*plan_}};
     return found;
   }

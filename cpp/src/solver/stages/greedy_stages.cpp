@@ -22,7 +22,7 @@ class StartStage final : public Stage {
         control, exact_ && expectations_.trusted() ? kInfinity : control.time_limit());
     for (const Index item : difference(problem.include(), start_)) start_.push_back(item);
     GreedyRun run(expectations_, budget_prices(problem), control);
-    run.restrict_to(start_);
+    run.take_all_of(start_);
     plan_ = run.complete(control);
   }
 
@@ -128,7 +128,7 @@ Stages start_stages(const SearchState& state) {
 
 // With a budget, the better of the two rules has a guarantee that neither has alone.
 Stages greedy_stages(const SearchState& state) {
-  const std::vector<double> prices = budget_prices(state.problem);
+  const std::vector<double> prices = greedy_prices(state.problem);
   Stages stages = stage_if<GreedyStage>(!prices.empty(), state.expectations, prices);
   stages.push_back(std::make_unique<GreedyStage>(state.expectations, std::vector<double>{}));
   return stages;
