@@ -8,6 +8,8 @@ namespace {
 // A run crosses to Python as this many numbers in a row, so that ranges of runs can be joined.
 constexpr std::size_t kNumbersPerRun = 4;
 
+using EventRows = std::vector<std::tuple<int, Index, double>>;
+
 Array<double> simulate_range(const Problem& problem, int method, std::optional<double> effort,
                              std::int64_t first, std::int64_t count, Call& call) {
   call.options.search.effort = effort;
@@ -57,6 +59,10 @@ void bind_policy(py::module_& module) {
            [](AdaptivePolicy& policy, std::size_t count, Call& call) {
              return call.run([&](Control& control) { return policy.ask(count, control); });
            })
+      .def("reserve",
+           [](AdaptivePolicy& policy, Call& call) {
+             return call.run([&](Control& control) { return policy.reserve(control); });
+           })
       .def("tell",
            [](AdaptivePolicy& policy, Index item, double outcome, Call& call) {
              act(call, [&](Control& control) { policy.tell(item, outcome, control); });
@@ -65,9 +71,16 @@ void bind_policy(py::module_& module) {
            [](AdaptivePolicy& policy, Index item, Call& call) {
              act(call, [&](Control& control) { policy.skip(item, control); });
            })
-      .def("set_pending",
-           [](AdaptivePolicy& policy, const Items& items, Call& call) {
-             act(call, [&](Control& control) { policy.set_pending(items, control); });
+      .def("undo",
+           [](AdaptivePolicy& policy, Index item, Call& call) {
+             act(call, [&](Control& control) { policy.undo(item, control); });
+           })
+      .def("resume",
+           [](AdaptivePolicy& policy, const EventRows& rows, const Items& pending, Call& call) {
+             std::vector<PolicyEvent> events;
+             for (const auto& [kind, item, outcome] : rows)
+               events.push_back({static_cast<PolicyEvent::Kind>(kind), item, outcome});
+             act(call, [&](Control& control) { policy.resume(events, pending, control); });
            })
       .def("value",
            [](AdaptivePolicy& policy, Call& call) {
@@ -79,7 +92,7 @@ void bind_policy(py::module_& module) {
            })
       .def("events",
            [](const AdaptivePolicy& policy) {
-             std::vector<std::tuple<int, Index, double>> rows;
+             EventRows rows;
              for (const auto& [kind, item, outcome] : policy.events())
                rows.emplace_back(static_cast<int>(kind), item, outcome);
              return rows;

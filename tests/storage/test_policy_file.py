@@ -148,8 +148,8 @@ def load(tmp_path_factory):
 
 
 def test_a_newer_version_is_refused(load):
-    with pytest.raises(ValueError, match=r"version 3.*newer"):
-        load(json.loads(VERSION_1.read_text()) | {"version": 3})
+    with pytest.raises(ValueError, match=r"version 4.*newer"):
+        load(json.loads(VERSION_1.read_text()) | {"version": 4})
 
 
 def test_only_a_replanning_policy_needs_version_2(tmp_path, load):

@@ -34,7 +34,7 @@ AdaptivePolicy::~AdaptivePolicy() = default;
 const PolicyBasis& AdaptivePolicy::basis(Control& control) {
   if (!basis_) {
     const NoTimeLimit whole(control);
-    basis_ = std::make_unique<PolicyBasis>(policy_basis(problem_, options_, control));
+    basis_ = std::make_shared<PolicyBasis>(policy_basis(problem_, options_, control));
   }
   return *basis_;
 }
@@ -96,6 +96,12 @@ Items AdaptivePolicy::ask(std::size_t count, Control& control) {
   return pending_;
 }
 
+std::optional<Index> AdaptivePolicy::reserve(Control& control) {
+  const std::size_t before = pending_.size();
+  const Items batch = ask(before + 1, control);
+  return batch.size() > before ? std::optional(batch.back()) : std::nullopt;
+}
+
 Items AdaptivePolicy::planned_batch(std::size_t count, Control& control) {
   return with_replanner(control, [&](Replanner& run, std::size_t& heard) {
     Items batch = pending_;
@@ -148,20 +154,23 @@ void AdaptivePolicy::change_pending(const Items& items) {
   pending_ = items;
 }
 
+void AdaptivePolicy::refuse_told(Index item, Control& /*control*/) {
+  const auto told = std::count_if(observations_.begin(), observations_.end(),
+                                  [item](const Outcome& seen) { return seen.item == item; });
+  if (problem_.limit(item) == 0) refuse("item ", item, " is in exclude");
+  if (told >= problem_.limit(item))
+    refuse("item ", item, " has been told as often as it may be drawn");
+  if (skips_.count(item) > 0) refuse("item ", item, " was skipped");
+  refuse("item ", item, " breaks the constraint with the items told or included");
+}
+
 void AdaptivePolicy::tell(Index item, double outcome, Control& control) {
   require_item(item);
   require_non_negative("outcome", {&outcome, 1});
   const double most = problem_.objective().max_outcome();
   require_within("outcome", {&outcome, 1}, 0, most, text("at most ", most, " for this objective"));
-  if (!with_run(control, [&](PolicyRun& run) { return run.can_take(item, control); })) {
-    const auto told = std::count_if(observations_.begin(), observations_.end(),
-                                    [item](const Outcome& seen) { return seen.item == item; });
-    if (problem_.limit(item) == 0) refuse("item ", item, " is in exclude");
-    if (told >= problem_.limit(item))
-      refuse("item ", item, " has been told as often as it may be drawn");
-    if (skips_.count(item) > 0) refuse("item ", item, " was skipped");
-    refuse("item ", item, " breaks the constraint with the items told or included");
-  }
+  if (!with_run(control, [&](PolicyRun& run) { return run.can_take(item, control); }))
+    refuse_told(item, control);
   Items pending = pending_;
   const auto asked = std::find(pending.begin(), pending.end(), item);
   const bool was_pending = asked != pending.end();
@@ -206,6 +215,23 @@ void AdaptivePolicy::set_pending(const Items& items, Control& control) {
   if (kept != items) refuse("the pending items ", items, " do not fit beside those told");
   change_pending(items);
   ahead_.reset();
+}
+
+AdaptivePolicy AdaptivePolicy::blank(Control& control) {
+  basis(control);
+  AdaptivePolicy twin(problem_, options_, method_);
+  twin.basis_ = basis_;
+  return twin;
+}
+
+void AdaptivePolicy::become(AdaptivePolicy twin, const Items& pending, Control& control) {
+  if (twin.pending_.size() < pending.size()) {
+    twin.change_pending(
+        twin.with_run(control, [&](PolicyRun& run) { return run.fitting(pending, control); }));
+  }
+  twin.replanning_ = std::move(replanning_);
+  if (twin.replanning_) twin.replanning_->run.reset();
+  *this = std::move(twin);
 }
 
 double AdaptivePolicy::value(Control& control) {

@@ -9,28 +9,31 @@ from typing import TypeVar
 _Path = TypeVar("_Path", bound=str | os.PathLike[str])
 
 
-def write_atomically(files: Mapping[_Path, bytes]) -> None:
+def write_atomically(
+    files: Mapping[_Path, bytes], by_way_of: Mapping[_Path, str] | None = None
+) -> None:
     """Writes each beside its path, and then renames all. So a full disk replaces none of them.
 
-    Links and permissions are kept.
+    Links and permissions are kept. Temporary files have random names, or those of `by_way_of`.
     """
     temporaries: dict[_Path, str] = {}
     devices = [path for path in files if os.path.exists(path) and not os.path.isfile(path)]
     try:
         for path in (path for path in files if path not in devices):
             folder = os.path.dirname(os.path.realpath(os.fspath(path)))
-            temporaries[path] = os.path.join(folder, f".smsm-{os.urandom(8).hex()}.tmp")
-            with _naming(path), open(temporaries[path], "xb") as file:
+            random = os.path.join(folder, f".smsm-{os.urandom(8).hex()}.tmp")
+            temporaries[path] = by_way_of[path] if by_way_of else random
+            with naming(path), open(temporaries[path], "xb") as file:
                 with contextlib.suppress(FileNotFoundError):
                     os.chmod(temporaries[path], stat.S_IMODE(os.stat(path).st_mode))
                 file.write(files[path])
                 file.flush()
                 os.fsync(file.fileno())
         for path in devices:  # A device or a pipe must not be replaced.
-            with _naming(path), open(path, "wb") as device:
+            with naming(path), open(path, "wb") as device:
                 device.write(files[path])
         for path, temporary in temporaries.items():
-            with _naming(path):
+            with naming(path):
                 os.replace(temporary, os.path.realpath(os.fspath(path)))
     except BaseException:
         for temporary in temporaries.values():
@@ -42,7 +45,8 @@ def write_atomically(files: Mapping[_Path, bytes]) -> None:
 
 
 @contextlib.contextmanager
-def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
+def naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    """An error of the system within names this path, which is the one that the user knows."""
     try:
         yield
     except OSError as error:

@@ -21,6 +21,8 @@ from .._pickling import is_built_in
 Style = Literal["exact", "released", "rounded"]
 
 _PARTS = ("objective", "outcomes", "constraint", "rules")
+# These have a digest only where they are given, so a problem without them keeps its fingerprint.
+_LATER_PARTS = ("fixed_costs", "successes")
 _HIDDEN_BITS = 29  # A float32 has this many fewer.
 
 
@@ -30,9 +32,18 @@ def fingerprint(problem: Problem) -> dict[str, str]:
     return _digests(problem, "exact") | rounded
 
 
+def has_later_parts(problem: Problem) -> bool:
+    """Whether it has parts that a reader of versions 1 and 2 of the policy file would pass over."""
+    return any(problem._arguments.get(part) is not None for part in _LATER_PARTS)
+
+
+def differing_parts(saved: dict[str, str], problem: Problem) -> list[str]:
+    return [part for part in _PARTS + _LATER_PARTS if not _matches(saved, problem, part)]
+
+
 def require_same_problem(name: str, saved: dict[str, str], problem: Problem) -> None:
     """Raises ValueError unless `saved`, from the named file, is the problem's fingerprint."""
-    differing = [part for part in _PARTS if not _matches(saved, problem, part)]
+    differing = differing_parts(saved, problem)
     outcomes = problem._arguments["outcomes"]
     if differing == ["outcomes"] and "outcomes_rounded" not in saved and _is_computed(outcomes):
         warn(
@@ -41,11 +52,20 @@ def require_same_problem(name: str, saved: dict[str, str], problem: Problem) -> 
             "processors. Make sure that they are, and save the policy again"
         )
     elif differing:
-        raise ValueError(f"{name} was saved for another problem: they differ in the {differing[0]}")
+        raise another_problem(name, differing[0])
+
+
+def another_problem(name: str, part: str) -> ValueError:
+    return ValueError(
+        f"{name} was saved for another problem: they differ in the {part}. "
+        "To carry its history onto a changed problem, pass strict=False"
+    )
 
 
 def _matches(saved: dict[str, str], problem: Problem, part: str) -> bool:
-    keys: dict[Style, str] = {"exact": part, "released": part, "rounded": f"{part}_rounded"}
+    if part not in _digests(problem, "exact"):
+        return part not in saved
+    keys: dict[Style, str] = {"exact": part, "rounded": f"{part}_rounded", "released": part}
     return any(
         key in saved and saved[key] == _digests(problem, style)[part] for style, key in keys.items()
     )
@@ -62,8 +82,21 @@ def _digests(problem: Problem, style: Style) -> dict[str, str]:
         arguments = problem._arguments
         rules = [arguments["include"], np.unique(arguments["exclude"]), arguments["repeats"]]
         parts = {**arguments, "rules": rules}
-        known[style] = {part: digest(parts[part], style) for part in _PARTS}
+        given = [*_PARTS, *(part for part in _LATER_PARTS if parts.get(part) is not None)]
+        known[style] = {part: _part_digest(parts[part], style) for part in given}
     return known[style]
+
+
+def _part_digest(part: object, style: Style) -> str:
+    """A part remembers its own, since a server may derive a problem from it for each request."""
+    if not isinstance(part, Part):
+        return digest(part, style)
+    arguments, known = vars(part).get("_digests", (None, {}))
+    if arguments is not part._arguments:  # A part that is made from another copies its attributes.
+        vars(part)["_digests"] = part._arguments, (known := {})
+    if style not in known:
+        known[style] = digest(part, style)
+    return str(known[style])
 
 
 def digest(value: object, style: Style = "exact") -> str:

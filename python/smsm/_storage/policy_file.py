@@ -1,14 +1,16 @@
-"""The JSON file of a saved policy. docs/adaptive.md describes the format."""
+"""The saved form of a policy, and its JSON file. docs/adaptive.md describes the format."""
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .._model.problem import Problem
+from .saved_labels import is_label, saved_labels
+
+NEWEST_VERSION = 3
 
 _FORMAT = "smsm-policy"
-_NEWEST_VERSION = 2
 _MOST_BYTES = 1 << 30
 
 
@@ -18,76 +20,92 @@ class History(NamedTuple):
     observations: list[tuple[int, float]]
     skips: list[tuple[int, int]]  # Each item, and how many observations came before.
     pending: list[int]
-    # The rest is for a replanning policy, and is in version 2 alone.
+    # Version 1 lacks the rest.
     method: str = "greedy"
     effort: float | None = None
     # Each item that became pending, and how many observations and skips came before.
     batches: Sequence[tuple[int, int, int]] = ()
 
-    @property
-    def version(self) -> int:
-        """The oldest that can hold it, so that earlier releases read a greedy policy."""
-        return 1 if self.method == "greedy" else 2
-
-    def stored(self) -> dict[str, Any]:
-        fields = _FIELDS[self.version]
-        return {name: value for name, value in self._asdict().items() if name in fields}
+    def items(self) -> set[int]:
+        """All that it names."""
+        rows = (*self.observations, *self.skips, *self.batches)
+        return {*self.pending, *(row[0] for row in rows)}
 
 
-def write_history(path: str | os.PathLike[str], history: History, problem: Problem) -> None:
+def oldest_version(history: History, problem: Problem) -> int:
+    """That can hold it without labels, so that earlier releases read what they can."""
+    from .fingerprint import has_later_parts
+
+    return 3 if has_later_parts(problem) else 1 if history.method == "greedy" else 2
+
+
+def as_state(history: History, problem: Problem, version: int) -> dict[str, Any]:
+    """Only what JSON holds as it is."""
+    from .fingerprint import fingerprint
+
+    values = history._asdict()
+    values["skips"] = sorted(history.skips) if version == 1 else history.skips
+    for rows in "observations", "skips", "batches":
+        values[rows] = list(map(list, values[rows]))
+    state = {"format": _FORMAT, "version": version, "problem": fingerprint(problem)}
+    state |= {name: value for name, value in values.items() if name in _FIELDS[version]}
+    if version >= 3:
+        state["labels"] = saved_labels(problem, history.items())
+    return state | {"checksum": _checksum(state)}
+
+
+def as_history(state: Mapping[str, Any]) -> History:
+    """Of a state that has passed `require_whole`."""
+    fields = _FIELDS[state["version"]]
+    return History(**{field: state[field] for field in History._fields if field in fields})
+
+
+def write_state(path: str, state: dict[str, Any], temporary: str | None = None) -> None:
     import json
 
     from .atomic import write_atomically
-    from .fingerprint import fingerprint
 
-    content = {
-        "format": _FORMAT,
-        "version": history.version,
-        "problem": fingerprint(problem),
-        **history.stored(),
-    }
-    content["checksum"] = _checksum(content)
-    lines = [f"  {json.dumps(name)}: {json.dumps(value)}" for name, value in content.items()]
-    write_atomically({os.fspath(path): ("{\n" + ",\n".join(lines) + "\n}\n").encode()})
+    lines = [f"  {json.dumps(name)}: {json.dumps(value)}" for name, value in state.items()]
+    data = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+    write_atomically({path: data}, None if temporary is None else {path: temporary})
 
 
-def read_history(path: str | os.PathLike[str], problem: Problem) -> History:
+def read_state(path: str) -> Any:
+    """Whatever the file holds."""
     import json
 
-    from .fingerprint import require_same_problem
-
-    name = os.fspath(path)
-    with open(name, "rb") as file:
+    with open(path, "rb") as file:
         data = file.read(min(os.fstat(file.fileno()).st_size, _MOST_BYTES))
     try:
-        content = json.loads(data)
+        return json.loads(data)
     except (ValueError, RecursionError) as error:
-        raise ValueError(f"{name} is damaged: it is not JSON ({error})") from None
-    if not isinstance(content, dict) or content.get("format") != _FORMAT:
+        raise ValueError(f"{path} is damaged: it is not JSON ({error})") from None
+
+
+def require_whole(name: str, state: Any) -> None:
+    """Raises ValueError unless this is a saved policy, as it was saved."""
+    if not isinstance(state, Mapping) or state.get("format") != _FORMAT:
         raise ValueError(f"{name} is damaged, or is not a saved smsm policy")
-    version = content.get("version")
-    if _is_count(version) and version > _NEWEST_VERSION:  # type: ignore[operator]
+    version = state.get("version")
+    if _is_count(version) and state["version"] > NEWEST_VERSION:
         raise ValueError(
             f"{name} has format version {version}, which is newer than this smsm's "
-            f"{_NEWEST_VERSION}; upgrade smsm to load it"
+            f"{NEWEST_VERSION}; upgrade smsm to load it"
         )
-    fields = _FIELDS[2 if version == 2 else 1]
-    for field, is_valid in fields.items():
-        if field not in content or not is_valid(content[field]):
+    for field, is_valid in _FIELDS[state["version"] if version in (2, 3) else 1].items():
+        if field not in state or not is_valid(state[field]):
             raise ValueError(f'{name} is damaged: its "{field}" is missing or malformed')
-    if content["checksum"] != _checksum(content):
+    if state["checksum"] != _checksum(state):
         raise ValueError(f"{name} is damaged: its content does not match its checksum")
-    require_same_problem(name, content["problem"], problem)
-    return History(**{field: content[field] for field in History._fields if field in fields})
 
 
-def _checksum(content: dict[str, Any]) -> str:
+def _checksum(state: Mapping[str, Any]) -> str:
     """It goes by the values, so a file may be reformatted or re-encoded."""
     import json
     import zlib
 
-    values = {field: content[field] for field in _FIELDS[content["version"]] if field != "checksum"}
-    values["observations"] = [[item, float(x).hex()] for item, x in content["observations"]]
+    values = {field: state[field] for field in _FIELDS[state["version"]] if field != "checksum"}
+    values["observations"] = [[item, float(x).hex()] for item, x in state["observations"]]
     if values.get("effort") is not None:
         values["effort"] = float(values["effort"]).hex()
     return f"{zlib.crc32(json.dumps(values, sort_keys=True).encode()):08x}"
@@ -115,7 +133,7 @@ def _is_effort(value: Any) -> bool:
 
 
 _VERSION_1: dict[str, Any] = {
-    "version": lambda value: _is_count(value) and value in (1, 2),
+    "version": lambda value: _is_count(value) and value in _FIELDS,
     "problem": lambda value: (
         isinstance(value, dict) and all(type(v) is str for v in value.values())
     ),
@@ -132,4 +150,9 @@ _VERSION_2: dict[str, Any] = {
     "effort": _is_effort,
     "batches": lambda value: _are_rows(value, _is_count, _is_count, _is_count),
 }
-_FIELDS = {1: _VERSION_1, 2: _VERSION_2}
+_VERSION_3: dict[str, Any] = {
+    **_VERSION_2,
+    "method": lambda value: value in ("greedy", "replan"),
+    "labels": lambda value: value is None or _are_rows(value, _is_count, is_label),
+}
+_FIELDS: dict[int, dict[str, Any]] = {1: _VERSION_1, 2: _VERSION_2, 3: _VERSION_3}

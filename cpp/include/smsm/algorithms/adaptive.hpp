@@ -34,6 +34,9 @@ struct PolicyEvent {
 /// Picks one item at a time, and hears how each turned out. Its decisions depend on the problem,
 /// the options and the events alone. A call that throws changes nothing. One thread may use it at a
 /// time.
+///
+/// Under a limit on successes it offers an item only if that and all pending ones may succeed, and
+/// an outcome of 0 frees the place. Under fixed costs it stops when nothing more pays.
 class AdaptivePolicy {
  public:
   explicit AdaptivePolicy(Problem problem, const Options& options = {},
@@ -42,12 +45,15 @@ class AdaptivePolicy {
   AdaptivePolicy& operator=(AdaptivePolicy&& other) noexcept;
   ~AdaptivePolicy();
 
-  /// The next item, or none if nothing more fits. It stays the same until `tell` or `skip`.
+  /// The next item, or none if nothing more fits or pays. It stays the same until `tell` or `skip`.
   std::optional<Index> ask(Control& control);
 
   /// Up to `count` items to try side by side. They stay pending, and head each later answer, until
   /// they are told or skipped.
   Items ask(std::size_t count, Control& control);
+
+  /// The next item that is not pending, which then is.
+  std::optional<Index> reserve(Control& control);
 
   /// Takes any feasible item. Pending items that no longer fit are released.
   void tell(Index item, double outcome, Control& control);
@@ -55,13 +61,21 @@ class AdaptivePolicy {
   /// Never offers the item again, even if it is included.
   void skip(Index item, Control& control);
 
-  /// Replaces the pending items, as when resuming.
+  /// Takes back the last word on an item: an outcome, a skip, or else that it is pending. If it was
+  /// pending before that word and still fits, it is pending again.
+  void undo(Index item, Control& control);
+
+  /// Replaces the pending items.
   void set_pending(const Items& items, Control& control);
 
-  /// The objective at the outcomes told so far.
+  /// Replaces the history with another policy's `events` and `pending`, whose problem may have had
+  /// other numbers and limits. What was told must fit. Pending items that do not are released.
+  void resume(const std::vector<PolicyEvent>& events, const Items& pending, Control& control);
+
+  /// The objective at the outcomes told so far, less their fixed costs.
   double value(Control& control);
 
-  /// The expected gain of each item if it came next, or 0 if it cannot.
+  /// The expected gain of each item if it came next, less its fixed cost, or 0 if it cannot.
   std::vector<double> gains(Control& control);
 
   const std::vector<Outcome>& observations() const { return observations_; }
@@ -84,11 +98,15 @@ class AdaptivePolicy {
   template <class Action>
   auto with_run(Control& control, const Action& action);
   void require_item(Index item) const;
+  [[noreturn]] void refuse_told(Index item, Control& control);
+  AdaptivePolicy blank(Control& control);
+  void become(AdaptivePolicy twin, const Items& pending, Control& control);
+  void follow(const std::vector<PolicyEvent>& events, Control& control);
 
   Problem problem_;
   Options options_;
   PolicyMethod method_;
-  std::unique_ptr<const PolicyBasis> basis_;
+  std::shared_ptr<const PolicyBasis> basis_;
   std::vector<Outcome> observations_;
   Items pending_;
   std::map<Index, std::size_t> skips_;
@@ -101,7 +119,7 @@ class AdaptivePolicy {
 
 /// How one run of a policy went.
 struct SimulatedRun {
-  double value = 0;
+  double value = 0;  ///< Net of fixed costs.
   /// For a replanning policy with exact expectations: its first plan's value, and what replanning
   /// added to the expected value. Their sum has the same mean as `value`, and varies less.
   double plan_value = std::numeric_limits<double>::quiet_NaN();
