@@ -1,5 +1,6 @@
 #include "bindings.hpp"
 #include "smsm/support/neighbors.hpp"
+#include "support/pairs/all_pairs.hpp"
 
 namespace smsm::bindings {
 namespace {
@@ -31,12 +32,21 @@ py::tuple export_rows(const Matrix& matrix, Index first, Index last) {
   return py::make_tuple(to_array(sizes), to_array(targets), to_array(values));
 }
 
+Points view(Numbers points) {
+  return {points.data(), static_cast<std::size_t>(points.shape(0)),
+          static_cast<std::size_t>(points.shape(1))};
+}
+
+void finish_distances(Numbers items, Numbers targets, Numbers item_squares, Numbers target_squares,
+                      Array<double>& entries, std::size_t first, std::size_t last,
+                      bool half_squares) {
+  const PairProducts pairs{view(items), view(targets), item_squares.data(), target_squares.data(),
+                           entries.mutable_data()};
+  without_gil([&] { products_to_distances(pairs, first, last, half_squares); });
+}
+
 py::tuple find_neighbors(Numbers items, const std::optional<Array<double>>& targets,
                          std::size_t count, double reach, Call& call) {
-  const auto view = [](Numbers points) {
-    return Points{points.data(), static_cast<std::size_t>(points.shape(0)),
-                  static_cast<std::size_t>(points.shape(1))};
-  };
   const Points rows = view(items);
   const Points others = targets ? view(*targets) : rows;
   const Neighbors found = call.run(
@@ -109,6 +119,7 @@ void bind_support(py::module_& module) {
       .def_readonly("interrupted", &Call::interrupted)
       .def_readonly("violation", &Call::violation);
   module.def("nearest_neighbors", &find_neighbors);
+  module.def("products_to_distances", &finish_distances);
   module.def("default_threads", [] { return Control().threads(); });
 }
 

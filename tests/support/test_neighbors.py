@@ -1,8 +1,9 @@
-"""The scan for neighbours in many dimensions, against every distance in float64."""
+"""The scans for neighbours and for all pairs, against every distance in float64."""
 
 import numpy as np
 import pytest
 import smsm
+from scipy.spatial.distance import cdist
 from smsm._data.points import Geometry
 
 RNG = np.random.default_rng(0)
@@ -37,6 +38,46 @@ def test_exactly_the_nearest_are_kept_with_their_distances_to_the_last_bit(space
         assert found.nnz == kept.sum()
         assert kept[found.row, found.col].all()
         assert (found.data == exact[found.row, found.col]).all()
+
+
+@pytest.mark.parametrize("space", SPACES)
+@pytest.mark.parametrize("same", [True, False])
+@pytest.mark.parametrize("metric", ["euclidean", "cosine"])
+def test_all_pairs_have_nine_digits_however_near_they_are(space, same, metric):
+    items = targets = SPACES[space]
+    if not same:
+        targets = items[::-1][3:] if len(items) > 3 else items.copy()
+    found = Geometry(items, None if same else targets, metric).distances(None, None)
+    if metric == "cosine":
+        items, targets = (p / np.linalg.norm(p, axis=1, keepdims=True) for p in (items, targets))
+        found = np.sqrt(2 * found)
+    exact = cdist(items, targets)
+    assert (np.abs(found - exact) <= 2.4e-10 * exact + (1e-15 if metric == "cosine" else 0)).all()
+
+
+def test_the_rounding_of_the_product_leaves_no_trace(monkeypatch):
+    geometry = Geometry(SPACES["long"], None, "cosine")
+    usual, matmul, calls = geometry.distances(None, None), np.matmul, []
+
+    def rounds_otherwise(left, right, out):
+        calls.append(matmul(left, right, out=out))
+        out += RNG.uniform(-2e-14, 2e-14, out.shape)
+
+    monkeypatch.setattr(np, "matmul", rounds_otherwise)
+    assert (geometry.distances(None, None) == usual).all()
+    assert calls
+
+
+def test_a_policy_that_was_saved_on_distances_measured_one_by_one_still_loads(tmp_path):
+    points = SPACES["long"]
+    earlier = smsm.FacilityLocation.from_costs(cdist(points, points), 30)
+    policy = smsm.AdaptivePolicy(smsm.Problem(earlier, smsm.Bernoulli(0.5), 3))
+    policy.tell(policy.ask(), 1)
+    policy.save(tmp_path / "policy.json")
+    problem = smsm.Problem(earlier, smsm.Bernoulli(0.5), 3).replace(
+        objective=smsm.FacilityLocation.from_points(points, unserved=30)
+    )
+    assert smsm.AdaptivePolicy.load(tmp_path / "policy.json", problem).ask() == policy.ask()
 
 
 @pytest.mark.parametrize(

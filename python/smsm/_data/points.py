@@ -1,4 +1,4 @@
-"""Distances between points, by scipy's k-d trees or the core's scan of all pairs."""
+"""Distances between points, by scipy's k-d trees, the core's scan or a matrix product."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -26,6 +26,11 @@ _EARTH_RADIUS_KM = 6371.0088
 _MOST_TREE_DIMENSIONS = 12
 _PAIRS_AT_ONCE = 1 << 20
 _POINTS_AT_ONCE = 2048
+_NUMBERS_IN_CACHE = 1 << 15
+
+# From this many multiplications on, all pairs in many dimensions come from a matrix product. Each
+# block of it has the rows that a BLAS needs to be quick, unless Ctrl-C would wait too long.
+_LEAST_PRODUCT, _MOST_PRODUCT_AT_ONCE, _PRODUCT_ROWS = 1 << 22, 1 << 34, 256
 
 # Of the pairs that are kept, sparse and dense. Either takes about 16 GB while it is built.
 MOST_PAIRS, MOST_DENSE_PAIRS = 500_000_000, 2_000_000_000
@@ -66,16 +71,14 @@ class Geometry:
         self._targets = self._items if targets is None else self._embed("targets", ends)
         self._shape = (len(self._items), len(self._targets))
         self._flat = self._items.shape[1] <= _MOST_TREE_DIMENSIONS
+        self.by_product = not self._flat and self._shape[0] * self._targets.size >= _LEAST_PRODUCT
 
     def _embed(self, name: str, points: Floats) -> Floats:
         """In place."""
-        _require(name, points, np.abs(points) < 1e150, "finite and below 1e150 in size")
         if self._metric == "cosine":
-            largest = np.abs(points).max(axis=1, keepdims=True)
-            if not largest.all():
-                raise ValueError(f"{name}[{largest.argmin()}] is all zero, so it has no direction")
-            points /= largest
-            points /= np.linalg.norm(points, axis=1, keepdims=True)
+            _to_unit_length(name, points)
+        else:
+            _require_moderate(name, points)
         if self._metric != "great_circle":
             return points
         latitude, longitude = np.radians(points).T
@@ -118,7 +121,7 @@ class Geometry:
         run = partial(_in_pieces, int(threads or _core.default_threads()), settings.report)
         with settings as call:
             if neighbors is None and radius is None:
-                return self._all_pairs(run)
+                return self._multiplied(settings.report) if self.by_product else self._measured(run)
             if not self._flat:
                 blocks = [_scan(self._items, self._targets, count, reach, call)]
             elif neighbors is None:
@@ -150,19 +153,46 @@ class Geometry:
                 "pass fewer neighbors or a smaller radius"
             )
 
-    def _all_pairs(self, run: _Runner) -> Floats:
+    def _room_for_all_pairs(self) -> Floats:
         try:
-            distances = np.empty(self._shape)
+            return np.empty(self._shape)
         except MemoryError:
             raise MemoryError(
                 f"all pairs would take {8e-6 * self._shape[0] * self._shape[1]:,.0f} MB; "
                 "pass neighbors or radius to keep only some"
             ) from None
 
+    def _measured(self, run: _Runner) -> Floats:
+        distances = self._room_for_all_pairs()
+
         def measure(rows: slice) -> None:
             self._distances(cdist(self._items[rows], self._targets, out=distances[rows]))
 
         run(measure, self._shape[0], 8 * _PAIRS_AT_ONCE // self._targets.size)
+        return distances
+
+    def released_distances(self) -> Floats:
+        """All pairs to the last bit of released versions, which never took a product."""
+        return self._measured(partial(_in_pieces, _core.default_threads(), lambda *_: None))
+
+    def _multiplied(self, report: Callable[[str, float, float], None]) -> Floats:
+        distances, cosine = self._room_for_all_pairs(), self._metric == "cosine"
+        same = self._targets is self._items
+        items = left = np.ascontiguousarray(self._items)
+        targets = right = items if same else np.ascontiguousarray(self._targets)
+        if not cosine:  # Far from the origin, products would cancel.
+            centre = items.mean(axis=0)
+            left = items - centre
+            right = left if same else targets - centre
+        own = np.einsum("ij,ij->i", left, left)
+        others = own if same else np.einsum("ij,ij->i", right, right)
+        step = max(min(_PRODUCT_ROWS, _MOST_PRODUCT_AT_ONCE // targets.size), 1)
+        for first in range(0, len(items), step):
+            last, start = min(first + step, len(items)), first if same else 0
+            with np.errstate(all="ignore"):  # The core allows for underflow.
+                np.matmul(left[first:last], right[start:].T, out=distances[first:last, start:])
+            _core.products_to_distances(items, targets, own, others, distances, first, last, cosine)
+            report("distances", last, len(items))
         return distances
 
     def _sparse(self, blocks: list[_Pairs], width: int) -> Any:
@@ -200,6 +230,20 @@ class Geometry:
         return run(search, self._shape[1], min(_POINTS_AT_ONCE, _PAIRS_AT_ONCE // count))
 
 
+def _to_unit_length(name: str, points: Floats) -> None:
+    """A block at a time, which stays in the cache through all its passes."""
+    blocks = min(points.size // _NUMBERS_IN_CACHE, len(points) // 2)
+    for block in np.array_split(points, max(blocks, 1)):
+        largest = np.abs(block).max(axis=1, keepdims=True)
+        if not 0 < largest.min() <= largest.max() < 1e150:
+            _require_moderate(name, points)
+            raise ValueError(
+                f"{name}[{points.any(axis=1).argmin()}] is all zero, so it has no direction"
+            )
+        block /= largest
+        block /= np.linalg.norm(block, axis=1, keepdims=True)
+
+
 def _is_stretched(system: Any, xy: Floats) -> bool:
     if not (is_from("pyproj", system, "CRS") and system.is_projected and np.isfinite(xy).all()):
         return False
@@ -235,9 +279,10 @@ def _in_pieces(
     return results
 
 
-def _require(name: str, points: Floats, valid: Any, expected: str) -> None:
-    if not valid.all():
+def _require_moderate(name: str, points: Floats) -> None:
+    if not (valid := np.abs(points) < 1e150).all():
         row, column = np.argwhere(~valid)[0]
         raise ValueError(
-            f"{name}[{row}, {column}] is {points[row, column]}; {name} must be {expected}"
+            f"{name}[{row}, {column}] is {points[row, column]}; "
+            f"{name} must be finite and below 1e150 in size"
         )

@@ -1,6 +1,6 @@
 """Serving each target from the best pick."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from ... import _core
 from ..._calls import Progress
 from ..._data.arrays import MAX_INDEX, as_vector
-from ..._data.matrix import CostEntries
+from ..._data.matrix import CostEntries, as_matrix
 from ..._data.scalars import FloatLike, IntLike
 from ..._data.tables import Pairs, require_one_measure
 from ..._errors import warn
@@ -30,6 +30,8 @@ class FacilityLocation(OverTargets):
     >>> smsm.FacilityLocation([[3, 1], [2, 2]], ranks=[1, 0.5])([1, 1])
     6.5
     """
+
+    _released_distances: Callable[[], NDArray[np.float64]] | None = None
 
     def __init__(
         self, b: Any, weights: ArrayLike | None = None, *, ranks: ArrayLike | None = None
@@ -126,7 +128,8 @@ class FacilityLocation(OverTargets):
                 without one, 1 for cosine, so that the value is the summed similarity, and
                 otherwise the largest distance kept.
             weights: One for each target.
-            threads: As in `solve`. It changes no result.
+            threads: As in `solve`. It changes no result. All pairs in more than 12 dimensions
+                come from NumPy's matrix product, which has threads of its own, to 9 digits.
             progress: As in `solve`.
 
         >>> f = smsm.FacilityLocation.from_points([[0], [1], [2], [10]])
@@ -136,9 +139,8 @@ class FacilityLocation(OverTargets):
         """
         from ..._data.points import Geometry
 
-        distances = Geometry(points, targets, metric).distances(
-            radius, neighbors, threads, progress
-        )
+        geometry = Geometry(points, targets, metric)
+        distances = geometry.distances(radius, neighbors, threads, progress)
         if unserved is None and radius is not None and np.isfinite(radius):
             unserved = radius
         by_default = unserved is None and metric != "cosine"
@@ -150,6 +152,8 @@ class FacilityLocation(OverTargets):
             unserved=self._for_targets("unserved", unserved),
             weights=self._read_weights(weights),
         )
+        if geometry.by_product and isinstance(distances, np.ndarray):
+            self._released_distances = geometry.released_distances
         if by_default:
             self._warn_of_missing_pairs(distances.size, unserved)
         return self
@@ -191,3 +195,10 @@ class FacilityLocation(OverTargets):
         if costs is None:
             return self._arguments
         return {**self._arguments, "c": CostEntries(costs)}
+
+    def _released_identity(self) -> dict[str, Any]:
+        if self._released_distances is None:
+            return self._identity()
+        costs, distances = self._arguments["c"].dense.copy(), self._released_distances()
+        costs[:, : distances.shape[1]] = distances
+        return {**self._arguments, "c": CostEntries(as_matrix("c", costs))}
