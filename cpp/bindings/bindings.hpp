@@ -147,5 +147,6 @@ void bind_results(py::module_& module);
 void bind_algorithms(py::module_& module);
 void bind_questions(py::module_& module);
 void bind_policy(py::module_& module);
+void bind_slates(py::module_& module);
 
 }  // namespace smsm::bindings

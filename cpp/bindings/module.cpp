@@ -12,5 +12,6 @@ PYBIND11_MODULE(_core, module) {
   smsm::bindings::bind_algorithms(module);
   smsm::bindings::bind_questions(module);
   smsm::bindings::bind_policy(module);
+  smsm::bindings::bind_slates(module);
   smsm::bindings::bind_remote(module);
 }

@@ -5,6 +5,8 @@
 
 namespace smsm {
 
+class Covariance;  // Not part of the public interface.
+
 /// What sensors tell about a Gaussian field: ln det(I + D K D / noise) / 2 with D = diag(sqrt(x)).
 ///
 /// The covariance K may be singular. If it is indefinite, a call that meets a negative variance
@@ -13,14 +15,22 @@ class InformationGain final : public NativeObjective {
  public:
   explicit InformationGain(Matrix covariance, double noise = 1);
 
-  const Matrix& covariance() const { return covariance_; }
+  /// K is `features` times its transpose, and is never built.
+  static InformationGain from_features(Matrix features, double noise = 1);
+
+  /// For the library's own use.
+  InformationGain(std::shared_ptr<const Covariance> prior, double noise);
+  const Covariance& prior() const { return *prior_; }
+
+  /// Throws if it was made from features.
+  const Matrix& covariance() const;
   double noise() const { return noise_; }
 
-  Index size() const override { return covariance_.rows(); }
+  Index size() const override;
   Work gain_work() const override { return 30; }
   std::unique_ptr<Realization> realization() const override;
   std::unique_ptr<Realization> realization_on(Span<const Index> items) const override;
-  double realization_bytes(Index picks) const override { return 8.0 * size() * (picks + 1.0); }
+  double realization_bytes(Index picks) const override;
   std::unique_ptr<Neighborhood> neighborhood(const Drawing& drawing, const NeighborhoodScope& scope,
                                              Control& control) const override;
   std::unique_ptr<Relaxation> relaxation(const Drawing& drawing,
@@ -31,7 +41,7 @@ class InformationGain final : public NativeObjective {
   void verify(Control& control) const override;
 
  private:
-  Matrix covariance_;
+  std::shared_ptr<const Covariance> prior_;
   double noise_;
 };
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "distributions/coarse_law.hpp"
+#include "objectives/information/covariance.hpp"
 #include "smsm/objectives/evaluator.hpp"
 
 namespace smsm {
@@ -37,7 +38,7 @@ double share_of_variance_left(const InformationGain& objective, const Distributi
   for (std::size_t k = 0; k < sites.size(); k += 1 + sites.size() / kSitesAsked) {
     if (means[k] == 0) continue;
     left += std::expm1(-2 * field->gain(sites[k], means[k], 0));
-    prior += means[k] * objective.covariance().at(sites[k], sites[k]) / objective.noise();
+    prior += means[k] * objective.prior().variance(sites[k]) / objective.noise();
   }
   return left > 0 && left < prior ? left / prior : 1;
 }

@@ -32,18 +32,22 @@ double intercept(double theta) { return theta - 1 - std::log(theta); }
 //
 // That is linear, so expectations pass through it. The best Theta is below the level only on the
 // leading eigenvectors of the mean readings' matrix, which subspace iteration tracks without F. A
-// step takes sites x sites x picks.
+// step takes sites x sites x picks, or with features sites x features x picks.
 class FactorizationMajorant final : public ConcaveMajorant {
  public:
   explicit FactorizationMajorant(Sensors sensors) : sensors_(std::move(sensors)) {
     for (std::size_t site = 0; site < sensors_.size(); ++site)
-      variances_.push_back(sensors_.covariance.at(static_cast<Index>(site), site) / sensors_.noise);
+      variances_.push_back(sensors_.covariance.variance(static_cast<Index>(site)) / sensors_.noise);
   }
 
   Work tangent_work() const override {
     const auto n = static_cast<double>(sensors_.size());
-    const auto rank = static_cast<double>(sensors_.most_picked);
-    return dense_work(n * (n + 2 * rank) * (rank + 8));
+    const auto rank = static_cast<double>(capped(sensors_.most_picked));
+    const Covariance& covariance = sensors_.covariance;
+    const double row = covariance.has_features()
+                           ? 2 * static_cast<double>(covariance.matrix().mean_row_size())
+                           : n;
+    return dense_work(n * (row + 2 * rank) * (rank + 8));
   }
 
   double tangent(const std::vector<double>& draws, std::vector<double>& weights,
@@ -59,6 +63,12 @@ class FactorizationMajorant final : public ConcaveMajorant {
  private:
   std::size_t rank() const { return loadings_.columns(); }
 
+  // Features span no more directions than their number.
+  std::size_t capped(std::size_t directions) const {
+    return sensors_.covariance.has_features() ? std::min(directions, sensors_.covariance.terms())
+                                              : directions;
+  }
+
   void weigh(const std::vector<double>& draws) {
     support_.clear();
     masses_.resize(draws.size());
@@ -73,7 +83,7 @@ class FactorizationMajorant final : public ConcaveMajorant {
   // Fewer eigenvalues than successes can lie above the mean of the rest.
   void start() {
     const std::size_t size =
-        std::min(support_.size(), static_cast<std::size_t>(std::ceil(successes_)));
+        capped(std::min(support_.size(), static_cast<std::size_t>(std::ceil(successes_))));
     loadings_ = Dense(sensors_.size(), size);
     for (std::size_t c = 0; c < size; ++c)
       loadings_[support_[c]][c] = std::sqrt(variances_[support_[c]]);
@@ -111,13 +121,26 @@ class FactorizationMajorant final : public ConcaveMajorant {
     return directions;
   }
 
+  Dense times_features(const Dense& directions, Control& control) const {
+    Dense images = sensors_.covariance.times(support_, directions, control);
+    for (std::size_t site = 0; site < sensors_.size(); ++site) {
+      for (std::size_t c = 0; c < rank(); ++c) images[site][c] /= sensors_.noise;
+    }
+    for (std::size_t k = 0; k < support_.size(); ++k) {
+      for (std::size_t c = 0; c < rank(); ++c)
+        images[support_[k]][c] += shift_ * variances_[support_[k]] * directions[k][c];
+    }
+    return images;
+  }
+
   Dense times_covariance(const Dense& directions, Control& control) const {
+    if (sensors_.covariance.has_features()) return times_features(directions, control);
     Dense images(sensors_.size(), rank());
     for (std::size_t first = 0; first < support_.size(); first += kCopiedRows) {
       Dense rows(std::min(kCopiedRows, support_.size() - first), sensors_.size());
       for (std::size_t k = 0; k < rows.rows(); ++k) {
         const std::size_t site = support_[first + k];
-        sensors_.covariance.for_each_in_row(
+        sensors_.covariance.matrix().for_each_in_row(
             static_cast<Index>(site), [row = rows[k], scale = 1 / sensors_.noise](
                                           std::size_t j, double value) { row[j] = value * scale; });
         rows[k][site] *= 1 + shift_;
@@ -133,8 +156,9 @@ class FactorizationMajorant final : public ConcaveMajorant {
   // directions and the sites, and the slack on its diagonal outweighs all of its rounding errors.
   // Returns false if the covariance proves indefinite.
   bool iterate(Control& control) {
-    const double slack = rounding_error(2 * support_.size() + rank()) *
-                         static_cast<double>(rank() + sensors_.most_picked);
+    const double slack =
+        rounding_error(2 * (support_.size() + sensors_.covariance.terms()) + rank()) *
+        static_cast<double>(rank() + sensors_.most_picked);
     const Dense directions = next_directions();
     Dense loadings = times_covariance(directions, control);
     Dense on_support(support_.size(), rank());

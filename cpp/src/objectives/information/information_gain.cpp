@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "objectives/information/feature_space.hpp"
 #include "support/checks.hpp"
 #include "support/compensated_sum.hpp"
 #include "support/memory.hpp"
@@ -17,17 +18,36 @@ constexpr double kTolerance = 1e-5;
 // A loss is read off the site's variance while rounding errors grow by no more than this.
 constexpr double kMostCancellation = 1e3;
 
+// A posterior's rounding errors grow with a variance over the noise, and those of the weights'
+// factor only with the root of that. Past this ratio, so few features get that factor from the
+// start.
+constexpr double kMostSignal = 1e3;
+constexpr std::size_t kFewFeatures = 64;
+
 // The sites that a realization follows, in rising order.
 struct Field {
-  const Matrix& covariance;
+  Field(const Covariance& covariance, double noise_variance, Items sites)
+      : rows(covariance, std::move(sites)),
+        noise(noise_variance),
+        whole(static_cast<Index>(rows.sites().size()) == covariance.size()) {}
+
+  CovarianceRows rows;
   double noise;
-  Items sites;
+  bool whole;
   std::vector<double> priors;
   std::vector<double> floors;  // A variance below this shows that the covariance is indefinite.
 
-  bool whole() const { return static_cast<Index>(sites.size()) == covariance.rows(); }
   std::size_t position(Index item) const {
-    return whole() ? item : std::lower_bound(sites.begin(), sites.end(), item) - sites.begin();
+    const Items& sites = rows.sites();
+    return whole ? item : std::lower_bound(sites.begin(), sites.end(), item) - sites.begin();
+  }
+
+  std::vector<double> covariances(Index item) const {
+    if (!whole || rows.covariance().has_features()) return rows.row(item);
+    std::vector<double> row(priors.size());
+    rows.covariance().matrix().for_each_in_row(
+        item, [&](std::size_t site, double value) { row[site] = value; });
+    return row;
   }
 };
 
@@ -36,11 +56,11 @@ struct Field {
 // Lowering an outcome takes its rows out by Givens rotations, at the same cost.
 class Posterior final : public Realization {
  public:
-  Posterior(const Matrix& covariance, double noise, Items sites) {
-    auto field = std::make_shared<Field>(Field{covariance, noise, std::move(sites), {}, {}});
+  Posterior(const Covariance& covariance, double noise, Items sites) {
+    auto field = std::make_shared<Field>(covariance, noise, std::move(sites));
     double largest = 0;
-    for (const Index site : field->sites)
-      largest = std::max(largest, variances_.emplace_back(covariance.at(site, site)));
+    for (const Index site : field->rows.sites())
+      largest = std::max(largest, variances_.emplace_back(covariance.variance(site)));
     for (const double variance : variances_)
       field->floors.push_back(-kTolerance * (variance + 1e-7 * largest));
     field->priors = variances_;
@@ -49,6 +69,7 @@ class Posterior final : public Realization {
 
   std::unique_ptr<Realization> clone() const override { return std::make_unique<Posterior>(*this); }
   double value() const override { return value_.value(); }
+  // A row that comes from features is not counted, since all clones share its cost.
   Work set_work() const override {
     return 100 + static_cast<Work>(variances_.size() * (readings_.size() + 8) / 2);
   }
@@ -97,13 +118,7 @@ class Posterior final : public Realization {
       readings_.push_back({item, strength, 0, nullptr});
       return;
     }
-    std::vector<double> row(size);
-    if (field_->whole()) {
-      field_->covariance.for_each_in_row(
-          item, [&](std::size_t site, double value) { row[site] = value; });
-    } else {
-      for (std::size_t k = 0; k < size; ++k) row[k] = field_->covariance.at(item, field_->sites[k]);
-    }
+    std::vector<double> row = field_->covariances(item);
     subtract_readings(own, row);
     // Below this a pivot is only rounding error, and dividing by it would magnify that.
     const double least_pivot = -1e-9 * field_->floors[own];
@@ -113,7 +128,8 @@ class Posterior final : public Realization {
     for (std::size_t k = 0; k < size; ++k) {
       row[k] *= scale;
       const double variance = variances_[k] - row[k] * row[k];
-      if (variance < field_->floors[k]) refuse_indefinite(field_->sites[k], item, variance);
+      if (variance < field_->floors[k] && !field_->rows.covariance().has_features())
+        refuse_indefinite(field_->rows.sites()[k], item, variance);
       variances_[k] = positive_part(variance);
     }
     readings_.push_back(
@@ -201,8 +217,8 @@ class Posterior final : public Realization {
   CompensatedSum value_;
 };
 
-Items all_sites(const Matrix& covariance) {
-  Items sites(covariance.rows());
+Items all_sites(const Covariance& covariance) {
+  Items sites(covariance.size());
   std::iota(sites.begin(), sites.end(), 0);
   return sites;
 }
@@ -247,40 +263,80 @@ void require_symmetric(const Matrix& covariance) {
                });
 }
 
+std::shared_ptr<const Covariance> checked_covariance(Matrix square) {
+  auto covariance = std::make_shared<Covariance>(Covariance::stated(std::move(square)));
+  require_symmetric(covariance->matrix());
+  return covariance;
+}
+
+std::unique_ptr<Realization> posterior_on(const Covariance& covariance, double noise, Items sites) {
+  const auto is_strong = [&](Index site) {
+    return covariance.variance(site) > kMostSignal * noise;
+  };
+  if (covariance.has_features() && covariance.terms() <= kFewFeatures &&
+      std::any_of(sites.begin(), sites.end(), is_strong))
+    return weight_posterior(covariance, noise, nullptr);
+  const bool may_outgrow = covariance.has_features() && sites.size() > many_picks(covariance);
+  auto posterior = std::make_unique<Posterior>(covariance, noise, std::move(sites));
+  if (may_outgrow) return weight_posterior(covariance, noise, std::move(posterior));
+  return posterior;
+}
+
 }  // namespace
 
 InformationGain::InformationGain(Matrix covariance, double noise)
-    : covariance_(std::move(covariance)), noise_(noise) {
-  if (covariance_.rows() != covariance_.columns()) {
-    refuse("K is ", covariance_.rows(), " x ", covariance_.columns(), "; it must be square");
-  }
+    : InformationGain(checked_covariance(std::move(covariance)), noise) {}
+
+InformationGain InformationGain::from_features(Matrix features, double noise) {
+  Control control;
+  return {std::make_shared<Covariance>(Covariance::of_features(std::move(features), control)),
+          noise};
+}
+
+InformationGain::InformationGain(std::shared_ptr<const Covariance> prior, double noise)
+    : prior_(std::move(prior)), noise_(noise) {
   require_within("noise", {&noise, 1}, std::numeric_limits<double>::min(), kLargest,
                  "a finite variance above 0");
-  covariance_.require_within("K", -kLargest, kLargest, "finite");
-  require_symmetric(covariance_);
-  for (Index site = 0; site < size(); ++site) {
-    if (noise >= 1e-13 * covariance_.at(site, site)) continue;
-    refuse("noise is ", noise, " but K[", site, ", ", site, "] is ", covariance_.at(site, site),
+  for (Index site = 0; site < prior_->size(); ++site) {
+    if (noise >= 1e-13 * prior_->variance(site)) continue;
+    refuse("noise is ", noise, " but ",
+           prior_->has_features() ? text("the squared length of features[", site, "]")
+                                  : text("K[", site, ", ", site, "]"),
+           " is ", prior_->variance(site),
            "; rounding would erase the noise, so it must be at least 1e-13 of every variance");
   }
 }
 
+const Matrix& InformationGain::covariance() const {
+  if (prior_->has_features()) refuse("it was made from features, and has no covariance matrix");
+  return prior_->matrix();
+}
+
+Index InformationGain::size() const { return prior_->size(); }
+
 std::unique_ptr<Realization> InformationGain::realization() const {
-  return std::make_unique<Posterior>(covariance_, noise_, all_sites(covariance_));
+  return posterior_on(*prior_, noise_, all_sites(*prior_));
 }
 
 std::unique_ptr<Realization> InformationGain::realization_on(Span<const Index> items) const {
-  return std::make_unique<Posterior>(covariance_, noise_, Items(items.begin(), items.end()));
+  return posterior_on(*prior_, noise_, Items(items.begin(), items.end()));
+}
+
+double InformationGain::realization_bytes(Index picks) const {
+  if (!prior_->has_features()) return 8.0 * size() * (picks + 1.0);
+  const auto rows = std::min<double>(picks, static_cast<double>(many_picks(*prior_)));
+  return 8.0 * size() * (rows + 1) + 16.0 * picks;
 }
 
 // Reading every site with almost no noise is a full Cholesky factorization.
 void InformationGain::verify(Control& control) const {
+  if (prior_->has_features()) return;
   require_memory("testing the covariance", realization_bytes(size()));
-  Posterior posterior(covariance_, 1, all_sites(covariance_));
+  Posterior posterior(*prior_, 1, all_sites(*prior_));
   for (Index site = 0; site < size(); ++site) {
     control.report("testing the covariance", site, size());
-    const double variance = covariance_.at(site, site);
-    covariance_.for_each_in_row(site, [&](std::size_t other, double value) {
+    const double variance = prior_->variance(site);
+    prior_->matrix().for_each_in_row(site, [&](std::size_t other, double value) {
       if (variance > 0 || value == 0) return;
       throw AssumptionError(text("the covariance is indefinite, not positive semidefinite: item ",
                                  site, " has no variance, but its covariance with item ", other,

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "objectives/common/neighborhood.hpp"
+#include "objectives/information/covariance.hpp"
 #include "objectives/information/equivalents.hpp"
 #include "support/simd.hpp"
 
@@ -16,10 +17,11 @@ constexpr double kMostDrift = 1e-9;
 // takes picks x candidates, and all the swaps of one pick take one pass over the candidates.
 class InformationNeighborhood final : public Neighborhood {
  public:
-  InformationNeighborhood(const Matrix& covariance, Span<const Index> candidates,
+  InformationNeighborhood(const Covariance& covariance, Span<const Index> candidates,
                           std::vector<double> scales)
       : covariance_(covariance),
-        sites_(candidates.begin(), candidates.end()),
+        rows_(covariance, {candidates.begin(), candidates.end()}),
+        sites_(rows_.sites()),
         scales_(std::move(scales)),
         gains_(sites_.size()) {
     restart();
@@ -31,13 +33,14 @@ class InformationNeighborhood final : public Neighborhood {
 
   double add(Index candidate, Control& control) override {
     if (draws_[candidate]++ > 0) return 0;
-    if (drops_ > 0 && has_drifted(candidate)) {
+    const std::vector<double> row = priors(candidate, control);
+    if (drops_ > 0 && has_drifted(candidate, row)) {
       draws_[candidate] = 0;
       read_again(control);
       draws_[candidate] = 1;
     }
     const double gain = std::log1p(variances_[candidate]) / 2;
-    read(candidate, control);
+    read(candidate, row, control);
     return gain;
   }
 
@@ -99,10 +102,16 @@ class InformationNeighborhood final : public Neighborhood {
   };
 
   // In units of the readings' noise.
-  double prior(std::size_t a, std::size_t b) const {
-    return scales_[a] * covariance_.at(sites_[a], sites_[b]) * scales_[b];
+  double prior(std::size_t candidate) const {
+    return scales_[candidate] * covariance_.variance(sites_[candidate]) * scales_[candidate];
   }
-  double prior(std::size_t candidate) const { return prior(candidate, candidate); }
+  std::vector<double> priors(std::size_t candidate, Control& control) const {
+    const Work work = rows_.row_work(sites_[candidate]);
+    std::vector<double> row = rows_.row(sites_[candidate]);
+    for (std::size_t c = 0; c < row.size(); ++c) row[c] = scales_[candidate] * row[c] * scales_[c];
+    if (work > 0) control.spend(work);
+    return row;
+  }
 
   Work change_work() const {
     return static_cast<Work>((sites_.size() + 16) * (readings_.size() + 12) / 2);
@@ -113,10 +122,10 @@ class InformationNeighborhood final : public Neighborhood {
                          [=](const Reading& reading) { return reading.candidate == candidate; });
   }
 
-  bool has_drifted(Index candidate) const {
+  bool has_drifted(Index candidate, const std::vector<double>& row) const {
     double variance = prior(candidate);
     for (const Reading& reading : readings_)
-      variance -= prior(candidate, reading.candidate) * reading.slopes[candidate];
+      variance -= row[reading.candidate] * reading.slopes[candidate];
     return std::abs(variance - variances_[candidate]) > kMostDrift * (1 + variances_[candidate]);
   }
 
@@ -136,15 +145,14 @@ class InformationNeighborhood final : public Neighborhood {
   void read_again(Control& control) {
     forget_readings();
     for (std::size_t c = 0; c < sites_.size(); ++c) {
-      if (draws_[c] > 0) read(static_cast<Index>(c), control);
+      if (draws_[c] > 0) read(static_cast<Index>(c), priors(c, control), control);
     }
   }
 
-  void read(Index candidate, Control& control) {
-    std::vector<double> slopes(sites_.size());
-    for (std::size_t c = 0; c < sites_.size(); ++c) slopes[c] = prior(candidate, c);
+  void read(Index candidate, const std::vector<double>& row, Control& control) {
+    std::vector<double> slopes = row;
     for (const Reading& other : readings_)
-      subtract_multiple(slopes, prior(candidate, other.candidate), other.slopes);
+      subtract_multiple(slopes, row[other.candidate], other.slopes);
     const double precision = 1 / (1 + variances_[candidate]);
     for (std::size_t c = 0; c < sites_.size(); ++c) {
       // No covariance passes this, unless rounding errors have swamped the noise.
@@ -163,8 +171,9 @@ class InformationNeighborhood final : public Neighborhood {
     control.spend(2 * change_work());
   }
 
-  const Matrix& covariance_;
-  Items sites_;
+  const Covariance& covariance_;
+  CovarianceRows rows_;
+  const Items& sites_;
   std::vector<double> scales_;  // The root of each candidate's outcome over the noise.
 
   Items draws_;
@@ -188,18 +197,17 @@ std::unique_ptr<Neighborhood> InformationGain::neighborhood(const Drawing& drawi
   for (const Index site : scope.candidates) {
     const std::vector<Atom> law = law_of_reading(outcomes, site);
     double outcome = law[0].value;
-    if (law.size() > 1 && covariance_.at(site, site) > 0) {
+    if (law.size() > 1 && prior_->variance(site) > 0) {
       if (drawing.repeats > 1) return nullptr;
       if (share == 0) share = share_of_variance_left(*this, outcomes, scope.plan, control);
-      const double variance = share * covariance_.at(site, site) / noise_;
+      const double variance = share * prior_->variance(site) / noise_;
       double gain = 0;
       for (const Atom& atom : law) gain += atom.probability * std::log1p(atom.value * variance);
       outcome = variance > 0 ? std::expm1(gain) / variance : 0;
     }
     scales.push_back(std::sqrt(outcome / noise_));
   }
-  return std::make_unique<InformationNeighborhood>(covariance_, scope.candidates,
-                                                   std::move(scales));
+  return std::make_unique<InformationNeighborhood>(*prior_, scope.candidates, std::move(scales));
 }
 
 }  // namespace smsm

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <numeric>
 
 #include "objectives/information/majorants.hpp"
 #include "support/dense.hpp"
@@ -62,11 +63,12 @@ class LinxMajorant final : public ConcaveMajorant {
     }
     columns_ = Dense(size_, size_);
     Dense transform(size_, size_);
+    Items sites(size_);
+    std::iota(sites.begin(), sites.end(), 0);
     for (std::size_t site = 0; site < size_; ++site) {
-      sensors_.covariance.for_each_in_row(static_cast<Index>(site),
-                                          [&](std::size_t j, double value) {
-                                            columns_[site][j] = scales[site] * value * scales[j];
-                                          });
+      const std::vector<double> row = sensors_.covariance.row(sites[site], sites);
+      for (std::size_t j = 0; j < size_; ++j) columns_[site][j] = scales[site] * row[j] * scales[j];
+      control.spend(sensors_.covariance.entry_work() * static_cast<Work>(size_));
       transform[site][site] = 1 / std::sqrt(columns_[site][site] += 1);
     }
     adopt(std::move(transform), control);
@@ -82,11 +84,16 @@ class LinxMajorant final : public ConcaveMajorant {
     const double error = rounding_error(size_);
     std::vector<double> lengths(size_);
     for (std::size_t site = 0; site < size_; ++site) lengths[site] = length(left_out_, site);
+    // An entry that came from features is off by a share of its two sites' deviations.
+    double blur = 0;
+    for (std::size_t k = 0; sensors_.covariance.has_features() && k < size_; ++k)
+      blur += rounding_error(sensors_.covariance.terms()) * std::sqrt(columns_[k][k]) * lengths[k];
     double constant = 0;
     for (std::size_t site = 0; site < size_; ++site) {
       double reach = 0;
       for (std::size_t k = 0; k < size_; ++k) reach += std::abs(columns_[site][k]) * lengths[k];
-      const double in = std::log(length(picked_, site) + 2 * error * reach);
+      const double in = std::log(length(picked_, site) + 2 * error * reach +
+                                 blur * std::sqrt(columns_[site][site]));
       const double out = std::log(lengths[site]);
       const double pivot = std::log(left_out_[site][site]);
       constant += out - pivot + error * (1 + std::abs(in) + std::abs(out) + std::abs(pivot));

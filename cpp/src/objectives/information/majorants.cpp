@@ -18,7 +18,7 @@ constexpr std::size_t kMostLinxSites = 2000;
 Sensors describe(const InformationGain& objective, const Drawing& drawing, BoundTarget bounded,
                  double share) {
   const auto most_picked = static_cast<std::size_t>(std::min(drawing.most_draws, objective.size()));
-  Sensors sensors{objective.covariance(), objective.noise(), {}, {}, most_picked};
+  Sensors sensors{objective.prior(), objective.noise(), {}, {}, most_picked};
   const bool replaces = bounded == BoundTarget::kFixedPlans && drawing.outcomes.independent();
   for (Index site = 0; site < objective.size(); ++site) {
     std::vector<Atom> law = law_of_reading(drawing.outcomes, site);
@@ -28,7 +28,7 @@ Sensors describe(const InformationGain& objective, const Drawing& drawing, Bound
     double& premium = sensors.premiums.emplace_back(0);
     if (replaces && law.size() > 1) {
       const Equivalent sure =
-          tangent_equivalent(law, share * sensors.covariance.at(site, site) / sensors.noise);
+          tangent_equivalent(law, share * sensors.covariance.variance(site) / sensors.noise);
       law = {{sure.outcome, chance}};
       premium = chance * sure.premium / 2;
     }
@@ -152,7 +152,7 @@ class TangentRelaxation final : public NativeRelaxation {
         std::any_of(alone_.begin(), alone_.end(), [](double premium) { return premium > 0; });
     for (Index site = 0; site < objective_.size(); ++site)
       alone_[site] +=
-          std::log1p(sensors.means[site] * sensors.covariance.at(site, site) / sensors.noise) / 2;
+          std::log1p(sensors.means[site] * sensors.covariance.variance(site) / sensors.noise) / 2;
   }
 
   const InformationGain& objective_;

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "objectives/common/concave_extension.hpp"
+#include "objectives/information/covariance.hpp"
 #include "smsm/distributions/distribution.hpp"
-#include "smsm/support/matrix.hpp"
 
 // Concave bounds on ln det(I + D K D / noise) / 2, from the work on maximum-entropy sampling.
 
@@ -10,7 +10,7 @@ namespace smsm {
 
 /// A field, and what one draw of each of its sites gives.
 struct Sensors {
-  const Matrix& covariance;
+  const Covariance& covariance;
   double noise;
   std::vector<double> means;                 ///< Of the outcome.
   std::vector<double> chances;               ///< Of an outcome above zero.

@@ -5,7 +5,7 @@ from typing import Any
 from ... import _core
 from ..._data.arrays import as_float
 from ..._data.labels import row_labels
-from ..._data.matrix import square_matrix
+from ..._data.matrix import as_matrix, square_matrix
 from ..._data.scalars import FloatLike
 from .base import Objective
 
@@ -26,8 +26,32 @@ class InformationGain(Objective):
         self._labels = row_labels(K)
         self._set_up(K=square_matrix("K", K), noise=as_float("noise", noise))
 
+    @classmethod
+    def from_features(cls, features: Any, noise: FloatLike = 1.0) -> "InformationGain":
+        """With the covariance `features @ features.T`, which is never built.
+
+        This is Bayesian D-optimal design, and the log-determinant of a determinantal point process.
+        `features` is items x numbers, dense or sparse. A C-ordered float32 or float64 array is
+        used in place.
+
+        >>> twins_and_one = smsm.InformationGain.from_features([[2, 0], [2, 0], [0, 1]])
+        >>> smsm.solve(smsm.Problem(twins_and_one, constraint=2), "greedy").labels
+        [0, 2]
+        """
+        self = cls.__new__(cls)
+        self._labels = row_labels(features)
+        matrix = as_matrix("features", features, "items x numbers")
+        self._set_up(features=matrix, noise=as_float("noise", noise))
+        return self
+
     def _reordered(self, order: Any) -> Objective:
+        if "features" in self._arguments:
+            return self._with_rows(order, "features")
         return self._with_rows(order, "K", square=True)
 
     def _build(self) -> None:
-        self._native = _core.information_gain(self._arguments["K"].core, self._arguments["noise"])
+        noise = self._arguments["noise"]
+        if "features" in self._arguments:
+            self._native = _core.information_from_features(self._arguments["features"].core, noise)
+        else:
+            self._native = _core.information_gain(self._arguments["K"].core, noise)
