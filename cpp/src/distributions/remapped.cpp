@@ -32,6 +32,12 @@ Remapped::Remapped(std::shared_ptr<const Distribution> base, Index size, Index o
   }
 }
 
+Remapped::Remapped(std::shared_ptr<const Distribution> base, Items sources, Index period)
+    : Remapped(std::move(base), checked_size("sources", sources.size()), 0, period) {
+  require_items("sources", sources, period);
+  sources_ = std::move(sources);
+}
+
 std::unique_ptr<Draws> Remapped::sample(Stream stream, Index /*n_items*/, Index count,
                                         Index copies) const {
   return std::make_unique<RemappedDraws>(*this, base_->sample(stream, period_, count, copies));

@@ -3,7 +3,6 @@
 #include "constraints/minimums.hpp"
 #include "questions/spending.hpp"
 #include "solver/report.hpp"
-#include "solver/solve_by_search.hpp"
 
 namespace smsm {
 namespace {
@@ -35,17 +34,18 @@ constexpr int kRefutationsBeforeProof = 3;
 
 }  // namespace
 
-BudgetSearch::BudgetSearch(const Problem& problem, const Expectations& expectations, double goal,
+BudgetSearch::BudgetSearch(const Problem& problem, const Attainment& attainment, double goal,
                            Method method, const Options& options, GoalGreedy& greedy,
                            LeastCost& best, Control& control)
     : problem_(problem),
+      attainment_(attainment),
       goal_(goal),
       method_(method),
       options_(options),
       greedy_(greedy),
       best_(best),
       control_(control),
-      provable_(is_provable(expectations)),
+      provable_(is_provable(attainment.expectations())),
       effort_left_(kTotalEffort * options.search.effort.value_or(1)),
       trial_effort_(provable_ ? kFirstTrialEffort * std::min(options.search.effort.value_or(1), 1.0)
                               : kSampledTrialEffort * options.search.effort.value_or(1)) {
@@ -163,13 +163,12 @@ Plan BudgetSearch::solve_within(double budget, bool for_plan) {
   own.search.start = std::abs(budget - nearest_miss_budget_) < best_.spent() - budget
                          ? nearest_miss_
                          : best_.items();
-  if (method_ == Method::kExact && !provable_) return solve(limited, method_, own, control_);
   Goal goal{0.0, trial_effort_, own.search.start};
   goal.plans = for_plan;
   goal.bounds = provable_ || !for_plan;
   goal.multipliers = &multipliers_;
   if (provable_) goal.target = goal_;
-  return solve_by_search(limited, std::move(goal), own, control_);
+  return attainment_.best_plan(limited, method_, std::move(goal), own, control_);
 }
 
 }  // namespace smsm

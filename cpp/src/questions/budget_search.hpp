@@ -1,7 +1,7 @@
 #pragma once
 
+#include "questions/attainment.hpp"
 #include "questions/goal_greedy.hpp"
-#include "smsm/algorithms/solve.hpp"
 
 namespace smsm {
 
@@ -14,7 +14,7 @@ namespace smsm {
 class BudgetSearch {
  public:
   /// `best` must have a plan. All references must outlive it.
-  BudgetSearch(const Problem& problem, const Expectations& expectations, double goal, Method method,
+  BudgetSearch(const Problem& problem, const Attainment& attainment, double goal, Method method,
                const Options& options, GoalGreedy& greedy, LeastCost& best, Control& control);
 
   /// Until `best` has a reason to stop, the options' effort is used, or more cannot help.
@@ -36,6 +36,7 @@ class BudgetSearch {
   Plan solve_within(double budget, bool for_plan);
 
   const Problem& problem_;
+  const Attainment& attainment_;
   double goal_;
   Method method_;
   const Options& options_;

@@ -7,6 +7,7 @@
 #include "questions/cover/cover_search.hpp"
 #include "questions/cover/full_cover.hpp"
 #include "questions/spending.hpp"
+#include "questions/worst/group_attainment.hpp"
 #include "smsm/algorithms/questions.hpp"
 #include "smsm/objectives/covering.hpp"
 #include "solver/report.hpp"
@@ -46,8 +47,8 @@ double value_of_everything(const Problem& stated, const Reduction& reduction,
 }
 
 // A goal above zero must not vanish in the division.
-double reduced_goal(double goal, const Reduction& reduction) {
-  const double reduced = (goal - kGoalRounding * std::abs(goal)) / reduction.scale();
+double reduced_goal(double goal, double scale) {
+  const double reduced = (goal - kGoalRounding * std::abs(goal)) / scale;
   return goal > 0 ? std::max(reduced, std::numeric_limits<double>::denorm_min()) : reduced;
 }
 
@@ -62,22 +63,46 @@ bool allows_any_set(const Problem& problem, Control& control) {
   return true;
 }
 
+class ValueAttainment final : public Attainment {
+ public:
+  ValueAttainment(const Problem& problem, const Options& options, Control& control)
+      : expectations_(expectations_for(problem, Use::kWholePlans, options, control)) {}
+
+  const Expectations& expectations() const override { return *expectations_; }
+  Plan best_plan(const Problem& limited, Method method, Goal goal, const Options& options,
+                 Control& control) const override {
+    if (method == Method::kExact && !is_provable(*expectations_))
+      return solve(limited, method, options, control);
+    return solve_by_search(limited, std::move(goal), options, control);
+  }
+
+ private:
+  std::shared_ptr<const Expectations> expectations_;
+};
+
+// A share is about service, so fixed costs play no part in reaching it.
 class Cheapest {
  public:
-  Cheapest(const Problem& problem, Requirement goal, const std::vector<double>& costs,
-           Method method, const Options& options, Control& control)
-      : reduction_(problem, {true, false}, control),
+  // With `by_group`, the goal is the share that it was made for.
+  Cheapest(const Problem& problem, Requirement goal, const GroupAttainment* by_group,
+           const std::vector<double>& costs, Method method, const Options& options,
+           Control& control)
+      : stated_(problem),
+        searched_(goal.is_share ? problem.with_fixed_costs({}) : problem),
+        reduction_(searched_, {by_group == nullptr, false}, control),
         problem_(reduction_.problem()),
         asked_(goal),
         method_(method),
         options_(options),
         control_(control),
-        unit_(goal.is_share ? value_of_everything(problem, reduction_, options, control) : 1),
-        goal_(reduced_goal(goal.amount * unit_, reduction_)),
-        best_(costs, options.search, control) {
-    const Control::ScopedTimeLimit part(control, kDrawingTime * control.time_limit());
-    expectations_ = expectations_for(problem_, Use::kWholePlans, options, control);
-  }
+        unit_(goal.is_share && by_group == nullptr
+                  ? value_of_everything(problem, reduction_, options, control)
+                  : 1),
+        scale_(by_group != nullptr ? 1 : reduction_.scale()),
+        goal_(reduced_goal(goal.amount * unit_, scale_)),
+        best_(costs, options.search, control),
+        by_value_(by_group == nullptr ? by_value(control) : nullptr),
+        attainment_(*(by_value_ ? by_value_.get() : by_group)) {}
 
   // Returns whether it ended before the deadline.
   bool search() {
@@ -94,11 +119,7 @@ class Cheapest {
   bool has_plan() const { return best_.spent() < kInfinity; }
 
   CheapestPlan report(bool cut_short, Control& control) const {
-    GreedyPlan picks = best_first(*expectations_, best_.items(), control);
-    const NoTimeLimit same_draws(control);
-    CheapestPlan found{reduction_.restored(report_plan(*expectations_, std::move(picks), control)),
-                       best_.spent(),
-                       {}};
+    CheapestPlan found{best_as_stated(control), best_.spent(), {}};
     Plan& plan = found.plan;
     const bool bounded = method_ != Method::kGreedy && control_.violation().empty();
     const double confidence = budgets_ ? budgets_->confidence() : 1;
@@ -113,8 +134,26 @@ class Cheapest {
   }
 
  private:
+  std::unique_ptr<const Attainment> by_value(Control& control) const {
+    const Control::ScopedTimeLimit part(control, kDrawingTime * control.time_limit());
+    return std::make_unique<ValueAttainment>(problem_, options_, control);
+  }
+
+  Plan best_as_stated(Control& control) const {
+    const auto plan_by = [&](const Expectations& expectations) {
+      GreedyPlan picks = best_first(expectations, best_.items(), control);
+      const NoTimeLimit same_draws(control);
+      return report_plan(expectations, std::move(picks), control);
+    };
+    if (by_value_ && searched_.has_fixed_costs() == stated_.has_fixed_costs())
+      return reduction_.restored(plan_by(attainment_.expectations()));
+    return plan_by(
+        *expectations_for(stated_, Use::kWholePlans, {options_.seed, options_.samples}, control));
+  }
+
   // Under a constraint, the cover is a start and its bound still holds. Returns whether it is done.
   bool search_as_set_cover() {
+    if (!by_value_ || problem_.has_fixed_costs()) return false;
     std::optional<SetCover> cover;
     bool unconstrained = false;
     {
@@ -144,10 +183,10 @@ class Cheapest {
   }
 
   void search_by_budgets() {
-    greedy_ = std::make_unique<GoalGreedy>(*expectations_, goal_, best_, control_);
+    greedy_ = std::make_unique<GoalGreedy>(attainment_.expectations(), goal_, best_, control_);
     find_first_plan();
     if (method_ == Method::kGreedy) return;
-    budgets_ = std::make_unique<BudgetSearch>(problem_, *expectations_, goal_, method_, options_,
+    budgets_ = std::make_unique<BudgetSearch>(problem_, attainment_, goal_, method_, options_,
                                               *greedy_, best_, control_);
     try {
       const Control::ScopedTimeLimit part(control_, kPriceTime * control_.time_limit());
@@ -171,7 +210,7 @@ class Cheapest {
       const NoTimeLimit needed(control_);
       if (!greedy_->offer_by_limits_alone()) {
         Goal goal{std::nullopt, std::min(options_.search.effort.value_or(1), 1.0)};
-        if (is_provable(*expectations_)) goal.target = goal_;
+        if (is_provable(attainment_.expectations())) goal.target = goal_;
         refuse_unless_reached(most_valuable(goal));
       }
       throw;
@@ -180,7 +219,7 @@ class Cheapest {
 
   // A better plan may have picks to spare, and then the price falls again.
   void find_most_value_at_its_price() {
-    for (double price = kInfinity; best_.spent() < price;) {
+    for (double price = kInfinity; by_value_ && best_.spent() < price;) {
       control_.poll();
       price = best_.spent();
       Options own{options_.seed, options_.samples};
@@ -203,7 +242,8 @@ class Cheapest {
   }
 
   Plan most_valuable(const Goal& goal) {
-    Plan plan = solve_by_search(problem_, goal, {options_.seed, options_.samples}, control_);
+    Plan plan = attainment_.best_plan(problem_, Method::kAuto, goal,
+                                      {options_.seed, options_.samples}, control_);
     const NoTimeLimit needed(control_);
     greedy_->offer(plan.items, "most valuable plan");
     return plan;
@@ -212,7 +252,7 @@ class Cheapest {
   // The most valuable plan either reaches the goal or says how much can be had.
   void search_for_any_plan() {
     const SearchOptions& search = options_.search;
-    const bool exact = is_provable(*expectations_);
+    const bool exact = is_provable(attainment_.expectations());
     Plan most = most_valuable({std::nullopt, search.effort, search.start});
     const bool undecided = !has_plan() && most.bound && *most.bound >= goal_;
     if (undecided && exact && !search.effort && (search.gap || method_ == Method::kExact)) {
@@ -226,7 +266,7 @@ class Cheapest {
 
   void refuse_unless_reached(const Plan& most) const {
     if (has_plan()) return;
-    const bool exact = is_provable(*expectations_);
+    const bool exact = is_provable(attainment_.expectations());
     const std::string at_most = most.bound.value_or(kInfinity) < kInfinity
                                     ? text("at most ", described(*most.bound), " can be had")
                                     : "no bound is known";
@@ -237,7 +277,7 @@ class Cheapest {
   }
 
   std::string described(double reduced) const {
-    const double value = reduction_.scale() * reduced;
+    const double value = scale_ * reduced;
     const auto brief = [](double number) {
       std::ostringstream digits;
       digits.imbue(std::locale::classic());
@@ -245,6 +285,7 @@ class Cheapest {
       return digits.str();
     };
     if (!asked_.is_share) return brief(value);
+    if (!by_value_) return text("a share of ", brief(value), " in the worst group");
     return text("a share of ", brief(value / unit_), " (a value of ", brief(value), ")");
   }
 
@@ -252,6 +293,8 @@ class Cheapest {
     refuse(asked_.is_share ? "share" : "value", " is ", asked_.amount, ", but ", why);
   }
 
+  const Problem& stated_;
+  Problem searched_;
   Reduction reduction_;
   const Problem& problem_;
   Requirement asked_;
@@ -259,18 +302,18 @@ class Cheapest {
   const Options& options_;
   Control& control_;
   double unit_;  // What `asked_` counts in.
+  double scale_;
   double goal_;
   LeastCost best_;
-  std::shared_ptr<const Expectations> expectations_;
+  std::unique_ptr<const Attainment> by_value_;
+  const Attainment& attainment_;
   Items cover_;
   std::unique_ptr<GoalGreedy> greedy_;
   std::unique_ptr<BudgetSearch> budgets_;
 };
 
-}  // namespace
-
-CheapestPlan cheapest(const Problem& problem, Requirement goal, std::vector<double> costs,
-                      Method method, const Options& options, Control& control) {
+void require_valid_goal(const Problem& problem, Requirement goal, Method method,
+                        const Options& options) {
   if (method == Method::kContinuous) {
     refuse(
         R"(method is "continuous"; for the cheapest plan it must be "auto", "greedy" or "exact")");
@@ -280,9 +323,12 @@ CheapestPlan cheapest(const Problem& problem, Requirement goal, std::vector<doub
     refuse("share is ", goal.amount, "; it must be from 0 to 1, such as 0.95 for 95%");
   }
   if (!std::isfinite(goal.amount)) refuse("value is ", goal.amount, "; it must be finite");
-  costs = checked_costs(problem, std::move(costs));
+}
 
-  Cheapest search(problem, goal, costs, method, options, control);
+CheapestPlan cheapest_plan(const Problem& problem, Requirement goal,
+                           const GroupAttainment* by_group, const std::vector<double>& costs,
+                           Method method, const Options& options, Control& control) {
+  Cheapest search(problem, goal, by_group, costs, method, options, control);
   try {
     const bool finished = search.search();
     const Control::ScopedTimeLimit wrap_up(control, wrap_up_limit(control));
@@ -296,6 +342,32 @@ CheapestPlan cheapest(const Problem& problem, Requirement goal, std::vector<doub
     });
     throw;
   }
+}
+
+}  // namespace
+
+CheapestPlan cheapest(const Problem& problem, Requirement goal, std::vector<double> costs,
+                      Method method, const Options& options, Control& control) {
+  require_valid_goal(problem, goal, method, options);
+  return cheapest_plan(problem, goal, nullptr, checked_costs(problem, std::move(costs)), method,
+                       options, control);
+}
+
+CheapestFairPlan cheapest(const Problem& problem, double share, const Groups& groups,
+                          std::vector<double> costs, Method method, const Options& options,
+                          Control& control) {
+  const Requirement goal{share, true};
+  require_valid_goal(problem, goal, method, options);
+  costs = checked_costs(problem, std::move(costs));
+  const Problem gross = problem.with_fixed_costs({});
+  const GroupedTargets grouped(gross, groups, control);
+  const GroupAttainment attainment(grouped, reduced_goal(share, 1), options, control);
+  // All of every group is all of the whole, which may be a set cover.
+  const bool is_whole = share == 1 && !grouped.are_forecasts();
+  CheapestPlan found = cheapest_plan(problem, goal, is_whole ? nullptr : &attainment, costs, method,
+                                     options, control);
+  Service service = attainment.service(found.plan.items, control);
+  return {std::move(found), std::move(service)};
 }
 
 }  // namespace smsm

@@ -4,6 +4,7 @@
 #include "constraints/minimums.hpp"
 #include "presolve/reduction.hpp"
 #include "questions/spending.hpp"
+#include "questions/variants.hpp"
 #include "smsm/algorithms/questions.hpp"
 #include "solver/report.hpp"
 #include "solver/solve_by_search.hpp"
@@ -20,20 +21,6 @@ constexpr double kLeastPointEffort = 0.05;
 // With a time limit, greedy's plan for the largest limit comes first, and may take this share of
 // it.
 constexpr double kGreedyTime = 1.0 / 3;
-
-// Only a method that does not search, the deadline, or noise can lose to a plan that was known.
-void keep_if_better(const Plan& known, Plan& plan) {
-  if (known.worth.value <= plan.worth.value) return;
-  plan.items = known.items;
-  plan.gains = known.gains;
-  plan.worth = known.worth;
-  const double value = plan.worth.value;
-  for (std::optional<double>* bound : {&plan.bound, &plan.adaptive_bound}) {
-    // A sampled value may lie above a true bound, as it may in any plan.
-    const bool excused = plan.worth.standard_error > 0 || *bound >= value - 1e-12 * std::abs(value);
-    if (*bound && excused) *bound = std::max(**bound, value);
-  }
-}
 
 // One greedy run, whose beginnings stand in for the points that the deadline leaves no time for.
 class GreedyChain {
@@ -104,14 +91,6 @@ void attach_no_bounds(const Problem& problem, Plan& plan) {
   plan.bound = kInfinity;
   if (problem.outcomes().independent()) plan.adaptive_bound = kInfinity;
   plan.confidence = 1;
-}
-
-// A bound for a larger limit holds for a smaller one. Sampled ones would add up their risks.
-void inherit_bounds(const Plan& larger, Plan& plan) {
-  if (larger.confidence != 1.0 || plan.confidence != 1.0) return;
-  for (const auto bound : {&Plan::bound, &Plan::adaptive_bound}) {
-    if (plan.*bound && larger.*bound) plan.*bound = std::min(plan.*bound, larger.*bound);
-  }
 }
 
 Problem at_limit(const Problem& problem, const std::vector<double>& costs,

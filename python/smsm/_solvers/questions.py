@@ -18,6 +18,7 @@ from .._data.scalars import BoolLike, FloatLike, IntLike
 from .._model.constraints import Budget
 from .._model.problem import Problem, require_problem
 from .._parallel.executor import spread_over
+from .groups import TargetGroups
 from .results import Estimate, Plan
 from .search import as_plan, searched
 from .simulate import MAX_RUNS
@@ -33,6 +34,7 @@ def cheapest(
     value: FloatLike | None = None,
     share: FloatLike | None = None,
     costs: ArrayLike | None = None,
+    groups: Any = None,
     method: Method = "auto",
     gap: FloatLike | None = None,
     effort: FloatLike | None = None,
@@ -53,10 +55,11 @@ def cheapest(
 
     Args:
         problem: Its constraint, `include` and `exclude` all hold.
-        value: The goal. With `from_costs`, a value is what is saved.
+        value: The goal. With `from_costs`, a value is what is saved. It is net of `fixed_costs`.
         share: The goal as a share instead: of all the targets' weight for `Coverage`, and else of
-            the value of picking every item that is not excluded.
+            the value of picking every item that is not excluded. It ignores `fixed_costs`.
         costs: Of a draw of each item, in order or by label. By default 1 each.
+        groups: As in `maximin`. Every group must then reach `share`, and `by_group` has theirs.
         method: `"auto"`, `"exact"`, or `"greedy"`, which gives no bound.
 
     The other options are those of `solve`. Picks that add nothing are left out whatever `fill` is.
@@ -70,6 +73,8 @@ def cheapest(
     problem = spread_over(require_problem(problem), executor)
     if (value is None) == (share is None):
         raise TypeError("pass one goal: either value, or share, such as share=0.95")
+    if groups is not None and share is None:
+        raise TypeError("groups need a share for each to reach, such as share=0.9, not a value")
     goal = as_float("value", value) if share is None else as_float("share", share)
     prices, number = _read_costs(problem, costs), method_number(method)
 
@@ -82,9 +87,21 @@ def cheapest(
     call = Call(
         seed=seed, samples=samples, threads=threads, time_limit=time_limit, progress=progress
     )
-    search = partial(_core.cheapest, problem._native, goal, share is not None, prices, number)
-    found = searched(problem, search, call, read, gap, effort, start, fill, "spent")
-    return dataclasses.replace(read(found.plan), spent=found.spent, spent_bound=found.spent_bound)
+    controls = call, read, gap, effort, start, fill, "spent"
+    by_group = None
+    if groups is None:
+        search = partial(_core.cheapest, problem._native, goal, share is not None, prices, number)
+        found = searched(problem, search, *controls)
+    else:
+        grouped = TargetGroups(problem.objective, groups)
+        for_groups = partial(
+            _core.cheapest_for_groups, problem._native, goal, *grouped.native, prices, number
+        )
+        found = fair = searched(problem, for_groups, *controls)
+        by_group = grouped.figures(fair.service)
+    return dataclasses.replace(
+        read(found.plan), spent=found.spent, spent_bound=found.spent_bound, by_group=by_group
+    )
 
 
 def frontier(

@@ -11,6 +11,8 @@ namespace smsm {
 class Remapped final : public Distribution {
  public:
   Remapped(std::shared_ptr<const Distribution> base, Index size, Index offset, Index period);
+  /// Item j is item `sources[j]` of the `period` that `base` describes.
+  Remapped(std::shared_ptr<const Distribution> base, Items sources, Index period);
 
   Index size() const override {
     return base_->size() == kAnySize && !stores_draws() ? kAnySize : size_;
@@ -48,13 +50,17 @@ class Remapped final : public Distribution {
     return base_->saturation_of_best(source(item), seen, draws, rate);
   }
 
-  Index source(Index item) const { return period_ > 0 ? (item + offset_) % period_ : 0; }
+  Index source(Index item) const {
+    if (!sources_.empty()) return sources_[item];
+    return period_ > 0 ? (item + offset_) % period_ : 0;
+  }
 
  private:
   std::shared_ptr<const Distribution> base_;
   Index size_;
   Index offset_;
   Index period_;
+  Items sources_;
 };
 
 }  // namespace smsm

@@ -2,12 +2,13 @@
 
 #include "smsm/objectives/covering.hpp"
 #include "smsm/objectives/objective.hpp"
+#include "smsm/objectives/over_targets.hpp"
 #include "smsm/support/matrix.hpp"
 
 namespace smsm {
 
 /// The weight of the targets that some item covers: sum_t w_t (1 - prod_j (1 - a_jt x_j)).
-class Coverage final : public NativeObjective, public Covering {
+class Coverage final : public NativeObjective, public Covering, public OverTargets {
  public:
   /// No `weights` means ones.
   explicit Coverage(Matrix reach, std::vector<double> weights = {});
@@ -17,6 +18,9 @@ class Coverage final : public NativeObjective, public Covering {
 
   const Matrix& matrix() const override { return reach_; }
   const std::vector<double>& weights() const override { return weights_; }
+  const Matrix* offers() const override { return &reach_; }
+  std::shared_ptr<const Objective> part(Part chosen) const override;
+  bool takes_best_offer() const override;
 
   /// Each target's chance of being covered by `items`. It is sampled only if means are unknown.
   std::vector<double> chances(const Items& items, const Distribution& outcomes) const;

@@ -1,12 +1,13 @@
 #pragma once
 
 #include "smsm/objectives/objective.hpp"
+#include "smsm/objectives/over_targets.hpp"
 #include "smsm/support/matrix.hpp"
 
 namespace smsm {
 
 /// Each target takes the best that it is offered: sum_t w_t max_j b_jt x_j.
-class FacilityLocation final : public NativeObjective {
+class FacilityLocation final : public NativeObjective, public OverTargets {
  public:
   /// No `weights` means ones.
   explicit FacilityLocation(Matrix benefits, std::vector<double> weights = {});
@@ -20,7 +21,11 @@ class FacilityLocation final : public NativeObjective {
   FacilityLocation with_weights(std::vector<double> weights) const;
 
   const Matrix& matrix() const { return benefits_; }
-  const std::vector<double>& weights() const { return weights_; }
+  const std::vector<double>& weights() const override { return weights_; }
+  const Matrix* offers() const override { return &benefits_; }
+  std::shared_ptr<const Objective> part(Part chosen) const override;
+  Span<const double> base_costs() const override;
+  bool takes_best_offer() const override { return true; }
   /// What each item is worth alone, or nothing if that was not a by-product of checking the data.
   const std::vector<double>& totals() const { return totals_; }
 

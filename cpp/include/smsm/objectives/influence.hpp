@@ -1,6 +1,7 @@
 #pragma once
 
 #include "smsm/objectives/objective.hpp"
+#include "smsm/objectives/over_targets.hpp"
 #include "smsm/support/matrix.hpp"
 
 namespace smsm {
@@ -24,11 +25,17 @@ struct Network;
 /// x_j.
 ///
 /// Seeds are chosen on reverse-reachable sets, and valued by running cascades forward.
-class Influence final : public Objective {
+class Influence final : public Objective, public OverTargets {
  public:
   /// Each entry (u, v) of `graph` that is not zero is an arc from u to v. Self-loops are ignored.
   explicit Influence(const Matrix& graph, Cascade model = Cascade::kIndependent,
                      ArcChances chances = {});
+
+  /// Each node is a target of weight 1.
+  const std::vector<double>& weights() const override { return weights_; }
+  const Matrix* offers() const override { return nullptr; }
+  /// It has only a `surrogate`.
+  std::shared_ptr<const Objective> part(Part chosen) const override;
 
   Index size() const override;
   /// The mean of a thousand cascades. `evaluate` also gives its error.
@@ -44,6 +51,7 @@ class Influence final : public Objective {
 
  private:
   std::shared_ptr<const Network> network_;
+  std::vector<double> weights_;
 };
 
 }  // namespace smsm

@@ -26,6 +26,8 @@ class OverTargets {
   /// The same kind of objective on that part. It must not outlive this one.
   virtual std::shared_ptr<const Objective> part(Part chosen) const = 0;
 
+  /// If the objective measures a saving: what each target costs when nothing is picked.
+  virtual Span<const double> base_costs() const { return {}; }
   /// Whether, at outcomes of 0 and 1, a target is worth its highest entry among the successes.
   virtual bool takes_best_offer() const { return false; }
 

@@ -1,13 +1,14 @@
 #pragma once
 
 #include "smsm/objectives/objective.hpp"
+#include "smsm/objectives/over_targets.hpp"
 #include "smsm/support/matrix.hpp"
 
 namespace smsm {
 
 /// Each target takes `ranks[0]` times its best offer b_jt x_j, `ranks[1]` times its second best,
 /// and so on.
-class RankedFacilityLocation final : public NativeObjective {
+class RankedFacilityLocation final : public NativeObjective, public OverTargets {
  public:
   /// `ranks` never rise. No `weights` means ones.
   RankedFacilityLocation(Matrix benefits, std::vector<double> ranks,
@@ -15,6 +16,10 @@ class RankedFacilityLocation final : public NativeObjective {
 
   /// The same with other weights. It shares the matrix, and reads none of its entries.
   RankedFacilityLocation with_weights(std::vector<double> weights) const;
+
+  const std::vector<double>& weights() const override { return weights_; }
+  const Matrix* offers() const override { return &benefits_; }
+  std::shared_ptr<const Objective> part(Part chosen) const override;
 
   Index size() const override { return benefits_.rows(); }
   Work gain_work() const override {

@@ -255,6 +255,12 @@ Coverage Coverage::with_weights(std::vector<double> weights) const {
   return result;
 }
 
+std::shared_ptr<const Objective> Coverage::part(Part chosen) const {
+  return std::make_shared<Coverage>(*chosen.offers, std::move(chosen.weights));
+}
+
+bool Coverage::takes_best_offer() const { return all_whole(reach_, {}); }
+
 std::vector<double> Coverage::chances(const Items& items, const Distribution& outcomes) const {
   require_items("items", items, size());
   if (outcomes.size() != kAnySize && outcomes.size() != size()) {

@@ -129,6 +129,14 @@ FacilityLocation FacilityLocation::with_weights(std::vector<double> weights) con
   return result;
 }
 
+std::shared_ptr<const Objective> FacilityLocation::part(Part chosen) const {
+  return std::make_shared<FacilityLocation>(*chosen.offers, std::move(chosen.weights));
+}
+
+Span<const double> FacilityLocation::base_costs() const {
+  return costs_ ? Span<const double>(costs_->unserved) : Span<const double>();
+}
+
 Items FacilityLocation::assignment(const Items& items) const {
   require_items("items", items, size());
   Items servers(weights_.size(), -1);

@@ -138,7 +138,7 @@ ReverseSets sample_block(ReverseSampler& sampler, Index nodes, Stream stream, In
 }  // namespace
 
 Influence::Influence(const Matrix& graph, Cascade model, ArcChances chances)
-    : network_(std::make_shared<Network>(graph, model, chances)) {}
+    : network_(std::make_shared<Network>(graph, model, chances)), weights_(network_->nodes, 1) {}
 
 Index Influence::size() const { return network_->nodes; }
 

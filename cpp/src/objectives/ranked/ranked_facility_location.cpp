@@ -199,6 +199,11 @@ RankedFacilityLocation RankedFacilityLocation::with_weights(std::vector<double> 
   return result;
 }
 
+std::shared_ptr<const Objective> RankedFacilityLocation::part(Part chosen) const {
+  return std::make_shared<RankedFacilityLocation>(*chosen.offers, ranks_,
+                                                  std::move(chosen.weights));
+}
+
 std::unique_ptr<Realization> RankedFacilityLocation::realization() const {
   return std::make_unique<TargetRealization<RankedRule>>(TargetModel{benefits_, weights_},
                                                          RankedRule{ranks_});

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "questions/attainment.hpp"
+#include "questions/worst/groups.hpp"
+
+namespace smsm {
+
+/// The worst group's share, as `cheapest` means a share.
+class GroupAttainment final : public Attainment {
+ public:
+  /// The groups must outlive it.
+  GroupAttainment(const GroupedTargets& groups, double goal, const Options& options,
+                  Control& control);
+
+  const Expectations& expectations() const override { return *expectations_; }
+  Plan best_plan(const Problem& limited, Method method, Goal goal, const Options& options,
+                 Control& control) const override;
+
+  Service service(const Items& items, Control& control) const;
+  /// Each group's share, from draws that did not choose the items.
+  std::vector<Estimate> shares(const Items& items, Control& control) const;
+
+ private:
+  const GroupedTargets& groups_;
+  Options options_;
+  std::optional<Cases> cases_;
+  std::optional<Cases> fresh_;  // Only if the objective is simulated.
+  double unit_ = 0;
+  std::vector<char> reached_;
+  std::unique_ptr<Expectations> expectations_;
+};
+
+}  // namespace smsm

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "questions/worst/cases.hpp"
+
+namespace smsm {
+
+struct MixRelaxation {
+  std::unique_ptr<Relaxation> relaxation;  ///< Null if `work` pays for too few steps.
+  double confidence = 1;
+};
+
+/// Linear bounds on the tail of some cases, before fixed costs. No plan's tail is above any mix of
+/// its figures, so a mix of the cases' own linear bounds is one. The shares are multipliers like
+/// any other, and move with those of the cases.
+///
+/// If a step on all cases is too dear, it takes those whose `figures` at a good `plan` are lowest.
+MixRelaxation mix_relaxation(const Cases& cases, const Items& plan,
+                             const std::vector<double>& figures, double work, Control& control);
+
+}  // namespace smsm
