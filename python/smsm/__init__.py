@@ -56,9 +56,12 @@ from ._solvers.continuous import continuous_greedy, pipage_round
 from ._solvers.evaluate import check, evaluate, multilinear
 from ._solvers.policy import AdaptivePolicy
 from ._solvers.questions import cheapest, frontier, risk
+from ._solvers.rerank import rerank
 from ._solvers.results import AdaptivityGap, Estimate, Fractional, Plan
 from ._solvers.simulate import adaptivity_gap, optimal_adaptive_value, simulate
 from ._solvers.solve import certify, solve
+from ._solvers.variants import alternatives, replacements
+from ._solvers.worst import maximin, risk_averse
 from ._tracing import trace
 
 __version__ = "0.1.0"
@@ -102,6 +105,7 @@ __all__ = [
     "Transversal",
     "Uniform",
     "adaptivity_gap",
+    "alternatives",
     "by_label",
     "certify",
     "cheapest",
@@ -110,10 +114,14 @@ __all__ = [
     "continuous_greedy",
     "evaluate",
     "frontier",
+    "maximin",
     "multilinear",
     "optimal_adaptive_value",
     "pipage_round",
+    "replacements",
+    "rerank",
     "risk",
+    "risk_averse",
     "simulate",
     "solve",
     "trace",

@@ -13,6 +13,8 @@ from outcome_cases import OUTCOMES, Continuous, Finite, Joint, continuous, two_p
 from rounds import pick
 from scipy import stats
 
+from .features import features
+
 
 class Coarse(np.random.Generator):
     """Its arrays hold a few round numbers, so any table of cases gives zeros, ones and ties."""
@@ -115,7 +117,7 @@ def _named(*entries):
 
 
 FAMILIES = OBJECTIVES | _named(
-    own_utility, compiled, within_reach, medians, reweighted, any_sum, agents
+    own_utility, compiled, within_reach, medians, reweighted, any_sum, agents, features
 )
 # These have the most code of their own, so they come more often.
 _FAMILY_NAMES = [*FAMILIES, *["coverage", "facility", "any_sum"] * 3, "costs", "information"]

@@ -7,6 +7,7 @@
 #include "smsm/algorithms/continuous.hpp"
 #include "smsm/algorithms/evaluate.hpp"
 #include "smsm/algorithms/questions.hpp"
+#include "smsm/algorithms/rerank.hpp"
 #include "smsm/algorithms/solve.hpp"
 #include "smsm/constraints/budget.hpp"
 #include "smsm/constraints/conflicts.hpp"

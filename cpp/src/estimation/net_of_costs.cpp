@@ -82,9 +82,20 @@ class NetNeighborhood final : public Neighborhood {
     subtract_costs(out.data(), out.data(), control);
     return lost - costs_[dropped];
   }
+  bool estimates() const override { return gross_->estimates(); }
+  double exchange(Index dropped, Index added, Control& control) override {
+    return gross_->exchange(dropped, added, control) - dearer(dropped, added);
+  }
+  double try_exchange(Index dropped, Index added, double floor, Control& control) override {
+    const double more = dearer(dropped, added);
+    return gross_->try_exchange(dropped, added, floor + more, control) - more;
+  }
   void clear(Control& control) override { gross_->clear(control); }
 
  private:
+  double dearer(Index dropped, Index added) const {
+    return (added == kNone ? 0 : costs_[added]) - (dropped == kNone ? 0 : costs_[dropped]);
+  }
   void subtract_costs(const double* gross, double* net, Control& control) const {
     std::transform(costs_.begin(), costs_.end(), gross, net,
                    [](double cost, double gain) { return gain - cost; });

@@ -8,7 +8,7 @@ namespace smsm {
 /// The items that local search considers, indexed once for any number of searches and threads.
 class Candidates {
  public:
-  static constexpr Index kNone = -1;
+  static constexpr Index kNone = Neighborhood::kNone;
 
   /// `candidates` may come in any order, and more than once. Those of `plan` are added.
   Candidates(const Problem& problem, Items candidates, const Items& plan, Control& control);

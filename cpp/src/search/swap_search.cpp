@@ -13,6 +13,8 @@ constexpr int kInsertionTournament = 4;
 // A shortlist has this many candidates at most, within this many temperatures of the pick.
 constexpr std::size_t kShortlist = 10;
 constexpr double kShortlistReach = 5;
+// Where gains are only estimates, so many of the best are tried for a move.
+constexpr std::size_t kMostTries = 6;
 
 // The first block from `first` on in which some noisy score is above `above`, or else `size`.
 std::size_t next_promising_block(const double* scores, const float* noise, double temperature,
@@ -43,6 +45,7 @@ SwapSearch::SwapSearch(const Expectations& expectations,
           candidates_->neighborhood() != nullptr
               ? candidates_->neighborhood()->clone()
               : evaluator_neighborhood(expectations, candidates_->items(), selection_, control)),
+      estimates_(neighborhood_->estimates()),
       has_costs_(problem_.has_fixed_costs()),
       swaps_suffice_(problem_.constraint().is_matroid() && !has_costs_),
       priced_(!candidates_->prices().empty()),
@@ -61,22 +64,30 @@ Items SwapSearch::items() const {
   return all;
 }
 
-void SwapSearch::add(Index candidate) {
+void SwapSearch::note_added(Index candidate) {
   selection_.add(item(candidate));
   picks_.push_back(candidate);
   journal_.push_back({candidate, true});
   spent_ += price(candidate);
   paid_ += fixed_cost(candidate);
-  value_ += neighborhood_->add(candidate, *control_);
 }
 
-void SwapSearch::drop(Index candidate) {
+void SwapSearch::note_dropped(Index candidate) {
   selection_.remove(item(candidate));
   *std::find(picks_.begin(), picks_.end(), candidate) = picks_.back();
   picks_.pop_back();
   journal_.push_back({candidate, false});
   spent_ -= price(candidate);
   paid_ -= fixed_cost(candidate);
+}
+
+void SwapSearch::add(Index candidate) {
+  note_added(candidate);
+  value_ += neighborhood_->add(candidate, *control_);
+}
+
+void SwapSearch::drop(Index candidate) {
+  note_dropped(candidate);
   value_ -= neighborhood_->drop(candidate, *control_);
 }
 
@@ -148,18 +159,39 @@ void SwapSearch::find_best(double temperature, double above, std::size_t count) 
   control_->spend(150 + static_cast<Work>(priced_ ? size : size * 2 / 3));
 }
 
+// Corrects the best scores for what their moves would truly change, and keeps the highest that is
+// still `above`.
+void SwapSearch::try_best(Index dropped, double lost, double above, bool for_price) {
+  Index winner = Candidates::kNone;
+  for (const auto& [score, candidate] : best_) {
+    if (score <= above) break;
+    const double unit = for_price ? price(candidate) : 1;
+    const double promised = estimated_[candidate] - lost;
+    const double needed = promised - (score - above) * unit;
+    const double change = neighborhood_->try_exchange(dropped, candidate, needed, *control_);
+    if (change <= needed + tolerance()) continue;
+    above = score - (promised - change) / unit;
+    winner = candidate;
+  }
+  best_.assign(winner == Candidates::kNone ? 0 : 1, {above, winner});
+}
+
 bool SwapSearch::fill(Heat heat) {
   const std::size_t before = picks_.size();
   const std::size_t size = candidates_->items().size();
   while (!selection_.full()) {
     std::copy_n(gains(), size, scores_.data());
-    if (priced_ && heat.money_rate == 0) {
+    if (estimates_) estimated_ = scores_;
+    const bool for_price = priced_ && heat.money_rate == 0;
+    if (for_price) {
       for (std::size_t c = 0; c < size; ++c) scores_[c] /= candidates_->prices()[c];
     }
     charge_prices(heat.money_rate, 0);
-    const double temperature = priced_ && heat.money_rate == 0 ? 0 : heat.temperature;
+    const double temperature = for_price ? 0 : heat.temperature;
     const bool noisy = heat.money_rate > 0 || (has_costs_ && temperature > 0);
-    find_best(temperature, is_short() ? -kInfinity : noisy ? temperature * random_.gumbel() : 0, 1);
+    const double above = is_short() ? -kInfinity : noisy ? temperature * random_.gumbel() : 0;
+    find_best(temperature, above, estimates_ ? kMostTries : 1);
+    if (estimates_) try_best(Candidates::kNone, 0, above, for_price);
     if (best_.empty()) break;
     add(best_[0].second);
   }
@@ -172,29 +204,41 @@ bool SwapSearch::resample(std::size_t slot, Heat heat) {
   selection_.remove(item(old));
   const double lost =
       neighborhood_->gains_without(old, {scores_.data(), candidates_->items().size()}, *control_);
+  if (estimates_) estimated_ = scores_;
   charge_prices(heat.money_rate, price(old));
   scores_[old] = -kInfinity;
   const double stay = lost - heat.money_rate * price(old) + noise() + tolerance();
-  const double vacant = (heat.money_rate > 0 || has_costs_) && !is_short() ? noise() : -kInfinity;
+  double vacant = (heat.money_rate > 0 || has_costs_) && !is_short() ? noise() : -kInfinity;
+  if (estimates_ && vacant > stay) {
+    const double needed = stay - vacant - lost;
+    const double change = neighborhood_->try_exchange(old, Candidates::kNone, needed, *control_);
+    vacant = change > needed + tolerance() ? vacant + change + lost : -kInfinity;
+  }
   const double above = std::max(stay, vacant);
-  find_best(heat.temperature, above - kShortlistReach * heat.temperature,
-            heat.temperature > 0 ? kShortlist : 1);
+  if (estimates_) {
+    find_best(heat.temperature, above, kMostTries);
+    try_best(old, lost, above, false);
+  } else {
+    find_best(heat.temperature, above - kShortlistReach * heat.temperature,
+              heat.temperature > 0 ? kShortlist : 1);
+  }
   selection_.add(item(old));
   const Index best = !best_.empty() && best_[0].first > above ? best_[0].second : Candidates::kNone;
   shortlists_.resize(picks_.size());
   shortlists_[slot].clear();
-  for (const auto& entry : best_)
-    shortlists_[slot].push_back(entry.second == best ? old : entry.second);
+  for (std::size_t k = 0; k < best_.size() && !estimates_; ++k)
+    shortlists_[slot].push_back(best_[k].second == best ? old : best_[k].second);
   if (best == Candidates::kNone && stay >= vacant) return false;
 
   // Kept gains only steer, so a swap that is meant to gain is checked.
   const double before = value_;
   start_journal();
-  drop(old);
+  note_dropped(old);
   if (best != Candidates::kNone) {
-    add(best);
+    note_added(best);
     std::swap(picks_[slot], picks_.back());
   }
+  value_ += neighborhood_->exchange(old, best, *control_);
   if (is_short() || (heat.temperature == 0 && value_ <= before + tolerance())) {
     undo(0);
     std::swap(picks_[slot], picks_.back());
@@ -267,7 +311,7 @@ void SwapSearch::drop_losers(Index kept) {
   }
   std::sort(losers.begin(), losers.end());
   for (const auto& [lost, pick] : losers) {
-    if (loss(pick) >= 0) continue;
+    if (neighborhood_->try_exchange(pick, Candidates::kNone, 0, *control_) <= 0) continue;
     drop(pick);
     if (is_short()) add(pick);
   }

@@ -100,6 +100,9 @@ class SwapSearch {
   double energy(Heat heat) const { return value_ - heat.money_rate * spent_; }
   void charge_prices(double rate, double freed);
   void find_best(double temperature, double above, std::size_t count);
+  void try_best(Index dropped, double lost, double above, bool for_price);
+  void note_added(Index candidate);
+  void note_dropped(Index candidate);
   bool make_room(Index candidate);
   void drop_losers(Index kept);
 
@@ -109,6 +112,7 @@ class SwapSearch {
   Control* control_;
   Selection selection_;
   std::unique_ptr<Neighborhood> neighborhood_;
+  bool estimates_;
   bool has_costs_;
   bool swaps_suffice_;
   bool priced_;
@@ -122,6 +126,7 @@ class SwapSearch {
   std::vector<Items> shortlists_;               // For each slot.
   std::vector<std::pair<double, Index>> best_;  // Noisy scores, falling.
   std::vector<double> scores_;                  // For each candidate, and padded to whole blocks.
+  std::vector<double> estimated_;               // The gains behind the scores, if `estimates_`.
   std::vector<float> noise_;  // Gumbel variates. A move reads them from a random offset.
 };
 

@@ -29,7 +29,9 @@ void check_against_value(const Problem& problem, const Bounds& bounds, const Pla
   const Estimate& worth = plan.worth;
   const bool native = problem.objective().native();
   const bool integrated = Kernels(problem).form() == Kernels::Form::kQuadrature;
-  const double share = !native ? kUserRounding : integrated ? kQuadratureError : kNativeRounding;
+  double share = !native ? kUserRounding : integrated ? kQuadratureError : kNativeRounding;
+  for (const Sum::Term& term : terms_of(problem.objective()))
+    share = std::max(share, term.objective->rounding());
   const double least = worth.value - kMostStandardErrors * worth.standard_error -
                        share * size_of(problem, plan) - std::numeric_limits<double>::min();
   const double bound =

@@ -53,6 +53,9 @@ class Objective : public Realizations, public ClosedForms, public Relaxations, p
   /// If f measures a saving: the cost when nothing is picked. Gaps are then taken on what remains.
   virtual double base_cost() const { return std::numeric_limits<double>::quiet_NaN(); }
 
+  /// The share of a value that rounding may cost, where the data make that more than usual.
+  virtual double rounding() const { return 0; }
+
   /// Runs any test of the data that is too slow for the constructor; throws `AssumptionError`.
   virtual void verify(Control& /*control*/) const {}
 };

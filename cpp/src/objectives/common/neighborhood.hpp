@@ -19,6 +19,8 @@ struct NeighborhoodScope {
 /// the last word on any plan.
 class Neighborhood {
  public:
+  static constexpr Index kNone = -1;
+
   virtual ~Neighborhood() = default;
 
   /// Another, with an empty plan, that shares this one's indexes and may be used on another thread.
@@ -49,6 +51,25 @@ class Neighborhood {
   virtual double gains_without(Index dropped, Span<double> out, Control& control) {
     std::copy_n(gains(control), out.size(), out.data());
     return add_gain_deltas(dropped, 1, out.data(), control);
+  }
+
+  /// Whether `gains`, `loss` and those after a drop only estimate, and make no move look worse than
+  /// it is. A search then tries a move before it makes it.
+  virtual bool estimates() const { return false; }
+
+  /// Drops one draw and adds another, of which either may be `kNone`. Returns the value's change.
+  virtual double exchange(Index dropped, Index added, Control& control) {
+    const double lost = dropped == kNone ? 0 : drop(dropped, control);
+    return (added == kNone ? 0 : add(added, control)) - lost;
+  }
+  /// What that would return, or else a number from there up to `floor`.
+  virtual double try_exchange(Index dropped, Index added, double /*floor*/, Control& control) {
+    if (added == kNone) return dropped == kNone ? 0 : -loss(dropped, control);
+    if (dropped == kNone) return gain(added, control);
+    const double lost = drop(dropped, control);
+    const double gained = gain(added, control);
+    add(dropped, control);
+    return gained - lost;
   }
 
   /// Empties the plan, which also sheds the rounding errors that changes have added up.

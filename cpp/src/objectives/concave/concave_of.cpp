@@ -229,7 +229,9 @@ class ConcaveOf final : public Objective {
       : g_(std::move(curve)), inner_(std::move(inner)) {}
 
   Index size() const override { return inner_->size(); }
-  double value(Span<const double> outcomes) const override { return g_.at(inner_->value(outcomes)); }
+  double value(Span<const double> outcomes) const override {
+    return g_.at(inner_->value(outcomes));
+  }
   void values(std::size_t count, const RowWriter& write, double* out,
               Control& control) const override {
     inner_->values(count, write, out, control);
@@ -240,9 +242,12 @@ class ConcaveOf final : public Objective {
   bool thread_safe() const override { return inner_->thread_safe(); }
   Work gain_work() const override { return inner_->gain_work() + 20; }
   std::size_t batch_size() const override { return inner_->batch_size(); }
+  double rounding() const override { return inner_->rounding(); }
   void verify(Control& control) const override { inner_->verify(control); }
 
-  std::unique_ptr<Realization> realization() const override { return curved(inner_->realization()); }
+  std::unique_ptr<Realization> realization() const override {
+    return curved(inner_->realization());
+  }
   std::unique_ptr<Realization> realization_on(Span<const Index> items) const override {
     return curved(inner_->realization_on(items));
   }
@@ -297,7 +302,9 @@ class ConcaveOf final : public Objective {
 std::shared_ptr<Objective> concave_of(ConcaveUtility curve,
                                       std::shared_ptr<const Objective> inner) {
   if (inner->simulated())
-    refuse("objective is simulated, as Influence is, so it has no realized value to take a utility of");
+    refuse(
+        "objective is simulated, as Influence is, so it has no realized value to take a utility "
+        "of");
   return std::make_shared<ConcaveOf>(std::move(curve), std::move(inner));
 }
 
