@@ -1,6 +1,7 @@
 #include "bindings.hpp"
 #include "objectives/concave/concave_of.hpp"
 #include "objectives/sum/constant.hpp"
+#include "smsm/objectives/capacitated_facility_location.hpp"
 
 namespace smsm::bindings {
 
@@ -48,6 +49,33 @@ void bind_objectives(py::module_& module) {
       return dynamic_cast<const FacilityLocation&>(facility).assignment(to_vector(items));
     }));
   });
+  module.def("capacitated", [](const Matrix& benefits, Numbers capacities, Numbers weights) {
+    return make([&] {
+      return CapacitatedFacilityLocation(benefits, to_vector(capacities), to_vector(weights));
+    });
+  });
+  module.def("capacitated_from_costs",
+             [](const Matrix& costs, Numbers unserved, Numbers capacities, Numbers weights) {
+               return make([&] {
+                 return CapacitatedFacilityLocation::from_costs(
+                     costs, to_vector(unserved), to_vector(capacities), to_vector(weights));
+               });
+             });
+  module.def("capacitated_flows", [](const Objective& objective, Indices items, Call& call) {
+    const std::vector<Shipment> shipments = call.run([&](Control& control) {
+      return dynamic_cast<const CapacitatedFacilityLocation&>(objective).flows(to_vector(items),
+                                                                               control);
+    });
+    Items sites;
+    Items targets;
+    std::vector<double> amounts;
+    for (const auto& [item, target, amount] : shipments) {
+      sites.push_back(item);
+      targets.push_back(target);
+      amounts.push_back(amount);
+    }
+    return py::make_tuple(to_array(sites), to_array(targets), to_array(amounts));
+  });
   module.def("with_weights", [](const Objective& objective, Numbers weights) {
     const auto reweighted = [&](const auto& own) {
       return make([&] { return own.with_weights(to_vector(weights)); });
@@ -55,6 +83,8 @@ void bind_objectives(py::module_& module) {
     if (const auto* own = dynamic_cast<const Coverage*>(&objective)) return reweighted(*own);
     if (const auto* own = dynamic_cast<const ConcaveUtility*>(&objective)) return reweighted(*own);
     if (const auto* own = dynamic_cast<const RankedFacilityLocation*>(&objective))
+      return reweighted(*own);
+    if (const auto* own = dynamic_cast<const CapacitatedFacilityLocation*>(&objective))
       return reweighted(*own);
     return reweighted(dynamic_cast<const FacilityLocation&>(objective));
   });

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "objectives/common/gain_ceilings.hpp"
 #include "support/checks.hpp"
 #include "support/compensated_sum.hpp"
 
@@ -39,7 +40,7 @@ class FunctionRealization final : public Realization {
   mutable std::optional<double> value_;  // One thread uses a realization of user code.
 };
 
-class SumRealization final : public Realization {
+class SumRealization final : public CostlyRealization {
  public:
   using Parts = std::vector<std::unique_ptr<Realization>>;
 
@@ -63,11 +64,20 @@ class SumRealization final : public Realization {
   }
 
   double gain(Index item, double from, double to) const override {
-    double total = 0;
-    for (auto [k, end] = sum_.terms_of(item); k < end; ++k) {
-      total += sum_.terms()[k].scale * parts_[k]->gain(item - sum_.offset(k), from, to);
-    }
-    return total;
+    return add_up([](const Realization& part, auto... change) { return part.gain(change...); },
+                  item, from, to);
+  }
+  double gain_ceiling(Index item, double from, double to) const override {
+    return add_up(smsm::gain_ceiling, item, from, to);
+  }
+  bool has_ceilings() const override {
+    return std::any_of(parts_.begin(), parts_.end(),
+                       [](const auto& part) { return smsm::has_ceilings(*part); });
+  }
+  Work take_work() override {
+    Work work = 0;
+    for (const auto& part : parts_) work += smsm::take_work(*part);
+    return work;
   }
 
   void set(Index item, double from, double to) override {
@@ -84,6 +94,14 @@ class SumRealization final : public Realization {
   }
 
  private:
+  template <class Gain>
+  double add_up(Gain gain_of, Index item, double from, double to) const {
+    double total = 0;
+    for (auto [k, end] = sum_.terms_of(item); k < end; ++k)
+      total += sum_.terms()[k].scale * gain_of(*parts_[k], item - sum_.offset(k), from, to);
+    return total;
+  }
+
   const Sum& sum_;
   Parts parts_;
   bool can_lower_;

@@ -1,17 +1,19 @@
 #include <algorithm>
+#include <functional>
 
+#include "objectives/common/gain_ceilings.hpp"
 #include "objectives/sum/sum_parts.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
 namespace {
 
-class SumEvaluator final : public Evaluator {
+class SumEvaluator final : public CostlyEvaluator {
  public:
   // The parts may refer to the drawings.
   SumEvaluator(const Sum& sum, std::vector<std::unique_ptr<Evaluator>> parts,
                std::unique_ptr<TermDrawings> drawings)
-      : Evaluator(sum.size()),
+      : CostlyEvaluator(sum.size()),
         sum_(sum),
         drawings_(std::move(drawings)),
         parts_(std::move(parts)),
@@ -23,6 +25,13 @@ class SumEvaluator final : public Evaluator {
   bool exact() const override {
     return std::all_of(parts_.begin(), parts_.end(),
                        [](const auto& part) { return part->exact(); });
+  }
+  bool has_ceilings() const override {
+    return std::any_of(parts_.begin(), parts_.end(),
+                       [](const auto& part) { return smsm::has_ceilings(*part); });
+  }
+  void gain_ceilings(Span<const Move> moves, double* out, Control& control) override {
+    add_up(smsm::gain_ceilings, moves, out, control);
   }
 
  private:
@@ -48,11 +57,16 @@ class SumEvaluator final : public Evaluator {
   }
 
   void compute_gains(Span<const Move> moves, double* out, Control& control) override {
+    add_up(std::mem_fn(&Evaluator::gains), moves, out, control);
+  }
+
+  template <class Gains>
+  void add_up(Gains gains_of, Span<const Move> moves, double* out, Control& control) {
     std::fill_n(out, moves.size(), 0);
     moves_.deal(moves);
     for (const std::size_t k : moves_.holders()) {
       numbers_.resize(moves_[k].entries.size());
-      parts_[k]->gains(moves_[k].entries, numbers_.data(), control);
+      gains_of(*parts_[k], moves_[k].entries, numbers_.data(), control);
       scatter(k, moves_[k].positions, out);
     }
   }

@@ -12,6 +12,10 @@ class SumNeighborhood final : public Neighborhood {
     double scale;
     Index first;
     Index count;
+
+    Index own(Index candidate) const {
+      return candidate >= first && candidate < first + count ? candidate - first : kNone;
+    }
   };
 
   SumNeighborhood(std::shared_ptr<const TermDrawings> drawings, std::vector<Part> parts,
@@ -62,6 +66,23 @@ class SumNeighborhood final : public Neighborhood {
     });
   }
 
+  bool estimates() const override {
+    return std::any_of(parts_.begin(), parts_.end(),
+                       [](const Part& part) { return part.neighborhood->estimates(); });
+  }
+  double exchange(Index dropped, Index added, Control& control) override {
+    current_ = false;
+    return sum_over_both(dropped, added, [&](Neighborhood& part, Index out, Index in) {
+      return part.exchange(out, in, control);
+    });
+  }
+  double try_exchange(Index dropped, Index added, double /*floor*/, Control& control) override {
+    current_ = current_ && !estimates();  // A trial may improve them.
+    return sum_over_both(dropped, added, [&](Neighborhood& part, Index out, Index in) {
+      return part.try_exchange(out, in, -kInfinity, control);
+    });
+  }
+
   void clear(Control& control) override {
     current_ = false;
     for (const Part& part : parts_) part.neighborhood->clear(control);
@@ -77,6 +98,16 @@ class SumNeighborhood final : public Neighborhood {
     for (auto part = std::partition_point(parts_.begin(), parts_.end(), before);
          part != parts_.end() && part->first <= candidate; ++part) {
       sum += part->scale * term(*part, candidate - part->first);
+    }
+    return sum;
+  }
+
+  template <class Term>
+  double sum_over_both(Index dropped, Index added, const Term& term) {
+    double sum = 0;
+    for (Part& part : parts_) {
+      if (part.own(dropped) != kNone || part.own(added) != kNone)
+        sum += part.scale * term(*part.neighborhood, part.own(dropped), part.own(added));
     }
     return sum;
   }

@@ -43,6 +43,23 @@ def distinct_rows(
     return np.delete(order, repeats + 1)
 
 
+def _by_label(name: str, value: Any, labels: list[Any], noun: str) -> Any:
+    if (own := row_labels(value)) is not None:
+        entries = as_list(name, without_keys(value))
+    elif np.ndim(value) == 0:
+        return value
+    else:
+        raise TypeError(
+            f"{name} has no labels to match the {noun}s by; it must be a column's name, "
+            f"one number, or a pandas Series or a mapping from {noun} to number"
+        )
+    try:
+        order = positions(name, own, labels, f"{noun}s", more=True)
+    except ValueError as error:  # Its advice, to match by position, does not apply here.
+        raise ValueError(str(error).partition("; to match by position")[0]) from None
+    return list(map(entries.__getitem__, order.tolist()))
+
+
 class Pairs:
     """A long table's items and targets, numbered in order of first appearance.
 
@@ -106,20 +123,14 @@ class Pairs:
                     f"{shown(self._further)}; pass one number, or a Series or a mapping"
                 )
             return np.append(numbers, [unlisted] * len(self._further))
-        if (own := row_labels(value)) is not None:
-            entries = as_list(name, without_keys(value))
-        elif np.ndim(value) == 0:
-            return value
-        else:
-            raise TypeError(
-                f"{name} has no labels to match the targets by; it must be a column's name, "
-                "one number, or a pandas Series or a mapping from target to number"
-            )
-        try:
-            order = positions(name, own, self.targets, "targets", more=True)
-        except ValueError as error:  # Its advice, to match by position, does not apply here.
-            raise ValueError(str(error).partition("; to match by position")[0]) from None
-        return list(map(entries.__getitem__, order.tolist()))
+        return _by_label(name, value, self.targets, "target")
+
+    def for_items(self, name: str, value: Any) -> Any:
+        """The same by item."""
+        if isinstance(value, str):
+            numbers = self._table.numbers(value)
+            return self._table.one_for_each(value, numbers, self._item_codes, self.items)
+        return _by_label(name, value, self.items, "item")
 
     def _matrix(self, column: object, values: Floats) -> Any:
         import scipy.sparse

@@ -1,0 +1,251 @@
+#include "objectives/capacitated/flow.hpp"
+#include "objectives/capacitated/knapsack.hpp"
+#include "objectives/capacitated/supply_cases.hpp"
+#include "objectives/common/native_relaxation.hpp"
+#include "objectives/common/rows.hpp"
+#include "objectives/common/sparse_rows.hpp"
+#include "smsm/objectives/capacitated_facility_location.hpp"
+
+namespace smsm {
+namespace {
+
+// A level starts this share of the way from a plan's best offer to its next.
+constexpr double kFittedDescent = 0.25;
+// A step moves a draw's reward by this share of what it moves the levels on a site's supply.
+constexpr double kRewardStep = 0.3;
+
+// Each target is paid a level for a unit, which leaves each site a continuous knapsack of what it
+// offers above the levels. The levels are paid only on the demand that the plan's number of draws
+// could serve, so that 6.4 sites' worth of demand takes 7. A further multiplier, a reward for each
+// draw, keeps that linear.
+//
+// Each case has its levels, layer by layer, and then its reward.
+class CapacitatedRelaxation final : public NativeRelaxation {
+ public:
+  CapacitatedRelaxation(const FlowNetwork& network, const Drawing& drawing, BoundTarget bounded)
+      : network_(network),
+        supplies_(std::make_shared<SupplyCases>(network, drawing, bounded)),
+        levels_(supplies_->layers.size() * network.targets()) {
+    for (const SupplyCase& own : supplies_->cases) {
+      for (std::size_t l = 0; l < supplies_->layers.size(); ++l)
+        ceilings_.insert(ceilings_.end(), network.highest().begin(), network.highest().end());
+      ceilings_.push_back(own.corners.size() > 1 ? kInfinity : 0);
+    }
+    constant_derivatives_.resize(ceilings_.size());
+    const auto whole = [](const Atom& atom) { return atom.value == std::floor(atom.value); };
+    const std::vector<Atom>& atoms = supplies_->cases[0].atoms;
+    whole_ = supplies_->sure && std::all_of(atoms.begin(), atoms.end(), whole) &&
+             all_whole(network.benefits(), network.demands());
+  }
+
+  std::unique_ptr<Relaxation> clone() const override {
+    return std::make_unique<CapacitatedRelaxation>(*this);
+  }
+  const std::vector<double>& ceilings() const override { return ceilings_; }
+  bool whole_values() const override { return whole_; }
+
+  bool interchangeable(Index first, Index second) const override {
+    const SupplyCase& only = supplies_->cases[0];
+    return supplies_->sure && only.mean_supply(first) == only.mean_supply(second) &&
+           same_rows(network_.benefits(), first, second);
+  }
+
+  void fit(Span<const Index> plan, double* multipliers, Control& control) override {
+    std::vector<double> gaps(supplies_->cases.size() * (levels_ + 1));
+    for (std::size_t c = 0; c < supplies_->cases.size(); ++c) {
+      Flow flow(network_);
+      for (const Index site : plan) {
+        flow.set_supply(site, supplies_->cases[c].mean_supply(site));
+        flow.settle();
+        control.spend(flow.take_work());
+      }
+      rank_offers(flow, multipliers + first_of(c), &gaps[first_of(c)], control);
+      multipliers[first_of(c) + levels_] = 0;
+    }
+    scale_ = typical_gap(gaps);
+    for (std::size_t k = 0; k < gaps.size(); ++k)
+      multipliers[k] -= kFittedDescent * std::min(gaps[k], 3 * scale_);
+  }
+
+  double load(double* multipliers, Control& control) override {
+    multipliers_.assign(multipliers, multipliers + ceilings_.size());
+    CompensatedSum constant;
+    for (std::size_t c = 0; c < supplies_->cases.size(); ++c) {
+      constant.add(supplies_->cases[c].chance * pay_levels(c));
+      control.spend(knapsack_.take_work() + 10 * static_cast<Work>(levels_));
+    }
+    return constant.value();
+  }
+
+  void add_weights(Span<const Index> items, double* weights, Control& control) override {
+    const auto passes = static_cast<Work>(supplies_->cases.size() * supplies_->layers.size());
+    std::vector<Work> work(items.size());
+    for_each_row(network_.benefits(), items, passes, control, [&](std::size_t k, int) {
+      thread_local Knapsack knapsack;
+      weights[items[k]] += weigh(items[k], knapsack, [](double, std::size_t) {});
+      work[k] = knapsack.take_work() - passes * row_work(network_.benefits(), items[k]);
+    });
+    for (const Work more : work) control.spend(std::max<Work>(more, 0));
+  }
+
+  void derivatives(Span<const Share> picks, double* out, Control& control) override {
+    std::copy(constant_derivatives_.begin(), constant_derivatives_.end(), out);
+    for (const Share& pick : picks) {
+      weigh(pick.item, knapsack_,
+            [&](double derivative, std::size_t k) { out[k] += pick.draws * derivative; });
+      control.spend(knapsack_.take_work());
+    }
+  }
+
+  void preconditioner(double* out) const override {
+    for (const SupplyCase& own : supplies_->cases) {
+      for (const OfferLayer& layer : supplies_->layers) {
+        for (const double demand : network_.demands()) {
+          const double size = own.chance * layer.mass * demand;
+          *out++ = size > 0 ? std::min(scale_ / size, kLargestMobility) : 0;
+        }
+      }
+      const auto [draws, served] = own.corners.back();
+      *out++ = draws > 0 ? kRewardStep * scale_ * served / draws / own.chance : 0;
+    }
+  }
+
+ private:
+  static constexpr double kLargestMobility = 1e300;
+
+  std::size_t first_of(std::size_t c) const { return c * (levels_ + 1); }
+
+  // For each layer and target: the offer of that rank, after prices, and its lead over the next.
+  void rank_offers(Flow& flow, double* levels, double* gaps, Control& control) const {
+    std::vector<double> offers;
+    for (std::size_t t = 0; t < network_.targets(); ++t) {
+      offers.clear();
+      flow.for_each_offer(static_cast<Index>(t), [&](Index site, double benefit) {
+        offers.push_back(positive_part(benefit - flow.price(site)));
+      });
+      const auto needed = static_cast<std::size_t>(supplies_->layers.back().rank + 2);
+      offers.resize(std::max(offers.size(), needed));
+      std::partial_sort(offers.data(), offers.data() + needed, offers.data() + offers.size(),
+                        std::greater<>());
+      for (std::size_t l = 0, k = t; l < supplies_->layers.size(); ++l, k += network_.targets()) {
+        const auto rank = static_cast<std::size_t>(std::lround(supplies_->layers[l].rank));
+        levels[k] = offers[rank - 1];
+        gaps[k] = offers[rank - 1] - offers[rank];
+      }
+      control.spend(50 + flow.take_work());
+    }
+  }
+
+  // A median, since a target with one offer has all of `unserved` for its gap.
+  double typical_gap(std::vector<double> gaps) const {
+    gaps.erase(std::remove(gaps.begin(), gaps.end(), 0.0), gaps.end());
+    if (gaps.empty()) gaps = network_.highest();
+    gaps.erase(std::remove(gaps.begin(), gaps.end(), 0.0), gaps.end());
+    if (gaps.empty()) return 0;
+    const auto middle = gaps.begin() + static_cast<std::ptrdiff_t>(gaps.size() / 2);
+    std::nth_element(gaps.begin(), middle, gaps.end());
+    return *middle;
+  }
+
+  // The point on the case's curve at which the levels paid, less the draws' rewards, are highest.
+  SupplyCase::Corner most_paid(const SupplyCase& own, double reward) const {
+    const auto worth_serving = [&](std::size_t corner) {  // On the way to that corner.
+      const auto [draws, served] = own.corners[corner - 1];
+      const double least =
+          reward * ((own.corners[corner].draws - draws) / (own.corners[corner].served - served));
+      double size = 0;
+      for (const Knapsack::Piece& piece : knapsack_.pieces())
+        size += piece.profit >= least ? piece.size : 0;
+      return size;
+    };
+    std::size_t low = 0;
+    for (std::size_t high = own.corners.size() - 1; low < high;) {
+      const std::size_t middle = (low + high + 1) / 2;
+      if (worth_serving(middle) >= own.corners[middle].served) {
+        low = middle;
+      } else {
+        high = middle - 1;
+      }
+    }
+    const auto [draws, served] = own.corners[low];
+    if (low + 1 == own.corners.size()) return own.corners[low];
+    const auto [more_draws, more_served] = own.corners[low + 1];
+    const double more = std::max(worth_serving(low + 1) - served, 0.0);
+    return {draws + (more_draws - draws) * (more / (more_served - served)), served + more};
+  }
+
+  double pay_levels(std::size_t c) {
+    const SupplyCase& own = supplies_->cases[c];
+    const double* levels = &multipliers_[first_of(c)];
+    knapsack_.clear();
+    std::size_t k = 0;
+    for (const OfferLayer& layer : supplies_->layers) {
+      // A level of 0 can only rise, and then it is paid if there is room.
+      for (std::size_t t = 0; t < network_.targets(); ++t, ++k) {
+        if (network_.highest()[t] == 0) continue;
+        knapsack_.add({std::max(levels[k], std::numeric_limits<double>::min()),
+                       layer.mass * network_.demands()[t], k});
+      }
+    }
+    const double reward = levels[levels_];
+    const auto [draws, served] = most_paid(own, reward);
+    const double paid = knapsack_.fill(served);
+    double* out = &constant_derivatives_[first_of(c)];
+    std::fill_n(out, levels_, 0);
+    for (const Knapsack::Piece& piece : knapsack_.pieces())
+      out[piece.index] = own.chance * piece.size;
+    out[levels_] = -own.chance * draws;
+    return sum_at_most(paid, -reward * draws);
+  }
+
+  // Returns a site's weight, and calls `hear(derivative, multiplier)` for the parts of its slope.
+  template <class Hear>
+  double weigh(Index site, Knapsack& knapsack, const Hear& hear) const {
+    CompensatedSum weight;
+    for (std::size_t c = 0; c < supplies_->cases.size(); ++c) {
+      const SupplyCase& own = supplies_->cases[c];
+      if (own.law(site).empty()) continue;
+      knapsack.clear();
+      std::size_t first = first_of(c);
+      for (const OfferLayer& layer : supplies_->layers) {
+        knapsack.add_row(network_.benefits(), site, multipliers_.data(), network_.demands().data(),
+                         layer.share, first);
+        first += network_.targets();
+      }
+      for (const auto& [supply, chance] : own.law(site)) {
+        weight.add(own.chance * chance * knapsack.fill(supply));
+        for (const Knapsack::Piece& piece : knapsack.pieces())
+          hear(-own.chance * chance * piece.size, piece.index);
+      }
+      weight.add(own.chance * multipliers_[first]);
+      hear(own.chance, first);
+    }
+    return weight.value();
+  }
+
+  const FlowNetwork& network_;
+  std::shared_ptr<const SupplyCases> supplies_;
+  std::size_t levels_;  // In a case.
+  std::vector<double> ceilings_;
+  bool whole_ = false;
+  double scale_ = 0;  // Of a level's steps.
+  std::vector<double> multipliers_;
+  std::vector<double> constant_derivatives_;
+  Knapsack knapsack_;
+};
+
+}  // namespace
+
+// Repeated draws are taken as separate sites, which can only overstate what they supply.
+std::unique_ptr<Relaxation> CapacitatedFacilityLocation::relaxation(const Drawing& drawing,
+                                                                    BoundTarget bounded) const {
+  if (!drawing.outcomes.has_tails() && !drawing.outcomes.has_means(1)) return nullptr;
+  return std::make_unique<CapacitatedRelaxation>(*network_, drawing, bounded);
+}
+
+std::unique_ptr<Relaxation> CapacitatedFacilityLocation::scenario_relaxation(
+    const Drawing& drawing) const {
+  return std::make_unique<CapacitatedRelaxation>(*network_, drawing, BoundTarget::kFixedPlans);
+}
+
+}  // namespace smsm
