@@ -65,3 +65,16 @@ def test_a_thin_fractional_point_has_the_value_of_its_samples():
     estimate = smsm.multilinear(problem, y)
     margin = 6.5 * np.hypot(estimate.stderr, sampled.std() / np.sqrt(len(sampled)))
     assert estimate.value == pytest.approx(sampled.mean(), abs=margin)
+
+
+@pytest.mark.parametrize("noise", [1e-6, 1e-10])
+def test_a_singular_covariance_with_little_noise_keeps_its_bound(noise):
+    plans = np.array(list(itertools.combinations(range(12), 7)))
+    for rng in generators(10, noise):
+        factors = rng.normal(size=(12, rng.integers(2, 7)))
+        factors[2:, 0] = 0
+        squares = np.linalg.svd(factors[plans], compute_uv=False) ** 2
+        best = np.log1p(squares / noise).sum(axis=1).max() / 2
+        objective = smsm.InformationGain(factors @ factors.T, noise)
+        plan = smsm.solve(smsm.Problem(objective, constraint=7), "exact")
+        assert plan.bound == pytest.approx(best, rel=1e-15 / noise)

@@ -38,6 +38,7 @@ class InformationGain final : public NativeObjective {
   std::unique_ptr<Relaxation> scenario_relaxation(const Drawing& drawing) const override;
   std::unique_ptr<ConcaveExtension> concave_extension(const Drawing& drawing,
                                                       BoundTarget bounded) const override;
+  double rounding() const override;
   void verify(Control& control) const override;
 
  private:

@@ -269,12 +269,15 @@ std::shared_ptr<const Covariance> checked_covariance(Matrix square) {
   return covariance;
 }
 
+bool has_few_features(const Covariance& covariance) {
+  return covariance.has_features() && covariance.terms() <= kFewFeatures;
+}
+
 std::unique_ptr<Realization> posterior_on(const Covariance& covariance, double noise, Items sites) {
   const auto is_strong = [&](Index site) {
     return covariance.variance(site) > kMostSignal * noise;
   };
-  if (covariance.has_features() && covariance.terms() <= kFewFeatures &&
-      std::any_of(sites.begin(), sites.end(), is_strong))
+  if (has_few_features(covariance) && std::any_of(sites.begin(), sites.end(), is_strong))
     return weight_posterior(covariance, noise, nullptr);
   const bool may_outgrow = covariance.has_features() && sites.size() > many_picks(covariance);
   auto posterior = std::make_unique<Posterior>(covariance, noise, std::move(sites));
@@ -326,6 +329,13 @@ double InformationGain::realization_bytes(Index picks) const {
   if (!prior_->has_features()) return 8.0 * size() * (picks + 1.0);
   const auto rows = std::min<double>(picks, static_cast<double>(many_picks(*prior_)));
   return 8.0 * size() * (rows + 1) + 16.0 * picks;
+}
+
+double InformationGain::rounding() const {
+  if (has_few_features(*prior_)) return 0;
+  double largest = 0;
+  for (Index site = 0; site < size(); ++site) largest = std::max(largest, prior_->variance(site));
+  return std::numeric_limits<double>::epsilon() * (largest / noise_);
 }
 
 // Reading every site with almost no noise is a full Cholesky factorization.
