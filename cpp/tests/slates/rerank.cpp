@@ -54,4 +54,13 @@ TEST_CASE("with two features, values follow the 2 x 2 determinant as outcomes ri
   });
 }
 
+TEST_CASE("readings that are taken out one by one, from the strongest down, cost no digits") {
+  const auto objective =
+      InformationGain::from_features(Matrix::dense({3e5, 3e4, 3e3, 300, 30, 3, 0.3}, 7, 1));
+  const auto state = objective.realization();
+  for (Index item = 0; item < 7; ++item) state->set(item, 0, 1);
+  for (Index item = 0; item < 4; ++item) state->set(item, 1, 0);
+  CHECK(state->value() == doctest::Approx(std::log(910.09) / 2).epsilon(1e-12));
+}
+
 }  // namespace smsm::testing

@@ -7,7 +7,7 @@
 namespace smsm {
 namespace {
 
-// A reading is taken out of a factor while that leaves this share of its determinant.
+// Readings are taken out of a factor while together they leave this share of its determinant.
 constexpr double kLeastShareLeft = 1e-3;
 
 // Keeps the Cholesky factor of the weights' precision, I + sum_j x_j f_j f_j' / noise.
@@ -32,7 +32,7 @@ class WeightPosterior final : public Realization {
   double gain(Index item, double from, double to) const override {
     if (early_) return early_->gain(item, from, to);
     const double change = (to - from) * variance(item);
-    if (1 + change >= kLeastShareLeft) return std::log1p(change) / 2;
+    if (share_left_ * (1 + change) >= kLeastShareLeft) return std::log1p(change) / 2;
     WeightPosterior without = *this;
     without.note(item, from, 0);
     without.factor_anew();
@@ -64,6 +64,7 @@ class WeightPosterior final : public Realization {
     for (std::size_t k = 0; k < size; ++k) factor_[k * size + k] = 1;
     value_ = {};
     lowerings_ = 0;
+    share_left_ = 1;
     for (const auto& [item, outcome] : outcomes_) read(item, outcome);
   }
 
@@ -87,7 +88,8 @@ class WeightPosterior final : public Realization {
   // changed, where those would lose too many digits.
   bool read(Index item, double strength) {
     const double change = strength * variance(item);
-    if (1 + change < kLeastShareLeft) return false;
+    if (share_left_ * (1 + change) < kLeastShareLeft) return false;
+    share_left_ *= std::min(1 + change, 1.0);
     value_.add(std::log1p(change) / 2);
     std::vector<double> vector = covariance_.features(item);
     for (double& entry : vector) entry *= std::sqrt(std::abs(strength) / noise_);
@@ -114,6 +116,7 @@ class WeightPosterior final : public Realization {
   std::vector<Outcome> outcomes_;
   std::vector<double> factor_;  // Upper triangular, by rows.
   std::size_t lowerings_ = 0;
+  double share_left_ = 1;
   CompensatedSum value_;
 };
 

@@ -111,7 +111,7 @@ class Posterior final : public Realization {
   void read(Index item, double strength) {
     const std::size_t own = field_->position(item);
     const std::size_t size = variances_.size();
-    if (field_->priors[own] == 0) return;
+    if (field_->priors[own] == 0 || strength == 0) return;
     value_.add(gain(item, 0, strength));
     // Nothing more can be learned here for now, but other readings may be forgotten.
     if (variances_[own] == 0) {
