@@ -19,7 +19,7 @@ def features(rng, n):
         given = scipy.sparse.csr_array(given)
 
     def f(x):
-        scaled = np.sqrt(x[:, :, None] * x[:, None, :]) * (rows @ rows.T) / noise
-        return np.log1p(np.linalg.eigvalsh(scaled)).sum(axis=1) / 2
+        lengths = np.linalg.svd(np.sqrt(x)[:, :, None] * rows, compute_uv=False)
+        return np.log1p(lengths**2 / noise).sum(axis=1) / 2
 
     return Case(smsm.InformationGain.from_features(given, noise), f)

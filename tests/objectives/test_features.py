@@ -88,6 +88,10 @@ def test_the_bound_is_as_tight_as_with_the_square_matrix(given):
     assert square.value <= ours.bound <= 1.002 * square.bound
 
 
+def test_huge_outcomes_of_twins_cost_no_digits():
+    assert from_features([[1], [1]])([1e12, 1e12]) == pytest.approx(np.log1p(2e12) / 2, rel=1e-13)
+
+
 def test_neither_many_items_nor_many_picks_need_a_square_matrix():
     features = generator("many").normal(size=(200_000, 4))
     objective = from_features(features, 0.5)

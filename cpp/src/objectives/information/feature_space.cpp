@@ -10,13 +10,15 @@ namespace {
 // Readings are taken out of a factor while together they leave this share of its determinant.
 constexpr double kLeastShareLeft = 1e-3;
 
+// Past this ratio to the noise, a reading is strong. The rounding errors of the readings' factor
+// grow with that ratio, and those of the weights' only with its root.
+constexpr double kMostSignal = 1e3;
+
 // Keeps the Cholesky factor of the weights' precision, I + sum_j x_j f_j f_j' / noise.
 class WeightPosterior final : public Realization {
  public:
   WeightPosterior(const Covariance& covariance, double noise, std::unique_ptr<Realization> early)
-      : covariance_(covariance), noise_(noise), early_(std::move(early)) {
-    if (!early_) factor_anew();
-  }
+      : covariance_(covariance), noise_(noise), early_(std::move(early)) {}
 
   std::unique_ptr<Realization> clone() const override {
     auto copy = std::make_unique<WeightPosterior>(*this);
@@ -41,7 +43,9 @@ class WeightPosterior final : public Realization {
 
   void set(Index item, double from, double to) override {
     note(item, from, to);
-    if (early_ && outcomes_.size() <= many_picks(covariance_)) {
+    const bool is_strong =
+        has_few_features(covariance_) && to * covariance_.variance(item) > kMostSignal * noise_;
+    if (early_ && !is_strong && outcomes_.size() <= many_picks(covariance_)) {
       early_->set(item, from, to);
     } else if (early_ || (to < from && ++lowerings_ > outcomes_.size()) || !read(item, to - from)) {
       factor_anew();

@@ -11,8 +11,13 @@ namespace smsm {
 /// The picks past which a factor for the weights is cheaper than one for the readings.
 inline std::size_t many_picks(const Covariance& covariance) { return 2 * covariance.terms(); }
 
-/// Is `early`, unless that is null, until there are `many_picks`. From then on a gain or a change
-/// takes the square of the number of features, however many sites and picks there are.
+/// Whether that factor is cheap however few the picks are.
+inline bool has_few_features(const Covariance& covariance) {
+  return covariance.has_features() && covariance.terms() <= 64;
+}
+
+/// Is `early` until there are `many_picks`, or with few features until a reading is strong. From
+/// then on a gain or a change takes the square of the number of features, whatever the sites.
 std::unique_ptr<Realization> weight_posterior(const Covariance& covariance, double noise,
                                               std::unique_ptr<Realization> early);
 

@@ -18,12 +18,6 @@ constexpr double kTolerance = 1e-5;
 // A loss is read off the site's variance while rounding errors grow by no more than this.
 constexpr double kMostCancellation = 1e3;
 
-// A posterior's rounding errors grow with a variance over the noise, and those of the weights'
-// factor only with the root of that. Past this ratio, so few features get that factor from the
-// start.
-constexpr double kMostSignal = 1e3;
-constexpr std::size_t kFewFeatures = 64;
-
 // The sites that a realization follows, in rising order.
 struct Field {
   Field(const Covariance& covariance, double noise_variance, Items sites)
@@ -269,19 +263,11 @@ std::shared_ptr<const Covariance> checked_covariance(Matrix square) {
   return covariance;
 }
 
-bool has_few_features(const Covariance& covariance) {
-  return covariance.has_features() && covariance.terms() <= kFewFeatures;
-}
-
 std::unique_ptr<Realization> posterior_on(const Covariance& covariance, double noise, Items sites) {
-  const auto is_strong = [&](Index site) {
-    return covariance.variance(site) > kMostSignal * noise;
-  };
-  if (has_few_features(covariance) && std::any_of(sites.begin(), sites.end(), is_strong))
-    return weight_posterior(covariance, noise, nullptr);
-  const bool may_outgrow = covariance.has_features() && sites.size() > many_picks(covariance);
+  const bool may_switch = has_few_features(covariance) ||
+                          (covariance.has_features() && sites.size() > many_picks(covariance));
   auto posterior = std::make_unique<Posterior>(covariance, noise, std::move(sites));
-  if (may_outgrow) return weight_posterior(covariance, noise, std::move(posterior));
+  if (may_switch) return weight_posterior(covariance, noise, std::move(posterior));
   return posterior;
 }
 
