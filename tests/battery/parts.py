@@ -8,6 +8,7 @@ import objective_cases
 import outcome_cases
 import smsm
 from constraint_cases import CONSTRAINTS
+from expressions import expression
 from objective_cases import OBJECTIVES, Case, coverage_values, facility_values, matrix, weights
 from outcome_cases import OUTCOMES, Continuous, Finite, Joint, continuous, two_point
 from rounds import pick
@@ -112,12 +113,44 @@ def agents(rng, n):
     return combined(smsm.welfare([part.objective for part in parts]).objective, parts, f)
 
 
+def traced(rng, n):
+    function = expression(rng, n)
+    lowest = function(np.zeros(n))
+    objective = smsm.trace(lambda x: function(x) - min(lowest, 0), n)
+    f = lambda rows: np.array([function(x) for x in rows]) - min(lowest, 0)
+    return Case(objective, f, 1, precision=1e-5)
+
+
+def curved(rng, n):
+    inner = family(rng, n)
+    if inner.simulated or inner.f(np.zeros((1, n)))[0] < 0:
+        return inner
+    name, g = pick(
+        rng,
+        [
+            ("log", np.log1p),
+            ("share", lambda z: z / (1 + z)),
+            ("capped", lambda z: np.minimum(z, 1)),
+        ],
+    )
+    return combined(smsm.concave(name, inner.objective), [inner], lambda x: g(inner.f(x)))
+
+
 def _named(*entries):
     return {entry.__name__: entry for entry in entries}
 
 
 FAMILIES = OBJECTIVES | _named(
-    own_utility, compiled, within_reach, medians, reweighted, any_sum, agents, features
+    own_utility,
+    compiled,
+    within_reach,
+    medians,
+    reweighted,
+    any_sum,
+    agents,
+    features,
+    traced,
+    curved,
 )
 # These have the most code of their own, so they come more often.
 _FAMILY_NAMES = [*FAMILIES, *["coverage", "facility", "any_sum"] * 3, "costs", "information"]

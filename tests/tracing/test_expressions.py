@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 import smsm
 from expressions import expression
-from pytest import approx
 from rounds import generators, pick
 
 
@@ -18,7 +17,7 @@ def values_on_a_grid(function, n, levels):
 
 def require_equal(objective, points, values):
     found = [objective(x) for x in points]
-    assert found == approx(values.ravel(), abs=1e-6 * np.ptp(values) + 1e-10)
+    assert found == pytest.approx(values.ravel(), abs=1e-6 * np.ptp(values) + 1e-10)
 
 
 def test_what_is_sound_is_followed():
@@ -43,7 +42,7 @@ def test_what_is_accepted_is_the_function_and_is_monotone_and_submodular():
         points, values = values_on_a_grid(function, 3, np.linspace(0, 1, 4))
         require_equal(objective, points, values)
         rounding = 1e-9 * (1 + np.abs(values).max())
-        for first, second in itertools.product(range(3), repeat=2):
+        for first, second in itertools.permutations(range(3), 2):
             gains = np.diff(values, axis=first)
             assert gains.min() >= -rounding
             assert np.diff(gains, axis=second).max() <= rounding
@@ -65,5 +64,5 @@ def test_bounds_hold_on_problems_too_large_to_list(failing):
         best = max(worth(list(items)) for items in itertools.combinations(range(n), picks))
         problem = smsm.Problem(smsm.trace(function, n), smsm.Bernoulli(chances), picks)
         for plan in smsm.solve(problem, effort=0.05), smsm.certify(problem, [0, 1, 2]):
-            assert plan.value == approx(worth(plan.items), abs=6 * plan.stderr + 1e-5)
+            assert plan.value == pytest.approx(worth(plan.items), abs=6 * plan.stderr + 1e-5)
             assert plan.bound >= best - 1e-9

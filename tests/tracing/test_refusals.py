@@ -17,7 +17,7 @@ def through_a_view(x):
 
 def catching(x):
     try:
-        return x.sum() if x[0] > 5 else x.sum()
+        return 2 * x.sum() if x[0] > 5 else x.sum()
     except ValueError:
         return x.sum()
 
@@ -75,6 +75,12 @@ def test_the_line_is_that_of_the_step(step):
 
     with pytest.raises(smsm.TraceError, match=r"bent = step\(totals\)|np.tanh\(z - 2\)"):
         smsm.trace(function, 3)
+
+
+@pytest.mark.parametrize("cost", [lambda x: x @ [1, 2, 3], lambda x: A[x > 0, 0].sum()])
+def test_a_cost_is_sent_to_the_problem(cost):
+    with pytest.raises(smsm.TraceError, match="fixed_costs"):
+        smsm.trace(lambda x: np.sqrt(x @ A).sum() - cost(x), 3)
 
 
 def test_the_functions_own_error_is_left_as_it_is():

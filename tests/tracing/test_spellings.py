@@ -9,7 +9,6 @@ import pytest
 import scipy.sparse
 import scipy.special
 import smsm
-from pytest import approx
 from rounds import generator
 
 N, M = 6, 8
@@ -79,7 +78,7 @@ TOTALS = [
     lambda x: x @ MATRIX,
     lambda x: MATRIX.T @ x,
     lambda x: MATRIX.T * x,
-    lambda x: MATRIX.tocoo().T.dot(x),
+    lambda x: MATRIX.tocoo().T @ x,
     lambda x: sum(x[j] * A[j] for j in range(N)),
     lambda x: sum(a * own for a, own in zip(A, x, strict=True)),
     lambda x: np.array([x @ A[:, t] for t in range(M)]),
@@ -148,7 +147,7 @@ FORMULAS = {
         lambda x: ((W * (x @ A)) ** 0.5).sum(),
         lambda x: np.power(x @ A, 1 / 2)[EAST].sum(),
         lambda x: sum(math.sqrt(z) for z in x @ A),
-        lambda x: np.sum([np.sqrt(x[GROUPS == g].sum()) for g in range(3)]),
+        lambda x: np.sum([np.sqrt(x[g == GROUPS].sum()) for g in range(3)]),
         lambda x: np.sqrt(x @ A).sum().item(),
     ],
     "'log'": [
@@ -230,7 +229,7 @@ def require_equal(objective, function):
     rng = generator("points")
     points = rng.random((12, N)) * (rng.random((12, N)) < 0.6)
     for x in [np.zeros(N), np.ones(N), *points, *(points > 0.3) * 1.0]:
-        assert objective(x) == approx(function(x.copy()), rel=1e-6, abs=1e-9)
+        assert objective(x) == pytest.approx(function(x.copy()), rel=1e-6, abs=1e-9)
 
 
 @pytest.mark.parametrize("number", range(len(TOTALS)))
@@ -251,6 +250,18 @@ def test_a_family_in_any_spelling(family, number):
     objective = smsm.trace(FORMULAS[family][number], N)
     assert family in repr(objective)
     require_equal(objective, FORMULAS[family][number])
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: W @ (1 - np.exp(np.log1p(-A * x[:, None]).sum(axis=0))),
+        lambda x: W @ (1 - np.exp(x @ np.log1p(-A * (np.arange(M) != 2)))),
+        lambda x: scipy.special.xlog1py(W, x @ A).sum(),
+    ],
+)
+def test_logarithms_that_are_undone(function):
+    require_equal(smsm.trace(function, N), function)
 
 
 def test_frames_and_series():
@@ -298,4 +309,29 @@ def test_memory_follows_sparse_data():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 40e6
-    assert objective(np.ones(size)) == approx(2 * (size - 2) + 2 * math.sqrt(3))
+    assert objective(np.ones(size)) == pytest.approx(2 * (size - 2) + 2 * math.sqrt(3))
+
+
+@pytest.mark.parametrize(
+    "served",
+    [
+        lambda a, x: np.sqrt(x @ a),
+        lambda a, x: (a * x[:, None]).max(axis=0),
+        lambda a, x: 1 - np.prod(1 - a * x[:, None], axis=0),
+    ],
+)
+def test_targets_keep_their_places_without_weight_or_reach(served):
+    a, w, groups = A * (np.arange(M) != 5), W * (np.arange(M) != 1), np.arange(M) // 4
+    problem = smsm.Problem(smsm.trace(lambda x: w @ served(a, x), N), constraint=2)
+    plan = smsm.maximin(problem, groups)
+    totals = np.bincount(groups, w * served(a, np.isin(np.arange(N), plan.items) * 1.0))
+    assert list(plan.by_group.values()) == pytest.approx(totals / np.bincount(groups, w))
+
+
+def test_a_loose_plan_from_python_points_to_trace():
+    def function(x):
+        return np.sqrt(x @ np.tile(A, (5, 1))).sum()
+
+    opaque = 2 * smsm.CustomObjective(function, 5 * N)
+    assert "smsm.trace" in repr(smsm.solve(smsm.Problem(opaque, constraint=9), effort=0.1))
+    assert "trace" not in repr(smsm.certify(smsm.Problem(smsm.trace(function, 5 * N), None, 9), []))

@@ -185,10 +185,8 @@ class Problem(Part):
 
     def _build(self) -> None:
         given, costs = self._arguments, self.fixed_costs
-        outcomes, constraint, successes = (
-            None if part is None else part._native
-            for part in (self.outcomes, self.constraint, self.successes)
-        )
+        parts: list[Any] = [self.outcomes, self.constraint, self.successes]
+        outcomes, constraint, successes = (None if own is None else own._native for own in parts)
         self._objective_in_use = self.objective._for_drawing(self.outcomes, given["repeats"])
         self._native = _core.Problem(
             self._objective_in_use._native, outcomes, constraint, given["include"],

@@ -15,6 +15,9 @@ StopReason = Literal["done", "optimal", "time_limit", "gap"]
 
 _PICKS_SHOWN = 10
 
+# Past either of these, a plan whose objective is a Python function points to `trace`.
+_SLOW_SECONDS, _WIDE_GAP = 2, 0.05
+
 
 def number(value: float) -> str:
     """Six significant digits, or all those before the point."""
@@ -176,6 +179,7 @@ class Plan(_Record):
     limit: float | None = None
     by_group: dict[Any, float] | None = None
     _least_gap_base: float = field(default=0.0, compare=False)
+    _calls_python: bool = field(default=False, compare=False)
 
     @property
     def gap(self) -> float | None:
@@ -255,6 +259,9 @@ class Plan(_Record):
         picks = [f"{label} ({'+' * int(gain >= 0)}{number(gain)})" for label, gain in first]
         rest = len(self.items) - len(picks)
         lines["picks"] = ", ".join(picks + [f"and {rest:,} more"] * (rest > 0)) or "none"
+        is_poor = (self.seconds or 0) > _SLOW_SECONDS or (self.gap or 0) > _WIDE_GAP
+        if self._calls_python and is_poor:
+            lines["hint"] = "for a NumPy function, smsm.trace is far quicker and proves more"
         count = f"{len(self.items):,} pick{'s' * (len(self.items) != 1)}"
         head = f"Plan of {count} ({self.method}{reason[self.stop_reason]})"
         return "\n".join([head, *(f"  {name:<9} {line}" for name, line in lines.items())])

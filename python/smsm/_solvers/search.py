@@ -97,4 +97,5 @@ def as_plan(problem: Problem, method: str, found: _core.Plan, began: float) -> P
         found.stop_reason, bound, found.adaptive_bound, found.confidence, cost, cost_bound,
         time.perf_counter() - began, history, spent,
         _least_gap_base=problem._native.least_gap_base(items),
+        _calls_python=problem.objective._calls_python(),
     )  # fmt: skip

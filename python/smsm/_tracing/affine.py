@@ -72,13 +72,18 @@ def values_from(start: int, shape: tuple[int, ...], size: int) -> Affine:
     return Affine(shape, _NO_FACTOR, np.ones(()), np.arange(start, start + size).reshape(shape))
 
 
+def is_sparse(value: Any) -> bool:
+    """Unlike SciPy's test, it does not narrow the type to a base class without methods."""
+    return bool(scipy.sparse.issparse(value))
+
+
 def as_affine(value: Any) -> Affine:
     """A constant shares the user's memory, so whatever keeps it must copy it."""
     if isinstance(value, Affine):
         return value
     if isinstance(value, list | tuple) and holds_affine(value):
         return joined(np.stack, list(map(as_affine, value)))
-    array = np.asarray(value.toarray() if scipy.sparse.issparse(value) else value)
+    array = np.asarray(value.toarray() if is_sparse(value) else value)
     if array.dtype.kind not in "biufO":
         raise TypeError(f"a constant has the type {array.dtype}, and must be real")
     return Affine(array.shape, array.astype(float, copy=False), _NO_FACTOR, _NO_SOURCE)

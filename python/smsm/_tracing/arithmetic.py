@@ -102,6 +102,19 @@ def _exponent(a: Affine) -> Affine | None:
     return node.arguments[0].at(a.arrays()[2] - node.start)
 
 
+def exponential(a: Affine) -> Affine:
+    """That of a sum of logarithms is a product."""
+    graph = current()
+    total = graph.only_node(a.source)
+    if isinstance(total, Fold) and total.kind == "sum" and (a.factor == 1).all():
+        terms = total.terms.at(np.s_[:, a.arrays()[2] - total.start])
+        logs = graph.only_node(terms.source)
+        if isinstance(logs, Elementwise) and logs.function == "log" and (terms.factor == 1).all():
+            factors = logs.arguments[0].at(terms.arrays()[2] - logs.start)
+            return scaled(product_over(factors, (0,)), np.exp(a.constant))
+    return elementwise("exp", a)
+
+
 def multiply(a: Affine, b: Affine) -> Affine:
     shape = common_shape(a, b)
     if a.is_constant or b.is_constant:
@@ -121,7 +134,9 @@ def power(a: Affine, b: Affine) -> Affine:
     if b.is_constant:
         return elementwise("power", a, b)
     if not a.is_constant or (a.constant < 0).any():
-        raise current().refuse("a power needs a constant exponent, or a constant base of at least 0")
+        raise current().refuse(
+            "a power needs a constant exponent, or a constant base of at least 0"
+        )
     logarithm = np.maximum(np.log(a.constant), _LEAST_EXPONENT)
     return elementwise("exp", scaled(b, logarithm).spread(common_shape(a, b)))
 
@@ -132,23 +147,37 @@ def _is_never_below(a: Affine, floor: Affine) -> bool:
     return bool((a.factor >= 0).all() and (a.constant >= floor.constant).all())
 
 
+def _is_one_more_offer(a: Affine, b: Affine) -> bool:
+    """Whether one is a constant, and the other already a maximum of offers."""
+    if a.is_constant == b.is_constant:
+        return False
+    best = b if a.is_constant else a
+    node = current().only_node(best.source)
+    return node is not None and node.kind == "maximum" and bool((best.factor >= 0).all())
+
+
 def maximum(a: Affine, b: Affine) -> Affine:
     for high, low in (a, b), (b, a):
         if _is_never_below(high, low):
             return high.spread(common_shape(a, b))
-    return elementwise("maximum", a, b) if have_one_base(a, b) else _of_pair("maximum", a, b)
+    if have_one_base(a, b) and not _is_one_more_offer(a, b):
+        return elementwise("maximum", a, b)
+    return _of_pair("maximum", a, b)
 
 
 def minimum(a: Affine, b: Affine) -> Affine:
     low, other = negative(a), negative(b)
-    if have_one_base(a, b) and not (_is_never_below(low, other) or _is_never_below(other, low)):
+    is_decided = _is_never_below(low, other) or _is_never_below(other, low)
+    if have_one_base(a, b) and not is_decided and not _is_one_more_offer(low, other):
         return elementwise("minimum", a, b)
     return negative(maximum(low, other))
 
 
 def sum_over(a: Affine, axes: tuple[int, ...]) -> Affine:
     terms, shape = _columns(a, axes)
-    constant = terms.arrays()[0].sum(axis=0).reshape(shape) if terms.constant.any() else np.zeros(())
+    constant = (
+        terms.arrays()[0].sum(axis=0).reshape(shape) if terms.constant.any() else np.zeros(())
+    )
     if terms.is_constant or 0 in terms.shape:
         return as_affine(constant).spread(shape)
     if terms.shape[0] == 1:

@@ -30,7 +30,8 @@ _DENSE_SHARE = 0.3
 _MOST_FORMULAS = 1000
 
 
-def assembled(parts: Parts, labels: Labels | None, constant: float) -> Objective:
+def assembled(parts: Parts, labels: Labels | None, is_nested: bool = False) -> Objective:
+    """A nested objective goes without its constant, and without targets that have no weight."""
     terms: list[tuple[Objective, float]] = []
     families = defaultdict(list)
     formulas = [own for own in parts.others if isinstance(own, Nested) and own.shape not in NAMES]
@@ -44,19 +45,19 @@ def assembled(parts: Parts, labels: Labels | None, constant: float) -> Objective
         )
     for pieces in families.values():
         with _refusing_at(pieces[0].line):
-            terms += [(own, 1.0) for own in _over_targets(pieces)]
+            terms += [(own, 1.0) for own in _over_targets(pieces, not is_nested)]
     for part in parts.others:
         with _refusing_at(part.line):
             if isinstance(part, Information):
                 terms.append((InformationGain(part.covariance), part.weight))
             elif isinstance(part, Nested):
-                inner = assembled(part.inner, labels, 0)
+                inner = assembled(part.inner, labels, is_nested=True)
                 inner = inner if part.rate == 1 else part.rate * inner
-                terms.append((concave(_utility(part.shape), inner), part.weight))
+                terms.append((concave(_utility(part.shape), inner), float(part.weight)))
     if parts.linear.any() or not terms:
         terms.append((Linear(parts.linear), 1.0))
-    if constant:
-        terms.append((Constant(constant, len(parts.linear)), 1.0))
+    if parts.constant and not is_nested:
+        terms.append((Constant(parts.constant, len(parts.linear)), 1.0))
     for term, _ in terms:
         term._labels = labels
     return terms[0][0] if len(terms) == 1 and terms[0][1] == 1 else weighted_sum(terms)
@@ -69,20 +70,23 @@ def _refusing_at(line: Line) -> Iterator[None]:
     except TraceError:
         raise
     except ValueError as error:
-        raise line.refusal(f"this step is not shown to be monotone and submodular: {error}") from None
+        raise line.refusal(
+            f"this step is not shown to be monotone and submodular: {error}"
+        ) from None
 
 
 def _utility(shape: Shape) -> Any:
     return NAMES.get(shape) or Formula(shape)
 
 
-def _over_targets(pieces: list[Targets]) -> Iterator[Objective]:
+def _over_targets(pieces: list[Targets], keeps_all: bool) -> Iterator[Objective]:
     family, option, matrix, *_ = pieces[0]
     if len(pieces) > 1:
         matrix = scipy.sparse.hstack([scipy.sparse.csc_array(own.matrix) for own in pieces], "csc")
     weights = np.concatenate([own.weights for own in pieces])
-    if len(kept := np.flatnonzero(weights)) == 0:
+    if not weights.any():
         return
+    kept = np.arange(len(weights)) if keeps_all and len(pieces) == 1 else np.flatnonzero(weights)
     matrix, weights = _stored(columns_of(matrix, kept)), weights[kept]
     if family == "coverage":
         yield Coverage(matrix, weights)

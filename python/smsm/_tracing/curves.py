@@ -48,7 +48,9 @@ def degree(shape: Shape) -> float | None:
 
 
 def is_known_concave(term: Term) -> bool:
-    return (term.shape in NAMES or (degree(term.shape) or 2) <= 1) and bool(np.all(term.weight >= 0))
+    return (term.shape in NAMES or (degree(term.shape) or 2) <= 1) and bool(
+        np.all(term.weight >= 0)
+    )
 
 
 def total(*curves: Curve) -> Curve:
@@ -93,7 +95,11 @@ def any_function(name: str, *curves: Curve) -> Curve:
     """Writes the expression out as one shape, in the unit of its first term."""
     terms = [term for curve in curves for term in curve.terms]
     if not terms:
-        return Curve(value_of((name, "z"), curves[0].constant) if len(curves) == 1 else getattr(np, name)(*(curve.constant for curve in curves)))
+        return Curve(
+            value_of((name, "z"), curves[0].constant)
+            if len(curves) == 1
+            else getattr(np, name)(*(curve.constant for curve in curves))
+        )
     first = min(terms, key=lambda term: degree(term.shape) is not None)
     rate = np.abs(first.weight) ** (1 / p) if (p := degree(first.shape)) else first.rate
     rate = np.where(rate > 0, rate, 1.0)
@@ -104,7 +110,9 @@ def any_function(name: str, *curves: Curve) -> Curve:
             if exponent := degree(term.shape):
                 part = _multiple(term.weight / rate**exponent, term.shape)
             else:
-                part = _multiple(term.weight, composed(term.shape, _multiple(term.rate / rate, "z")))
+                part = _multiple(
+                    term.weight, composed(term.shape, _multiple(term.rate / rate, "z"))
+                )
             shape = part if shape == 0 else ("add", shape, part)
         return shape
 

@@ -167,7 +167,7 @@ class _Condition(NDArrayOperatorsMixin):
             refuse(BRANCH)
         return _follow("where", None, FUNCTIONS["where"], (self.comparison, *arguments[1:]), {})
 
-    __array_ufunc__ = __array__ = __bool__ = staticmethod(partial(refuse, BRANCH))  # type: ignore[assignment]
+    __array_ufunc__ = __array__ = __bool__ = staticmethod(partial(refuse, BRANCH))
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -188,8 +188,9 @@ class _Opaque(np.ndarray[Any, Any]):
         opaque[()] = partial(np.dot, b=traced)
         return opaque
 
-    def __rmul__(self, matrix: Any) -> Any:
-        return self.item()(matrix)
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        is_dot = ufunc is np.multiply and method == "__call__" and inputs[-1] is self
+        return self.item()(inputs[0]) if is_dot else refuse(_LEFT_NUMPY)
 
 
 def _require_real(dtype: Any) -> None:

@@ -30,7 +30,7 @@ class Fold(Node):
     terms: Affine
 
     def operands(self, positions: Ids) -> tuple[Ids, Floats, Floats, Ids]:
-        constant, factor, source = (array[:, positions].ravel() for array in self.terms.arrays())
+        constant, factor, source = self.terms.at(np.s_[:, positions]).moved(np.ravel).arrays()
         return np.tile(np.arange(len(positions)), self.terms.shape[0]), constant, factor, source
 
 
@@ -79,7 +79,7 @@ class Operands(NamedTuple):
     source: Ids
 
     def where(self, kept: Any) -> "Operands":
-        return Operands(*(array[kept] for array in self))  # type: ignore[arg-type]
+        return Operands(*(array[kept] for array in self))
 
 
 def concatenated(parts: list[Operands]) -> Operands:
@@ -139,6 +139,9 @@ class Graph:
         few = len(values) < len(self._nodes)
         return self._index[1][places] == kind if few else (self._index[1] == kind)[places]
 
+    def are_made_by(self, node: Node, values: Ids) -> Any:
+        return self._places(values) == bisect_right(self._starts, node.start) - 1
+
     def by_node(self, values: Ids) -> Iterator[tuple[Any, Ids, Ids]]:
         """Each node, where its values are in the list, and where they are in the node."""
         places = self._places(values)
@@ -155,12 +158,14 @@ class Graph:
             parts.append(Operands(where[owner], *rest))
         return concatenated(parts)
 
-    def expanded(self, owner: Ids, factor: Floats, source: Ids) -> tuple[Ids, Floats, Ids]:
-        """The same sums of multiples, one for each owner, with every sum among the sources opened."""
+    def expanded(
+        self, owner: Ids, factor: Floats, source: Ids, keeps_zeros: bool = False
+    ) -> tuple[Ids, Floats, Ids]:
+        """The same sums of multiples, one for each owner, with the sums among them opened."""
         done = []
         while True:
             is_sum = self.are("sum", source)
-            closed = ~is_sum & (factor != 0)
+            closed = ~is_sum & ((factor != 0) | keeps_zeros)
             done.append((owner[closed], factor[closed], source[closed]))
             if not (opens := is_sum & (factor != 0)).any():
                 owner, factor, source = map(np.concatenate, zip(*done, strict=True))
@@ -178,7 +183,7 @@ class Graph:
         second = scipy.sparse.csr_array(
             (inner.factor, (inner.owner, columns)), (len(distinct), len(sources))
         )
-        product = (first @ second).tocoo()
+        product: Any = (first @ second).tocoo()
         return product.row, product.data, sources[product.col]
 
     def totals(self, values: Ids) -> tuple[Any, Any]:
@@ -186,7 +191,7 @@ class Graph:
         node = self.only_node(values)
         if isinstance(node, Fold) and node.kind == "sum":
             items = node.terms.source
-            if items.shape == (self.n_items, 1) and (items.T == np.arange(self.n_items)).all():
+            if items.shape == (self.n_items, 1) and (np.arange(self.n_items) == items.T).all():
                 matrix = node.terms.arrays()[1]
                 return columns_of(matrix, values - node.start), np.ones(len(values), bool)
         owner, factor, source = self.expanded(np.arange(len(values)), np.ones(len(values)), values)

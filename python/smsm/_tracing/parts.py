@@ -45,6 +45,11 @@ class Parts:
     others: list[Targets | Information | Nested] = field(default_factory=list)
     _size: float = 0.0
 
+    @property
+    def varies(self) -> bool:
+        is_flat = (isinstance(own, Targets) and not abs(own.matrix).sum() for own in self.others)
+        return bool(self.linear.any()) or not all(is_flat)
+
     def add_constant(self, amounts: Any) -> None:
         self._size += float(np.abs(amounts).sum())
         self.constant += float(np.sum(amounts))

@@ -14,7 +14,7 @@ import scipy.sparse
 from .._data.arrays import Floats
 from .._errors import TraceError
 from . import curves
-from .affine import ROUNDING, Ids
+from .affine import ROUNDING, Ids, is_sparse
 from .curves import Curve, Term
 from .determinants import add_determinants
 from .graph import Elementwise, Graph, Operands, columns_of, concatenated
@@ -28,16 +28,24 @@ _NOT_CONCAVE = "this step is not concave and rising in the total that it is take
 def decomposed(graph: Graph, value: int, weight: float, line: Line) -> Parts:
     parts = Parts(np.zeros(graph.n_items))
     _add(graph, parts, np.array([value]), np.array([weight]))
-    reason = "the result falls as some outcome rises, so it is not monotone"
+    reason = (
+        "the result falls as some outcome rises, so it is not monotone; a cost for each pick goes "
+        "in Problem(fixed_costs=...)"
+    )
     parts.linear = checked_weights(parts.linear, line, reason)
     return parts
 
 
 def _add(graph: Graph, parts: Parts, values: Ids, weights: Floats) -> None:
-    _, weights, values = graph.expanded(np.zeros(len(values), np.intp), weights, values)
+    _, weights, values = graph.expanded(np.zeros(len(values), np.intp), weights, values, True)
     values, places = np.unique(values, return_inverse=True)
     sums, sizes = (np.bincount(places, own, len(values)) for own in (weights, np.abs(weights)))
-    kept = ~(np.abs(sums) < ROUNDING * sizes)
+    kept = ~(np.abs(sums) <= ROUNDING * sizes)
+    # A target without weight keeps its place among the others, since groups go by places.
+    if len(idle := np.flatnonzero(sizes == 0)) and kept.any():
+        node = graph.only_node(values[kept & (values >= graph.n_items)])
+        if node is not None and node.kind in ("elementwise", "maximum", "product", "ratio"):
+            kept[idle] = graph.are_made_by(node, values[idle])
     values, sums = values[kept], sums[kept]
     kinds = graph.kinds(values)
     for kind in np.unique(kinds):
@@ -54,7 +62,7 @@ def _add_outcomes(graph: Graph, parts: Parts, values: Ids, weights: Floats) -> N
 def _curve(node: Elementwise, positions: Ids, base: Curve) -> Curve:
     arguments = []
     for argument, inner in zip(node.arguments, node.inner, strict=True):
-        constant, factor, source = (array[positions] for array in argument.arrays())
+        constant, factor, source = argument.at(positions).arrays()
         curve = Curve(constant)
         if factor.any():
             own = _curve(inner, source - inner.start, base) if inner else base
@@ -75,18 +83,23 @@ def _weighted_curves(
     except curves.UnevenError:
         for k in range(len(positions)):
             one = slice(k, k + 1)
-            yield one, next(_weighted_curves(node, positions[one], weights[one], signs[one], start))[1]
+            yield (
+                one,
+                next(_weighted_curves(node, positions[one], weights[one], signs[one], start))[1],
+            )
         return
     yield slice(None), curve
 
 
 def _rising_terms(term: Term, size: int, line: Line) -> Iterator[tuple[Any, Ids, Floats, Floats]]:
-    """Shapes with the places, weights and rates at which they count, all above zero."""
+    """Shapes with the places, weights and rates at which they count."""
     weights, rates = np.broadcast_to(term.weight, size), np.broadcast_to(term.rate, size)
     if term.shape in curves.NAMES or curves.degree(term.shape) or not np.isfinite(weights).all():
         weights = checked_weights(weights, line, _NOT_CONCAVE)
     for sign, shape in (1, term.shape), (-1, ("negative", term.shape)):
-        if len(places := np.flatnonzero((sign * weights > 0) & (rates > 0))):
+        counts = (sign * weights > 0) & (rates > 0)
+        if counts.any():
+            places = np.flatnonzero((sign * weights >= 0) & (rates > 0))
             yield shape, places, sign * weights[places], rates[places]
 
 
@@ -95,13 +108,15 @@ def _signs(matrix: Any) -> Floats:
     if 0 in matrix.shape or matrix.min() >= 0:
         return np.ones(matrix.shape[1])
     falls, rises = (np.ravel(test.sum(axis=0)) > 0 for test in (matrix < 0, matrix > 0))
+    if not rises.any():  # A column of zeros then goes with the others.
+        return np.full(matrix.shape[1], -1.0)
     return np.where(falls, np.where(rises, 0.0, -1.0), 1.0)
 
 
 def _scaled_columns(matrix: Any, factors: Floats) -> Any:
     if (factors == 1).all():
         return matrix
-    if scipy.sparse.issparse(matrix):
+    if is_sparse(matrix):
         return scipy.sparse.csc_array(matrix.multiply(factors[None]))
     return matrix * factors
 
@@ -117,12 +132,14 @@ def _add_elementwise(graph: Graph, parts: Parts, values: Ids, weights: Floats) -
     found = defaultdict(list)
     for node, where, positions in nodes:
         totals = is_total[columns[where]]
-        for k in np.flatnonzero(~totals):
+        for k in np.flatnonzero(~totals & (weights[where] != 0)):
             _add_nested(graph, parts, node, positions[k], weights[where[k]])
         where, positions, own = where[totals], positions[totals], columns[where[totals]]
         if not signs[own].all():
             raise node.line.refusal("this step is taken of a total with amounts of both signs")
-        for some, curve in _weighted_curves(node, positions, weights[where], signs[own]) if len(own) else ():
+        for some, curve in (
+            _weighted_curves(node, positions, weights[where], signs[own]) if len(own) else ()
+        ):
             parts.add_constant(np.broadcast_to(curve.constant, own[some].shape))
             for term in curve.terms:
                 for shape, places, *rest in _rising_terms(term, len(own[some]), node.line):
@@ -149,7 +166,7 @@ def _add_nested(graph: Graph, parts: Parts, node: Elementwise, position: int, we
     one = [np.array([number]) for number in (position, weight, sign)]
     _, curve = next(_weighted_curves(node, one[0], one[1], one[2], inner.constant))
     parts.add_constant(curve.constant)
-    for term in curve.terms:
+    for term in curve.terms if inner.varies else ():
         for shape, _, (size,), (rate,) in _rising_terms(term, 1, node.line):
             if shape == "z":
                 _add(graph, parts, np.array([base]), np.array([sign * size]))
@@ -205,6 +222,12 @@ def _distinct(graph: Graph, offers: Operands, count: int) -> Any:
     return matrix if matrix.nnz == len(offers.owner) else None
 
 
+def _checked_where_reached(matrix: Any, weights: Floats, line: Line, reason: str) -> Floats:
+    """A target that nothing reaches is a constant, so any weight will do there."""
+    is_reached = np.ravel(abs(matrix).sum(axis=0)) > 0
+    return checked_weights(np.where(is_reached, weights, np.maximum(weights, 0)), line, reason)
+
+
 def _add_maxima(graph: Graph, parts: Parts, values: Ids, weights: Floats) -> None:
     line, done, operands = _line(graph, values), [], graph.operands(values)
     while (deeper := graph.are("maximum", operands.source) & (operands.factor > 0)).any():
@@ -212,7 +235,9 @@ def _add_maxima(graph: Graph, parts: Parts, values: Ids, weights: Floats) -> Non
         outer = operands.where(deeper)
         inner = graph.operands(outer.source)
         owner, constant, factor, _ = outer.where(inner.owner)
-        operands = Operands(owner, constant + factor * inner.constant, factor * inner.factor, inner.source)
+        operands = Operands(
+            owner, constant + factor * inner.constant, factor * inner.factor, inner.source
+        )
     reason = "a maximum or minimum is submodular over single items' offers, but these are not such"
     offers = _offers(graph, concatenated([*done, operands]), line, reason)
     offers, levels = _benefits(graph, offers, len(values), line)
@@ -221,14 +246,17 @@ def _add_maxima(graph: Graph, parts: Parts, values: Ids, weights: Floats) -> Non
         _, best = np.unique(offers.owner * graph.n_items + offers.source, return_index=True)
         matrix = _distinct(graph, offers.where(best), len(values))
     parts.add_constant(weights * levels)
-    weights = checked_weights(weights * (np.diff(matrix.indptr) > 0), line, _FALLS)
+    weights = _checked_where_reached(matrix, weights, line, _FALLS)
     parts.others.append(Targets("facility", None, matrix, weights, weights, line))
 
 
 def _add_ranks(graph: Graph, parts: Parts, values: Ids, weights: Floats) -> None:
     for node, where, positions in graph.by_node(values):
         (size, count), line = node.terms.shape, node.line
-        ranks, (targets, columns) = size - 1 - positions // count, np.unique(positions % count, return_inverse=True)
+        ranks, (targets, columns) = (
+            size - 1 - positions // count,
+            np.unique(positions % count, return_inverse=True),
+        )
         table = np.zeros((ranks.max() + 2, len(targets)))
         table[ranks, columns] = weights[where]
         reason = "a worse offer counts for more than a better one here, which is not submodular"
@@ -278,7 +306,7 @@ def _add_products(graph: Graph, parts: Parts, values: Ids, weights: Floats) -> N
     if matrix is None or not ((chances > 0) & (chances <= 1 + ROUNDING)).all():
         raise line.refusal(reason)
     parts.add_constant(weights * scales)
-    weights = checked_weights(-weights * scales * (np.diff(matrix.indptr) > 0), line, reason)
+    weights = _checked_where_reached(matrix, -weights * scales, line, reason)
     parts.others.append(Targets("coverage", None, matrix, weights, weights, line))
 
 
@@ -287,9 +315,7 @@ def _add_ratios(graph: Graph, parts: Parts, values: Ids, weights: Floats) -> Non
     line, operands = _line(graph, values), graph.operands(values)
     order = np.argsort(operands.owner, kind="stable")
     above, below = operands.where(order[::2]), operands.where(order[1::2])
-    reason = (
-        "this ratio is not shown to be submodular; one that is has the form total / (rivals + total)"
-    )
+    reason = "this ratio is not shown to be submodular, as total / (rivals + total) is"
     weights, rates = weights / below.constant, below.factor / below.constant
     if not (np.isfinite(weights) & np.isfinite(rates)).all():
         raise line.refusal(reason)
@@ -306,7 +332,7 @@ def _add_ratios(graph: Graph, parts: Parts, values: Ids, weights: Floats) -> Non
         raise line.refusal(reason)
     starts = np.bincount(groups, weights * above.constant)
     parts.add_constant(starts)
-    rises = checked_weights((limits - starts) * (sizes > 0), line, _NOT_CONCAVE)
+    rises = _checked_where_reached(totals, limits - starts, line, _NOT_CONCAVE)
     parts.others.append(Targets("utility", curves.SHARE, totals, rises, np.ones(len(keys)), line))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse
 
 from . import arithmetic as steps
-from .affine import Affine, as_affine, common_shape, from_arrays, joined
+from .affine import Affine, as_affine, common_shape, from_arrays, is_sparse, joined
 from .arithmetic import add, divide, elementwise, multiply, negative, scaled
 from .formula import SMOOTH_FUNCTIONS
 from .graph import current
@@ -19,7 +19,7 @@ Handler = Callable[..., Any]
 
 BRANCH = (
     "this step depends on a comparison of outcomes, which is a branch; np.minimum, np.maximum "
-    "and np.clip can be followed"
+    "and np.clip can be followed, and a cost for each pick goes in Problem(fixed_costs=...)"
 )
 _ONE = as_affine(1)
 
@@ -41,9 +41,9 @@ def _on_arrays(step: Handler) -> Handler:
 
 
 def _matmul(a: Any, b: Any) -> Affine:
-    if scipy.sparse.issparse(b):
+    if is_sparse(b):
         return steps.sparse_product(as_affine(a), b)
-    if scipy.sparse.issparse(a):
+    if is_sparse(a):
         return steps.sparse_product(as_affine(b).moved(np.transpose), a.T).moved(np.transpose)
     return steps.matrix_product(as_affine(a), as_affine(b))
 
@@ -194,7 +194,9 @@ def _bincount(x: Any, weights: Any, minlength: int = 0) -> Affine:
 def added_at(a: Any, indices: Any, b: Any) -> Affine:
     array = as_affine(a)
     places = np.arange(math.prod(array.shape)).reshape(array.shape)[indices]
-    sums = _by_group(places.ravel(), _flat(as_affine(b).spread(places.shape)), math.prod(array.shape))
+    sums = _by_group(
+        places.ravel(), _flat(as_affine(b).spread(places.shape)), math.prod(array.shape)
+    )
     return add(array, sums.moved(lambda v: v.reshape(array.shape)))
 
 
@@ -222,7 +224,9 @@ def _joining(function: Handler) -> Handler:
 
 
 def _like(a: Any, fill_value: Any, shape: Any = None) -> Affine:
-    return scaled(as_affine(fill_value), 1.0).spread(a.shape if shape is None else np.empty(shape, []).shape)
+    return scaled(as_affine(fill_value), 1.0).spread(
+        a.shape if shape is None else np.empty(shape, []).shape
+    )
 
 
 def _log_with(base: float) -> Handler:
@@ -244,11 +248,13 @@ _ON_ARRAYS: dict[str, Handler] = {
     "sqrt": lambda a: steps.power(a, as_affine(1 / 2)),
     "cbrt": lambda a: steps.power(a, as_affine(1 / 3)),
     "square": lambda a: steps.power(a, as_affine(2)),
-    "exp": partial(elementwise, "exp"),
+    "exp": steps.exponential,
     "exp2": lambda a: steps.power(as_affine(2), a),
-    "expm1": lambda a: add(elementwise("exp", a), as_affine(-1)),
+    "expm1": lambda a: add(steps.exponential(a), as_affine(-1)),
     "log": partial(elementwise, "log"),
     "log1p": lambda a: elementwise("log", add(a, _ONE)),
+    "xlogy": lambda a, b: multiply(a, elementwise("log", b)),
+    "xlog1py": lambda a, b: multiply(a, elementwise("log", add(b, _ONE))),
     "log2": _log_with(2),
     "log10": _log_with(10),
     "logaddexp": lambda *two: elementwise("log", add(*map(partial(elementwise, "exp"), two))),
@@ -262,7 +268,10 @@ UFUNCS: dict[str, Handler] = {
     "multiply": _times,
     "matmul": _matmul,
     "vecdot": lambda a, b: _sum(_times(a, b), -1),
-    **{f"{name}.outer": partial(_outer, _on_arrays(_ON_ARRAYS[name])) for name in ("add", "minimum")},
+    **{
+        f"{name}.outer": partial(_outer, _on_arrays(_ON_ARRAYS[name]))
+        for name in ("add", "minimum")
+    },
     "multiply.outer": partial(_outer, _times),
     "add.reduce": partial(_sum, axis=0),
     "multiply.reduce": partial(_prod, axis=0),
@@ -281,12 +290,13 @@ FUNCTIONS: dict[str, Handler] = {
         name: _joining(getattr(np, name))
         for name in ("column_stack", "concatenate", "hstack", "stack", "vstack")
     },
-    "append": lambda a, b, axis=None: _joining(lambda two: np.append(*two, axis))([a, b]),
+    "append": lambda a, b, axis=None: _joining(lambda two: np.append(two[0], two[1], axis))([a, b]),
     **dict.fromkeys(["sum", "nansum"], _sum),
     **dict.fromkeys(["max", "amax", "nanmax"], _max),
     **dict.fromkeys(["min", "amin", "nanmin"], _min),
     **dict.fromkeys(["mean", "average"], _average),
     "prod": _prod,
+    "nan_to_num": lambda a: a,  # A result that is not finite is refused in any case.
     "trace": lambda a: _sum(a.moved(np.diagonal), -1),
     "cumsum": _cumsum,
     "bincount": _bincount,

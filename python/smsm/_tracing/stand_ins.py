@@ -21,8 +21,9 @@ from .graph import CURRENT
 _CONVERSIONS = (np.array, np.asarray, np.asanyarray, np.ascontiguousarray)
 _BUFFERS = (np.empty, np.full, np.ones, np.zeros, np.eye, np.empty_like, np.full_like, np.ones_like,
             np.zeros_like)  # fmt: skip
+_SAME_IN_MATH = "exp", "expm1", "fabs", "log10", "log1p", "log2", "sqrt", "tanh"
 _FROM_MATH = {
-    **{name: getattr(np, name) for name in "exp expm1 fabs log10 log1p log2 sqrt tanh".split()},
+    **{name: getattr(np, name) for name in _SAME_IN_MATH},
     "atan": np.arctan,
     "pow": np.power,
     "log": lambda z, base=math.e: np.log(z) / math.log(base),
@@ -103,8 +104,10 @@ def _stand_in(real: Any) -> Any:
     for functions, traced in (_CONVERSIONS, _converted), (_BUFFERS, _buffer):
         if any(real is function for function in functions):
             return _StandIn(real, partial(traced, real))
-    is_ufunc = isinstance(real, np.ufunc) or type(real).__name__ == "builtin_function_or_method" and isinstance(real.__self__, np.ufunc)
-    if is_ufunc or type(real) is type(np.sum) and getattr(np, real.__name__, None) is real:
+    is_ufunc = isinstance(real, np.ufunc) or (
+        type(real).__name__ == "builtin_function_or_method" and isinstance(real.__self__, np.ufunc)
+    )
+    if is_ufunc or (type(real) is type(np.sum) and getattr(np, real.__name__, None) is real):
         return _StandIn(real, partial(_with_lists_joined, real))
     return real
 

@@ -60,13 +60,17 @@ def trace(function: Callable[[Floats], Any], items: IntLike | Iterable[Any]) -> 
 def _value(function: Callable[[Floats], Any], x: Floats) -> float:
     """What the function raises on ordinary input reaches the user as it is."""
     returned = function(x.copy())
-    if not isinstance(returned, Number | np.ndarray) or np.size(returned) != 1:
-        what = f"an array of shape {returned.shape}" if hasattr(returned, "shape") else shown(returned)
+    if not isinstance(returned, Number | np.ndarray) or getattr(returned, "size", 1) != 1:
+        what = (
+            f"an array of shape {returned.shape}" if hasattr(returned, "shape") else shown(returned)
+        )
         raise first_line(function).refusal(f"the function returns {what}, and not one number")
     value = np.asarray(returned).item()
     if isinstance(value, complex) or not np.isfinite(value):
         at = "when nothing is picked" if not x.any() else f"at x = {shown(x.tolist())}"
-        raise first_line(function).refusal(f"the function is {value} {at}; it must be a finite number")
+        raise first_line(function).refusal(
+            f"the function is {value} {at}; it must be a finite number"
+        )
     return float(value)
 
 
@@ -95,7 +99,7 @@ def _built(graph: Graph, result: Affine, labels: Labels | None) -> Objective:
     parts.add_constant(result.constant)
     if not np.isfinite(parts.constant):
         raise graph.line.refusal("this step gives a value that is not finite")
-    return assembled(parts, labels, parts.constant)
+    return assembled(parts, labels)
 
 
 def _test_points(n_items: int, highest: float) -> Iterable[Floats]:
@@ -110,7 +114,10 @@ def _test_points(n_items: int, highest: float) -> Iterable[Floats]:
 
 def _require_equal(function: Callable[[Floats], Any], objective: Objective, empty: float) -> None:
     line: Line = first_line(function)
-    points = [np.zeros(objective.n_items), *_test_points(objective.n_items, objective._native.max_outcome)]
+    points = [
+        np.zeros(objective.n_items),
+        *_test_points(objective.n_items, objective._native.max_outcome),
+    ]
     values = [empty, *(_value(function, x) for x in points[1:])]
     rounding = _ROUNDING_ERROR * max(map(abs, values))
     if any(abs(_value(function, points[k]) - values[k]) > rounding / 100 for k in (0, -1)):

@@ -120,6 +120,11 @@ class Objective(Part):
         """A twin whose Python functions run on these workers."""
         return self
 
+    def _calls_python(self) -> bool:
+        """Whether some part is a Python function of the outcomes."""
+        inner = [*self._arguments.get("parts", ()), self._arguments.get("objective")]
+        return any(isinstance(part, Objective) and part._calls_python() for part in inner)
+
 
 def _not_a_kind(objective: Objective) -> TypeError:
     return TypeError(

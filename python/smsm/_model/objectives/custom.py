@@ -28,7 +28,8 @@ class CustomObjective(Objective):
 
     Plain, it takes one vector and returns a float. With `vectorized=True` it takes rows x n_items
     and returns a value for each row, which is much faster. It is called on the calling thread
-    only, and must give the same value for the same input. `smsm.check` tests it.
+    only, and must give the same value for the same input. `smsm.check` tests it. For a NumPy
+    formula, try `smsm.trace` first: it is far quicker, and proves more.
 
     It may also be compiled code, `double f(double *x, int64_t n, void *data)`, as a numba `cfunc`,
     a ctypes function or a `scipy.LowLevelCallable`. That runs on all threads without the GIL, so it
@@ -67,6 +68,9 @@ class CustomObjective(Objective):
             return
         self._evaluate = partial(evaluate_rows, function, vectorized)
         self._native = _core.custom_objective(self._evaluate, n_items, vectorized, 1)
+
+    def _calls_python(self) -> bool:
+        return self._addresses is None
 
     def _identity(self) -> dict[str, Any]:
         # A LowLevelCallable is a tuple, and must count as a function like any other.
