@@ -32,17 +32,25 @@ void join_equal_atoms(std::vector<Atom>& law) {
 
 // Writes one or two atoms within the range of `cell`, and returns their number.
 std::size_t merge(Span<const Atom> cell, Merging merging, Atom* out) {
+  if (cell.size() == 1) {
+    out[0] = cell[0];
+    return 1;
+  }
   const double low = cell[0].value;
   const double width = cell.back().value - low;
   double mass = 0;
-  double mean = 0;  // As a share of the width, like all that follows.
+  double mean = 0;
   for (const Atom& atom : cell) {
     mass += atom.probability;
     mean += atom.probability * (atom.value - low);
   }
+  if (merging != Merging::kToTwoPoints) {
+    out[0] = {low + std::min(mean / mass, width), mass};
+    return 1;
+  }
   mean = width > 0 ? std::min(mean / mass / width, 1.0) : 0;
-  double variance = 0;
-  for (std::size_t k = 0; merging == Merging::kToTwoPoints && width > 0 && k < cell.size(); ++k)
+  double variance = 0;  // Like the mean from here on, it is in shares of the width.
+  for (std::size_t k = 0; width > 0 && k < cell.size(); ++k)
     variance += cell[k].probability / mass * std::pow((cell[k].value - low) / width - mean, 2);
   if (!(variance > 0 && mean > 0 && mean < 1)) {
     out[0] = {low + width * mean, mass};
@@ -149,8 +157,9 @@ void coarsen(std::vector<Atom>& law, std::size_t most, Merging merging) {
   join_equal_atoms(law);
   const std::size_t first = law[0].value == 0 ? 1 : 0;
   if (law.size() - first <= most) return;
-  thread_local std::vector<double> places;
-  places.assign(law.size(), 0);
+  thread_local std::vector<double> scratch;
+  if (scratch.size() < law.size()) scratch.resize(law.size());
+  double* const places = scratch.data();
   double above = 0;
   for (std::size_t k = law.size(); k-- > first;) places[k] = above += law[k].probability;
   double capped = law[first].value * std::exchange(places[first], 0);
@@ -161,8 +170,8 @@ void coarsen(std::vector<Atom>& law, std::size_t most, Merging merging) {
     places[k] = places[k - 1] + std::sqrt(mass * rise / capped);
   }
   const auto cells = static_cast<double>(merging == Merging::kToMean ? most : most / 2);
-  const double scale =
-      places.back() > 0 && places.back() < kInfinity ? (cells - 1e-6) / places.back() : 0;
+  const double length = places[law.size() - 1];
+  const double scale = length > 0 && length < kInfinity ? (cells - 1e-6) / length : 0;
   const auto cell_of = [&](std::size_t k) {
     return scale > 0 ? static_cast<int>(scale * places[k]) : 0;
   };

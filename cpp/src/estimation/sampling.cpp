@@ -344,8 +344,8 @@ std::int64_t value_samples(const Problem& problem, const Options& options) {
 
 std::int64_t bound_samples(const Problem& problem, const Options& options) {
   if (options.samples > 0) return options.samples;
-  return std::max<std::int64_t>(
-      std::int64_t{4} * search_samples(problem, Use::kWholePlans, options), 512);
+  const std::int64_t multiple = problem.objective().native() ? 4 : 2;
+  return std::max<std::int64_t>(multiple * search_samples(problem, Use::kWholePlans, options), 512);
 }
 
 Measurement measure(const Problem& problem, const Request& request, Control& control) {

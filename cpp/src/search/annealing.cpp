@@ -11,6 +11,8 @@ constexpr std::size_t kMostSweepsDown = 50;
 // A sweep over shortlists does less, so it has to be this many times as quick.
 constexpr double kLeastShortlistSpeedup = 4;
 
+constexpr double kLeastCostShare = 0.01;
+
 // The median, or the mean if most are zero.
 double typical(std::vector<double> numbers) {
   if (numbers.empty()) return 0;
@@ -26,16 +28,28 @@ Annealing::Annealing(SwapSearch& search, const Schedule& schedule)
     : search_(search), schedule_(schedule), best_value_(search.value()) {
   if (!cooling()) return;
   std::vector<double> losses;
+  std::vector<double> costs;
   std::vector<double> ratios;
   for (const Index pick : search.picks()) {
     const double lost = search.loss(pick);
-    losses.push_back(lost + search.fixed_cost(pick));
+    losses.push_back(lost + costs.emplace_back(search.fixed_cost(pick)));
     if (!search.candidates().prices().empty())
       ratios.push_back(lost / search.candidates().prices()[pick]);
   }
   typical_loss_ = std::max(typical(std::move(losses)), search.tolerance());
+  if (search.has_costs() && typical_loss_ > 0) {
+    const double share =
+        std::clamp(typical(std::move(costs)) / typical_loss_, kLeastCostShare, 1.0);
+    typical_loss_ *= std::pow(share, schedule.cost_weight);
+  }
   money_rate_ =
       std::clamp(schedule.money_share * typical(std::move(ratios)), 0.0, schedule.most_money_rate);
+  for (int k = 0; k < schedule.fewer_picks.value_or(0) && search.picks().size() > 1; ++k) {
+    const auto less_useful = [&](Index a, Index b) { return search.loss(a) < search.loss(b); };
+    const Index pick = *std::min_element(search.picks().begin(), search.picks().end(), less_useful);
+    search.drop(pick);
+    if (search.is_short()) search.add(pick);
+  }
 }
 
 // Each sweep ends with the moves that change the number of picks.
@@ -48,7 +62,7 @@ bool Annealing::move(Heat heat) {
   if (!full && kLeastShortlistSpeedup * sweep_work_[0] > sweep_work_[1]) shortlists_pay_ = false;
   full_sweep_ = shortlist_credit_ <= 0 || !shortlists_pay_;
   sweep_work_[full_sweep_ ? 1 : 0] = 0;
-  if (!full) return false;
+  if (!full || heat.keeps_size) return false;
   if (!cooling()) ++sweeps_down_;
   const bool filled = search_.fill(heat);
   return (cooling() && schedule_.inserts && !search_.swaps_suffice() && search_.insert(heat)) ||
@@ -63,7 +77,8 @@ bool Annealing::resume(Work work_limit, Control& control) {
     if (before >= work_limit) return false;
     const double done = static_cast<double>(spent_) / static_cast<double>(schedule_.work);
     const double temperature = typical_loss_ * schedule_.first_temperature * std::exp(fall * done);
-    if (move({temperature, money_rate_}) && search_.value() > best_value_ + search_.tolerance()) {
+    const Heat heat{temperature, money_rate_, schedule_.fewer_picks.has_value()};
+    if (move(heat) && search_.value() > best_value_ + search_.tolerance()) {
       best_value_ = search_.value();
       best_ = search_.items();
       best_is_new_ = true;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "search/swap_search.hpp"
 
@@ -21,6 +22,12 @@ class Annealing {
     double shortlist_share = 0;  ///< Of the work of the sweeps over all candidates.
     double most_money_rate = kInfinity;
     bool inserts = true;
+    /// From 0 to 1: how far a pick's typical fixed cost stands in for what it adds. Where picks add
+    /// far more than they cost, only such a low heat lets the plan shrink.
+    double cost_weight = 0;
+    /// It drops so many picks, and then only swaps while it cools. That way it can cross plans that
+    /// one more pick would at once improve.
+    std::optional<int> fewer_picks = std::nullopt;
   };
 
   /// Begins from the plan that `search` holds.

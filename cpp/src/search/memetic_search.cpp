@@ -16,13 +16,20 @@ Annealing::Schedule MemeticSearch::draw_schedule() {
       p.coolest_start * std::pow(p.hottest_start / p.coolest_start, random_.uniform());
   const double money =
       p.least_money_share + (p.most_money_share - p.least_money_share) * random_.uniform();
-  return {static_cast<Work>(work) + 1,
-          first,
-          std::min(p.last_temperature, first / 2),
-          money,
-          p.shortlist_share,
-          news_.money_rate,
-          p.inserts};
+  Annealing::Schedule schedule{static_cast<Work>(work) + 1,
+                               first,
+                               std::min(p.last_temperature, first / 2),
+                               money,
+                               p.shortlist_share,
+                               news_.money_rate,
+                               p.inserts};
+  if (!expectations_.problem().has_fixed_costs()) return schedule;
+  if (random_.uniform() < p.share_at_one_size) {
+    schedule.fewer_picks = static_cast<int>(random_.below(2));
+  } else {
+    schedule.cost_weight = random_.uniform();
+  }
+  return schedule;
 }
 
 void MemeticSearch::begin_run(bool may_anneal, Control& control) {

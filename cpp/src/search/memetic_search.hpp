@@ -22,6 +22,8 @@ struct MemeticParameters {
   double shortlist_share = 1;
   /// Starts that lead nowhere get this share of the work that annealing does.
   double start_share = 0.2;
+  /// With fixed costs, this share of the runs keep to the size of their plan, or to one less.
+  double share_at_one_size = 0.5;
   bool inserts = true;
   bool relinks = true;
 };

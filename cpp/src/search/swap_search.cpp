@@ -208,7 +208,8 @@ bool SwapSearch::resample(std::size_t slot, Heat heat) {
   charge_prices(heat.money_rate, price(old));
   scores_[old] = -kInfinity;
   const double stay = lost - heat.money_rate * price(old) + noise() + tolerance();
-  double vacant = (heat.money_rate > 0 || has_costs_) && !is_short() ? noise() : -kInfinity;
+  const bool may_vacate = (heat.money_rate > 0 || has_costs_) && !heat.keeps_size && !is_short();
+  double vacant = may_vacate ? noise() : -kInfinity;
   if (estimates_ && vacant > stay) {
     const double needed = stay - vacant - lost;
     const double change = neighborhood_->try_exchange(old, Candidates::kNone, needed, *control_);
@@ -244,7 +245,7 @@ bool SwapSearch::resample(std::size_t slot, Heat heat) {
     std::swap(picks_[slot], picks_.back());
     return false;
   }
-  if (!swaps_suffice_) fill(heat);
+  if (!swaps_suffice_ && !heat.keeps_size) fill(heat);
   return true;
 }
 

@@ -26,7 +26,8 @@ class RandomSequence {
 /// What a move goes by: the value less the money spent, with noise.
 struct Heat {
   double temperature = 0;
-  double money_rate = 0;  ///< What a whole budget is worth, so that saving some can pay.
+  double money_rate = 0;    ///< What a whole budget is worth, so that saving some can pay.
+  bool keeps_size = false;  ///< Whether only swaps are allowed.
 };
 
 /// A feasible plan among some candidates, and the moves of local search on it. Candidates go by

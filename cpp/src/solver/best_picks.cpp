@@ -1,12 +1,8 @@
 #include "solver/best_picks.hpp"
 
-#include "greedy/stochastic_greedy.hpp"
-
 namespace smsm {
 namespace {
 
-constexpr double kDraftShareOfPass = 0.25;
-constexpr double kMostDraftSample = 32;
 constexpr double kComparingTime = 1.1;  // Times the limit for wrapping up.
 
 // All of a feasible `plan`, then what fits of `more`, then whatever fits. What has a fixed
@@ -24,9 +20,9 @@ Items filled(const Problem& problem, const Items& plan, const Items& more, Contr
   return selection.items();
 }
 
-// What can be made of a start or a draft, and of a greedy run that the deadline cut short. Only
+// What can be made of a start or a fallback, and of a greedy run that the deadline cut short. Only
 // exact values are quick enough to compare; otherwise the first plan is the likeliest.
-Items best_rough_plan(const SearchState& state, const GreedyPlan& draft, Control& control) {
+Items best_rough_plan(const SearchState& state, const Items& fallback, Control& control) {
   const Items& start =
       state.incumbent().found() ? state.incumbent().items() : state.repaired_start();
   const GreedyPlan greedy = state.greedy().value_or(GreedyPlan{});
@@ -36,9 +32,9 @@ Items best_rough_plan(const SearchState& state, const GreedyPlan& draft, Control
   std::vector<Items> plans;
   if (!start.empty()) {
     plans.push_back(filled(state.problem, start, greedy.items, control));
-  } else if (!draft.items.empty()) {
-    plans.push_back(filled(state.problem, began ? chosen : draft.items, draft.items, control));
-    if (began) plans.push_back(filled(state.problem, draft.items, {}, control));
+  } else if (!fallback.empty()) {
+    plans.push_back(filled(state.problem, began ? chosen : fallback, fallback, control));
+    if (began) plans.push_back(filled(state.problem, fallback, {}, control));
   }
   if (began || plans.empty()) plans.push_back(filled(state.problem, greedy.items, {}, control));
   if (plans.size() == 1 || !state.exact) return plans.front();
@@ -60,23 +56,11 @@ Items best_rough_plan(const SearchState& state, const GreedyPlan& draft, Control
 
 }  // namespace
 
-GreedyPlan draft_for(const SearchState& state, Control& control) {
-  const Problem& problem = state.problem;
-  const double sample =
-      std::min(kDraftShareOfPass * problem.size() / std::max(problem.drawing().most_draws, 1),
-               kMostDraftSample);
-  if (!has_costly_gains(state.expectations, state.parameters) || sample < 0.5 ||
-      !state.goal.start.empty() || !state.goal.plans || problem.has_fixed_costs())
-    return {};
-  return stochastic_greedy(state.expectations, static_cast<std::size_t>(std::max(sample, 2.0)),
-                           control);
-}
-
-GreedyPlan best_picks(const SearchState& state, const GreedyPlan& draft, Control& control) {
+GreedyPlan best_picks(const SearchState& state, const Items& fallback, Control& control) {
   if (state.goal.grades_start) return best_first(state.expectations, state.goal.start, control);
   if (!state.greedy() || !state.greedy()->complete()) {
     GreedyPlan rough;
-    rough.items = best_rough_plan(state, draft, control);
+    rough.items = best_rough_plan(state, fallback, control);
     return rough;
   }
   if (!state.incumbent().found() || state.greedy()->items == state.incumbent().items())

@@ -17,7 +17,7 @@ struct SearchParameters {
     double largest_sampled_pass = 2e6;  ///< The same on a sample.
     double least_passes = 30;           ///< However large they are.
     double least_user_work = 2e7;       ///< User code gets this, or `user_passes`.
-    double user_passes = 20;
+    double user_passes = 3;
     /// A gap below this shortens the work in proportion, but not below `work_for_small_gap`.
     double small_gap = 0.002;
     double work_for_small_gap = 5e8;
@@ -53,6 +53,10 @@ struct SearchParameters {
     double least_activity = 0.25;  ///< down to this.
     /// Of a time limit, kept for closing stages that have to sample.
     double sampling_reserve = 0.5;
+    double most_ordering_share = 0.1;  ///< And for ordering the final plan.
+    /// And for integrating its value closely, which takes about so many seconds at any size.
+    double most_integrating_share = 0.3;
+    double integrating_seconds = 0.025;
   } rounds;
 
   /// A dual method's progress is the share of the gap that a window of its steps closes.
@@ -110,6 +114,11 @@ struct SearchParameters {
     /// A sampled problem has no tree. Up to this size, every plan is tried on the sample.
     Index most_enumerated_items = 64;
     double most_enumerated_plans = 2000;
+    /// The tree by gains gets a trial of so many passes, if that is a small share of the work.
+    std::size_t most_picks_by_gains = 20;
+    double gain_trial = 16;
+    double most_trial_share = 0.05;
+    double doublings_trusted = 0.5;  ///< A tree's bound falls faster as it nears its end.
   } proof;
 
   /// The dual waits for the first descent, but only until the work has grown this many times.

@@ -1,5 +1,6 @@
 #include "solver/search.hpp"
 
+#include "estimation/kernels.hpp"
 #include "solver/report.hpp"
 #include "support/parallel.hpp"
 
@@ -10,7 +11,8 @@ Search::Search(const Expectations& expectations, Goal goal, Observer observer,
     : parameters_(experiment_ != nullptr ? experiment_->without_moves(parameters) : parameters),
       state_(expectations, std::move(goal), parameters_),
       observer_(std::move(observer)),
-      pass_work_(expectations.pass_work()) {
+      pass_work_(expectations.pass_work()),
+      integrates_(Kernels(expectations.problem()).form() == Kernels::Form::kQuadrature) {
   for (const StageKind& kind : kStageKinds) {
     if (experiment_ != nullptr && experiment_->is_off(kind.name)) continue;
     for (auto& stage : kind.make(state_)) entries_.push_back({&kind, std::move(stage)});
@@ -177,7 +179,12 @@ double Search::deadline(const Control& control) const {
   const double ordering_seconds =
       opening_seconds_ * std::min(kMostOrderingPasses * pass_work_ / state_.opening_work(), 1.0) *
       std::min(0.1 + 8 * picked_share(), 1.0);
-  const double limit = std::min(control.time_limit() - ordering_seconds, time_limit_after_opening_);
+  double reserve =
+      std::min(ordering_seconds, parameters_.rounds.most_ordering_share * control.time_limit());
+  if (integrates_)
+    reserve += std::min(parameters_.rounds.integrating_seconds,
+                        parameters_.rounds.most_integrating_share * control.time_limit());
+  const double limit = std::min(control.time_limit() - reserve, time_limit_after_opening_);
   const bool reserves = phase_ == Phase::kImproving && !state_.exact;
   return reserves ? limit * (1 - parameters_.rounds.sampling_reserve) : limit;
 }

@@ -21,6 +21,9 @@ class Search {
   /// Runs to the end, or to the deadline. Only greedy's plan may take longer than the second limit.
   void run(Control& control, double time_limit_after_opening = kInfinity);
 
+  /// Takes what was found without it.
+  void adopt(Findings findings, Control& control) { state_.apply(std::move(findings), control); }
+
   /// Runs one round, and returns false if the search is over. It throws at the deadline.
   bool step(Control& control);
 
@@ -59,6 +62,7 @@ class Search {
   SearchState state_;
   Observer observer_;
   double pass_work_;
+  bool integrates_;
   std::vector<Entry> entries_;
   std::deque<Entry*> unpublished_;
   Phase phase_ = Phase::kOpening;

@@ -4,6 +4,7 @@
 #include "estimation/ranges.hpp"
 #include "estimation/surrogates/merged_surrogate.hpp"
 #include "solver/best_picks.hpp"
+#include "solver/draft.hpp"
 #include "solver/report.hpp"
 #include "solver/search.hpp"
 
@@ -59,7 +60,7 @@ std::vector<Milestone> history_of(const Search& search, const Plan& plan, const 
   return history;
 }
 
-Plan plan_of(const Search& search, const GreedyPlan& draft, const Bounds& bounds, bool cut_short,
+Plan plan_of(const Search& search, const Items& draft, const Bounds& bounds, bool cut_short,
              const SearchOptions& options, Control& control) {
   const SearchState& state = search.state();
   GreedyPlan picks = best_picks(state, draft, control);
@@ -122,12 +123,11 @@ Plan solve_by_search(const Problem& problem, Goal goal, const Options& options, 
   const bool by_default = !goal.effort && !goal.gap;
   if (surrogate && by_default) goal.effort = compact ? kMergedPlanEffort : kPlanEffort;
   Search search(compact ? *compact : *expectations, std::move(goal), options.search.on_milestone);
-  GreedyPlan draft;
-  draft.items = tested;
+  Items draft = tested;
   Bounds bounds;
   bool cut_short = false;
   try {
-    if (limit < kInfinity && tested.empty()) draft = draft_for(search.state(), control);
+    if (limit < kInfinity && tested.empty()) draft = draft_for(search, control);
     search.run(control, surrogate ? kSurrogateTime * limit : limit);
     if (bounds_on_a_copy) bounds = independent_bounds(search, by_default, cut_short, control);
     if (!surrogate) bounds = bounds_of(search.state(), control);

@@ -5,7 +5,7 @@ namespace {
 
 // A search's pass takes about this many values of the utility, and a close value this many sums.
 constexpr double kValuesInAPass = 6e5;
-constexpr double kSumsInAValue = 3e6;
+constexpr double kSumsInAValue = 1.5e6;
 
 // The finest at which the convolutions stay within that.
 Resolution close_resolution(const Matrix& columns, const Distribution& outcomes,
@@ -13,7 +13,7 @@ Resolution close_resolution(const Matrix& columns, const Distribution& outcomes,
   constexpr std::size_t kMostOutcomes = 512;
   // A total of many picks depends on little but their means and variances, which merging keeps.
   const std::size_t fewest = columns.mean_row_size() > 128 ? 4 : 16;
-  for (std::size_t totals = 16384;; totals /= 2) {
+  for (std::size_t totals = 16384;; totals = std::max<std::size_t>(totals / 8 * 6, 32)) {
     const std::size_t most = totals == 32 ? fewest : std::min(totals / 2, kMostOutcomes);
     double sums = 0;
     for (Index t = 0; t < columns.rows() && sums <= kSumsInAValue; ++t) {

@@ -146,6 +146,7 @@ class TargetEvaluator final : public Evaluator {
         changed_(model.weights.size()) {}
 
   bool exact() const override { return Expectation::kExact; }
+  std::size_t batch_size() const override { return row_batch_size(model_.matrix); }
 
  private:
   void update(Index item, ItemState /*from*/, Control& control) override {

@@ -80,6 +80,7 @@ class TargetRelaxation final : public NativeRelaxation {
       for_each_run(item, [&](std::size_t count, const auto& offer_at) {
         for (std::size_t i = 0; i < count && offer_at(i).multiplier < weights_.size(); ++i) {
           const Offer offer = offer_at(i);
+          if (offer.size == 0) continue;
           rule_.raise(&states[offer.multiplier * rule_.width()], 0, offer.chance * offer.size);
         }
       });
@@ -120,7 +121,8 @@ class TargetRelaxation final : public NativeRelaxation {
       for_each_run(items[k], [&](std::size_t count, const auto& offer_at) {
         const auto term = [&](std::size_t i) {
           const Offer offer = offer_at(i);
-          return offer.chance * offer.weight * rule_.height(offer.line, offer.size);
+          const double height = offer.chance * offer.weight * rule_.height(offer.line, offer.size);
+          return offer.size > 0 ? height : 0;
         };
         sum += count == 1 ? term(0) : lane_sum(count, term);
       });
@@ -187,7 +189,8 @@ class TargetRelaxation final : public NativeRelaxation {
   }
 
   // Calls `body(count, offer_at)` for each line at each of the item's targets. Those offers are its
-  // atoms there, or its outcomes in the scenarios.
+  // atoms there, or its outcomes in the scenarios. Along a dense row, a run is instead one atom at
+  // every target, which fills the vector instructions.
   template <class Body>
   void for_each_run(Index item, const Body& body) const {
     const auto line_at = [touches = touches_.data(), slopes = slopes_.data(),
@@ -198,6 +201,20 @@ class TargetRelaxation final : public NativeRelaxation {
     const Span<const Atom> atoms = atoms_of(item);
     const double* outcomes = laws_->scenarios ? laws_->scenarios->of_item(item) : nullptr;
     const double* weights = weights_.data();
+    if (outcomes == nullptr && model_.matrix.is_dense()) {
+      const double* amounts = model_.dense_amounts(item);
+      vectorized([&] {
+        for (std::size_t first = 0; first < levels_.size(); first += weights_.size()) {
+          for (const Atom atom : atoms) {
+            body(weights_.size(), [=](std::size_t t) {
+              return Offer{first + t, line_at(first + t), weights[t], atom.probability,
+                           amounts[t] * atom.value};
+            });
+          }
+        }
+      });
+      return;
+    }
     vectorized([&] {
       for (std::size_t first = 0; first < levels_.size(); first += weights_.size()) {
         model_.for_each_amount(item, [&](std::size_t t, double amount) {

@@ -26,6 +26,8 @@ struct TargetModel {
   double amount(std::size_t target, double entry) const {
     return rates.empty() ? entry : entry * rates[target];
   }
+  /// For a dense matrix: the amount at each target, until this thread's next call.
+  const double* dense_amounts(Index item) const;
   /// Calls `body(target, amount)` for each target that the item offers anything.
   template <class Body>
   void for_each_amount(Index item, const Body& body) const {

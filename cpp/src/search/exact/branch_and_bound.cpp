@@ -3,6 +3,7 @@
 #include "model/selection.hpp"
 #include "search/dive.hpp"
 #include "search/exact/reduced_cost_fixing.hpp"
+#include "support/compensated_sum.hpp"
 
 namespace smsm {
 namespace {
@@ -169,38 +170,55 @@ std::optional<Index> BranchAndBound::relax(VolumeAlgorithm& volume, Node& node,
   return least_sure;
 }
 
-// The same by the gains from the forced draws. It names the item that gains most.
-std::optional<Index> BranchAndBound::bound_by_gains(Node& node, Incumbent& incumbent,
-                                                    Control& control) {
-  Region& region = node.region;
-  const double value = evaluate(region.forced, incumbent, control);
+// Weighs each open item by its gain from the forced draws, and returns the constant of that linear
+// bound.
+double BranchAndBound::weigh_by_gains(Node& node, Incumbent& incumbent, Control& control) {
+  const Region& region = node.region;
+  double constant = evaluate(region.forced, incumbent, control);
   Items items;
   for (const Region::Slot& slot : region.open) items.push_back(slot.item);
   const std::vector<double> gains = next_draw_gains(*evaluator_, items, control);
   for (const Index item : region.forced) weights_[item] = 0;
   for (std::size_t k = 0; k < items.size(); ++k) weights_[items[k]] = gains[k];
-  double forced_weight = 0;
-  for (const Index item : region.forced) forced_weight += weights_[item];
-  node.bound = std::min(
-      node.bound, value + (oracle_.maximize(region, weights_, control).value - forced_weight));
+  for (const Index item : region.forced) constant -= weights_[item];
+  return constant;
+}
 
-  // An item that adds nothing here adds nothing to any larger plan, but a minimum may have to pay.
+// Splits off the plans with the item that gains most. Without a relaxation, the rest have the same
+// gains, so it goes on with those.
+void BranchAndBound::split_by_gains(Node node, Incumbent& incumbent, Control& control) {
+  const double constant = weigh_by_gains(node, incumbent, control);
   Surplus surplus(problem_.constraint());
-  surplus.add(region.forced);
+  surplus.add(node.region.forced);
   const bool is_short = problem_.has_fixed_costs() && !surplus.met();
-  const auto useless = [&](const Region::Slot& slot) {
-    return weights_[slot.item] <= 0 && !(is_short && surplus.wants(slot.item));
-  };
-  region.open.erase(std::remove_if(region.open.begin(), region.open.end(), useless),
-                    region.open.end());
-  if (region.open.empty()) {
-    if (is_short) node.bound = -kInfinity;
-    return std::nullopt;
-  }
   const auto lighter = [&](const Region::Slot& a, const Region::Slot& b) {
     return weights_[a.item] < weights_[b.item];
   };
-  return std::max_element(region.open.begin(), region.open.end(), lighter)->item;
+  for (;;) {
+    const LinearOptimum optimum = oracle_.maximize(node.region, weights_, control);
+    const double bound = sum_at_most(constant, optimum.value);
+    node.bound = std::min(node.bound, bound);
+    if (close(node.bound, incumbent)) return;
+    // An item that adds nothing here adds nothing to a larger plan, but a minimum may have to pay.
+    const auto is_out = [&](const Region::Slot& slot) {
+      const double weight = weights_[slot.item];
+      if (slot.room <= 0 || (weight <= 0 && !(is_short && surplus.wants(slot.item)))) return true;
+      const double cost = optimum.reduced_cost(slot.item, weight);
+      return cost < 0 && close(sum_at_most(bound, cost), incumbent);
+    };
+    std::vector<Region::Slot>& open = node.region.open;
+    open.erase(std::remove_if(open.begin(), open.end(), is_out), open.end());
+    if (open.empty()) break;
+    const Index item = std::max_element(open.begin(), open.end(), lighter)->item;
+    auto [without, with] = branch(std::move(node), item);
+    node = std::move(without);
+    if (volume_) push(Node(node));
+    push(std::move(with));
+    if (volume_) return;
+  }
+  double value = constant;  // Of the forced draws, which are all that is left.
+  for (const Index item : node.region.forced) value += weights_[item];
+  if (!is_short) closed_bound_ = std::max(closed_bound_, std::min(value, node.bound));
 }
 
 void BranchAndBound::process(Node node, Incumbent& incumbent, Control& control) {
@@ -211,16 +229,17 @@ void BranchAndBound::process(Node node, Incumbent& incumbent, Control& control) 
   std::optional<Index> item;
   if (volume_ && !node.region.open.empty()) item = relax(*volume_, node, incumbent, control);
   if (close(node.bound, incumbent)) return;
-  if (!item) item = bound_by_gains(node, incumbent, control);
-  if (close(node.bound, incumbent)) return;
-  if (item) {
-    branch(std::move(node), *item);
-  } else {
-    closed_bound_ = std::max(closed_bound_, node.bound);
+  if (!item) {
+    split_by_gains(std::move(node), incumbent, control);
+    return;
   }
+  auto [without, with] = branch(std::move(node), *item);
+  push(std::move(without));
+  push(std::move(with));
 }
 
-void BranchAndBound::branch(Node node, Index item) {
+std::pair<BranchAndBound::Node, BranchAndBound::Node> BranchAndBound::branch(Node node,
+                                                                             Index item) const {
   Node without = node;
   const bool symmetric = volume_ && problem_.drawing().repeats == 1;
   for (std::size_t k = 0; k < node.region.open.size(); ++k) {
@@ -232,8 +251,7 @@ void BranchAndBound::branch(Node node, Index item) {
     }
   }
   node.region.forced.push_back(item);
-  push(std::move(without));
-  push(std::move(node));
+  return {std::move(without), std::move(node)};
 }
 
 }  // namespace smsm

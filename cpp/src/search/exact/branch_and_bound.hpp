@@ -59,8 +59,9 @@ class BranchAndBound {
   void process(Node node, Incumbent& incumbent, Control& control);
   std::optional<Index> relax(VolumeAlgorithm& volume, Node& node, Incumbent& incumbent,
                              Control& control);
-  std::optional<Index> bound_by_gains(Node& node, Incumbent& incumbent, Control& control);
-  void branch(Node node, Index item);
+  double weigh_by_gains(Node& node, Incumbent& incumbent, Control& control);
+  void split_by_gains(Node node, Incumbent& incumbent, Control& control);
+  std::pair<Node, Node> branch(Node node, Index item) const;
   bool close(double bound, const Incumbent& incumbent);
   double evaluate(const Items& plan, Incumbent& incumbent, Control& control);
   void push(Node node);

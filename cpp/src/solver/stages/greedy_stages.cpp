@@ -80,6 +80,9 @@ class GreedyStage : public Stage {
     if (plan.complete()) {
       found.plans = {{plan.items, plan.value}};
       if (best || !is_trial()) found.starts = {plan.items};
+      const bool has_a_lead =
+          !known && state.goal.start.empty() && state.incumbent().value() > plan.value;
+      if (has_a_lead) found.starts.push_back(state.incumbent().items());
     }
     if (best) found.greedy = std::move(plan);
     return found;

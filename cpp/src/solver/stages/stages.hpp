@@ -17,6 +17,7 @@ Stages policy_dual_stages(const SearchState& state);
 Stages rounding_stages(const SearchState& state);
 Stages dive_stages(const SearchState& state);
 Stages tree_stages(const SearchState& state);
+Stages gain_tree_stages(const SearchState& state);
 Stages enumeration_stages(const SearchState& state);
 Stages validation_stages(const SearchState& state);
 Stages general_bound_stages(const SearchState& state);
@@ -40,6 +41,7 @@ inline constexpr std::array kStageKinds{
     StageKind{"rounding", 4, rounding_stages},
     StageKind{"diving", 1, dive_stages},
     StageKind{"branch and bound", 2, tree_stages},
+    StageKind{"branching on gains", 8, gain_tree_stages},
     StageKind{"enumeration", 1, enumeration_stages},
     StageKind{"comparing plans", 1, validation_stages},
     StageKind{"bounding by gains", 8, general_bound_stages},

@@ -176,7 +176,71 @@ class TreeStage final : public Stage {
   double work_ = 0;
 };
 
+// With few picks that overlap little, their gains alone close a tree sooner than a relaxation
+// does, whose nodes cost a hundred times as much. It goes on for as long as its own pace, by each
+// doubling of its work, promises an end.
+class GainTreeStage final : public Stage {
+ public:
+  double urgency(const SearchState& state, Phase phase) const override {
+    const SearchParameters::Proof& p = state.parameters.proof;
+    if (phase != Phase::kImproving || state.dual() == nullptr || (tree_ && tree_->done())) return 0;
+    const double trial = p.gain_trial * state.expectations.pass_work();
+    const double horizon = std::max(state.default_work, state.work());
+    if (state.incumbent().items().size() > p.most_picks_by_gains ||
+        trial > p.most_trial_share * horizon)
+      return 0;
+    if (work_ < trial) return 1;
+    const double doublings = (latest_.bound - state.incumbent().value()) /
+                             (earlier_.bound - latest_.bound) *
+                             std::log2(latest_.work / earlier_.work);
+    return work_ * std::exp2(p.doublings_trusted * doublings) <= horizon ? 1 : 0;
+  }
+  double least_activity(const SearchParameters& /*parameters*/) const override { return 1; }
+
+  Findings prepare(const SearchState& state, Control& control) override {
+    incumbent_ = state.incumbent();
+    if (!tree_) {
+      tree_.emplace(state.expectations, std::nullopt, state.parameters.tree);
+      tree_->add_root(state.region(control), {}, kInfinity);
+    }
+    tree_->narrow(state.region(control));
+    return {};
+  }
+
+  void run(Work work_limit, Control& control) override {
+    while (!tree_->done() && control.work() < work_limit) {
+      const Work before = control.work();
+      tree_->run(incumbent_, before + 1, control);
+      work_ += static_cast<double>(control.work() - before);
+      if (work_ >= 2 * latest_.work) earlier_ = std::exchange(latest_, {work_, tree_->bound()});
+    }
+  }
+
+  Findings publish(const SearchState& /*state*/) override {
+    Findings found;
+    found.plans = {{incumbent_.items(), incumbent_.value(), false}};
+    found.region_bound = tree_->bound();
+    return found;
+  }
+
+ private:
+  struct Mark {
+    double work = 0;
+    double bound = kInfinity;
+  };
+
+  std::optional<BranchAndBound> tree_;
+  Incumbent incumbent_;
+  double work_ = 0;
+  Mark earlier_;
+  Mark latest_;
+};
+
 }  // namespace
+
+Stages gain_tree_stages(const SearchState& state) {
+  return stage_if<GainTreeStage>(state.goal.plans && state.exact && state.expectations.trusted());
+}
 
 Stages dive_stages(const SearchState& state) { return stage_if<DiveStage>(state.goal.plans); }
 
