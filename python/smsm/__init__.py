@@ -40,6 +40,7 @@ from ._model.distributions import (
     Uniform,
 )
 from ._model.objectives.base import Objective
+from ._model.objectives.capacitated import CapacitatedFacilityLocation
 from ._model.objectives.concave_of import concave
 from ._model.objectives.concave_utility import ConcaveUtility
 from ._model.objectives.coverage import Coverage
@@ -73,6 +74,7 @@ __all__ = [
     "AssumptionWarning",
     "Bernoulli",
     "Budget",
+    "CapacitatedFacilityLocation",
     "Cardinality",
     "ConcaveUtility",
     "Conflicts",

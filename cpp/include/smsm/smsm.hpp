@@ -21,6 +21,7 @@
 #include "smsm/distributions/per_item.hpp"
 #include "smsm/distributions/remapped.hpp"
 #include "smsm/distributions/scenarios.hpp"
+#include "smsm/objectives/capacitated_facility_location.hpp"
 #include "smsm/objectives/concave_utility.hpp"
 #include "smsm/objectives/coverage.hpp"
 #include "smsm/objectives/facility_location.hpp"

@@ -6,6 +6,7 @@
 #include "estimation/sampled_evaluator.hpp"
 #include "estimation/sampling.hpp"
 #include "model/selection.hpp"
+#include "objectives/common/gain_ceilings.hpp"
 #include "smsm/distributions/discrete.hpp"
 
 namespace smsm {
@@ -49,7 +50,7 @@ GainLimits exact_gain_limits(const Expectations& expectations, const Items& plan
     for (const Index item : items) {
       if (draws_again || evaluator->state(item).draws < problem.limit(item)) asked.push_back(item);
     }
-    const std::vector<double> gains = next_draw_gains(*evaluator, asked, control);
+    const std::vector<double> gains = next_draw_ceilings(*evaluator, asked, control);
     limits.sets.push_back(
         at_set(problem, evaluator->value(control), asked, gains, as_states(prefix)));
   }

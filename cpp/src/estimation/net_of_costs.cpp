@@ -4,15 +4,18 @@
 
 #include "estimation/gain_limits.hpp"
 #include "model/selection.hpp"
+#include "objectives/common/gain_ceilings.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
 namespace {
 
-class NetEvaluator final : public Evaluator {
+class NetEvaluator final : public CostlyEvaluator {
  public:
   NetEvaluator(std::unique_ptr<Evaluator> gross, Span<const double> costs)
-      : Evaluator(static_cast<Index>(costs.size())), gross_(std::move(gross)), costs_(costs) {}
+      : CostlyEvaluator(static_cast<Index>(costs.size())),
+        gross_(std::move(gross)),
+        costs_(costs) {}
 
   bool observe(Index item, double outcome, Control& control) override {
     const bool changes_odds = gross_->observe(item, outcome, control);
@@ -21,6 +24,11 @@ class NetEvaluator final : public Evaluator {
   }
   std::size_t batch_size() const override { return gross_->batch_size(); }
   bool exact() const override { return gross_->exact(); }
+  bool has_ceilings() const override { return smsm::has_ceilings(*gross_); }
+  void gain_ceilings(Span<const Move> moves, double* out, Control& control) override {
+    smsm::gain_ceilings(*gross_, moves, out, control);
+    subtract_costs(moves, out);
+  }
   bool focus(Span<const Index> candidates, Control& control) override {
     return gross_->focus(candidates, control);
   }
@@ -42,6 +50,9 @@ class NetEvaluator final : public Evaluator {
   }
   void compute_gains(Span<const Move> moves, double* out, Control& control) override {
     gross_->gains(moves, out, control);
+    subtract_costs(moves, out);
+  }
+  void subtract_costs(Span<const Move> moves, double* out) const {
     for (const auto& [item, to] : moves) *out++ -= (to.draws - state(item).draws) * costs_[item];
   }
 

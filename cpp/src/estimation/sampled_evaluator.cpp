@@ -11,6 +11,7 @@ namespace {
 
 constexpr Index kNoColumn = -1;
 constexpr std::size_t kProbesAtOnce = 16384;
+constexpr Work kCeilingsPerGain = 8;
 
 // A search sample has a few thousand draws at most, and meets such an atom too seldom to weigh it.
 constexpr double kRareAtom = 0.01;
@@ -23,12 +24,13 @@ constexpr double kClearlyNegative = 1e-6;
 SampledEvaluator::SampledEvaluator(const Objective& objective, std::unique_ptr<Realization> origin,
                                    const Distribution& outcomes, Sample sample,
                                    std::size_t most_atoms)
-    : Evaluator(objective.size()),
+    : CostlyEvaluator(objective.size()),
       objective_(objective),
       outcomes_(outcomes),
       sample_(std::move(sample)),
       most_atoms_(most_atoms),
       origin_(std::move(origin)),
+      has_ceilings_(origin_ && smsm::has_ceilings(*origin_)),
       column_of_(objective.size(), kNoColumn) {
   SampledEvaluator::clear();
 }
@@ -49,6 +51,7 @@ void SampledEvaluator::clear() {
 }
 
 std::size_t SampledEvaluator::batch_size() const {
+  if (has_ceilings()) return 1;
   // Native gains in one world are long enough to share among threads only in company.
   const std::size_t wanted =
       objective_.native() && objective_.gain_work() >= 4000 ? 4 : objective_.batch_size();
@@ -208,6 +211,14 @@ void SampledEvaluator::update(Index item, ItemState /*from*/, Control& control) 
     columns_.pop_back();
   }
   control.spend(30 * static_cast<Work>(weights_.size()));
+  spend_extra_work(control);
+}
+
+void SampledEvaluator::spend_extra_work(Control& control) {
+  if (!has_ceilings()) return;
+  Work work = 0;
+  for (const World& world : worlds_) work += take_work(*world.realization);
+  control.spend(work);
 }
 
 void SampledEvaluator::write_row(const World& world, double* row) const {
@@ -286,7 +297,7 @@ void SampledEvaluator::add_probes(const Move& move, Span<const Atom> atoms, Inde
   }
 }
 
-void SampledEvaluator::run_probes(Control& control) {
+void SampledEvaluator::run_probes(Control& control, bool ceilings) {
   changes_.resize(probes_.size());
   if (!origin_) {
     run_probes_in_batch(control);
@@ -296,6 +307,7 @@ void SampledEvaluator::run_probes(Control& control) {
     return probe.to < probe.from && !origin_->can_lower();
   };
   Work work = objective_.gain_work() * static_cast<Work>(probes_.size());
+  if (ceilings) work /= kCeilingsPerGain;
   for (const Probe& probe : probes_)
     work += replayed(probe) ? change_work(worlds_[probe.world], true) : 0;
   run(control, probes_.size(), work, [&](std::size_t begin, std::size_t end, int) {
@@ -304,9 +316,11 @@ void SampledEvaluator::run_probes(Control& control) {
       const World& world = worlds_[probe.world];
       changes_[k] = replayed(probe)
                         ? replay(world, probe.item, probe.to)->value() - world.realization->value()
-                        : world.realization->gain(probe.item, probe.from, probe.to);
+                    : ceilings ? gain_ceiling(*world.realization, probe.item, probe.from, probe.to)
+                               : world.realization->gain(probe.item, probe.from, probe.to);
     }
   });
+  spend_extra_work(control);
 }
 
 void SampledEvaluator::run_probes_in_batch(Control& control) {
@@ -334,6 +348,22 @@ void SampledEvaluator::watch_probes(Control& control) {
 }
 
 void SampledEvaluator::gain_moments(Span<const Move> moves, Moments* out, Control& control) {
+  probe_moves(moves, false, out, control);
+}
+
+void SampledEvaluator::gain_ceilings(Span<const Move> moves, double* out, Control& control) {
+  const auto falls = [this](const Move& move) { return move.to.draws < state(move.item).draws; };
+  if (!has_ceilings() || std::any_of(moves.begin(), moves.end(), falls)) {
+    gains(moves, out, control);
+    return;
+  }
+  std::vector<Moments> moments(moves.size());
+  probe_moves(moves, true, moments.data(), control);
+  for (const Moments& ceiling : moments) *out++ = ceiling.mean;
+}
+
+void SampledEvaluator::probe_moves(Span<const Move> moves, bool ceilings, Moments* out,
+                                   Control& control) {
   double total_weight = 0;
   for (const World& world : worlds_) total_weight += world.weight;
   std::vector<std::size_t> ends;
@@ -349,7 +379,7 @@ void SampledEvaluator::gain_moments(Span<const Move> moves, Moments* out, Contro
       control.spend(30 * static_cast<Work>(
                              std::max(worlds_.size(), outcomes_.finite() ? 1 : weights_.size())));
     }
-    run_probes(control);
+    run_probes(control, ceilings);
     if (!objective_.native()) watch_probes(control);
     std::size_t k = 0;
     for (const std::size_t end : ends) {

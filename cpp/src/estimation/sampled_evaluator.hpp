@@ -1,6 +1,7 @@
 #pragma once
 
 #include "distributions/sample.hpp"
+#include "objectives/common/gain_ceilings.hpp"
 #include "smsm/objectives/objective.hpp"
 #include "support/statistics.hpp"
 
@@ -12,7 +13,7 @@ namespace smsm {
 /// and are evaluated once. And where an item has few atoms, a new draw of it is averaged over those
 /// exactly, so that only the other items are sampled. A picked item's rare atoms, which the sample
 /// may lack, are likewise given their true chances by a control variate.
-class SampledEvaluator final : public Evaluator {
+class SampledEvaluator final : public CostlyEvaluator {
  public:
   /// Items with at most this many atoms always get the exact average.
   static constexpr std::size_t kFewAtoms = 4;
@@ -26,6 +27,8 @@ class SampledEvaluator final : public Evaluator {
 
   std::size_t batch_size() const override;
   bool exact() const override { return false; }
+  bool has_ceilings() const override { return has_ceilings_; }
+  void gain_ceilings(Span<const Move> moves, double* out, Control& control) override;
 
   Moments value_moments(Control& control);
   void gain_moments(Span<const Move> moves, Moments* out, Control& control);
@@ -69,7 +72,9 @@ class SampledEvaluator final : public Evaluator {
   void refresh(Control& control);
   void add_probes(const Move& move, Span<const Atom> atoms, Index world);
   double rare_atom_correction(Index item, ItemState item_state, Control& control);
-  void run_probes(Control& control);
+  void probe_moves(Span<const Move> moves, bool ceilings, Moments* out, Control& control);
+  void run_probes(Control& control, bool ceilings = false);
+  void spend_extra_work(Control& control);
   void run_probes_in_batch(Control& control);
   void watch_probes(Control& control);
   Work change_work(const World& world, bool replayed) const;
@@ -81,6 +86,7 @@ class SampledEvaluator final : public Evaluator {
   Sample sample_;
   std::size_t most_atoms_;
   std::unique_ptr<Realization> origin_;
+  bool has_ceilings_;
 
   std::vector<double> weights_;
   std::vector<double> distances_;  ///< Of each sample from the observations.

@@ -2,6 +2,8 @@
 
 #include <cstring>
 
+#include "objectives/common/gain_ceilings.hpp"
+
 namespace smsm {
 namespace {
 
@@ -31,6 +33,13 @@ std::int64_t magnitude(double priority) {
   std::uint64_t bits = 0;
   if (priority > 0) std::memcpy(&bits, &priority, sizeof bits);
   return static_cast<std::int64_t>(bits >> kBitsWithinBand);
+}
+
+Candidate at_ceiling(Candidate stale, std::uint32_t mark, Span<const double> prices,
+                     Evaluator& evaluator, Control& control) {
+  const double ceiling = next_draw_ceilings(evaluator, {&stale.item, 1}, control)[0];
+  const double priority = prices.empty() ? ceiling : ceiling / prices[stale.item];
+  return {std::min(stale.priority, priority), stale.item, mark};
 }
 
 }  // namespace
@@ -201,6 +210,8 @@ std::optional<Candidate> LazyQueue::best(Evaluator& evaluator, Selection& select
   const auto stays = [&](const Candidate& top) {
     return top.round == round_ ? selection.can_add(top.item) : may_fit(top.item, selection);
   };
+  // Where gains are costly, a stale top first comes down to its ceiling.
+  const bool screens = weight_ == Weight::kNextDraw && has_ceilings(evaluator);
   for (std::size_t size = first_size, asked = 0;;) {
     while (!heap_.empty() && !stays(heap_.front())) set_aside_.push_back(pop());
     if (heap_.empty()) {
@@ -208,6 +219,9 @@ std::optional<Candidate> LazyQueue::best(Evaluator& evaluator, Selection& select
       keep_fitting(selection, false);
     } else if (heap_.front().round == round_) {
       return heap_.front();
+    } else if (screens && heap_.front().round != ~round_) {
+      file(at_ceiling(pop(), ~round_, prices_, evaluator, control));
+      continue;
     } else {
       batch_.push_back(pop());
       while (batch_.size() < size && !heap_.empty() && heap_.front().round != round_) {

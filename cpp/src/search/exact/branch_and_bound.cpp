@@ -1,6 +1,7 @@
 #include "search/exact/branch_and_bound.hpp"
 
 #include "model/selection.hpp"
+#include "objectives/common/gain_ceilings.hpp"
 #include "search/dive.hpp"
 #include "search/exact/reduced_cost_fixing.hpp"
 #include "support/compensated_sum.hpp"
@@ -177,7 +178,7 @@ double BranchAndBound::weigh_by_gains(Node& node, Incumbent& incumbent, Control&
   double constant = evaluate(region.forced, incumbent, control);
   Items items;
   for (const Region::Slot& slot : region.open) items.push_back(slot.item);
-  const std::vector<double> gains = next_draw_gains(*evaluator_, items, control);
+  const std::vector<double> gains = next_draw_ceilings(*evaluator_, items, control);
   for (const Index item : region.forced) weights_[item] = 0;
   for (std::size_t k = 0; k < items.size(); ++k) weights_[items[k]] = gains[k];
   for (const Index item : region.forced) constant -= weights_[item];
