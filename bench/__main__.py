@@ -14,6 +14,7 @@ from . import (
     prototyping,
     published,
     serving,
+    slates,
     spreading,
 )
 from .measure import HEADER, print_case
@@ -26,6 +27,7 @@ CASES = {
     **prototyping.CASES,
     **limits.CASES,
     **serving.CASES,
+    **slates.CASES,
     **spreading.CASES,
     **growth.CASES,
 }

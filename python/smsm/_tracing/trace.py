@@ -114,10 +114,11 @@ def _test_points(n_items: int, highest: float) -> Iterable[Floats]:
 
 def _require_equal(function: Callable[[Floats], Any], objective: Objective, empty: float) -> None:
     line: Line = first_line(function)
-    points = [
-        np.zeros(objective.n_items),
-        *_test_points(objective.n_items, objective._native.max_outcome),
-    ]
+    points = [np.zeros(objective.n_items)]
+    for x in _test_points(objective.n_items, objective._native.max_outcome):
+        # A function of chances need not be defined above 1.
+        if x.max(initial=0) <= 1 or np.isfinite(function(x.copy())):
+            points.append(x)
     values = [empty, *(_value(function, x) for x in points[1:])]
     rounding = _ROUNDING_ERROR * max(map(abs, values))
     if any(abs(_value(function, points[k]) - values[k]) > rounding / 100 for k in (0, -1)):
