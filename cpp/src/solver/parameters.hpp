@@ -114,10 +114,13 @@ struct SearchParameters {
     /// A sampled problem has no tree. Up to this size, every plan is tried on the sample.
     Index most_enumerated_items = 64;
     double most_enumerated_plans = 2000;
-    /// The tree by gains gets a trial of so many passes, if that is a small share of the work.
+    /// The tree by gains serves only a gap below this. It gets a trial of so many passes, once that
+    /// is a small share of the work, and goes on if it should end within so many times the rest.
+    double gap_of_a_proof = 1e-4;
     std::size_t most_picks_by_gains = 20;
     double gain_trial = 16;
-    double most_trial_share = 0.05;
+    double most_trial_share = 0.2;
+    double most_work_by_gains = 4;
     double doublings_trusted = 0.5;  ///< A tree's bound falls faster as it nears its end.
   } proof;
 

@@ -181,24 +181,19 @@ class TreeStage final : public Stage {
 // doubling of its work, promises an end.
 class GainTreeStage final : public Stage {
  public:
+  explicit GainTreeStage(const SearchState& state)
+      : parameters_(state.parameters.proof), pass_work_(state.expectations.pass_work()) {}
+
   double urgency(const SearchState& state, Phase phase) const override {
-    const SearchParameters::Proof& p = state.parameters.proof;
-    if (phase != Phase::kImproving || state.dual() == nullptr || (tree_ && tree_->done())) return 0;
-    const double trial = p.gain_trial * state.expectations.pass_work();
-    const double horizon = std::max(state.default_work, state.work());
-    if (state.incumbent().items().size() > p.most_picks_by_gains ||
-        trial > p.most_trial_share * horizon)
-      return 0;
-    if (work_ < trial) return 1;
-    const double doublings = (latest_.bound - state.incumbent().value()) /
-                             (earlier_.bound - latest_.bound) *
-                             std::log2(latest_.work / earlier_.work);
-    return work_ * std::exp2(p.doublings_trusted * doublings) <= horizon ? 1 : 0;
+    const bool applies = phase == Phase::kImproving && state.dual_settled() &&
+                         state.incumbent().items().size() <= parameters_.most_picks_by_gains;
+    return applies && is_promising(state.incumbent().value(), state.work()) ? 1 : 0;
   }
   double least_activity(const SearchParameters& /*parameters*/) const override { return 1; }
 
   Findings prepare(const SearchState& state, Control& control) override {
     incumbent_ = state.incumbent();
+    search_work_ = state.work();
     if (!tree_) {
       tree_.emplace(state.expectations, std::nullopt, state.parameters.tree);
       tree_->add_root(state.region(control), {}, kInfinity);
@@ -208,7 +203,7 @@ class GainTreeStage final : public Stage {
   }
 
   void run(Work work_limit, Control& control) override {
-    while (!tree_->done() && control.work() < work_limit) {
+    while (control.work() < work_limit && is_promising(incumbent_.value(), search_work_)) {
       const Work before = control.work();
       tree_->run(incumbent_, before + 1, control);
       work_ += static_cast<double>(control.work() - before);
@@ -229,6 +224,18 @@ class GainTreeStage final : public Stage {
     double bound = kInfinity;
   };
 
+  bool is_promising(double value, double search_work) const {
+    if (tree_ && tree_->done()) return false;
+    const double trial = parameters_.gain_trial * pass_work_;
+    if (work_ < trial) return trial <= parameters_.most_trial_share * search_work;
+    const double fall = (earlier_.bound - latest_.bound) / std::log2(latest_.work / earlier_.work);
+    const double doublings = parameters_.doublings_trusted * (latest_.bound - value) / fall;
+    return work_ * std::exp2(doublings) <= parameters_.most_work_by_gains * (search_work - work_);
+  }
+
+  const SearchParameters::Proof& parameters_;
+  double pass_work_;
+  double search_work_ = 0;
   std::optional<BranchAndBound> tree_;
   Incumbent incumbent_;
   double work_ = 0;
@@ -239,7 +246,9 @@ class GainTreeStage final : public Stage {
 }  // namespace
 
 Stages gain_tree_stages(const SearchState& state) {
-  return stage_if<GainTreeStage>(state.goal.plans && state.exact && state.expectations.trusted());
+  const bool wants_proof = state.goal.gap.value_or(1) < state.parameters.proof.gap_of_a_proof;
+  return stage_if<GainTreeStage>(
+      wants_proof && state.goal.plans && state.exact && state.expectations.trusted(), state);
 }
 
 Stages dive_stages(const SearchState& state) { return stage_if<DiveStage>(state.goal.plans); }
