@@ -48,7 +48,7 @@ def test_limits_and_chances(command, flags, labels, value):
 def test_the_cost_of_an_unserved_target_is_stated(command):
     report = command.report(f"{TRAVEL} --pick 1")
     assert "Total km weighted by people: 2,400, an average of 2.4." in report
-    assert "An unserved target costs 6, the largest distance" in report
+    assert "An unserved place costs 6, the largest distance" in report
     assert command.plan(f"{TRAVEL} --pick 1")["unserved"] == 6
     assert command.plan(f"{TRAVEL} --pick 1 --unserved 10")["cost"] == 1200 + 2000
     assert command.plan(f"{TRAVEL} --pick 1 --unserved people")["cost"] == 1200 + 200 * 200
@@ -122,7 +122,7 @@ def test_wrong_flags(command, line, message):
             "--pick 1 --include Mil",
             "'Mil', which is not an item of t.csv; did you mean 'Mill'",
         ),
-        (ITEMS, "--pick 1 --include Mill Park", "limit of 1 pick: there is no room for 'Park'"),
+        (ITEMS, "--pick 1 --include Mill Park", "limit of 1 site: there is no room for 'Park'"),
         (ITEMS, "--pick 1 --include Mill --exclude Mill", "'Mill' is in both"),
         (ITEMS, "--per-group nort=1", "the groups in i.csv are 'north', 'south'"),
         (ITEMS, "--pick 1 --output plan.csv --plot no/plan.png", "its folder does not exist"),

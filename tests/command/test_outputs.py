@@ -36,10 +36,20 @@ def test_the_workbook(command):
         (NAMES[3], "yes", NAMES[3], 0, 0.5, 8),
         (NAMES[4], "no", NAMES[3], 60, 0, 2),
     ]
-    summary = [line for (line,) in book["Summary"].values]
-    assert summary[0] == "With 2 picks, the plan covers 45.2% of the people on average."
-    assert "Each pick succeeds independently, 50% of the time." in summary
+    summary = {row[0]: row[1] for row in book["Summary"].values}
+    assert next(iter(summary)) == "With 2 sites, the plan covers 45.2% of the people on average."
+    assert "Each site is available independently, 50% of the time." in summary
     assert "t: the column 'colour' is not used" in summary
+    assert summary["People covered"] == 9.5
+    share = next(row[1] for row in book["Summary"] if row[0].value == "Share of people covered")
+    assert (share.value, share.number_format) == (pytest.approx(9.5 / 21), "#,##0.0%")
+    assert list(book["Sites"].values)[1:] == [
+        ("007", 11, 5.5, NAMES[0], 2.5),
+        (NAMES[3], 8, 4, NAMES[0], 2.5),
+    ]
+    for sheet in book:
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage
+        assert (sheet.page_setup.fitToWidth or 1, sheet.page_setup.fitToHeight) == (1, 0)
     cells = [cell for sheet in book for row in sheet for cell in row]
     assert [cell for cell in cells if cell.data_type == "f" or cell.hyperlink] == []
 
@@ -52,7 +62,7 @@ def test_geojson_has_longitude_first(command):
     ash, birch = [10, 60], [11, 61]
     assert found == [("pick", birch), ("dropped", ash), ("target", ash), ("target", birch)]
     assert [f["properties"]["reached"] for f in document["features"][2:]] == ["no", "yes"]
-    assert "The plan is limited to 1 pick." in document["assumptions"]
+    assert "The plan is limited to 1 site." in document["assumptions"]
 
 
 def test_items_take_the_coordinates_of_targets_with_their_names(command):
@@ -74,6 +84,13 @@ def test_items_take_the_coordinates_of_targets_with_their_names(command):
         "facility d --value p --pick 1",
         "facility d --distance p --weight none --pick 2",
         "influence d --value p --pick 2 --method greedy",
+        "influence d --value p --pick 1-2 --explain --alternatives 1 --current a",
+        f"{COVER} --pick 1-3 --by colour --fairest --explain --current 007",
+        f"{COVER} --reach 30% --explain --alternatives 2",
+        f"{COVER} --fixed-cost 1 --capacity 3 --current 007 --by colour",
+        "facility --targets t --fixed-cost 9 --capacity 2 --pick 1-2 --current 007 --explain",
+        "facility d --value p --capacity 1 --fixed-cost 9",
+        "share --targets t --rivals t --pick 2 --success 0.5 --by colour --current 007 --explain",
     ],
 )
 def test_every_kind_of_plan_can_be_saved(command, line):
@@ -84,6 +101,17 @@ def test_every_kind_of_plan_can_be_saved(command, line):
     assert f"<h1>{book['Summary']['A1'].value}</h1>" in Path("plan.html").read_text(
         encoding="utf-8"
     )
+
+
+def test_the_users_words_stay_text_in_every_sheet(command):
+    command.write("t", TOWNS.replace("red", "=A1").replace("colour", "@by"))
+    words = "--title =1 --noun =2 --by @by --current =1+1 --explain --alternatives 2"
+    command.report(f"{COVER} --pick 1-2 {words} --output plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    assert len(book.sheetnames) == 9
+    cells = [cell for sheet in book for row in sheet for cell in row]
+    assert {"=1", "=2s", "=A1", "@by", *NAMES} <= {cell.value for cell in cells}
+    assert [cell for cell in cells if cell.data_type == "f" or cell.hyperlink] == []
 
 
 def test_no_result_goes_over_an_input(command):

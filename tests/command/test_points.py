@@ -68,7 +68,7 @@ def test_distances_on_a_plane(command):
     line = "facility --targets t --weight people --pick 1"
     assert command.plan(line)["labels"] == ["row 2"]
     assert command.report(line).startswith(
-        "Mean distance to the nearest pick: 250, weighted by people.\n"
+        "Mean distance to the nearest site: 250, weighted by people.\n"
         "The longest is 500, from row 3 to row 2.\n"
     )
     plan = command.plan(f"{line} --unserved 600")
@@ -131,7 +131,7 @@ def test_x_and_y_that_may_be_degrees_get_a_note(command):
         (table(), table("name,lat,lon,n"), "in one of them, latitude and longitude look swapped"),
         (table(), table("name,x,y,n"), "t has latitude and longitude, but i has x and y"),
         (geojson().replace(": 8", ": -8"), None, "t, feature 4: 'people' is '-8'"),
-        (geojson().replace("Point", "LineString"), None, "feature 1: the geometry is a LineString"),
+        (geojson(lambda *xy: ("LineString", [xy, xy])), None, "1: the geometry is a LineString"),
         (geojson(lambda x, y: ("Point", x)), None, "t, feature 1: the geometry cannot be read"),
         (geojson()[:-5], None, "t, line 1: not valid JSON"),
         ('[{"lat": 1, "lon": 2}]', None, "t, feature 1: this is not a GeoJSON feature"),

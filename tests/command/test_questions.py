@@ -8,33 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-
-NAMES = list("ABCDEF")
-COVER = "coverage --targets t --items i --weight people --radius 35"
-
-
-class Region:
-    """Six sites in two groups, and twenty towns."""
-
-    def __init__(self, command, seed):
-        rng = np.random.default_rng(seed)
-        self.sites, towns = rng.integers(0, 100, (6, 2)), rng.integers(0, 100, (20, 2))
-        self.people, self.costs = rng.integers(1, 99, 20), rng.integers(1, 9, 6)
-        self.distances = np.linalg.norm(self.sites[:, None] - towns, axis=2)
-        self.groups = ["north"] * 4 + ["south"] * 2
-        rows = zip(NAMES, *self.sites.T, self.costs, self.groups, strict=True)
-        command.write(
-            "i", "name,x,y,price,group\n" + "".join(f"{','.join(map(str, row))}\n" for row in rows)
-        )
-        rows = zip(*towns.T, self.people, strict=True)
-        command.write("t", "x,y,people\n" + "".join(f"{x},{y},{n}\n" for x, y, n in rows))
-
-    def covered(self, picks, success=1.0):
-        tries = (self.distances[list(picks)] <= 35).sum(axis=0)
-        return self.people @ (1 - (1 - success) ** tries)
-
-    def travel(self, picks):
-        return self.people @ self.distances[list(picks)].min(axis=0)
+from command.region import COVER, NAMES, Region
 
 
 @pytest.fixture(params=range(3))
@@ -186,14 +160,14 @@ def test_the_least_that_reaches_a_share(command, region, by_price):
     plan = command.plan(line)
     assert tuple(sorted(plan["items"])) in enough
     assert (plan["spent"], plan["spent_bound"]) == (least, pytest.approx(least))
-    claim = "for less" if by_price else "with fewer picks"
+    claim = "for less" if by_price else "with fewer sites"
     assert f"No plan reaches {100 * share:g}% {claim}." in command.report(line)
 
 
 def test_a_share_out_of_reach(command):
     command.write("t", PAIRS)
     line = "coverage t --item site --weight people --reach 90% --pick 1"
-    assert command.error(line) == "--reach is 90%, but at most 69% can be had\n"
+    assert command.error(line) == "--reach is 90%, but at most 69% can be had; loosen --pick\n"
 
 
 def write_a_hard_problem(command):
@@ -220,7 +194,7 @@ def test_ctrl_c_prints_and_saves_the_best_plan_so_far(command, caplog):
     logger = logging.getLogger("smsm")
     logger.addHandler(Keyboard())
     printed = command.report(f"{write_a_hard_problem(command)} --gap 0 --output p.csv", status=130)
-    assert printed.startswith("Pick 40 of 1,500 items")
+    assert printed.startswith("Pick 40 of 1,500 sites")
     assert "This is the best plan so far" in printed
     assert len(Path("p.csv").read_text().splitlines()) == 41
 

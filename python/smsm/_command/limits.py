@@ -3,12 +3,15 @@
 import re
 from argparse import Namespace
 from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import reduce
 from operator import and_
 from typing import Any
 
 import numpy as np
 
+from .._data.arrays import Floats
 from .._data.tables.table import Codes, listed
 from .._model.conflicts import Conflicts
 from .._model.constraints import Budget, Cardinality, Constraint, Partition
@@ -19,91 +22,138 @@ from .._solvers.results import number
 from .files.names import same_spelling
 from .goal import Goal
 from .messages import counted, note, suggestion
-from .readers.coordinates import Coordinates
+from .readers.places import Coordinates
 from .readers.points import distances_between
 from .readers.study import Items
+from .sizes import MOST_REPEATS
+
+
+@dataclass
+class Choice:
+    """A problem to search. With `--move` and `--repeats`, each draw is an item of its own."""
+
+    problem: Problem
+    stands_for: Codes
+    start: list[int]
+    include: list[int]
+    exclude: list[int]
+    costs: Floats | None
+
+    @property
+    def has_copies(self) -> bool:
+        return len(self.stands_for) > int(self.stands_for[-1]) + 1
 
 
 class Limits:
-    """What may be picked. Making one adds its sentences to the goal's assumptions."""
+    """What may be picked."""
 
-    def __init__(self, options: Namespace, goal: Goal) -> None:
+    def __init__(self, options: Namespace, goal: Goal, pick: int | None = None) -> None:
         self._options, self._goal = options, goal
         items, names = goal.items, goal.items.names
-        self.current = _find("--current", options.current, items, options.repeats)
-        self._include = _find("--include", options.include, items, options.repeats)
+        repeats = options.repeats if items.repeats is None else MOST_REPEATS
+        self.current = _find("--current", options.current, items, repeats)
+        self._include = _find("--include", options.include, items, repeats)
         self._exclude = list(dict.fromkeys(_find("--exclude", options.exclude, items, None)))
         if both := sorted(set(self._include) & set(self._exclude)):
             raise ValueError(f"{names[both[0]]!r} is in both --include and --exclude")
-        self._pick = options.pick
-        if options.pick is None and options.reach is None and self.current:
+        self.most_repeats = np.full(len(names), repeats) if items.repeats is None else items.repeats
+        self.has_repeats = bool(self.most_repeats.max() > 1)
+        # Today's picks need not keep to a column of limits.
+        named = [*Counter(self.current).values(), *Counter(self._include).values()]
+        self._repeats = int(max(1, self.most_repeats.max(), *named))
+        self._has_goal = options.reach is not None or options.mean_trip is not None
+        self._pick = options.pick if pick is None else pick
+        # With fixed costs, the best number is part of the answer.
+        is_open = self._has_goal or (options.fixed_cost is not None and options.move is None)
+        if self._pick is None and not is_open and self.current:
             self._pick = len(self.current)
 
         limits = self._limits(items, np.arange(len(names)))
         self._words = " and ".join(limits)
+        rules = list(limits.values())
         self.problem = self._problem(
-            goal.objective,
-            items,
-            list(limits.values()),
-            self._include,
-            self._exclude,
-            options.repeats,
+            goal.objective, items, rules, self._include, self._exclude, self._repeats
         )
-        goal.assumptions += self._assumptions()
+        self.assumptions = self._assumptions()
+        if options.smallest is not None and options.smallest < len(self._include):
+            raise ValueError(f"--pick starts at {options.smallest}, and --include has more")
 
     def _assumptions(self) -> list[str]:
-        options, items = self._options, self._goal.items
-        lines = ["Every pick succeeds."]
+        options, goal, items = self._options, self._goal, self._goal.items
+        works = f"{goal.noun.one} {'is available' if goal.has_distances else 'succeeds'}"
+        lines = [f"Every {works}."]
         if items.success is not None:
-            chance = f"with the probability in {items.success_origin}"
-            lines = [f"Each pick succeeds independently, {chance}."]
+            lines = [f"Each {works} independently, with the probability in {items.success_origin}."]
         elif self.problem.outcomes is not None:
-            lines = [f"Each pick succeeds independently, {100 * options.success:g}% of the time."]
-        if options.repeats > 1:
-            lines.append(f"An item may be picked up to {options.repeats:,} times.")
+            lines = [f"Each {works} independently, {100 * options.success:g}% of the time."]
+        if items.repeats is None and options.repeats > 1:
+            lines.append(
+                f"One {goal.site.one} may have up to {goal.noun.counted(options.repeats)}."
+            )
         if self._words:
             lines.append(f"The plan is limited to {self._words}.")
         if options.move is not None:
-            lines.append(f"At most {options.move:,} of today's picks may move.")
+            lines.append(f"At most {options.move:,} of today's {goal.noun.many} may move.")
+        if options.mean_trip is not None and options.by is not None:
+            lines.append(f"The goal is for the mean of all, and not for each {options.by}.")
         for verb, chosen in (("include", self._include), ("leave out", self._exclude)):
             if chosen:
                 lines.append(f"It must {verb} {listed([items.names[j] for j in chosen])}.")
         return lines
 
-    def with_few_moves(self) -> tuple[Problem, Codes, list[int]]:
-        """The problem of `--move`, the item that each of its own stands for, and today's picks.
+    def choices(self) -> list[Choice]:
+        """The plans that are allowed are those of any of these. Only a goal needs two."""
+        items, move = self._goal.items, self._options.move
+        if move is None:
+            rules = self.current, self._include, self._exclude, items.costs
+            return [Choice(self.problem, np.arange(len(items.names)), *rules)]
+        if not self._has_goal:
+            self._require_room(move, self._pick - len(self.current))
+            return [self._with_few_moves(move + max(self._pick - len(self.current), 0), 0)]
+        # A move takes a pick that goes and one that comes, so few go or few come.
+        choices = []
+        for newcomers, kept in ((move, 0), (MOST_REPEATS**2, max(len(self.current) - move, 0))):
+            with suppress(ValueError):
+                choices.append(self._with_few_moves(newcomers, kept))
+        if not choices:
+            raise ValueError(f"no plan keeps to --move {move} and the other limits")
+        return choices
+
+    def _require_room(self, move: int, growth: int) -> None:
+        today = Counter(self.current)
+        newcomers = move + max(growth, 0)
+        if (needed := (Counter(self._include) - today).total()) > newcomers:
+            raise ValueError(
+                f"--include adds {counted(needed, 'new pick')}, and --move allows {newcomers}"
+            )
+        if (ousted := sum(today[item] for item in self._exclude)) > move + max(-growth, 0):
+            raise ValueError(f"--exclude drops {ousted} of --current, and --move allows {move}")
+
+    def _with_few_moves(self, newcomers: int, kept: int) -> Choice:
+        """At most so many picks are new, and at least so many of today's are kept.
 
         A second ambulance at a base is a move, and the first is not. So each draw of an item
         becomes an item of its own, and the new draws form one group with a capacity.
         """
-        options, goal = self._options, self._goal
-        newcomers = options.move + max(self._pick - len(self.current), 0)
+        goal = self._goal
         today = np.bincount(self.current, minlength=len(goal.items.names))
         forced = np.bincount(self._include, minlength=len(today))
-        copies = np.clip(np.maximum(today + newcomers, forced), 1, options.repeats)
+        copies = np.clip(np.maximum(today + newcomers, forced), 1, self._repeats)
         stands_for = np.repeat(np.arange(len(today)), copies)
         draw = np.arange(len(stands_for)) - (np.cumsum(copies) - copies)[stands_for]
         is_new = draw >= today[stands_for]
-        if (needed := int(np.maximum(forced - today, 0).sum())) > newcomers:
-            raise ValueError(
-                f"--include adds {counted(needed, 'new pick')}, and --move allows {newcomers}"
-            )
-
-        if (ousted := int(today[self._exclude].sum())) > options.move + max(
-            len(self.current) - self._pick, 0
-        ):
-            raise ValueError(
-                f"--exclude drops {ousted} of --current, and --move allows {options.move}"
-            )
 
         items = goal.items.take(stands_for)
         objective = goal.objective_over(stands_for) if copies.max() > 1 else goal.objective
-        moves = Partition(is_new.tolist(), {True: newcomers, False: len(self.current)})
+        kinds = np.where(is_new, "new", "today's").tolist()
+        most = {"new": min(newcomers, len(kinds)), "today's": len(self.current)}
+        moves = Partition(kinds, most, minimum={"today's": kept})
         limits = [*self._limits(items, stands_for).values(), moves]
         include = np.flatnonzero(draw < forced[stands_for]).tolist()
         exclude = np.flatnonzero(np.isin(stands_for, self._exclude)).tolist()
         problem = self._problem(objective, items, limits, include, exclude, 1)
-        return problem, stands_for, np.flatnonzero(~is_new).tolist()
+        start = np.flatnonzero(~is_new).tolist()
+        return Choice(problem, stands_for, start, include, exclude, items.costs)
 
     def _problem(
         self,
@@ -125,6 +175,7 @@ class Limits:
                 include=include,
                 exclude=exclude,
                 repeats=repeats,
+                fixed_costs=items.fixed_costs,
             )
         except ValueError as error:
             refused = re.match(r"include\[(\d+)\] is", str(error))
@@ -137,18 +188,21 @@ class Limits:
 
     def _limits(self, items: Items, stands_for: Codes) -> dict[str, Constraint]:
         """Each limit, under the words for it."""
-        options = self._options
+        options, noun = self._options, self._goal.noun
         limits: dict[str, Constraint] = {}
         if self._pick is not None:
-            limits[counted(self._pick, "pick")] = Cardinality(self._pick)
+            limits[noun.counted(self._pick)] = Cardinality(self._pick)
+        if items.repeats is not None:
+            most = dict(zip(stands_for.tolist(), items.repeats.tolist(), strict=True))
+            words = f"each {self._goal.site.one}'s {options.repeats!r}"
+            limits[words] = Partition(stands_for.tolist(), most)
         if items.groups is not None:
             limits.update(_group_limits(options, items))
         if options.budget is not None and items.costs is not None:
             limits[f"a budget of {number(options.budget)}"] = Budget(items.costs, options.budget)
         if options.spacing is not None and items.places is not None:
-            words = (
-                f"picks at least {number(options.spacing)}{' km' * items.places.geographic} apart"
-            )
+            spacing = f"{number(options.spacing)} {items.places.unit or ''}".strip()
+            words = f"{noun.many} at least {spacing} apart"
             limits[words] = _apart(items.places, options.spacing, stands_for)
         return limits
 

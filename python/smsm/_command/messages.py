@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from .._data.labels import nearest
 from .._errors import AssumptionWarning, InputWarning
@@ -37,6 +38,20 @@ def printable(text: object) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+class Noun(NamedTuple):
+    one: str
+    many: str
+
+    def counted(self, count: int) -> str:
+        return f"{count:,} {self.one if count == 1 else self.many}"
+
+
+def regular(word: str) -> Noun:
+    if re.search("[^aeiou]y$", word):
+        return Noun(word, word[:-1] + "ies")
+    return Noun(word, word + ("es" if re.search("([sxz]|[cs]h)$", word) else "s"))
 
 
 def capitalized(text: str) -> str:

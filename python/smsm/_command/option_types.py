@@ -4,9 +4,17 @@ import math
 import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
+from typing import Any
 
+from .._data.projections import system_named
+from .messages import Noun, regular
+
+UNITS = ("km", "mi", "m", "min")
+
+_MOST_SIZES = 200
+_STEEPEST_DECAY = 20
 _PICTURES = ("png", "svg", "pdf", "jpg", "jpeg")
-_NOT_TEXT = ("xlsm", "xls", "ods", "parquet", "gz", "zip", *_PICTURES)
+_NOT_TEXT = ("xlsm", "xls", "ods", "gz", "zip", "kmz", "gdb", "dbf", "gml", *_PICTURES)
 
 
 def _as_number(word: str) -> float | None:
@@ -26,10 +34,31 @@ def whole(least: int, most: float = math.inf) -> Callable[[str], int]:
     return convert
 
 
+def sizes(word: str) -> tuple[int, int]:
+    """The least and the most."""
+    ends = re.fullmatch(r"\s*(\d+)\s*(?:[-\u2013]|\.\.)\s*(\d+)\s*", word)
+    least, most = map(whole(0), ends.groups() if ends else (word, word))
+    if not 0 <= most - least < _MOST_SIZES:
+        raise ArgumentTypeError(f"{word!r} must rise, as 3-5 does, by less than {_MOST_SIZES}")
+    return least, most
+
+
 def amount(word: str) -> float:
     value = _as_number(word)
     if value is None or not 0 <= value < math.inf:
         raise ArgumentTypeError(f"{word!r} is not a number, at least 0, such as 2500 or 0.5")
+    return value
+
+
+def positive(word: str) -> float:
+    if (value := distance(word)) == 0:
+        raise ArgumentTypeError(f"{word!r} must be above 0")
+    return value
+
+
+def decay(word: str) -> float:
+    if not 0 <= (value := any_number(word)) <= _STEEPEST_DECAY:
+        raise ArgumentTypeError(f"{word!r} is not a power from 0 to {_STEEPEST_DECAY}, such as 2")
     return value
 
 
@@ -83,6 +112,31 @@ def column(word: str) -> str:
     return word
 
 
+def text(word: str) -> str:
+    if not word.strip():
+        raise ArgumentTypeError("it is empty")
+    return word.strip()
+
+
+def noun(word: str) -> Noun:
+    one, comma, many = word.partition(",")
+    return Noun(text(one), text(many)) if comma else regular(text(one))
+
+
+def axes(word: str) -> list[str]:
+    names = [column(name).strip() for name in word.split(",")]
+    if len(names) > 2 or len(set(names)) < len(names):
+        raise ArgumentTypeError(f"{word!r} must name two columns, east and then north, as X,Y does")
+    return names
+
+
+def system(word: str) -> Any:
+    found = system_named(f"EPSG:{word}" if word.isdecimal() else word)
+    if found is None or not (found.is_geographic or found.is_projected):
+        raise ArgumentTypeError(f"{word!r} is not a known system for maps, such as EPSG:25832")
+    return found
+
+
 def arc_probability(word: str) -> float | str:
     return word if word == "in-degree" else probability(word)
 
@@ -125,6 +179,22 @@ def page_path(word: str) -> str:
 
 
 def table_path(word: str) -> str:
-    if word in ("", "-") or word.rpartition(".")[2].lower() in _NOT_TEXT:
-        raise ArgumentTypeError(f"{word!r} must be a .csv, .tsv, .xlsx, .json or .geojson file")
+    is_other = ending_of(word) in _NOT_TEXT and not word.lower().endswith(".shp.zip")
+    if word in ("", "-") or is_other:
+        raise ArgumentTypeError(
+            f"{word!r} must be a .csv, .tsv, .xlsx, .json, .geojson or .gpkg file, "
+            "or .geojsonl, .kml, .fgb, .shp, .shp.zip or .parquet"
+        )
     return word
+
+
+def ending_of(path: str) -> str:
+    return path.rpartition(".")[2].lower() if "." in path else ""
+
+
+def saves_layers(path: str) -> bool:
+    return ending_of(path) in ("gpkg", "kml", "fgb", "shp", "zip", "parquet")
+
+
+def saves_features(path: str) -> bool:
+    return ending_of(path) in ("geojson", "geojsonl", "geojsons")

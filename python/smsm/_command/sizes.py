@@ -11,3 +11,6 @@ MOST_DENSE_PAIRS = 150_000_000
 
 MOST_COLUMNS = 20_000
 """Of a wide table. A workbook ends at 16,384."""
+
+MOST_REPEATS = 10_000
+"""Of one item."""

@@ -1,4 +1,4 @@
-"""What text files, sheets and GeoJSON have in common."""
+"""What text files, sheets and layers have in common."""
 
 from typing import Any
 
@@ -10,12 +10,20 @@ class Grid:
 
     source: str
     separator: str | None = None
-    axes: tuple[str, str] | None = None
-    """The columns of x and y, if the format itself says which they are."""
-    crs: Any = None
-    """A GeoJSON file's own description of its coordinates, unless they are degrees."""
+    shapes: Any = None
+    """One for each row below the header, if the format has them."""
+    geometry: str | None = None
+    """The column that stands for those."""
     system: Any = None
-    """The system that a file names, as a `pyproj.CRS`, unless it is not known or is the usual."""
+    """The system that a file names, as a `pyproj.CRS`, unless it is not known."""
+    usual_system: str | None = None
+    """The one that its format has by default."""
+    doubt = "it names no system"
+    """Why there is no `system`."""
+    crs: Any = None
+    """A GeoJSON file's own description of it."""
+    flag = "--sheet"
+    """What chooses it among the sheets of its workbook."""
     has_header = False
     """Whether the format itself says that a row names the columns."""
 
@@ -29,6 +37,10 @@ class Grid:
 
     def numbers_from(self, first: int, column: int) -> Any:
         """The cells that the file itself stores as numbers, or `None` if all it holds is text."""
+        return None
+
+    def typed(self, column: int) -> Any:
+        """A Series of the rows below the header, if the format gives each column a type."""
         return None
 
     def row_name(self, number: int) -> str:

@@ -13,6 +13,9 @@ from . import numbers as written
 from .grid import Grid
 from .names import merge_spellings
 
+# A code may start with 0, or have more digits than a number keeps.
+_WHOLE = r"-?(0|[1-9][0-9]{0,14})"
+
 Block = tuple[int, ...]
 """The positions of columns that are read as one, from top to bottom and then left to right."""
 
@@ -48,7 +51,7 @@ def find_header(
     if len(complete) > 1 and complete[0].separator is None:
         raise ValueError(
             f"{complete[0].source} and {complete[1].source.rpartition(', ')[2]} both have "
-            "these columns; choose one with --sheet, or save it as a file of its own"
+            f"these columns; choose one with {complete[0].flag}, or save it as a file of its own"
         )
     # On a tie, the right separator is the one that cuts the header into the most cells.
     _, grid, row = max(best, key=lambda entry: (entry[0], len(entry[1].top[entry[2]])))
@@ -147,6 +150,26 @@ class FileTable(PolarsTable):
     def row(self, row: int) -> tuple[str | None, ...]:
         return tuple(self._frame.row(row))
 
+    def shapes(self) -> Any:
+        """Those that the format holds for the rows."""
+        return self._grid.shapes[self._row_numbers - 2]
+
+    def typed(self, position: int) -> Any:
+        """A Series in the format's own type, or else of numbers if that loses nothing."""
+        if (values := self._grid.typed(position)) is not None:
+            return values.gather(self._row_numbers - 2)
+        cells = self.cells((position,))
+        if position in self.name_positions:
+            return cells
+        if position in self.number_positions:
+            numbers = pl.Series(self.floats((position,)), nan_to_null=True)
+            return cells if numbers.null_count() > cells.null_count() else numbers
+        for kind, pattern in ((pl.Int64, _WHOLE), (pl.Float64, rf"{_WHOLE}(\.[0-9]+)?")):
+            is_plain = kind == pl.Int64 or (self._separator != ";" and self._decimal != ",")
+            if is_plain and cells.str.contains(f"^{pattern}$").all():
+                return cells.cast(kind)
+        return cells
+
     def cells(self, block: Block) -> Any:
         """A Series of text."""
         return pl.concat([self._column(position) for position in block], rechunk=True)
@@ -156,6 +179,11 @@ class FileTable(PolarsTable):
         if len(faults := written.is_fault(pl.Series(names, dtype=pl.String)).arg_true()):
             self.refuse_cell((position,), int((codes == faults[0]).argmax()), written.FAULT_ADVICE)
         return codes, names
+
+    def text_for_each(self, column: str, codes: Codes, names: list[str]) -> dict[str, str]:
+        own, texts = self.names(column)
+        cells = self.one_for_each(column, np.array(texts, object)[own], codes, names)
+        return dict(zip(names, cells, strict=True))
 
     def nodes(self, source: str, target: str) -> tuple[Codes, Codes, list[str]]:
         """Two columns that share their names, coded in the order in which they are read."""

@@ -23,6 +23,7 @@ _COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
+_TABLE = re.compile(r"(?i)\.([ct]sv|xlsx|(geo)?json[ls]?|gpkg|fgb|kml|parquet)$")
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
 
 
@@ -43,27 +44,39 @@ def read_bytes(path: str, source: str) -> bytes:
 
 
 def _unzipped(data: bytes, source: str) -> bytes:
-    """The one file of an archive. A workbook is an archive too, and stays as it is."""
+    """The one file of an archive. Workbooks and Shapefiles have several, and stay as they are."""
     if not data.startswith(b"PK"):
         return data
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = archive.namelist()
         if _WORKBOOK_PARTS.intersection(names):
             return data
-        # Finder adds a hidden twin of each file.
-        files = [name for name in names if posixpath.basename(name)[:1] not in ("", ".")]
-        tables = [name for name in files if re.search(r"(?i)\.([ct]sv|xlsx|(geo)?json)$", name)]
+        files = list(filter(is_visible, names))
+        if any(name.lower().endswith(".shp") for name in files):
+            return data
+        tables = list(filter(_TABLE.search, files))
         if len(files := tables or files) != 1:
             raise ValueError(
                 f"{source} is an archive of {listed(files) or 'no file'}; it must hold one table"
             )
-        try:
-            with archive.open(files[0]) as member:
-                return _read_all(member, source)
-        except (RuntimeError, NotImplementedError):
-            raise ValueError(
-                f"{source} has a password or an unusual compression; unpack it first"
-            ) from None
+        return read_member(archive, files[0], source)
+
+
+def is_visible(name: str) -> bool:
+    """Finder adds a hidden twin of each file to an archive."""
+    return posixpath.basename(name)[:1] not in ("", ".")
+
+
+def read_member(archive: zipfile.ZipFile, name: str, source: str) -> bytes:
+    try:
+        with archive.open(name) as member:
+            return _read_all(member, source)
+    except (RuntimeError, NotImplementedError):
+        raise ValueError(
+            f"{source} has a password or an unusual compression; unpack it first"
+        ) from None
+    except (EOFError, zlib.error, zipfile.BadZipFile):
+        raise OSError(errno.EIO, "the compressed file is damaged", source) from None
 
 
 def _read_all(stream: Any, source: str) -> bytes:

@@ -8,14 +8,18 @@ import numpy as np
 from ..._data.arrays import Floats
 from ..._solvers.running import running_values
 from ..answer import Answer
-from ..readers.coordinates import Coordinates
+from ..readers.places import Coordinates
 from . import wording
 
 Columns = dict[str, list[Any]]
 """Each holds text, numbers, or `None` for a blank."""
 
 
-def _add(columns: Columns, title: str, values: Any) -> None:
+class Share(float):
+    """A number that is shown as a percentage."""
+
+
+def add(columns: Columns, title: str, values: Any) -> None:
     """Some titles are the user's, and must not replace one of ours."""
     while title.casefold() in map(str.casefold, columns):
         title += " (2)"
@@ -40,18 +44,21 @@ def pick_columns(answer: Answer) -> Columns:
         "success": items.success,
     }.items():
         if values is not None:
-            _add(columns, title, values[plan.items])
-    _add(columns, gain_title(answer), gains_as_shown(answer))
-    _add(columns, wording.measure(answer), wording.as_shown(answer, running_values(plan)[1:]))
+            add(columns, title, values[plan.items])
+    add(columns, gain_title(answer), gains_as_shown(answer))
+    add(columns, wording.measure(answer), wording.as_shown(answer, running_values(plan)[1:]))
     if service is not None and goal.study is not None:
-        served = service.pick[service.reached]
+        links = service.links
         # An item that is picked again serves nobody new, so that each column adds up.
         is_first = np.isin(np.arange(len(plan.items)), np.unique(plan.items, return_index=True)[1])
-        loads = {"targets": None, goal.weight: goal.study.targets.weights[service.reached]}
+        loads = {
+            "targets": None,
+            goal.weight: links.shares * goal.study.targets.weights[links.targets],
+        }
         for whom, weights in loads.items():
             if whom is not None:
-                load = np.bincount(served, weights, len(goal.items.names))[plan.items]
-                _add(columns, f"{whom} served", np.where(is_first, load, np.nan))
+                load = np.bincount(links.items, weights, len(goal.items.names))[plan.items]
+                add(columns, f"{whom} served", np.where(is_first, load, np.nan))
     return columns
 
 
@@ -71,6 +78,35 @@ def number_style(values: Floats, digits: int = 6) -> str:
     return f",.{decimals}f" if decimals <= 9 and scale < 1e15 else f".{digits}g"
 
 
+def style_of(cells: list[Any]) -> str:
+    """The format in which people read these numbers."""
+    numbers = np.array([cell for cell in cells if isinstance(cell, int | float)], float)
+    if not any(isinstance(cell, Share) for cell in cells):
+        return number_style(numbers, 3 if np.abs(numbers).max(initial=0) < 100 else 4)
+    return ".2%" if 0 < np.abs(numbers).max() < 0.1 else ".1%"
+
+
+def styles_of(columns: Columns) -> list[list[str]]:
+    """For each cell. In a table whose corner is blank, it is the rows that are alike."""
+    if "" in columns:
+        return [[style_of(list(row)) for row in zip(*columns.values(), strict=True)]] * len(columns)
+    return [[style_of(cells)] * len(cells) for cells in columns.values()]
+
+
+def as_text(cells: list[Any], styles: list[str] | None = None) -> list[str]:
+    def shown(cell: Any, style: str) -> str:
+        if not isinstance(cell, int | float):
+            return cell or ""
+        # Nearly all must not be rounded up to all.
+        return format(min(cell, 0.999) if style == ".1%" and cell < 1 - 1e-9 else cell + 0, style)
+
+    return list(map(shown, cells, styles or [style_of(cells)] * len(cells)))
+
+
+def as_texts(columns: Columns) -> list[list[str]]:
+    return list(map(as_text, columns.values(), styles_of(columns)))
+
+
 def target_columns(answer: Answer) -> Columns:
     """A row for each target. There are none for a network."""
     goal, service = answer.goal, answer.service
@@ -80,22 +116,27 @@ def target_columns(answer: Answer) -> Columns:
     columns: Columns = {"target": list(goal.study.targets.names)}
     columns["reached"] = ["yes" if reached else "no" for reached in service.reached]
     which = "nearest pick" if goal.rule.is_distance else "best pick"
+    which = "main pick" if goal.splits else which
     listed = goal.rule.limit is not None
     before = None if answer.current is None else answer.current.service
     for when, one in (("", service), (" today", before)):
         if one is not None:
-            _add(
+            add(
                 columns,
                 which + when,
                 [names[k] for k in np.where(listed | one.reached, one.pick, -1)],
             )
-            _add(columns, goal.rule.name + when, one.values)
+            add(columns, goal.rule.name + when, one.values)
             if one.chances is not None:
-                _add(columns, f"chance of being covered{when}", one.chances)
+                add(columns, f"chance of being covered{when}", list(map(Share, one.chances)))
+            if goal.splits:
+                add(columns, f"share served{when}", [Share(share) for share in one.served])
     if before is not None:
-        _add(columns, "reached today", ["yes" if reached else "no" for reached in before.reached])
+        add(columns, "reached today", ["yes" if reached else "no" for reached in before.reached])
     if goal.weight is not None:
-        _add(columns, goal.weight, goal.study.targets.weights)
+        add(columns, goal.weight, goal.study.targets.weights)
+    if (groups := goal.study.targets.groups) is not None:
+        add(columns, answer.options.by, [groups[1][code] for code in groups[0]])
     return columns
 
 
@@ -104,7 +145,7 @@ def with_coordinates(columns: Columns, places: Coordinates | None) -> Columns:
     if places is not None:
         titles = ("longitude", "latitude") if places.geographic else ("x", "y")
         for title, values in zip(titles, places.xy.T, strict=True):
-            _add(columns, title, values)
+            add(columns, title, values)
     return columns
 
 
@@ -123,6 +164,7 @@ def findings(answer: Answer) -> list[str]:
     return [
         *wording.distances(answer),
         *wording.worth(answer),
+        *wording.fairness(answer),
         *wording.missed(answer),
         *wording.proof(answer),
         *wording.current(answer),

@@ -4,14 +4,27 @@ import errno
 import os
 from argparse import Namespace
 
+from ..files.layers import SHAPEFILE_PARTS, gis_library
+from ..option_types import ending_of, saves_layers
 from ..options import UsageError
 
 
 def check_destinations(options: Namespace) -> None:
     """Fails before the work does, and protects the inputs."""
-    taken = {options.items: "the --items file", options.targets: "the --targets file"}
+    flags = ("items", "targets", "rivals", "boundaries")
+    taken = {getattr(options, flag): f"the --{flag} file" for flag in flags}
+    if len(options.current) == 1 and os.path.isfile(options.current[0]):
+        taken[options.current[0]] = "the --current file"
     taken[options.file] = "the input"
     results = [("--output", path) for path in options.output]
+    for path in options.output:
+        if saves_layers(path) and ending_of(path) != "parquet":
+            gis_library(f"writing {path}")
+        if ending_of(path) == "shp":
+            results += [("--output", path[:-3] + part) for part in SHAPEFILE_PARTS[1:]]
+        # SQLite would apply the log of the old file to the new one.
+        if ending_of(path) == "gpkg" and os.path.exists(f"{path}-wal"):
+            raise OSError(errno.EBUSY, "it is open in another program; close it there first", path)
     for flag, path in (*results, ("--report", options.report), ("--plot", options.plot)):
         if path is None:
             continue

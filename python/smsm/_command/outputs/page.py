@@ -6,53 +6,56 @@ from collections.abc import Iterable
 from importlib.resources import files
 from string import Template
 
-import numpy as np
-
-from ... import __version__
 from ..answer import Answer
-from ..messages import printable
+from ..messages import capitalized, printable
 from . import columns as tables
-from . import wording
-from .charts import gains_chart, map_chart
+from . import figures, wording
+from .charts import Chart, gains_chart
+from .maps import map_chart
 
 # A browser lays out this many rows at once without a pause.
 _MOST_ROWS = 1000
-_ROWS_IN_VIEW = 12
+_MOST_MISSED = 25
 
 
 def as_page(answer: Answer, notes: list[str]) -> bytes:
     from plotly.offline import get_plotlyjs
 
+    goal, options = answer.goal, answer.options
     charts = {"map": map_chart(answer), "gains": gains_chart(answer)}
     sections = {
-        "How good this is": _paragraph(wording.proof(answer) + wording.proof_explained(answer)),
-        "Beside today": _paragraph(wording.current(answer)),
-        "Where": charts["map"] and _MAP,
-        "What each further pick is worth": _picks(answer, charts["gains"] is not None),
+        "Where": _map(charts["map"]),
+        f"The {goal.site.many}": _sites(answer),
+        "Beside today": _today(answer),
+        f"By {options.by}": _table(figures.groups(answer)),
         "Who is missed": _missed(answer),
+        "The longest trips": _table(figures.longest_trips(answer)),
+        f"With fewer {goal.noun.many}": _table(figures.sizes(answer)),
+        "Alternatives": _alternatives(answer),
+        f"The {goal.site.many} that were not chosen": _table(figures.near_misses(answer)),
+        f"What each further {goal.noun.one} is worth": charts["gains"] and _gains(answer),
         "Deciding one at a time": _paragraph(wording.adaptive(answer)),
-        "What was assumed": _list(answer.goal.assumptions),
+        "How good this is": _paragraph(wording.proof(answer) + wording.proof_explained(answer)),
+        "What was assumed": _list(answer.assumptions),
         "Notes on the input": _list(notes),
     }
-    page = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
+    headline, folder = wording.headline(answer), files(__package__)
+    page = Template(folder.joinpath("page.html").read_text(encoding="utf-8"))
     return page.substitute(
-        headline=_text(wording.headline(answer)),
-        lead=_paragraph(wording.distances(answer) + wording.worth(answer)),
+        title=_text(options.title or headline),
+        lead=_paragraph([headline] * bool(options.title), "lead") + _tiles(answer),
         sections="\n".join(
-            f"<section>\n<h2>{title}</h2>\n{body}\n</section>"
+            f"<section>\n<h2>{_text(title)}</h2>\n{body}\n</section>"
             for title, body in sections.items()
             if body
         ),
-        version=__version__,
+        made=_text(wording.made()),
+        command=_text(wording.command(answer)),
         # Within a script, only "<" could start something that ends it.
         charts=json.dumps(charts, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
         plotly=get_plotlyjs() if any(charts.values()) else "",
+        script=folder.joinpath("page.js").read_text(encoding="utf-8"),
     ).encode(errors="replace")
-
-
-_MAP = """<div id="map" class="chart" role="img" aria-label="The picks and the targets"></div>
-<p class="aside">Point at a place to see its name. Drag to pan. To zoom, click the map and scroll,
-or use its buttons. A double click shows everything again.</p>"""
 
 
 def _text(text: object) -> str:
@@ -69,52 +72,81 @@ def _list(lines: Iterable[str]) -> str:
     return entries and f"<ul>{entries}</ul>"
 
 
-def _picks(answer: Answer, has_chart: bool) -> str:
-    if len(answer.plan.items) == 0:
+def _tiles(answer: Answer) -> str:
+    tiles = []
+    for title, *cells in zip(*figures.summary(answer).values(), strict=True):
+        planned, *today = tables.as_text(cells)
+        before = "".join(f"<small>today {cell}</small>" for cell in today if cell)
+        tiles += [f"<div><dt>{_text(title)}</dt><dd>{planned}{before}</dd></div>"] * bool(planned)
+    return f'<dl class="tiles">{"".join(tiles)}</dl>'
+
+
+def _map(chart: Chart | None) -> str:
+    if chart is None:
         return ""
-    verb = tables.gain_title(answer)
-    words = [
-        f"Each bar is what a pick {verb} once those before it are in place.",
-        "If you can afford fewer picks, plan again: other ones may beat the first few of these.",
-    ]
-    chart = '<div id="gains" class="chart" role="img" aria-label="What each pick is worth"></div>'
-    return (_paragraph(words) + chart) * has_chart + _table(tables.pick_columns(answer))
+    key = "".join(f'<li class="{kind}">{_text(words)}</li>' for kind, words in chart.pop("key"))
+    advice = (
+        "Point at a place to see its name. Drag to pan. To zoom, click the map and scroll, or use "
+        "its buttons. A double click shows everything again."
+    )
+    return (
+        '<figure><div id="map" class="chart" role="img" aria-label="A map of the plan"></div>'
+        f'<ul class="key">{key}</ul></figure>{_paragraph([advice], "aside screen")}'
+    )
+
+
+def _sites(answer: Answer) -> str:
+    return _table(figures.sites(answer)) + _paragraph(wording.about_sites(answer), "aside")
+
+
+def _today(answer: Answer) -> str:
+    counts, most = figures.winners_and_losers(answer)
+    parts = {
+        "What moves": figures.moves(answer),
+        "Who gains and who loses": counts if most else {},
+        "The largest changes": most,
+    }
+    return _paragraph(wording.current(answer)) + "".join(
+        f"<h3>{title}</h3>{_table(columns)}" for title, columns in parts.items() if columns
+    )
 
 
 def _missed(answer: Answer) -> str:
-    study, lost = answer.goal.study, wording.missed_targets(answer.service)
-    if study is None:
+    goal, columns = answer.goal, figures.missed(answer)
+    if columns:
+        return _paragraph(wording.missed(answer, False)) + _table(columns, _MOST_MISSED)
+    if goal.study is None or goal.kind == "share":
         return ""
-    if not lost:
-        return _paragraph(["Nobody. Every target is within reach of a pick."])
-    lost.sort(key=lambda target: -study.targets.weights[target])
-    columns = tables.target_columns(answer)
-    rows = {title: [cells[target] for target in lost] for title, cells in columns.items()}
-    telling = {
-        title: cells
-        for title, cells in rows.items()
-        if title != "reached"
-        and not title.startswith("chance of being covered")
-        and set(cells) != {None}
-    }
-    return _paragraph(wording.missed(answer)) + _table(telling)
+    return _paragraph([f"Nobody. Every {goal.place.one} is within reach."])
 
 
-def _table(columns: tables.Columns) -> str:
+def _alternatives(answer: Answer) -> str:
+    words = f"Below their figures are the {answer.goal.site.many} on which the plans differ."
+    table = _table(figures.alternatives(answer))
+    return table and _paragraph([words]) + table
+
+
+def _gains(answer: Answer) -> str:
+    noun = answer.goal.noun
+    words = [
+        f"Each bar is what one {noun.one} {tables.gain_title(answer)} once those before it are in "
+        f"place. For fewer {noun.many}, plan again: others may beat the first few of these."
+    ]
+    chart = '<div id="gains" class="chart" role="img" aria-label="What each one is worth"></div>'
+    return _paragraph(words) + chart
+
+
+def _table(columns: tables.Columns, most: int = _MOST_ROWS) -> str:
+    if not (count := len(next(iter(columns.values()), []))):
+        return ""
     head, body = [], []
-    for title, cells in columns.items():
-        numbers = np.array([cell for cell in cells if isinstance(cell, int | float)], float)
-        style, kind = tables.number_style(numbers, 4), ' class="number"' * (len(numbers) > 0)
-        head.append(f'<th scope="col"{kind}>{_text(title)}</th>')
-        shown = (
-            "" if c is None else c if isinstance(c, str) else format(c, style)
-            for c in cells[:_MOST_ROWS]
-        )
-        body.append([f"<td{kind}>{_text(cell)}</td>" for cell in shown])
+    for (title, cells), texts in zip(columns.items(), tables.as_texts(columns), strict=True):
+        kind = ' class="number"' * any(isinstance(cell, int | float) for cell in cells)
+        head.append(f'<th scope="col"{kind}>{_text(capitalized(title))}</th>')
+        body.append([f"<td{kind}>{_text(cell)}</td>" for cell in texts[:most]])
     rows = "\n".join(f"<tr>{''.join(row)}</tr>" for row in zip(*body, strict=True))
     table = f"<table><thead><tr>{''.join(head)}</tr></thead><tbody>\n{rows}\n</tbody></table>"
-    count = len(next(iter(columns.values())))
-    more = [f"Scroll within the table for all {count:,} rows."] * (count > _ROWS_IN_VIEW)
-    if count > _MOST_ROWS:
-        more = [f"The table has {_MOST_ROWS:,} of {count:,} rows; --output plan.xlsx has them all."]
-    return f'<div class="rows" tabindex="0">{table}</div>' + _paragraph(more, "aside")
+    more = [f"These are {most:,} of {count:,} rows; --output plan.xlsx has them all."]
+    return f'<div class="rows" tabindex="0">{table}</div>' + _paragraph(
+        more * (count > most), "aside"
+    )

@@ -1,31 +1,41 @@
 """An answer in sentences, for the terminal, the workbook and the page alike."""
 
+import datetime
 import math
+import shlex
 from collections import Counter
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ... import __version__
 from ..._data.arrays import Floats
-from ..._model.objectives.coverage import Coverage
 from ..._solvers.results import number, percent
 from ..._solvers.running import in_own_terms
 from ..answer import Answer
 from ..goal import Goal
-from ..messages import capitalized, counted, share_of
-from ..service import Service
+from ..messages import capitalized, share_of
+from ..service import Graded, Service
 
 _NAMES_IN_A_SENTENCE = 8
-_VERBS = {"covered": "covers", "reached": "reaches"}
+_VERBS = {"covered": "covers", "reached": "reaches", "won": "wins"}
 _POLICIES = {
     "greedy": "That is the greedy policy, which came out ahead of the replanning one.",
     "replan": "That is the replanning policy, which came out no worse than the greedy one.",
 }
 
 
-def joined(names: list[str]) -> str:
-    if len(names) > _NAMES_IN_A_SENTENCE:
-        rest = len(names) - _NAMES_IN_A_SENTENCE + 1
-        names = [*names[:-rest], f"{rest:,} more"]
+class Trips(NamedTuple):
+    mean: float
+    longest: float
+    target: int
+    item: int
+    """The ends of the longest."""
+
+
+def joined(names: list[str], most: int = _NAMES_IN_A_SENTENCE) -> str:
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
     return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 1 else names)
 
 
@@ -41,71 +51,78 @@ def as_shown(answer: Answer, value: float | Floats) -> Floats:
 
 
 def shows_means(goal: Goal) -> bool:
-    return goal.minimizes and bool(goal.total)
+    return goal.minimizes and bool(goal.total) and goal.items.fixed_costs is None
 
 
 def measure(answer: Answer) -> str:
     """The name of what `as_shown` gives."""
     goal = answer.goal
     name = f"mean {goal.rule.name}" if goal.rule and shows_means(goal) else goal.measure
+    if goal.items.fixed_costs is not None:
+        name = "total cost" if goal.minimizes else f"{name}, less the fixed costs"
     return f"expected {name}" if answer.is_random else name
 
 
 def headline(answer: Answer) -> str:
     """The answer in one sentence."""
-    goal, plan = answer.goal, answer.plan
+    goal, plan, options = answer.goal, answer.plan, answer.options
     if len(plan.items) == 0:
-        return "No pick is needed." if answer.share is not None else "No item fits the limits."
-    picks = f"With {counted(len(plan.items), 'pick')}"
-    if shows_means(goal) and (trips := _trips(goal, answer.service)) and goal.rule:
-        unit = " km" if goal.rule.name == "km" else ""
-        mean, longest = (rounded(trip) + unit for trip in trips[:2])
-        name = "distance" if unit else goal.rule.name
-        lost = len(missed_targets(answer.service))
-        terms = [f"{picks}, the mean {name} is {mean} and the longest is {longest}"]
-        terms += ["if all succeed"] * answer.is_random
-        terms += [f"with {counted(lost, 'target')} out of reach"] * (lost > 0)
-        return ", ".join(terms) + "."
+        if options.reach is not None or options.mean_trip is not None:
+            return f"No {goal.noun.one} is needed."
+        return f"No {goal.site.one} fits the limits{' and pays' * (plan.spent is not None)}."
+    picks = f"With {goal.noun.counted(len(plan.items))}"
+    if (distinct := len(set(answer.grade.items))) < len(plan.items):
+        picks += f" at {goal.site.counted(distinct)}"
+    lost = len(missed_targets(answer.service))
+    unserved = f", with {goal.place.counted(lost)} {_left_out(goal)}" * (lost > 0)
+    if shows_means(goal) and (found := trips(goal, answer.service)) and goal.rule:
+        mean, longest = (rounded(trip) + goal.rule.after_numbers for trip in found[:2])
+        name = goal.rule.name if goal.rule.unit is None else "trip"
+        terms = f"{picks}, the mean {name} is {mean} and the longest is {longest}"
+        return f"{terms}{', if all work' * answer.is_random}{unserved}."
     value, on_average = float(as_shown(answer, plan.value)), " on average" * answer.is_random
     if not goal.total or goal.minimizes:
-        return f"{picks}, the {goal.measure} is {number(value)}{on_average}."
+        name = measure(answer).removeprefix("expected ")
+        return f"{picks}, the {name} is {number(value)}{on_average}{unserved * goal.minimizes}."
     whom, verb = goal.measure.rsplit(" ", 1)
-    share = share_of(value, goal.total)
-    return f"{picks}, the plan {_VERBS[verb]} {share} of the {whom}{on_average}."
+    share = share_of(value + goal.fixed_cost_of(plan.items), goal.total)
+    near = ""
+    if options.radius is not None and goal.rule is not None:
+        near = f" within {number(options.radius)}{goal.rule.after_numbers}" * bool(goal.rule.unit)
+    return f"{picks}, the plan {_VERBS[verb]} {share} of the {whom}{near}{on_average}."
 
 
-def _of_all(goal: Goal, value: float) -> str:
-    if not goal.total or goal.minimizes:
-        return ""
-    return f" of {number(goal.total)} ({share_of(value, goal.total)})"
+def _left_out(goal: Goal) -> str:
+    return "out of reach" if goal.items.capacities is None else "not fully served"
 
 
-def _trips(goal: Goal, service: Service | None) -> tuple[float, float, int] | None:
-    """Among the targets that are served and count: the mean, the longest, and whose that is."""
+def trips(goal: Goal, service: Service | None, among: Any = None) -> Trips | None:
+    """Of the targets that are served and count, or of those of them `among` a mask."""
     if service is None or goal.study is None:
         return None
-    weights = goal.study.targets.weights
-    served = np.flatnonzero(service.reached & (weights > 0))
-    if len(served) == 0:
+    links = service.links
+    weights = links.shares * goal.study.targets.weights[links.targets]
+    counts = np.flatnonzero((weights > 0) & (True if among is None else among[links.targets]))
+    if len(counts) == 0:
         return None
-    furthest = int(served[service.values[served].argmax()])
-    mean = np.average(service.values[served], weights=weights[served])
-    return float(mean), float(service.values[furthest]), furthest
+    far = counts[links.values[counts].argmax()]
+    mean = np.average(links.values[counts], weights=weights[counts])
+    return Trips(float(mean), float(links.values[far]), links.targets[far], links.items[far])
 
 
 def distances(answer: Answer) -> list[str]:
     goal, service = answer.goal, answer.service
-    trips = _trips(goal, service) if goal.minimizes else None
-    if trips is None or service is None or goal.study is None or goal.rule is None:
+    found = trips(goal, service) if goal.minimizes else None
+    if found is None or service is None or goal.study is None or goal.rule is None:
         return []
-    mean, longest, target = trips
     terms = [f"weighted by {goal.weight}"] * bool(goal.weight)
-    terms += ["among the targets served"] * (not service.reached.all())
-    terms += ["if every pick succeeds"] * answer.is_random
-    ends = f"from {goal.study.targets.names[target]} to {goal.items.names[service.pick[target]]}"
+    terms += [f"among the {goal.place.many} served"] * (not service.reached.all())
+    terms += ["if all work"] * answer.is_random
+    ends = f"from {goal.study.targets.names[found.target]} to {goal.items.names[found.item]}"
+    whither = "" if goal.splits else f" to the nearest {goal.noun.one}"
     return [
-        ", ".join([f"Mean {goal.rule.name} to the nearest pick: {number(mean)}", *terms]) + ".",
-        f"The longest is {number(longest)}, {ends}.",
+        ", ".join([f"Mean {goal.trip_title}{whither}: {number(found.mean)}", *terms]) + ".",
+        f"The longest is {number(found.longest)}, {ends}.",
     ]
 
 
@@ -113,100 +130,168 @@ def _error(stderr: float) -> str:
     return f" (standard error {number(float(f'{stderr:.2g}'))})" * bool(stderr > 0)
 
 
-def _worth(answer: Answer, value: float, stderr: float) -> str:
-    goal, own = answer.goal, in_own_terms(answer.plan, value)
-    average = f", an average of {number(own / goal.total)}" if goal.total and goal.minimizes else ""
-    return number(own) + _error(stderr) + _of_all(goal, value) + average
+def _worth(answer: Answer, grade: Graded) -> str:
+    goal, own = answer.goal, in_own_terms(answer.plan, grade.worth.value)
+    error = _error(grade.worth.stderr)
+    if goal.items.fixed_costs is not None:
+        fixed = goal.fixed_cost_of(grade.items)
+        parts = f"{number(own - fixed)} and" if goal.minimizes else f"{number(own + fixed)} less"
+        return f"{number(own)}{error}, which is {parts} {number(fixed)} of fixed costs"
+    if not goal.total:
+        return number(own) + error
+    if goal.minimizes:
+        return f"{number(own)}{error}, an average of {number(own / goal.total)}"
+    if goal.weighs_shares:
+        return share_of(own, goal.total) + error
+    return f"{number(own)}{error} of {number(goal.total)} ({share_of(own, goal.total)})"
 
 
 def worth(answer: Answer) -> list[str]:
     goal, plan = answer.goal, answer.plan
-    name = f"Expected {goal.measure}" if answer.is_random else capitalized(goal.measure)
-    lines = [f"{name}: {_worth(answer, plan.value, plan.stderr)}."]
+    name = f"expected {goal.measure}" if answer.is_random else goal.measure
+    name = name if goal.items.fixed_costs is None else measure(answer)
+    name += ", with the price of the unserved" * answer.is_inflated(answer.grade)
+    lines = [f"{capitalized(name)}: {_worth(answer, answer.grade)}."]
     if goal.items.costs is not None:
-        lines.append(f"The picks cost {number(goal.items.costs[plan.items].sum())} in all.")
+        lines.append(f"The plan costs {number(goal.items.costs[plan.items].sum())} in all.")
     if idle := int((plan.gains == 0).sum()):
-        lines.append(f"{idle:,} of the picks add{'s' * (idle == 1)} nothing.")
+        lines.append(f"{idle:,} of the {goal.noun.many} add{'s' * (idle == 1)} nothing.")
     return lines
+
+
+def _worst(answer: Answer, figure: float) -> str:
+    """A figure of `--fairest`."""
+    goal = answer.goal
+    if goal.kind != "facility":
+        return share_of(figure, 1)
+    mean = "a mean of " * (answer.options.by is not None or answer.is_random)
+    return mean + number(figure) + (goal.rule.after_numbers if goal.rule else "")
+
+
+def fairness(answer: Answer) -> list[str]:
+    found = answer.found
+    if not (answer.options.fairest and found.by_group):
+        return []
+    figure = found.value if found.cost is None else found.cost
+    ties = [key for key, own in found.by_group.items() if math.isclose(own, figure)]
+    if answer.options.by is None and answer.goal.study is not None:
+        ties = [answer.goal.study.targets.names[target] for target in ties]
+    whom = answer.options.by or answer.goal.place.one
+    return [f"The worst-served {whom}, at {_worst(answer, figure)}: {joined(ties)}."]
 
 
 def missed_targets(service: Service | None) -> list[int]:
     return [] if service is None else np.flatnonzero(~service.reached).tolist()
 
 
-def missed(answer: Answer) -> list[str]:
-    study, lost = answer.goal.study, missed_targets(answer.service)
-    if study is None or not lost or len(answer.plan.items) == 0:
+def missed(answer: Answer, by_name: bool = True) -> list[str]:
+    goal, study, lost = answer.goal, answer.goal.study, missed_targets(answer.service)
+    if study is None or answer.service is None or not lost or len(answer.plan.items) == 0:
         return []
-    weights = study.targets.weights
+    weights = study.targets.weights * (1 - answer.service.served)
     names = [study.targets.names[target] for target in sorted(lost, key=lambda t: -weights[t])]
-    weight = f" ({answer.goal.weight}: {number(weights[lost].sum())})" * bool(answer.goal.weight)
-    return [f"No pick reaches {counted(len(lost), 'target')}{weight}: {joined(names)}."]
+    left = weights[lost].sum()
+    amount = share_of(left, 1) if goal.weighs_shares else number(left)
+    whom = goal.place.counted(len(lost)) + f" ({goal.weight}: {amount})" * bool(goal.weight)
+    claim = f"No {goal.noun.one} reaches {whom}"
+    claim = claim if goal.items.capacities is None else f"The plan does not fully serve {whom}"
+    return [claim + f": {joined(names)}" * by_name + "."]
+
+
+def about_sites(answer: Answer) -> list[str]:
+    """What the columns of their table mean."""
+    goal, lines = answer.goal, []
+    if answer.service is not None and not goal.splits:
+        best = "nearest" if goal.has_distances else "best"
+        lines.append(f"Each {goal.place.one} counts as served by its {best} {goal.site.one}.")
+    elif answer.service is not None and answer.problem.outcomes is not None:
+        lines.append(f"What each {goal.site.one} serves is counted as if all work.")
+    if answer.reasons:
+        lines.append(f"“Without it” means that the {goal.site.one} fails and nothing else changes.")
+    if any(reason.substitutes for reason in answer.reasons):
+        others = "may change too" if answer.options.explain else "stay where they are"
+        lines.append(f"A substitute is the best found in its place, if the others {others}.")
+    elif not answer.options.explain and answer.grade.items:
+        lines.append("To look for substitutes, run the command with --explain.")
+    return lines
 
 
 def proof(answer: Answer) -> list[str]:
-    plan = answer.plan
+    plan, options = answer.found, answer.options
     lines = ["The time limit stopped the search."] * (plan.stop_reason == "time_limit")
     if answer.interrupted:
         lines = ["Ctrl-C cut the work short. This is the best plan so far."]
     sure = ""
     if plan.confidence is not None and plan.confidence < 1:
         sure = f", with {100 * plan.confidence:g}% confidence"
-    if answer.share is not None:
-        return lines + _proof_of_cheapest(answer, answer.share, sure)
+    if options.reach is not None or options.mean_trip is not None:
+        return lines + _proof_of_cheapest(answer, sure)
     if plan.gap is None or plan.bound is None or not math.isfinite(plan.bound):
-        if plan.method in ("auto", "exact"):
+        if options.method in ("auto", "exact"):
             return [*lines, "No bound on the best plan was reached."]
-        return [*lines, f"The {plan.method} method proves no bound; the default method does."]
-    if answer.move is not None and percent(plan.gap) == "0%":
+        return [*lines, f"The {options.method} method proves no bound; the default method does."]
+    if options.fairest:
+        sure = f", for the worst-served {options.by or answer.goal.place.one}{sure}"
+    if options.move is not None and percent(plan.gap) == "0%":
         return [*lines, _best_with_few_moves(answer, sure)]
     if percent(plan.gap) == "0%":
         return [*lines, f"This is the best possible plan{sure}."]
-    limit = _beyond(answer, plan.bound)
-    rival = "plan" if answer.move is None else "plan with so few moves"
+    if not options.fairest:
+        limit = _beyond(answer, plan.bound)
+    elif plan.cost_bound is None:
+        limit = f"exceeds {_worst(answer, plan.bound)}"
+    else:
+        limit = f"gets below {_worst(answer, plan.cost_bound)}"
+    rival = "plan" if options.move is None else "plan with so few moves"
     return [*lines, f"This is within {percent(plan.gap)} of the best: no {rival} {limit}{sure}."]
 
 
 def _best_with_few_moves(answer: Answer, sure: str) -> str:
-    if answer.move:
-        return f"This is the best plan that moves at most {answer.move:,} of today's picks{sure}."
-    if answer.current is not None and (answer.current.opened or answer.current.closed):
-        return f"This is the best plan that moves none of today's picks{sure}."
+    move, today = answer.options.move, f"today's {answer.goal.noun.many}"
+    if move:
+        return f"This is the best plan that moves at most {move:,} of {today}{sure}."
+    if answer.current is not None and any(answer.changes_to(answer.current)):
+        return f"This is the best plan that moves none of {today}{sure}."
     return "Nothing may move, so this is today's plan. To compare it with the best, drop --move."
 
 
 def _beyond(answer: Answer, bound: float) -> str:
-    level = number(max(float(as_shown(answer, bound)), 0))
+    level = max(float(as_shown(answer, bound)), 0)
     if answer.plan.cost is None:
-        return f"exceeds {level}"
-    return f"gets below {'an average of ' * shows_means(answer.goal)}{level}"
+        return f"exceeds {f'{level:.2%}' if answer.goal.weighs_shares else number(level)}"
+    return f"gets below {'an average of ' * shows_means(answer.goal)}{number(level)}"
 
 
-def _proof_of_cheapest(answer: Answer, share: float, sure: str) -> list[str]:
+def _proof_of_cheapest(answer: Answer, sure: str) -> list[str]:
     spent, bound = answer.plan.spent, answer.plan.spent_bound
-    goal = f"{100 * share:g}%"
-    if not isinstance(answer.goal.objective, Coverage):
-        goal += f" of what picking everything {'gives' if answer.plan.cost is None else 'saves'}"
+    options, noun, rule = answer.options, answer.goal.noun, answer.goal.rule
+    if options.reach is None and rule is not None:
+        goal = f"a mean of {number(options.mean_trip)}{rule.after_numbers}"
+    else:
+        goal = f"{100 * options.reach:g}%"
+        if answer.goal.kind not in ("coverage", "share"):
+            verb = "gives" if answer.plan.cost is None else "saves"
+            goal += f" of what picking everything {verb}"
+        goal += f" in every {options.by}" * (options.by is not None)
     if spent is None or bound is None:
         return [f"This reaches {goal}. Whether less would do is not proven."]
+    claim = f"No plan{' with so few moves' * (options.move is not None)} reaches {goal}"
     by_count = answer.goal.items.costs is None
     if percent(answer.plan.gap or 0) == "0%":
-        return [f"No plan reaches {goal} {'with fewer picks' if by_count else 'for less'}{sure}."]
-    least = f"with fewer than {counted(math.ceil(bound - 1e-9), 'pick')}"
-    return [
-        f"No plan reaches {goal} {least if by_count else f'for less than {number(bound)}'}{sure}."
-    ]
+        return [f"{claim} {f'with fewer {noun.many}' if by_count else 'for less'}{sure}."]
+    least = f"with fewer than {noun.counted(math.ceil(bound - 1e-9))}"
+    return [f"{claim} {least if by_count else f'for less than {number(bound)}'}{sure}."]
 
 
 def proof_explained(answer: Answer) -> list[str]:
     """For a reader who has not met a bound before."""
-    plan = answer.plan
+    plan = answer.found
     if plan.gap is None or plan.gap >= 1:
         return []
     lines = ["The plan may well be the best one, with only the proof unfinished."]
     if percent(plan.gap) == "0%":
         lines = ["Another plan may do as well, but none within the same limits does better."]
-        if answer.share is not None:
+        if plan.spent_bound is not None:
             lines = ["Another plan may reach the goal for as little, but none does for less."]
     return [*lines, "The proof is about the data and the assumptions given here, and no others."]
 
@@ -215,35 +300,51 @@ def current(answer: Answer) -> list[str]:
     today, goal, plan = answer.current, answer.goal, answer.plan
     if today is None:
         return []
-    picks = counted(len(today.items), "pick")
-    value = today.worth.value
-    lines = [f"Today's {picks}: {_worth(answer, value, today.worth.stderr)}."]
-    if shows_means(goal) and (trips := _trips(goal, today.service)):
-        mean, longest = number(trips[0]), number(trips[1])
-        lines = [f"Today's {picks}: a mean of {mean}, and {longest} at the longest."]
-        if answer.is_random or missed_targets(today.service):
-            lines.append(f"Their {goal.measure}: {_worth(answer, value, today.worth.stderr)}.")
-    if not (today.closed or today.opened):
+    picks, lost = goal.noun.counted(len(today.items)), len(missed_targets(today.service))
+    is_priced = not answer.is_inflated(today)
+    lines = [f"Today's {picks}: {_worth(answer, today)}."] * is_priced
+    if goal.minimizes and (found := trips(goal, today.service)) and goal.rule is not None:
+        mean, longest = (rounded(trip) + goal.rule.after_numbers for trip in found[:2])
+        unserved = f", with {goal.place.counted(lost)} {_left_out(goal)}" * (lost > 0)
+        lines = [f"Today's {picks}: a mean of {mean}, and {longest} at the longest{unserved}."]
+        if is_priced and (answer.is_random or lost or not shows_means(goal)):
+            name = goal.measure if shows_means(goal) else "total cost"
+            lines.append(f"Their {name}: {_worth(answer, today)}.")
+    closed, opened = answer.changes_to(today)
+    if not (closed or opened):
         return [*lines, "The plan keeps them as they are."]
-    change = _change(answer, value, plan.value, math.hypot(today.worth.stderr, plan.stderr))
-    changes = [
-        f"{verb} {joined(tallied([goal.items.names[item] for item in items]))}"
-        for verb, items in (("drops", today.closed), ("adds", today.opened))
-        if items
-    ]
-    return [*lines, f"The plan {', and '.join(changes)}: {change}."]
+    change = _change(
+        answer, today.worth.value, plan.value, math.hypot(today.worth.stderr, plan.stderr)
+    )
+    change += " in all" * answer.options.fairest
+    changes = []
+    for verb, word, items in (("drops", "from", closed), ("adds", "at", opened)):
+        names = [goal.items.names[item] for item in items]
+        if answer.limits.has_repeats:
+            names = [f"{count:,} {word} {name}" for name, count in Counter(names).most_common()]
+        changes += [f"{verb} {joined(names)}"] * bool(names)
+    return [*lines, f"The plan {', and '.join(changes)}{f': {change}' * is_priced}."]
 
 
 def tallied(names: list[str]) -> list[str]:
-    return [name + f" ({count} times)" * (count > 1) for name, count in Counter(names).items()]
+    return [name + f" ({count})" * (count > 1) for name, count in Counter(names).items()]
 
 
 def _change(answer: Answer, before: float, after: float, stderr: float) -> str:
     base, gain = in_own_terms(answer.plan, before), after - before
-    if abs(gain) <= 2 * stderr or math.isclose(before, after):
+    if abs(gain) <= 2 * stderr or abs(gain) <= 1e-9 * abs(base):
         return "no clear change"
-    size = percent(abs(gain) / base) if base else number(abs(gain))
+    size = percent(abs(gain) / base) if base > 0 else number(abs(gain))
     return f"{size} {'better' if gain > 0 else 'worse'}"
+
+
+def made() -> str:
+    today = datetime.date.today()
+    return f"Made on {today.day} {today:%B %Y} with smsm {__version__}, by this command:"
+
+
+def command(answer: Answer) -> str:
+    return shlex.join(["smsm", *answer.options.words])
 
 
 def adaptive(answer: Answer) -> list[str]:

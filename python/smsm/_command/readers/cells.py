@@ -32,7 +32,7 @@ class Measure(Enum):
 
 
 def measure_of(options: Namespace) -> Measure:
-    if options.objective == "facility":
+    if options.objective in ("facility", "share"):
         return Measure.DISTANCE if options.value is None else Measure.BENEFIT
     if options.radius is not None:
         return Measure.DISTANCE

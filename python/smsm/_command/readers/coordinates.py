@@ -1,26 +1,21 @@
 """Where places are: their columns, and the slips that people make with them."""
 
 import re
-from dataclasses import dataclass, replace
-from typing import Any
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NoReturn
 
 import numpy as np
 
 from ..._data.arrays import Floats
-from ..._data.projections import (
-    MOST_DISTORTION,
-    converted,
-    distortion,
-    metres_per_unit,
-    stretch_note,
-    system_named,
-)
-from ..._data.tables.table import plain_name
+from ..._data.tables.table import exactly, matches, plain_name
 from ..files import numbers as written
-from ..files.geojson import DEGREES
 from ..files.grid import Grid
+from ..files.shapes import DEGREES, WKT, centres, is_place, system_of
 from ..files.table import FileTable
 from ..messages import counted, note
+from .places import SWAPPED, Coordinates, in_system, is_far
 
 _UNIT = r"( ?[(\[].*[)\]]| (deg(rees)?|dd|wgs ?84|m|km|coord(inate)?))?"
 _AXES = [
@@ -30,59 +25,50 @@ _AXES = [
         (False, ("x|easting", "y|northing")),
     )
 ]
-_SWAPPED = "latitude and longitude look swapped"
+_SHAPES = re.compile(r"(the )?(wkt|geom(etry)?|shape|geography)( (wkt|geom))?")
 _SOUTHERNMOST_TOWNS = -60.0
-# A place is far from others if it is this many times their spread away from them.
-_FAR = 5.0
 
-
-@dataclass
-class Coordinates:
-    """`xy` has longitude first if it is `geographic`. NaN stands for a place that is not known."""
-
-    xy: Floats
-    geographic: bool
-    source: str
-    crs: Any = None
-    """The file's own description of a projection."""
-    system: Any = None
-    """The same for pyproj, if that knows it."""
-    ground: Floats | None = None
-    """Longitude and latitude, if the projection is too distorted here to measure in."""
-
-    @property
-    def metric(self) -> Any:
-        return "great_circle" if self.geographic or self.ground is not None else "euclidean"
-
-    @property
-    def unit_km(self) -> float:
-        return 1 if self.ground is None else metres_per_unit(self.system) / 1000
-
-    @property
-    def points(self) -> Floats:
-        """As `from_points` takes them."""
-        if self.ground is not None:
-            return self.ground[:, ::-1]
-        return self.xy[:, ::-1] if self.geographic else self.xy
-
-    def take(self, rows: Any) -> "Coordinates":
-        ground = None if self.ground is None else self.ground[rows]
-        return replace(self, xy=self.xy[rows], ground=ground)
+_Refusal = Callable[[int, int, str], NoReturn]
+"""Of an axis, in a row, for a cause."""
 
 
 @dataclass
 class Axes:
-    """The names of the columns."""
+    """The names of the columns. Both are the same for one of shapes."""
 
     x: str
     y: str
-    geographic: bool
+    geographic: bool = False
+    named: bool = False
+    """By `--coordinates`."""
+
+    @property
+    def are_shapes(self) -> bool:
+        return self.x == self.y
 
 
-def find_axes(grid: Grid, header: list[str]) -> Axes | None:
-    if grid.axes is not None:
-        return Axes(*grid.axes, grid.axes == DEGREES)
-    return axes_among(header)
+def find_axes(grid: Grid, header: list[str], named: list[str] | None) -> Axes | None:
+    if named and all(matches(name, header) for name in named):
+        x, y = (header[matches(name, header)[0]] for name in (named[0], named[-1]))
+        known = axes_among([x, y])  # Then their names say which is which.
+        return known if known and known.geographic else Axes(x, y, named=True)
+    if grid.geometry in header:
+        return Axes(grid.geometry, grid.geometry)
+    column = next((name for name in header if _SHAPES.fullmatch(plain_name(name))), None)
+    return axes_among(header) or (None if column is None else _if_shapes(grid, header, [column]))
+
+
+def find_shapes(grid: Grid, header: list[str]) -> Axes | None:
+    """A column of WKT by any name. It takes too long to try this for every row of a grid."""
+    return _if_shapes(grid, header, header)
+
+
+def _if_shapes(grid: Grid, header: list[str], names: list[str]) -> Axes | None:
+    for name in filter(None, names):
+        position = header.index(name)
+        if any(WKT.match(row[position]) for row in grid.top if len(row) > position):
+            return Axes(name, name)
+    return None
 
 
 def axes_among(header: list[str]) -> Axes | None:
@@ -93,126 +79,125 @@ def axes_among(header: list[str]) -> Axes | None:
     return None
 
 
-def has_axes(grid: Grid, header: list[str]) -> int:
-    return 2 * (find_axes(grid, header) is not None)
-
-
-def read_coordinates(table: FileTable, axes: Axes, grid: Grid) -> Coordinates:
+def read_coordinates(table: FileTable, axes: Axes, grid: Grid, options: Namespace) -> Coordinates:
     """One place for each row."""
+    if axes.are_shapes:
+        return _of_shapes(table, axes.x, grid, options)
     blocks = [(table.position(name),) for name in (axes.x, axes.y)]
-    if axes.geographic:
+    system = options.crs or (grid.system if axes.named else None)
+    if axes.geographic and system is not None and not system.is_geographic:
+        system = None
+    in_degrees = axes.geographic or (system is not None and system.is_geographic)
+    if in_degrees:
         columns = [written.parse_degrees(table.cells(block)).to_numpy() for block in blocks]
     else:
         columns = [table.floats(block) for block in blocks]
     for block, column in zip(blocks, columns, strict=True):
         if not (valid := np.abs(column) < 1e150).all():
-            example = "in degrees, such as 52.09" if axes.geographic else "a number"
+            example = "in degrees, such as 52.09" if in_degrees else "a number"
             table.refuse_cell(block, valid.argmin(), f"; it must be {example}")
-    x, y = columns
-    if axes.geographic:
-        _check_degrees(table, blocks, x, y)
-    elif np.abs(x).max() <= 180 and np.abs(y).max() <= 90 and (x.round(2) != x).mean() > 0.5:
+    xy = np.column_stack(columns)
+    if in_degrees:
+        _check_degrees(table, xy, lambda k, row, cause: table.refuse_cell(blocks[k], row, cause))
+    elif system is None and _may_be_degrees(xy) and (xy[:, 0].round(2) != xy[:, 0]).mean() > 0.5:
         note(
             f"{table.source}: {axes.x!r} and {axes.y!r} are taken to lie on a plane; "
-            "if they are degrees, name them longitude and latitude"
+            "if they are degrees, name them longitude and latitude, or say --crs EPSG:4326"
         )
-    xy = np.column_stack(columns)
-    if not axes.geographic:
-        return Coordinates(xy, False, table.source, grid.crs, grid.system)
-    if grid.system is not None:  # Some count from Paris, or in grads.
-        xy = _converted(xy, table.source, grid.system)
-    return Coordinates(xy, True, table.source)
+    return _located(Coordinates(xy, in_degrees, table.source, xy, system))
 
 
-def _converted(xy: Floats, source: str, *systems: Any) -> Floats:
-    try:
-        return converted(xy, *systems)
-    except ValueError as error:
-        raise ValueError(f"{source}: {error}") from None
+def _may_be_degrees(xy: Floats) -> bool:
+    return bool((np.abs(xy) <= (180, 90)).all())
 
 
-def _check_degrees(table: FileTable, blocks: list[tuple[int]], x: Floats, y: Floats) -> None:
+def read_shapes(table: FileTable, column: str, grid: Grid, options: Namespace) -> tuple[Any, Any]:
+    """Each row's shape, and their system if that can be told."""
+    import shapely
+
+    if column == grid.geometry:
+        shapes, system = table.shapes(), grid.system
+    else:
+        shapes, system = _parsed(table, column)
+    corners = shapely.get_coordinates(shapes)
+    if system is None and grid.usual_system and (not options.crs or _may_be_degrees(corners)):
+        system = system_of(grid.usual_system, table.source)
+    if (system := system or options.crs) is None and grid.crs is None:
+        in_degrees = _may_be_degrees(corners)
+        guess = "degrees" if in_degrees else "lengths on a plane"
+        note(f"{table.source}: {grid.doubt}, so its coordinates are taken for {guess}; see --crs")
+        system = system_of(DEGREES, table.source) if in_degrees else None
+    return shapes, system
+
+
+def _parsed(table: FileTable, column: str) -> tuple[Any, Any]:
+    import shapely
+
+    block = (table.position(column),)
+    cells = table.cells(block)
+    found = [WKT.match(cell or "") for cell in cells]
+    texts = np.array([match and match["shape"] for match in found], object)
+    shapes = shapely.force_2d(shapely.from_wkt(texts, on_invalid="ignore"))
+    if (unread := shapely.is_missing(shapes) & cells.is_not_null().to_numpy()).any():
+        # A cell of Excel ends after 32,767 letters.
+        cause = "; it must be WKT such as POINT (5.1 52.1), and may have been cut short"
+        table.refuse_cell(block, unread.argmax(), cause)
+    codes = {match["srid"] for match in found if match} - {None}
+    if len(codes) > 1:
+        raise ValueError(f"{table.source}: {column!r} has several SRIDs; save it in one system")
+    return shapes, system_of(codes.pop(), table.source) if codes else None
+
+
+def _of_shapes(table: FileTable, column: str, grid: Grid, options: Namespace) -> Coordinates:
+    import shapely
+
+    shapes, system = read_shapes(table, column, grid, options)
+    valid = is_place(shapes) & (np.abs(shapely.bounds(shapes)) < 1e150).all(axis=1)
+    for row in np.flatnonzero(~valid)[:1]:
+        shape = shapes[row]
+        kind = "missing" if shape is None or shape.is_empty else f"a {shape.geom_type}"
+        kind = "not finite" if is_place(shape) else kind
+        table.refuse(row, f"the geometry is {kind}; it must be a point or an area")
+    in_degrees = system is not None and system.is_geographic
+    xy = centres(shapes, in_degrees)
+
+    def refuse(axis: int, row: int, cause: str) -> NoReturn:
+        table.refuse(
+            row, f"the {('longitude', 'latitude')[axis]} is {exactly(xy[row, axis])}{cause}"
+        )
+
+    if in_degrees:
+        _check_degrees(table, xy, refuse)
+    if areas := int((shapely.get_dimensions(shapes) == 2).sum()):
+        note(f"{table.source} has {counted(areas, 'area')}; each is placed at its centre")
+    crs = None if in_degrees or system is not grid.system else grid.crs
+    return _located(Coordinates(xy, in_degrees, table.source, xy, system, shapes, crs, grid.doubt))
+
+
+def _located(places: Coordinates) -> Coordinates:
+    system = places.given_system
+    if system is not None and places.geographic:  # Some count from Paris, or in grads.
+        places.xy = in_system(places.xy, places.source, system)
+    elif system is not None:
+        places.system = system
+    return places
+
+
+def _check_degrees(table: FileTable, xy: Floats, refuse: _Refusal) -> None:
+    x, y = xy.T
     if len(rows := np.flatnonzero((np.abs(y) > 90) | (np.abs(x) > 360))):
         row = rows[0]
         if abs(x[row]) <= 90 and abs(y[row]) <= 180:
-            table.refuse_cell(blocks[1], row, f", out of the range -90 to 90; {_SWAPPED}")
+            refuse(1, row, f", out of the range -90 to 90; {SWAPPED}")
         axis, limit = (1, 90) if abs(y[row]) > 90 else (0, 180)
-        advice = "if these are metres on a plane, name the columns x and y"
-        table.refuse_cell(blocks[axis], row, f", out of the range -{limit} to {limit}; {advice}")
-    if np.median(y) < _SOUTHERNMOST_TOWNS and np.abs(x).max() <= 90:
-        note(f"{table.source}: the places are in Antarctica, so {_SWAPPED}")
-    xy = np.column_stack([x, y])
-    if len(rows := np.flatnonzero(_is_far(xy, xy) & ~_is_far(xy[:, ::-1], xy))):
-        others = f" and in {counted(len(rows) - 1, 'more row')}" * (len(rows) > 1)
-        note(f"{table.source}, {table.row_name(rows[0])}: {_SWAPPED} here{others}")
-    if len(rows := np.flatnonzero(_is_far(xy, xy) & (x == 0) & (y == 0))):
-        note(f"{table.source}, {table.row_name(rows[0])}: 0, 0 is at sea; is the place unknown?")
-
-
-def _is_far(xy: Floats, others: Floats) -> Any:
-    """From the bulk of `others`, by a measure that a few strays among them do not move."""
-    centre = np.median(others, axis=0)
-    spread = np.median(np.abs(others - centre).max(axis=1))
-    return np.abs(xy - centre).max(axis=1) > _FAR * max(spread, 0.5)
-
-
-def on_one_map(items: Coordinates, targets: Coordinates) -> tuple[Coordinates, Coordinates]:
-    """Both in the system of the targets, and measured on the ground if that distorts them."""
-    if items.system is None and not items.geographic and items.crs is None:
-        items = replace(items, crs=targets.crs, system=targets.system)
-    elif targets.system is None and not targets.geographic and targets.crs is None:
-        targets = replace(targets, crs=items.crs, system=items.system)
-    items = _in_system_of(targets, items)
-    _require_one_map(items, targets)
-    return _measurable([items, targets])
-
-
-def measurable(places: Coordinates) -> Coordinates:
-    return _measurable([places, places])[0]
-
-
-def _measurable(both: list[Coordinates]) -> tuple[Coordinates, Coordinates]:
-    system = both[1].system
-    if system is not None and system.is_projected:
-        grounds = [_converted(one.xy, one.source, system) for one in both]
-        if (share := distortion(np.vstack([one.xy for one in both]), system)) > MOST_DISTORTION:
-            note(stretch_note(share, system))
-            both = [replace(one, ground=xy) for one, xy in zip(both, grounds, strict=True)]
-    return both[0], both[1]
-
-
-def _in_system_of(targets: Coordinates, items: Coordinates) -> Coordinates:
-    if (items.geographic, items.crs) == (targets.geographic, targets.crs):
-        return items
-    own, theirs = (
-        system_named("OGC:CRS84") if c.geographic else c.system for c in (items, targets)
-    )
-    if own is None or theirs is None:
-        if items.crs and targets.crs:
-            raise ValueError(
-                f"{items.source} and {targets.source} name different systems of coordinates, "
-                "and one is not known; save both in one system"
-            )
-        return items
-    if own == theirs:
-        return items
-    unit = "km" if targets.geographic else theirs.axis_info[0].unit_name
-    note(
-        f"{items.source} is in {own.name!r} and is converted to {theirs.name!r}, "
-        f"the system of {targets.source}; the unit of distances is the {unit}"
-    )
-    return replace(targets, xy=_converted(items.xy, items.source, own, theirs), source=items.source)
-
-
-def _require_one_map(items: Coordinates, targets: Coordinates) -> None:
-    if items.geographic != targets.geographic:
-        degrees, plane = (items, targets) if items.geographic else (targets, items)
-        raise ValueError(
-            f"{degrees.source} has latitude and longitude, but {plane.source} has x and y; "
-            "both need the same kind"
+        advice = (
+            "if these are metres on a plane, name the columns x and y, or their system with --crs"
         )
-    if _is_far(items.xy, targets.xy).all() and _is_far(targets.xy, items.xy).all():
-        cause = f"the places in {items.source} are far from all of those in {targets.source}"
-        if not _is_far(items.xy[:, ::-1], targets.xy).all():
-            swapped = _SWAPPED if items.geographic else "x and y look swapped"
-            raise ValueError(f"{cause}; in one of them, {swapped}")
+        refuse(axis, row, f", out of the range -{limit} to {limit}; {advice}")
+    if np.median(y) < _SOUTHERNMOST_TOWNS and np.abs(x).max() <= 90:
+        note(f"{table.source}: the places are in Antarctica, so {SWAPPED}")
+    if len(rows := np.flatnonzero(is_far(xy, xy) & ~is_far(xy[:, ::-1], xy))):
+        others = f" and in {counted(len(rows) - 1, 'more row')}" * (len(rows) > 1)
+        note(f"{table.source}, {table.row_name(rows[0])}: {SWAPPED} here{others}")
+    if len(rows := np.flatnonzero(is_far(xy, xy) & (x == 0) & (y == 0))):
+        note(f"{table.source}, {table.row_name(rows[0])}: 0, 0 is at sea; is the place unknown?")

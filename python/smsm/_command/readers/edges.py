@@ -85,7 +85,7 @@ def _both_ways(sources: Codes, targets: Codes, n_nodes: int) -> tuple[Codes, Cod
 def _read_edges(options: Namespace) -> tuple[FileTable, str, str, str | None]:
     """The table, and its columns of sources, of targets and of probabilities."""
     named = [name for name in (options.source, options.target, options.value) if name]
-    grids = read_grids(options.file, options, named, options.sheet)
+    grids = read_grids(options, "file", named)
     if named:
         grid, row = find_header(grids, named)
         has_header = True

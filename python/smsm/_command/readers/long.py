@@ -12,13 +12,16 @@ from .cells import check_cells, measure_of, parse_cells, without_codes
 from .pairs import PairTable, sparse_pairs
 
 
-def read_long(options: Namespace, per_target: list[str]) -> PairTable:
-    """`per_target` names the columns that must have the same number in all of a target's rows."""
+def read_long(options: Namespace, per_target: list[str], by: str | None) -> PairTable:
+    """`per_target` names the columns that must have the same number in all of a target's rows.
+
+    `by` is such a column of groups.
+    """
     item, target = options.item or "item", options.target or "target"
     column = options.distance or options.value
     numbers = [column, *per_target] if column else per_target
     wanted = [item, target, *numbers]
-    grid, row = find_header(read_grids(options.file, options, wanted, options.sheet), wanted)
+    grid, row = find_header(read_grids(options, "file", wanted), wanted)
     table = FileTable(grid, row + 1, grid.top[row], [item, target], numbers, options.decimal)
     if table.position(item) == table.position(target):
         raise ValueError(f"the items and the targets are both the column {item!r}")
@@ -39,4 +42,5 @@ def read_long(options: Namespace, per_target: list[str]) -> PairTable:
         name: table.one_for_each(name, table.numbers(name), target_codes, targets)
         for name in per_target
     }
-    return PairTable(table.source, items, targets, matrix, columns)
+    groups = None if by is None else table.text_for_each(by, target_codes, targets)
+    return PairTable(table.source, items, targets, matrix, columns, groups)

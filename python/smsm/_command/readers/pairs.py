@@ -21,6 +21,8 @@ class PairTable:
     """Items x targets. It is dense only for all pairs of points; else CSR that stores its zeros."""
     per_target: dict[str, Floats] = field(default_factory=dict)
     """The columns, such as weights, that have one number for each target."""
+    groups: dict[str, str] | None = None
+    """Each target's group, by its name."""
 
     def with_names(self, items: list[str], targets: list[str]) -> "PairTable":
         """For these items and targets, in this order. New ones are in no pair, and weigh 0."""

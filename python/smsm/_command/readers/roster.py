@@ -14,9 +14,11 @@ from ..files.asides import skip_asides
 from ..files.formats import read_grids
 from ..files.grid import Grid
 from ..files.names import same_spelling
+from ..files.records import free_name
 from ..files.table import FileTable, find_header
 from ..messages import counted, note, suggestion
-from .coordinates import Axes, Coordinates, find_axes, has_axes, read_coordinates
+from .coordinates import Axes, find_axes, find_shapes, read_coordinates, read_shapes
+from .places import Coordinates
 
 _NAME_COLUMNS = ("name", "label", "node", "id")
 _HINTS = {
@@ -32,18 +34,42 @@ class Roster:
     names: list[str]
 
     def __init__(
-        self, path: str, sheet: str | None, options: Namespace, keys: list[str], others: list[str]
+        self,
+        options: Namespace,
+        role: str,
+        keys: Sequence[str | None],
+        others: list[str],
+        needed: Sequence[str | None] = (),
     ) -> None:
-        """The names are in the first of `keys` that it has. `others` help to find the header."""
-        self._keys, self._decimal = [*keys, *_NAME_COLUMNS], options.decimal
+        """The file of the flag `role`. The names are in the first of `keys` that it has.
+
+        `others` help to find the header, and the columns that are `needed` to find the layer.
+        """
+        self._keys, self._options = [*filter(None, keys), *_NAME_COLUMNS], options
         known = [*self._keys, *others]
-        grids = read_grids(path, options, known, sheet)
+        grids = read_grids(options, role, known, list(filter(None, needed)))
+
+        def has_axes(grid: Grid, row: list[str]) -> int:
+            return 2 * (find_axes(grid, row, options.coordinates) is not None)
+
+        def has_columns(grid: Grid) -> bool:
+            rows = grid.top
+            return any(has_axes(grid, row) or any(matches(n, row) for n in others) for row in rows)
+
         # Names hold spaces, so a plain list of them must not be split there.
-        grids = [grid for grid in grids if grid.separator != " " or _has_columns(grid, others)]
-        self._grid, self._row = find_header(grids, known, has_axes)
-        self.source, self.header = self._grid.source, self._grid.top[self._row]
-        self.axes = find_axes(self._grid, self.header)
-        self.used: set[int] = set()
+        grids = [grid for grid in grids if grid.separator != " " or has_columns(grid)]
+        grid, self._row = find_header(grids, known, has_axes)
+        self._grid, self.source, self.header = grid, grid.source, grid.top[self._row]
+        self.axes = find_axes(grid, self.header, options.coordinates) or find_shapes(
+            grid, self.header
+        )
+        self.used = {k for k, name in enumerate(self.header) if name in (grid.geometry, "fid")}
+
+    def doubt_header(self, names: Sequence[str]) -> None:
+        """A plain list may have none, and its first name must not be lost."""
+        if any(same_spelling(cell) in names for cell in self.header) and not self._grid.has_header:
+            self.header = [f"column {k + 1}" for k in range(len(self.header))]
+            self._row -= 1
 
     def has(self, column: str) -> bool:
         return bool(matches(column, self.header))
@@ -58,7 +84,12 @@ class Roster:
 
     def require_axes(self) -> Axes:
         if self.axes is None:
-            self._refuse("there are no columns latitude and longitude, or x and y")
+            for name in self._options.coordinates or ():
+                self.require(name)
+            self._refuse(
+                "there are no columns latitude and longitude, or x and y, "
+                "and --coordinates names no others"
+            )
         return self.axes
 
     def _refuse(self, cause: str) -> NoReturn:
@@ -69,13 +100,20 @@ class Roster:
     def read(self, numbers: list[str], texts: list[str], known: Sequence[str] | None) -> None:
         """`known` has the names in the main table. Without one, each row is a place of its own."""
         axes = [] if self.axes is None else [self.axes.x, self.axes.y]
-        key = self._key([*numbers, *texts, *axes], known)
-        numbers = numbers + axes * (known is None)
+        key = self._key([*numbers, *texts, *axes, self._grid.geometry or ""], known)
+        if known is None and self.axes is not None and not self.axes.are_shapes:
+            numbers = numbers + axes
         self.table = table = FileTable(
-            self._grid, self._row + 1, self.header, [key] if key else [], numbers, self._decimal
+            self._grid,
+            self._row + 1,
+            self.header,
+            [key] if key else [],
+            numbers,
+            self._options.decimal,
         )
         self.used |= {*table.name_positions, *table.number_positions, *map(table.position, texts)}
-        skip_asides(table, set(known or ()), places=known is None)
+        if self._grid.geometry is None:
+            skip_asides(table, set(known or ()), places=known is None)
         if known is None:
             self._codes, self.names = np.arange(table.n_rows), self._own_names(key)
         else:
@@ -87,6 +125,7 @@ class Roster:
         if known is None:  # A name says more to a reader than a code does.
             texts = [name for name in free if self._is_text(name)]
             codes = [name for name in free[:1] if name == self.header[0] and not _hints([name])]
+            codes = [name for name in codes if name != "fid"]
             choices = [key for key in named if key != "id"] + texts + named + codes
             return choices[0] if choices else None
         if not any(self.header[:1]) and self._agreement(0, set(known)):
@@ -161,25 +200,53 @@ class Roster:
     def numbers(self, column: str, names: Sequence[str], most: float = np.inf) -> Any:
         return self._for(names, column, self.table.numbers(column, most=most))
 
+    def counts(self, column: str, most: int) -> Codes:
+        """One for each row."""
+        values = self.table.numbers(column, most=most)
+        for row in np.flatnonzero(values % 1)[:1]:
+            self.table.refuse_cell((self.table.position(column),), row, "; it must be whole")
+        return values.astype(np.intp)
+
+    def whole_numbers(self, column: str, names: Sequence[str], most: int) -> Any:
+        return self._for(names, column, self.counts(column, most))
+
     def texts(self, column: str, names: Sequence[str]) -> Any:
         codes, texts = self.table.names(column)
         return self._for(names, column, np.array(texts, object)[codes])
 
+    def each_row(self) -> list[str]:
+        """The names, as often as they are listed."""
+        return [self.names[code] for code in self._codes]
+
+    def _rows(self, names: Sequence[str]) -> Codes:
+        """The first that has each name."""
+        return np.unique(self._codes, return_index=True)[1][self._order(names)]
+
     def coordinates(self, names: Sequence[str]) -> Coordinates:
         axes = self.require_axes()
-        columns = (axes.x, axes.y)
-        self.used |= set(map(self.table.position, columns))
-        places = read_coordinates(self.table, axes, self._grid)
-        places.xy = np.column_stack(
-            [self._for(names, *pair) for pair in zip(columns, places.xy.T, strict=True)]
-        )
-        return places
+        self.used |= set(map(self.table.position, (axes.x, axes.y)))
+        places = read_coordinates(self.table, axes, self._grid, self._options)
+        for column, values in zip((axes.x, axes.y), places.given.T, strict=True):
+            self.table.one_for_each(column, values, self._codes, self.names)
+        return places.take(self._rows(names))
 
+    def outlines(self) -> tuple[Any, Any]:
+        """Each row's shape, of whatever kind, and their system."""
+        column = self._grid.geometry or (self.axes and self.axes.are_shapes and self.axes.x)
+        if not column:
+            self._refuse("there are no shapes")
+        self.table = FileTable(self._grid, self._row + 1, self.header, [], [], None)
+        return read_shapes(self.table, column, self._grid, self._options)
 
-def _has_columns(grid: Grid, wanted: list[str]) -> bool:
-    return any(
-        has_axes(grid, row) or any(matches(name, row) for name in wanted) for row in grid.top
-    )
+    def columns(self, names: Sequence[str]) -> dict[str, Any]:
+        """All of the file's own, as Series, to be saved with the plan."""
+        rows, axes = self._rows(names), self.axes
+        shapes = self._grid.geometry or (axes.x if axes and axes.are_shapes else None)
+        columns: dict[str, Any] = {}
+        for position, name in enumerate(self.header):
+            if name and name != shapes:
+                columns[free_name(name, list(columns))] = self.table.typed(position).gather(rows)
+        return columns
 
 
 def note_unused(rosters: Iterable[Roster], options: Namespace) -> None:

@@ -32,7 +32,7 @@ class Event:
 def read_seen(options: Namespace, names: list[str], main: str) -> list[Event]:
     keys = [key for key in (options.item, "item", "name", "label", "node", "id") if key]
     known = [*keys, *_OUTCOME_COLUMNS]
-    grid, row = find_header(read_grids(options.seen, options, known, options.seen_sheet), known)
+    grid, row = find_header(read_grids(options, "seen", known, []), known)
     header = grid.top[row]
     column = next((name for name in _OUTCOME_COLUMNS if matches(name, header)), "outcome")
     others = [name for name in header if name and not matches(column, [name])]

@@ -8,20 +8,26 @@ from typing import Any
 import numpy as np
 
 from ..._data.arrays import Floats
+from ..._data.tables.table import Codes, listed
 from ..._model.objectives.influence import Influence
 from ..files.names import note_lookalikes
 from ..messages import note
+from ..option_types import ending_of, saves_features, saves_layers
+from ..sizes import MOST_REPEATS
 from .cells import Measure, measure_of
-from .coordinates import Coordinates, measurable, on_one_map
+from .context import read_borders
 from .edges import read_influence
 from .long import read_long
 from .one_set import note_missing_diagonal, with_implied_pairs
 from .pairs import PairTable
+from .places import METRES, Coordinates, on_one_map
 from .points import distances_between
 from .roster import Roster, note_unused
 from .wide import read_wide
 
 _SUCCESS_COLUMNS = ("success", "success probability", "probability", "p")
+# The flags that give a number for all items or a column, and where those go.
+_AMOUNTS = {"fixed_cost": "fixed_costs", "capacity": "capacities", "size": "sizes"}
 
 
 @dataclass
@@ -34,11 +40,15 @@ class Items:
     success_origin: str = ""
     groups: Any = None
     costs: Floats | None = None
+    fixed_costs: Floats | None = None
+    capacities: Floats | None = None
+    sizes: Floats | None = None
+    repeats: Codes | None = None
     places: Coordinates | None = None
+    roster: Roster | None = None
 
     def take(self, rows: Any) -> "Items":
-        arrays = {name: getattr(self, name) for name in ("success", "groups", "costs")}
-        taken = {name: array[rows] for name, array in arrays.items() if array is not None}
+        taken: Any = {k: v[rows] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
         places = None if self.places is None else self.places.take(rows)
         return replace(self, names=[self.names[row] for row in rows], places=places, **taken)
 
@@ -49,6 +59,16 @@ class Targets:
     weights: Floats
     unserved: Floats | None = None
     """What each pays if no pick serves it, if a column says so."""
+    groups: tuple[Codes, list[str]] | None = None
+    places: Coordinates | None = None
+    roster: Roster | None = None
+
+
+@dataclass
+class Rivals:
+    names: list[str]
+    sizes: Floats | None
+    matrix: Any
     places: Coordinates | None = None
 
 
@@ -63,7 +83,7 @@ class Network:
 
 @dataclass
 class Study:
-    """The data of `coverage` and `facility`."""
+    """The data of `coverage`, `facility` and `share`."""
 
     items: Items
     targets: Targets
@@ -71,13 +91,15 @@ class Study:
     """As in `PairTable`."""
     from_points: bool = False
     assumptions: list[str] = field(default_factory=list)
+    rivals: Rivals | None = None
+    borders: Any = None
 
 
 def read_network(options: Namespace) -> Network:
     objective, assumptions = read_influence(options)
     items = Items(list(objective.labels), options.file)
     if options.items is not None:
-        roster = _open_items(options, options.items, options.items_sheet)
+        roster = _open_items(options)
         _read_items(roster, options, items.names)
         if strangers := sorted(set(roster.names) - set(items.names), key=roster.names.index):
             raise ValueError(f"{roster.source}: {strangers[0]!r} is in no edge of {options.file}")
@@ -89,41 +111,64 @@ def read_network(options: Namespace) -> Network:
 
 def read_study(options: Namespace) -> Study:
     per_target = [c for c in (options.weight, options.unserved) if isinstance(c, str)]
-    of_targets = of_items = None
+    of_targets = of_items = of_rivals = None
     if options.targets is not None:
-        keys = [key for key in (options.target, "target") if key]
-        of_targets = Roster(options.targets, options.targets_sheet, options, keys, per_target)
+        needed = [*per_target, options.target, options.by]
+        of_targets = Roster(options, "targets", [options.target, "target"], per_target, needed)
     if options.items is not None:
-        of_items = _open_items(options, options.items, options.items_sheet)
+        of_items = _open_items(options)
+    if options.rivals is not None:
+        sizes = [options.size] if options.size else []
+        of_rivals = Roster(options, "rivals", [options.item, "item"], sizes, sizes)
+    rosters = [roster for roster in (of_items, of_targets, of_rivals) if roster is not None]
+    if options.coordinates and not any(all(map(r.has, options.coordinates)) for r in rosters):
+        if not rosters:
+            raise ValueError("--coordinates names columns of --items or --targets; give that file")
+        for name in options.coordinates:
+            (of_targets or rosters[0]).require(name)
     if options.file is None:
         assert of_targets is not None  # The flags were checked.
-        study, of_items = _from_points(options, of_items, of_targets, per_target)
+        study = _from_points(options, of_items, of_targets, of_rivals, per_target)
     else:
-        study = _from_table(options, of_items, of_targets, per_target)
-    if of_items is not None:
-        _describe_items(study.items, of_items, options)
-    note_lookalikes(study.items.source, study.items.names)
+        study = _from_table(options, of_items, of_targets, of_rivals, per_target)
+    items, study.targets.roster = study.items, of_targets
+    if items.roster is not None:
+        _describe_items(items, items.roster, options)
+    for flag, name in _AMOUNTS.items():
+        if isinstance(amount := getattr(options, flag), float):
+            setattr(items, name, np.full(len(items.names), amount))
+    if options.boundaries is not None and (places := study.targets.places or items.places):
+        study.borders = read_borders(options, places)
+    note_lookalikes(items.source, items.names)
     note_lookalikes(options.file or options.targets, study.targets.names)
-    note_unused(filter(None, (of_items, of_targets)), options)
+    note_unused(rosters, options)
     return study
 
 
 def _from_table(
-    options: Namespace, of_items: Roster | None, of_targets: Roster | None, per_target: list[str]
+    options: Namespace,
+    of_items: Roster | None,
+    of_targets: Roster | None,
+    of_rivals: Roster | None,
+    per_target: list[str],
 ) -> Study:
-    beside = [name for name in per_target if of_targets is not None and of_targets.has(name)]
+    wanted = [*per_target, *[options.by] * (options.by is not None)]
+    beside = [name for name in wanted if of_targets is not None and of_targets.has(name)]
     within = [name for name in per_target if name not in beside]
+    by = None if options.by in beside else options.by
     named = {*options.include, *options.exclude, *options.current}
-    rosters = [roster for roster in (of_items, of_targets) if roster is not None]
+    rosters = [roster for roster in (of_items, of_targets, of_rivals) if roster is not None]
 
     def is_named(name: str) -> bool:
         return name in named or any(roster.mentions(name) for roster in rosters)
 
     try:
-        is_long = options.wide is None
-        pairs = read_long(options, within) if is_long else read_wide(options, within, is_named)
+        if is_long := options.wide is None:
+            pairs = read_long(options, within, by)
+        else:
+            pairs = read_wide(options, within, by, is_named)
     except ValueError as error:
-        lacking = [name for name in per_target if f"no column {name!r}" in str(error)]
+        lacking = [name for name in wanted if f"no column {name!r}" in str(error)]
         if of_targets is None or not lacking:
             raise
         of_targets.require(lacking[0])  # That is where the user most likely meant it to be.
@@ -135,34 +180,72 @@ def _from_table(
         note_missing_diagonal(pairs)
     item_names, target_names = pairs.items, pairs.targets
     may_select = not is_long or pairs.matrix.shape != shape
+    if of_rivals is not None:
+        item_names = _without_rivals(options, of_rivals, pairs)
     if of_items is not None:
         _read_items(of_items, options, item_names)
+        if of_rivals is not None and (both := set(of_items.names) & set(of_rivals.names)):
+            raise ValueError(f"{min(both)!r} is in both --items and --rivals")
         item_names = of_items.merged_with(item_names, pairs.source, "item", may_select)
+    numbers = [name for name in per_target if name in beside]
     if of_targets is not None:
-        of_targets.read(beside, [], target_names)
+        of_targets.read(numbers, [options.by] * (options.by in beside), target_names)
         target_names = of_targets.merged_with(target_names, pairs.source, "target", may_select)
+    rivals = None
+    if of_rivals is not None:
+        rivals = _rivals(options, of_rivals, pairs.with_names(of_rivals.names, target_names).matrix)
     pairs = pairs.with_names(item_names, target_names)
     if of_targets is not None:
-        pairs.per_target |= {name: of_targets.numbers(name, target_names) for name in beside}
-    study = Study(Items(item_names, pairs.source), _targets(options, pairs), pairs.matrix)
+        pairs.per_target |= {name: of_targets.numbers(name, target_names) for name in numbers}
+    items = Items(item_names, pairs.source, roster=of_items)
+    study = Study(items, _targets(options, pairs, of_targets), pairs.matrix, rivals=rivals)
     _locate(study, options, of_items, of_targets)
     return study
 
 
+def _without_rivals(options: Namespace, of_rivals: Roster, pairs: PairTable) -> list[str]:
+    """The table has the rivals' distances too."""
+    of_rivals.read([options.size] if options.size else [], [], pairs.items)
+    known, theirs = set(pairs.items), set(of_rivals.names)
+    if strangers := [name for name in of_rivals.names if name not in known]:
+        raise ValueError(
+            f"{pairs.source} has no distances for {listed(strangers)} of {of_rivals.source}; "
+            "list the rivals in it as items"
+        )
+    if known == theirs:
+        raise ValueError(f"every item of {pairs.source} is in --rivals, so none can be picked")
+    return [name for name in pairs.items if name not in theirs]
+
+
+def _rivals(options: Namespace, roster: Roster, matrix: Any) -> Rivals:
+    sizes = roster.numbers(options.size, roster.names) if options.size else None
+    return Rivals(roster.names, sizes, matrix)
+
+
 def _from_points(
-    options: Namespace, of_items: Roster | None, of_targets: Roster, per_target: list[str]
-) -> tuple[Study, Roster]:
+    options: Namespace,
+    of_items: Roster | None,
+    of_targets: Roster,
+    of_rivals: Roster | None,
+    per_target: list[str],
+) -> Study:
     for roster, column in ((of_items, options.item), (of_targets, options.target)):
         if roster is not None:
             roster.require_axes()
             roster.require(column)
+    by = [options.by] * (options.by is not None)
     if of_items is None:  # Each target is a candidate, and the one file describes both.
         of_items, (numbers, texts) = of_targets, _item_columns(of_targets, options)
-        of_targets.read(per_target + numbers, texts, None)
+        of_targets.read(per_target + numbers, texts + by, None)
     else:
-        of_targets.read(per_target, [], None)
+        of_targets.read(per_target, by, None)
         _read_items(of_items, options, None)
-    sites, places = on_one_map(*(one.coordinates(one.names) for one in (of_items, of_targets)))
+    if of_rivals is not None:
+        of_rivals.require_axes()
+        of_rivals.read([options.size] if options.size else [], [], None)
+    rosters = [one for one in (of_rivals, of_items, of_targets) if one is not None]
+    located = {one: one.coordinates(one.names) for one in dict.fromkeys(rosters)}
+    *theirs, sites, places = on_one_map([located[one] for one in rosters], options.unit)
 
     names = of_targets.names
     columns = {name: of_targets.numbers(name, names) for name in per_target}
@@ -171,31 +254,46 @@ def _from_points(
     else:
         unserved = columns.get(options.unserved, options.unserved)
         reach = None if unserved is None else float(np.max(unserved))
-        matrix = distances_between(sites, places, reach, "--unserved")
-    targets = _targets(
-        options, PairTable(of_targets.source, of_items.names, names, matrix, columns)
-    )
-    targets.places = places
-    unit = "in km over the globe" if sites.geographic else "in the unit of x and y"
-    unit += ", as on the ground" * (sites.ground is not None)
+        matrix = distances_between(sites, places, reach, "--unserved" * (of_rivals is None))
+    pairs = PairTable(of_targets.source, of_items.names, names, matrix, columns)
+    targets = replace(_targets(options, pairs, of_targets), places=places)
+    unit = f"in {sites.unit or 'the unit of x and y'}"
+    unit += " over the globe" * sites.geographic + ", as on the ground" * (sites.ground is not None)
     rules = [f"Distances are straight lines, {unit}."]
-    rules += ["Each target is also a candidate."] * (of_items is of_targets)
-    items = Items(of_items.names, of_items.source, places=sites)
-    return Study(items, targets, matrix, True, rules), of_items
+    rules += ["Each place is also a candidate."] * (of_items is of_targets)
+    items = Items(of_items.names, of_items.source, places=sites, roster=of_items)
+    study = Study(items, targets, matrix, True, rules)
+    if of_rivals is not None:
+        study.rivals = _rivals(options, of_rivals, distances_between(theirs[0], places, None, ""))
+        study.rivals.places = theirs[0]
+    return study
 
 
-def _targets(options: Namespace, pairs: PairTable) -> Targets:
-    weights = pairs.per_target.get(options.weight, np.ones(len(pairs.targets)))
-    return Targets(pairs.targets, weights, pairs.per_target.get(options.unserved))
+def _targets(options: Namespace, pairs: PairTable, roster: Roster | None) -> Targets:
+    names = pairs.targets
+    weights = pairs.per_target.get(options.weight, np.ones(len(names)))
+    targets = Targets(names, weights, pairs.per_target.get(options.unserved))
+    if pairs.groups is not None:
+        if lacking := [name for name in names if name not in pairs.groups]:
+            raise ValueError(f"{pairs.source} has no {options.by!r} for {listed(lacking)}")
+        groups = [pairs.groups[name] for name in names]
+    elif options.by is not None and roster is not None:
+        groups = roster.texts(options.by, names).tolist()
+    else:
+        return targets
+    codes = {group: code for code, group in enumerate(dict.fromkeys(groups))}
+    note_lookalikes(pairs.source, list(codes))
+    return replace(targets, groups=(np.array([codes[g] for g in groups], np.intp), list(codes)))
 
 
 def _locate(
     study: Study, options: Namespace, of_items: Roster | None, of_targets: Roster | None
 ) -> None:
     """Beside a table, coordinates are read only if something needs or shows them."""
-    endings = {path.rpartition(".")[2].lower() for path in options.output}
-    needed = options.spacing is not None or "geojson" in endings
-    if not (needed or options.report is not None or "xlsx" in endings):
+    needs = ["--spacing"] * (options.spacing is not None)
+    needs += [f"--output {p}" for p in options.output if saves_features(p) or saves_layers(p)]
+    needs += ["--boundaries"] * (options.boundaries is not None)
+    if not (needs or options.report is not None or "xlsx" in map(ending_of, options.output)):
         return
     items, targets = study.items, study.targets
     try:
@@ -206,27 +304,35 @@ def _locate(
         elif targets.places is not None and set(items.names) <= set(targets.names):
             position = {name: k for k, name in enumerate(targets.names)}
             items.places = targets.places.take([position[name] for name in items.names])
+        # Only --spacing is measured between coordinates.
+        unit = options.unit if options.unit in METRES and options.spacing is not None else None
         if items.places is not None and targets.places is not None:
-            items.places, targets.places = on_one_map(items.places, targets.places)
+            items.places, targets.places = on_one_map([items.places, targets.places], unit)
         elif items.places is not None:
-            items.places = measurable(items.places)
+            (items.places,) = on_one_map([items.places], unit)
     except ValueError as error:
-        if needed:
+        if needs:
             raise
         items.places = targets.places = None
         note(f"{error}. No coordinates are shown")
-    if needed and items.places is None and (options.spacing is not None or not targets.places):
-        flag = "--spacing" if options.spacing is not None else "GeoJSON output"
+    if needs and items.places is None and (options.spacing is not None or not targets.places):
         raise ValueError(
-            f"{flag} needs coordinates: give --items a file with the columns latitude and "
+            f"{needs[0]} needs coordinates: give --items a file with the columns latitude and "
             "longitude, or x and y"
         )
 
 
-def _open_items(options: Namespace, path: str, sheet: str | None) -> Roster:
-    keys = [key for key in (options.item, "item") if key]
-    others = [*_chance_columns(options), options.group or "group", options.cost or "cost"]
-    return Roster(path, sheet, options, keys, others)
+def _open_items(options: Namespace) -> Roster:
+    amounts = list(_amount_columns(options).values())
+    others = [*_chance_columns(options), options.group or "group", options.cost or "cost", *amounts]
+    needed = [options.item, options.group, options.cost, *amounts]
+    return Roster(options, "items", [options.item, "item"], others, needed)
+
+
+def _amount_columns(options: Namespace) -> dict[str, str]:
+    columns = {name: getattr(options, flag) for flag, name in _AMOUNTS.items()}
+    columns["repeats"] = options.repeats
+    return {name: column for name, column in columns.items() if isinstance(column, str)}
 
 
 def _chance_columns(options: Namespace) -> Sequence[str]:
@@ -239,7 +345,8 @@ def _columns(roster: Roster, options: Namespace) -> tuple[str | None, str | None
     if options.success is None:
         success = next(filter(roster.has, _SUCCESS_COLUMNS), None)
     cost = options.cost
-    if options.budget is not None or (options.reach is not None and roster.has("cost")):
+    has_goal = options.reach is not None or options.mean_trip is not None
+    if options.budget is not None or (has_goal and roster.has("cost")):
         cost = cost or "cost"
     by_group = options.per_group is not None or options.min_per_group is not None
     return success, cost, (options.group or "group") if by_group else None
@@ -247,7 +354,8 @@ def _columns(roster: Roster, options: Namespace) -> tuple[str | None, str | None
 
 def _item_columns(roster: Roster, options: Namespace) -> tuple[list[str], list[str]]:
     success, cost, group = _columns(roster, options)
-    return [name for name in (success, cost) if name], [group] if group else []
+    numbers = [*filter(None, (success, cost)), *_amount_columns(options).values()]
+    return numbers, [group] if group else []
 
 
 def _read_items(roster: Roster, options: Namespace, known: list[str] | None) -> None:
@@ -261,6 +369,11 @@ def _describe_items(items: Items, roster: Roster, options: Namespace) -> None:
         items.success_origin = f"{success!r} of {roster.source}"
     if cost:
         items.costs = roster.numbers(cost, items.names)
+    for name, column in _amount_columns(options).items():
+        if name == "repeats":
+            items.repeats = roster.whole_numbers(column, items.names, MOST_REPEATS)
+        else:
+            setattr(items, name, roster.numbers(column, items.names))
     if group:
         items.groups = roster.texts(group, items.names)
         note_lookalikes(roster.source, list(dict.fromkeys(items.groups)))

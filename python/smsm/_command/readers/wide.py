@@ -35,7 +35,7 @@ _FEWEST_COUNTED_FIRST = 3
 
 
 def read_wide(
-    options: Namespace, per_target: list[str], is_named: Callable[[str], bool]
+    options: Namespace, per_target: list[str], by: str | None, is_named: Callable[[str], bool]
 ) -> PairTable:
     """`per_target` names columns, or with the items in rows it names rows, that are no items.
 
@@ -43,7 +43,7 @@ def read_wide(
     """
     down, flag = ("item", "--item") if options.wide == "rows" else ("target", "--target")
     label = getattr(options, down)
-    grids = read_grids(options.file, options, [label] if label else [], options.sheet)
+    grids = read_grids(options, "file", [label] if label else [])
     grid, row, header = _find_matrix(grids, label)
     measure = measure_of(options)
     if label is None:
@@ -51,6 +51,9 @@ def read_wide(
         if (position := _label_column(grid, row, header, flag, is_survey)) is not None:
             label = header[position] = header[position] or f"({down})"
     taken = matches(label, header) if label else []
+    if by is not None and (down == "item" or not matches(by, header)):
+        raise ValueError(f"{grid.source} has no column {by!r} of targets; give it in --targets")
+    taken += matches(by, header) if by else []
     block = _named_columns(grid, row, header, taken)
     table = FileTable(
         grid, row + 1, header, [label] if label else [], [], options.decimal, matrix=block
@@ -93,7 +96,8 @@ def read_wide(
         _note_other_scales(table.source, items, values[cells[is_item]])
     rows, places = np.indices((len(items), len(targets)), np.int32).reshape(2, -1)
     matrix = sparse_pairs(rows, places, values[cells[is_item].ravel()], (len(items), len(targets)))
-    return PairTable(table.source, items, targets, matrix, columns)
+    groups = None if by is None else table.text_for_each(by, np.arange(len(targets)), targets)
+    return PairTable(table.source, items, targets, matrix, columns, groups)
 
 
 def _find_matrix(grids: list[Grid], label: str | None) -> tuple[Grid, int, list[str]]:
