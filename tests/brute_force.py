@@ -1,6 +1,6 @@
 """Values of plans and policies on small instances, from the definitions and without smsm."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -50,6 +50,15 @@ class Independent:
             table = (law @ table.reshape(len(law), -1)).ravel()
         return float(table[0])
 
+    def atoms(self, item, seen):
+        return [(x, p) for x, p in zip(self.levels[item], self.redraw[item][0], strict=True) if p]
+
+    def realized(self, seen):
+        best = [0] * len(self.levels)
+        for item, outcome in seen:
+            best[item] = max(best[item], np.searchsorted(self.levels[item], outcome))
+        return self.table[tuple(best)]
+
     def values(self, plans):
         table = self.table
         for item, step in enumerate(self.redraw):
@@ -80,11 +89,23 @@ class Correlated:
     def __init__(self, f, rows, chances):
         self.f, self.rows, self.chances = f, rows, chances
 
-    def value(self, y, seen=()):
-        matches, y = self.chances > 0, np.array(y, float)
+    def matching(self, seen):
+        matches = self.chances > 0
         for item, outcome in seen:
             matches &= self.rows[:, item] == outcome
-            y[item] = 1
+        return matches
+
+    def atoms(self, item, seen):
+        matches = self.matching(seen)
+        outcomes, chances = self.rows[matches, item], self.chances[matches]
+        return [(x, chances[outcomes == x].sum() / chances.sum()) for x in set(outcomes)]
+
+    def realized(self, seen):
+        return self.value([0] * self.rows.shape[1], seen)
+
+    def value(self, y, seen=()):
+        matches, y = self.matching(seen), np.array(y, float)
+        y[[item for item, _ in seen]] = 1
         cases = [(np.floor(y), 1.0)]
         for item in np.flatnonzero(y % 1):
             unit = np.eye(len(y))[item]
@@ -149,3 +170,49 @@ class Rules:
             larger = ((plus(counts, item), item) for item in range(first, self.n))
             stack += [entry for entry in larger if self.fits(entry[0])]
         return found
+
+
+def best_offering(world, tries, fits=None, costs=None, meets=lambda counts: True):
+    """The best policy's net value where `fits(items)` tests the draws that succeed.
+
+    `tries` are the `Rules` of all draws, and `meets(counts)` tests the minimums.
+    """
+    game = Offering(tries, fits, meets)
+    costs = np.zeros(tries.n) if costs is None else costs
+
+    @cache
+    def worth(seen):
+        told = [item for item, _ in seen]
+        owed = [item for item in tries.include if told.count(item) < tries.include.count(item)]
+        options = []
+        if not owed and meets(tries.counts(told)):
+            options.append(world.realized(seen))
+        for item in owed[:1] or [j for j in range(tries.n) if game.allows(seen, [j])]:
+            after = (
+                p * worth(tuple(sorted([*seen, (item, x)]))) for x, p in world.atoms(item, seen)
+            )
+            options.append(sum(after) - costs[item])
+        return max(options)
+
+    return float(worth(()))
+
+
+class Offering:
+    """Which offers may be out, given the (item, outcome)s seen."""
+
+    def __init__(self, tries, fits=None, meets=lambda counts: True):
+        self.tries, self.fits, self.meets = tries, fits or (lambda items: True), meets
+        self.can_finish = cache(self.can_finish)
+
+    def allows(self, seen, offers):
+        """Whether the minimums can be met, even if these and all later offers succeed."""
+        tried = self.tries.counts([*(item for item, _ in seen), *offers])
+        failed = self.tries.counts([item for item, outcome in seen if outcome == 0])
+        tried = np.maximum(tried, self.tries.counts(self.tries.include))
+        return self.can_finish(tuple(tried.tolist()), failed)
+
+    def can_finish(self, tried, failed):
+        if not (self.tries.fits(tried) and self.fits(as_items(np.subtract(tried, failed)))):
+            return False
+        more = (plus(tried, item) for item in range(self.tries.n))
+        return self.meets(tried) or any(self.can_finish(counts, failed) for counts in more)

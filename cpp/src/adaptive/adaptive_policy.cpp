@@ -1,6 +1,6 @@
 #include "adaptive/policy_checks.hpp"
 #include "adaptive/policy_run.hpp"
-#include "adaptive/replanner.hpp"
+#include "adaptive/replanning/replanner.hpp"
 #include "estimation/evaluation.hpp"
 #include "estimation/kernels.hpp"
 #include "estimation/sampling.hpp"
@@ -43,10 +43,7 @@ const PolicyBasis& AdaptivePolicy::basis(Control& control) {
 std::unique_ptr<PolicyRun> AdaptivePolicy::replay(Control& control) {
   auto run = std::make_unique<PolicyRun>(basis(control), control);
   for (const auto& skip : skips_) run->skip(skip.first);
-  for (const auto& [item, outcome] : observations_) {
-    run->take(item, control);
-    run->observe(item, outcome, control);
-  }
+  for (const auto& [item, outcome] : observations_) run->tell(item, outcome, control);
   return run;
 }
 
@@ -121,21 +118,17 @@ Items AdaptivePolicy::greedy_batch(std::size_t count, Control& control) {
   return with_run(control, [&](PolicyRun& run) {
     run.warm_up(control);
     std::unique_ptr<PolicyRun> ahead = std::move(ahead_);
-    const auto hold = [&](Index item) {
-      ahead->take(item, control);
-      ahead->expect(item, control);
-    };
     Items batch = pending_;
     do {
       if (!ahead || ahead->met_a_tie()) {
         ahead = replay(control);
-        for (const Index item : batch) hold(item);
+        for (const Index item : batch) ahead->expect(item, control);
       }
       ahead->learn_gains(run);
       while (batch.size() < count) {
         const std::optional<Index> item = ahead->ask_if_clear(control);
         if (!item) break;
-        hold(batch.emplace_back(*item));
+        ahead->expect(batch.emplace_back(*item), control);
       }
     } while (ahead->met_a_tie());
     ahead_ = std::move(ahead);
@@ -154,13 +147,15 @@ void AdaptivePolicy::change_pending(const Items& items) {
   pending_ = items;
 }
 
-void AdaptivePolicy::refuse_told(Index item, Control& /*control*/) {
+void AdaptivePolicy::refuse_told(Index item, Control& control) {
   const auto told = std::count_if(observations_.begin(), observations_.end(),
                                   [item](const Outcome& seen) { return seen.item == item; });
   if (problem_.limit(item) == 0) refuse("item ", item, " is in exclude");
   if (told >= problem_.limit(item))
     refuse("item ", item, " has been told as often as it may be drawn");
   if (skips_.count(item) > 0) refuse("item ", item, " was skipped");
+  if (with_run(control, [&](PolicyRun& run) { return run.can_take_failure(item, control); }))
+    refuse("item ", item, " cannot succeed: the limit on successes leaves no place for it");
   refuse("item ", item, " breaks the constraint with the items told or included");
 }
 
@@ -169,23 +164,24 @@ void AdaptivePolicy::tell(Index item, double outcome, Control& control) {
   require_non_negative("outcome", {&outcome, 1});
   const double most = problem_.objective().max_outcome();
   require_within("outcome", {&outcome, 1}, 0, most, text("at most ", most, " for this objective"));
-  if (!with_run(control, [&](PolicyRun& run) { return run.can_take(item, control); }))
-    refuse_told(item, control);
+  const bool fits = with_run(control, [&](PolicyRun& run) {
+    return outcome == 0 ? run.can_take_failure(item, control) : run.can_take(item, control);
+  });
+  if (!fits) refuse_told(item, control);
   Items pending = pending_;
   const auto asked = std::find(pending.begin(), pending.end(), item);
   const bool was_pending = asked != pending.end();
   if (was_pending) pending.erase(asked);
   // An evaluator that samples would take as long to undo a draw as to start anew.
   std::unique_ptr<PolicyRun> ahead = std::move(ahead_);
-  if (ahead && was_pending && problem_.drawing().repeats == 1 &&
+  if (ahead && was_pending && problem_.drawing().repeats == 1 && !problem_.successes() &&
       Kernels(basis_->choosing->problem()).is_exact()) {
     ahead->settle(item, outcome, control);
   } else {
     ahead.reset();
   }
   const Items kept = with_run(control, [&](PolicyRun& run) {
-    run.take(item, control);
-    run.observe(item, outcome, control);
+    run.tell(item, outcome, control);
     return was_pending ? pending : run.fitting(pending, control);
   });
   if (was_pending) {
@@ -236,10 +232,10 @@ void AdaptivePolicy::become(AdaptivePolicy twin, const Items& pending, Control& 
 
 double AdaptivePolicy::value(Control& control) {
   return with_run(control, [&](PolicyRun& run) {
-    if (!problem_.objective().simulated()) return run.evaluator().value(control);
+    if (!problem_.objective().simulated()) return run.evaluator().value(control) - run.spent();
     std::vector<Move> states;
     for (const auto& [item, outcome] : run.outcomes()) states.push_back({item, {outcome, 0}});
-    return estimate(problem_, states, options_, control).value;
+    return estimate(problem_, states, options_, control).value - run.spent();
   });
 }
 

@@ -74,7 +74,7 @@ PolicyBasis policy_basis(const Problem& problem, const Options& options, Control
     return expectations_for(problem, Use::kPolicy, options, control);
   }();
   const NoTimeLimit whole(control);
-  PolicyBasis basis{truth, truth, budget_prices(problem)};
+  PolicyBasis basis{truth, truth, budget_prices(problem), nullptr};
   if (!basis.prices.empty() && !greedy(*truth, control).by_price) basis.prices.clear();
   const Distribution& outcomes = problem.outcomes();
   if (!truth->exact(Use::kPolicy) && outcomes.independent() && !outcomes.finite() &&
@@ -84,7 +84,21 @@ PolicyBasis policy_basis(const Problem& problem, const Options& options, Control
         chosen_on.with_outcomes(summarized_outcomes(chosen_on, truth->options(), control)),
         truth->options());
   }
+  basis.offers = OfferTerms::of(basis.choosing->problem(), !basis.prices.empty());
   return basis;
+}
+
+std::optional<Index> if_it_pays(const Problem& problem, std::optional<Index> best,
+                                Evaluator& evaluator, Selection& selection, Control& control) {
+  if (!best || !problem.has_fixed_costs() || evaluator.gain(*best, 1, control) > 0) return best;
+  if (!selection.is_short()) return std::nullopt;
+  Items wanted;
+  for (Index item = 0; item < problem.size(); ++item) {
+    if (selection.wants(item) && selection.can_add(item)) wanted.push_back(item);
+  }
+  if (wanted.empty()) return std::nullopt;
+  const std::vector<double> gains = next_draw_gains(evaluator, wanted, control);
+  return wanted[std::max_element(gains.begin(), gains.end()) - gains.begin()];
 }
 
 }  // namespace smsm

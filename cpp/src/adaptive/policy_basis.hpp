@@ -1,6 +1,6 @@
 #pragma once
 
-#include "estimation/expectations.hpp"
+#include "adaptive/offers/offer_terms.hpp"
 
 namespace smsm {
 
@@ -13,8 +13,15 @@ struct PolicyBasis {
   std::shared_ptr<const Expectations> choosing;
   /// What gains are divided by: nothing, unless fixed greedy does better by a budget's prices.
   std::vector<double> prices;
+  /// Null unless a draw can fail under a limit on successes, or with fixed costs.
+  std::shared_ptr<const OfferTerms> offers;
 };
 
 PolicyBasis policy_basis(const Problem& problem, const Options& options, Control& control);
+
+/// The draw to take where `best` is the one that ranks highest. Under fixed costs that is none if
+/// it does not pay, or else the best that a minimum wants.
+std::optional<Index> if_it_pays(const Problem& problem, std::optional<Index> best,
+                                Evaluator& evaluator, Selection& selection, Control& control);
 
 }  // namespace smsm

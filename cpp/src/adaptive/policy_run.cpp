@@ -14,15 +14,29 @@ PolicyRun::PolicyRun(const PolicyBasis& basis, Control& control)
       evaluator_(basis.choosing->evaluator(Use::kPolicy)),
       selection_(problem_, control),
       queue_(problem_.size(), LazyQueue::Weight::kNextDraw, basis.prices),
+      offers_(basis.offers.get()),
       state_(problem_) {
+  if (offers_ != nullptr && problem_.successes()) pricing_.emplace(*offers_);
   selection_.add(problem_.include());
 }
 
 std::optional<Index> PolicyRun::ask(Control& control) {
   if (const auto included = state_.next_included()) return included;
+  return if_it_pays(problem_, best_offer(control), *evaluator_, selection_, control);
+}
+
+std::optional<Index> PolicyRun::best_offer(Control& control) {
   selection_.charge(control);
-  const auto best = queue_.best(*evaluator_, selection_, control);
-  return best ? std::optional(best->item) : std::nullopt;
+  if (!pricing_) {
+    const auto best = queue_.best(*evaluator_, selection_, control);
+    return best ? std::optional(best->item) : std::nullopt;
+  }
+  std::vector<double> room;
+  const OfferPricing::Standing now{*evaluator_, selection_, expected_,
+                                   offers_->chances(state_, room, control)};
+  pricing_->survey(now, control);
+  pricing_->set_prices(now, OfferPricing::Foresight::kGainsStay, control);
+  return pricing_->best(now, control);
 }
 
 bool PolicyRun::can_take(Index item, Control& control) {
@@ -30,25 +44,39 @@ bool PolicyRun::can_take(Index item, Control& control) {
   return owes(item) || selection_.can_add(item);
 }
 
-Index PolicyRun::take(Index item, Control& control) {
+bool PolicyRun::can_take_failure(Index item, Control& control) {
   selection_.charge(control);
-  state_.take(item);
-  state_.catch_up(selection_, changes_heard_);
-  if (problem_.drawing().repeats == 1) return 0;
-  const auto still_owed =
-      static_cast<Index>(std::count(state_.owed().begin(), state_.owed().end(), item));
-  return problem_.limit(item) - selection_.room(item) - still_owed - 1;
+  return owes(item) || selection_.can_add_failure(item);
 }
 
-void PolicyRun::observe(Index item, double outcome, Control& control) {
+Index PolicyRun::draws_of(Index item) const {
+  if (problem_.drawing().repeats == 1) return 0;
+  const auto owed =
+      static_cast<Index>(std::count(state_.owed().begin(), state_.owed().end(), item));
+  return problem_.limit(item) - selection_.room(item) - owed;
+}
+
+void PolicyRun::tell(Index item, double outcome, Control& control) {
+  selection_.charge(control);
+  state_.tell(item, outcome);
+  state_.catch_up(selection_, changes_heard_);
   // News about one of correlated items can raise the gains of the others.
-  if (evaluator_->observe(item, outcome, control)) queue_.forget();
+  const bool gains_may_rise = evaluator_->observe(item, outcome, control);
+  if (pricing_) return gains_may_rise ? pricing_->forget() : pricing_->expire();
+  if (gains_may_rise) queue_.forget();
+  if (outcome == 0 && problem_.successes()) queue_.reopen();
   queue_.expire();
 }
 
 void PolicyRun::expect(Index item, Control& control) {
+  selection_.charge(control);
+  state_.take(item);
+  state_.catch_up(selection_, changes_heard_);
   evaluator_->add_draws(item, 1, control);
   queue_.expire();
+  if (!pricing_) return;
+  pricing_->expire();
+  expected_.push_back(item);
 }
 
 void PolicyRun::settle(Index item, double outcome, Control& control) {
@@ -57,16 +85,18 @@ void PolicyRun::settle(Index item, double outcome, Control& control) {
 }
 
 std::optional<Index> PolicyRun::ask_if_clear(Control& control) {
-  if (const auto included = state_.next_included()) return included;
+  if (state_.next_included() || pricing_) return ask(control);
   selection_.charge(control);
   const auto best = queue_.best(*evaluator_, selection_, control);
   if (!best) return std::nullopt;
   highest_priority_ = std::max(highest_priority_, best->priority);
-  if (!settled_any_) return best->item;
+  if (!settled_any_) return ask(control);
   selection_.restrict(best->item, 0);
   const auto second = queue_.best(*evaluator_, selection_, control);
   const double margin = kClearLead * best->priority + kClearLeadOfHighest * highest_priority_;
   met_a_tie_ = second && best->priority - second->priority <= margin;
+  // Under fixed costs, to stop is a rival too.
+  met_a_tie_ = met_a_tie_ || (problem_.has_fixed_costs() && best->priority <= margin);
   return met_a_tie_ ? std::nullopt : std::optional(best->item);
 }
 
@@ -95,18 +125,12 @@ Items PolicyRun::fitting(const Items& items, Control& control) {
   return kept;
 }
 
-std::vector<Outcome> PolicyRun::outcomes() const {
-  std::vector<Outcome> seen;
-  for (const Move& taken : as_states(selection_.items()))
-    seen.push_back({taken.item, evaluator_->state(taken.item).seen});
-  return seen;
-}
-
 void PolicyRun::restart(const PolicyRun& start, Control& control) {
   evaluator_->reset();
-  selection_.clear();
+  selection_.start_anew();
   selection_.add(problem_.include());
   queue_ = start.queue_;
+  pricing_ = start.pricing_;
   state_ = start.state_;
   changes_heard_ = 0;
   control.spend(problem_.size());
@@ -115,11 +139,10 @@ void PolicyRun::restart(const PolicyRun& start, Control& control) {
 void PolicyRun::learn_gains(const PolicyRun& other) {
   queue_ = other.queue_;
   queue_.expire();
+  pricing_ = other.pricing_;
+  if (pricing_) pricing_->expire();
 }
 
-void PolicyRun::warm_up(Control& control) {
-  selection_.charge(control);
-  queue_.best(*evaluator_, selection_, control);
-}
+void PolicyRun::warm_up(Control& control) { best_offer(control); }
 
 }  // namespace smsm

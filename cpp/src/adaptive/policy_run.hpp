@@ -1,12 +1,14 @@
 #pragma once
 
+#include "adaptive/offers/offer_pricing.hpp"
 #include "adaptive/policy_basis.hpp"
 #include "adaptive/policy_state.hpp"
 #include "greedy/lazy_queue.hpp"
 
 namespace smsm {
 
-/// One run of the adaptive greedy policy: fixed greedy with "observe" in place of "pick".
+/// One run of the adaptive greedy policy: fixed greedy with "observe" in place of "pick". Under a
+/// limit on successes, it goes by `OfferPricing` instead.
 /// It trusts its input, and is of no use after a call has thrown.
 class PolicyRun {
  public:
@@ -15,13 +17,15 @@ class PolicyRun {
   std::optional<Index> ask(Control& control);
 
   bool can_take(Index item, Control& control);
-  /// Counts a draw against the limits, and returns how many of that item came before it.
-  Index take(Index item, Control& control);
-  void observe(Index item, double outcome, Control& control);
-  /// For a draw whose outcome is still unknown.
+  /// The same for a draw that has failed, and so needs no place.
+  bool can_take_failure(Index item, Control& control);
+  /// How many draws of the item it has taken.
+  Index draws_of(Index item) const;
+  void tell(Index item, double outcome, Control& control);
+  /// Takes a draw whose outcome is still unknown.
   void expect(Index item, Control& control);
   /// Puts an outcome in the place of a draw that was expected. That leaves rounding errors which a
-  /// run with the same observations does not have.
+  /// run with the same observations does not have. It frees no place.
   void settle(Index item, double outcome, Control& control);
   /// Like `ask`, for a draw that will be taken, in a problem without repeats. It gives none also if
   /// those errors could decide between two items.
@@ -46,15 +50,22 @@ class PolicyRun {
   void warm_up(Control& control);
 
   /// The best outcome of each item taken.
-  std::vector<Outcome> outcomes() const;
+  std::vector<Outcome> outcomes() const { return state_.best_outcomes(); }
+  /// Their fixed costs.
+  double spent() const { return state_.spent(); }
 
   Evaluator& evaluator() { return *evaluator_; }
 
  private:
+  std::optional<Index> best_offer(Control& control);
+
   const Problem& problem_;
   std::unique_ptr<Evaluator> evaluator_;
-  Selection selection_;  // Holds the included items from the start, so that none is crowded out.
+  PolicySelection selection_;  // Holds the included items from the start, so none is crowded out.
   LazyQueue queue_;
+  const OfferTerms* offers_;
+  std::optional<OfferPricing> pricing_;  // If there is one, it takes the queue's place.
+  Items expected_;
   PolicyState state_;
   std::size_t changes_heard_ = 0;  // By the selection.
   bool settled_any_ = false;

@@ -25,14 +25,15 @@ std::optional<PolicyState::Pending> PolicyState::take_pending(Index item) {
 
 bool PolicyState::tell(Index item, double outcome) {
   told_.push_back({item, outcome});
-  return take(item);
-}
-
-bool PolicyState::take(Index item) {
+  if (outcome == 0 && problem_->successes()) edits_.emplace_back(Edit::kWaive, item);
   const std::optional<Pending> pending = take_pending(item);
   const bool included = pending ? pending->included : take_included(item);
   if (!included) edits_.emplace_back(Edit::kAdd, item);
   return included || pending.has_value();
+}
+
+void PolicyState::take(Index item) {
+  if (!take_included(item)) edits_.emplace_back(Edit::kAdd, item);
 }
 
 bool PolicyState::skip(Index item) {
@@ -70,6 +71,33 @@ std::vector<Outcome> PolicyState::best_outcomes() const {
   return outcomes;
 }
 
+Items PolicyState::scenarios(Control& control) const {
+  const Distribution& outcomes = problem_->outcomes();
+  const Span<const double> chances = outcomes.scenario_probabilities();
+  const auto count = static_cast<Index>(chances.size());
+  std::vector<double> distances(count);
+  double nearest = kInfinity;
+  for (Index scenario = 0; scenario < count; ++scenario) {
+    for (const auto& [item, outcome] : told_)
+      distances[scenario] += std::abs(outcomes.scenario_outcome(scenario, item) - outcome);
+    if (chances[scenario] > 0) nearest = std::min(nearest, distances[scenario]);
+    control.spend(10 * static_cast<Work>(told_.size()));
+  }
+  Items kept;
+  for (Index scenario = 0; scenario < count; ++scenario) {
+    if (chances[scenario] > 0 && distances[scenario] <= nearest * (1 + 1e-12))
+      kept.push_back(scenario);
+  }
+  return kept;
+}
+
+double PolicyState::spent() const {
+  if (!problem_->has_fixed_costs()) return 0;
+  Items items;
+  for (const Outcome& seen : told_) items.push_back(seen.item);
+  return problem_->spent(items);
+}
+
 Items PolicyState::committed() const {
   Items items(included_.rbegin(), included_.rend());
   for (const Pending& draw : pending_) items.push_back(draw.item);
@@ -80,17 +108,18 @@ std::optional<Index> PolicyState::next_included() const {
   return included_.empty() ? std::nullopt : std::optional(included_.back());
 }
 
-void PolicyState::catch_up(Selection& selection, std::size_t& heard) const {
+void PolicyState::catch_up(PolicySelection& selection, std::size_t& heard) const {
   for (; heard < edits_.size(); ++heard) {
     const auto [edit, item] = edits_[heard];
     if (edit == Edit::kAdd) selection.add(item);
+    if (edit == Edit::kWaive) selection.waive(item);
     if (edit == Edit::kRemove) selection.remove(item);
     if (edit == Edit::kWithdraw) selection.withdraw(item);
   }
 }
 
-Selection PolicyState::selection(Control& control) const {
-  Selection selection(*problem_, control);
+PolicySelection PolicyState::selection(Control& control) const {
+  PolicySelection selection(*problem_, control);
   selection.add(problem_->include());
   std::size_t heard = 0;
   catch_up(selection, heard);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "estimation/expectations.hpp"
-#include "model/selection.hpp"
+#include "model/offers.hpp"
 
 namespace smsm {
 
@@ -12,8 +12,8 @@ class PolicyState {
 
   /// Each of these returns whether it concerned a committed draw.
   bool tell(Index item, double outcome);
-  /// What `tell` does to the limits alone.
-  bool take(Index item);
+  /// Charges the limits for a draw that will never be told.
+  void take(Index item);
   bool skip(Index item);
   bool hold(Index item);
   /// Returns whether the draw stays committed, because it is included.
@@ -22,6 +22,10 @@ class PolicyState {
   const std::vector<Outcome>& told() const { return told_; }
   /// The best outcome of each item told, in rising order of the items.
   std::vector<Outcome> best_outcomes() const;
+  /// The scenarios that an evaluator keeps after what was told. None if items are independent.
+  Items scenarios(Control& control) const;
+  /// The fixed costs of the draws told.
+  double spent() const;
   /// The draws that will be taken whatever comes: those that are included or pending.
   Items committed() const;
   bool has_pending() const { return !pending_.empty(); }
@@ -31,15 +35,15 @@ class PolicyState {
   std::optional<Index> next_included() const;
 
   /// The draws told and committed, with the skipped items withdrawn.
-  Selection selection(Control& control) const;
+  PolicySelection selection(Control& control) const;
   /// Brings a selection up to date that has heard of so many changes, and counts them on. It leaves
   /// out the pending draws. Nothing else charges a policy's limits.
-  void catch_up(Selection& selection, std::size_t& heard) const;
+  void catch_up(PolicySelection& selection, std::size_t& heard) const;
   /// An evaluator that has observed what was told.
   std::unique_ptr<Evaluator> evaluator(const Expectations& expectations, Control& control) const;
 
  private:
-  enum class Edit : std::uint8_t { kAdd, kRemove, kWithdraw };
+  enum class Edit : std::uint8_t { kAdd, kWaive, kRemove, kWithdraw };
   struct Pending {
     Index item;
     bool included;

@@ -1,6 +1,6 @@
 #include "adaptive/policy_checks.hpp"
 #include "adaptive/policy_run.hpp"
-#include "adaptive/replanner.hpp"
+#include "adaptive/replanning/replanner.hpp"
 #include "estimation/kernels.hpp"
 #include "estimation/sampling.hpp"
 #include "smsm/algorithms/adaptive.hpp"
@@ -74,10 +74,10 @@ class GreedyPlayer final : public Player {
     PolicyRun& run = *runs_[worker];
     run.restart(start_, control);
     while (const std::optional<Index> item = run.ask(control))
-      run.observe(*item, draws.at(*item, run.take(*item, control)), control);
-    if (!judged()) return {run.evaluator().value(control)};
+      run.tell(*item, draws.at(*item, run.draws_of(*item)), control);
+    if (!judged()) return {run.evaluator().value(control) - run.spent()};
     const std::vector<Outcome> outcomes = run.outcomes();
-    return {judge(worker, outcomes, draws, control)};
+    return {judge(worker, outcomes, draws, control) - run.spent()};
   }
   const PolicyBasis& basis() const override { return basis_; }
   Work run_work() const override { return run_work_; }
@@ -122,6 +122,7 @@ class ReplanningPlayer final : public Player {
     result.surplus = run.surplus();
     result.value = judged() ? judge(worker, seen, draws, control)
                             : problem_.objective().value_at(seen, control);
+    result.value -= run.state().spent();
     return result;
   }
   const PolicyBasis& basis() const override { return basis_.valuation; }
@@ -205,7 +206,7 @@ std::vector<SimulatedRun> simulate_policy(const Problem& problem, PolicyMethod m
   require_memory(text(count, " runs"), 3 * sizeof(SimulatedRun) * static_cast<double>(count));
   Simulator simulator(problem, method, count, options, control);
   const Index copies =
-      std::max(std::min(problem.drawing().repeats, problem.drawing().most_draws), 1);
+      std::max(std::min(problem.drawing().repeats, problem.over_tries().drawing().most_draws), 1);
   const Index batch = draws_per_batch(problem, copies);
   const Stream stream(options.seed, Purpose::kSimulation);
   const std::int64_t needed = runs_are_alike(problem) ? 1 : count;

@@ -2,14 +2,14 @@
 
 #include "search/exact/enumeration.hpp"
 #include "search/exact/known_values.hpp"
+#include "support/checks.hpp"
 
 namespace smsm {
 
 // Included items come first, which loses nothing.
 double best_policy_value(const Problem& problem, Control& control) {
-  // A policy meets only what some plan can, and listing the plans asks for those in batches.
+  constexpr double kMostCasesWithFailures = 2e6;
   KnownValues known(problem, control);
-  request_every_plan(problem, known, control);
   const Span<const double> chances = problem.outcomes().scenario_probabilities();
   Items scenarios;
   for (Index scenario = 0; scenario < static_cast<Index>(chances.size()); ++scenario) {
@@ -17,10 +17,19 @@ double best_policy_value(const Problem& problem, Control& control) {
   }
   Items items(problem.size());
   std::iota(items.begin(), items.end(), 0);
-  Selection selection(problem, control);
+  PolicySelection selection(problem, control);
   BackwardInduction induction(
-      problem.outcomes(), selection, std::move(items),
-      [&](const Seen& seen) { return known.at(seen); }, true, control);
+      problem, selection, std::move(items), [&](const Seen& seen) { return known.at(seen); }, true,
+      control);
+  if (problem.successes() && !induction.has_at_most(kMostCasesWithFailures, scenarios)) {
+    refuse(
+        "this instance is too large for optimal_adaptive_value: with the tries that may fail, its ",
+        problem.size(), " items make more than ", static_cast<std::int64_t>(kMostCasesWithFailures),
+        " cases of a set and its outcomes; solve gives a bound on all policies");
+  }
+  // A policy succeeds only with what some plan can, and listing the plans asks for those in
+  // batches.
+  request_every_plan(problem, known, control);
   const double best = induction.solve(scenarios, problem.include()).value;
   require_decided(selection);
   return best;

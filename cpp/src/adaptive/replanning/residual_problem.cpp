@@ -1,4 +1,4 @@
-#include "adaptive/residual_problem.hpp"
+#include "adaptive/replanning/residual_problem.hpp"
 
 #include <map>
 
@@ -108,10 +108,10 @@ class ResidualEvaluator final : public Evaluator {
 
 class ResidualObjective final : public Objective {
  public:
-  ResidualObjective(const Expectations& expectations, const PolicyState& state, SeenItems seen,
-                    Control& control)
-      : expectations_(expectations),
-        problem_(expectations.problem()),
+  ResidualObjective(std::shared_ptr<const Expectations> gross, const PolicyState& state,
+                    SeenItems seen, Control& control)
+      : gross_(std::move(gross)),
+        problem_(gross_->problem()),
         state_(state),
         outcomes_(problem_.outcomes(), problem_.size(), std::move(seen)),
         control_(control) {}
@@ -126,7 +126,7 @@ class ResidualObjective final : public Objective {
 
   bool has_closed_form(const Drawing& /*drawing*/) const override { return true; }
   std::unique_ptr<Evaluator> closed_form(const Drawing& /*drawing*/) const override {
-    return std::make_unique<ResidualEvaluator>(size(), state_.evaluator(expectations_, control_),
+    return std::make_unique<ResidualEvaluator>(size(), state_.evaluator(*gross_, control_),
                                                control_);
   }
 
@@ -143,7 +143,7 @@ class ResidualObjective final : public Objective {
   }
 
  private:
-  const Expectations& expectations_;
+  std::shared_ptr<const Expectations> gross_;
   const Problem& problem_;
   const PolicyState& state_;
   ConditionedOutcomes outcomes_;
@@ -214,7 +214,7 @@ class ResidualConstraint final : public Constraint {
    private:
     double cost(Index item) const { return limit_.costs.empty() ? 1 : limit_.costs[item]; }
 
-    Selection selection_;
+    PolicySelection selection_;
     ExtraLimit limit_;
     Items free_draws_;  // Negative for an item of which `selection_` has taken further draws.
   };
@@ -231,6 +231,7 @@ class ResidualConstraint final : public Constraint {
 
 std::shared_ptr<const Expectations> residual_problem(const Expectations& expectations,
                                                      const PolicyState& state, ExtraLimit limit,
+                                                     Span<const double> fixed_costs,
                                                      Control& control) {
   const Problem& problem = expectations.problem();
   Items included = state.committed();
@@ -240,13 +241,17 @@ std::shared_ptr<const Expectations> residual_problem(const Expectations& expecta
     seen[item] = {outcome, 1};
     included.push_back(item);
   }
+  auto gross = problem.has_fixed_costs()
+                   ? direct_expectations(problem.with_fixed_costs({}), expectations.options())
+                   : expectations.shared_from_this();
   const Problem rest(
-      std::make_shared<ResidualObjective>(expectations, state, std::move(seen), control),
+      std::make_shared<ResidualObjective>(std::move(gross), state, std::move(seen), control),
       borrowed(problem.outcomes()),
       std::make_shared<ResidualConstraint>(problem, state, included, limit, control),
       {included, {}, problem.drawing().repeats});
   control.spend(5 * Work{problem.size()});
-  return direct_expectations(rest, expectations.options());
+  return direct_expectations(rest.with_fixed_costs({fixed_costs.begin(), fixed_costs.end()}),
+                             expectations.options());
 }
 
 }  // namespace smsm

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "adaptive/offers/offer_pricing.hpp"
 #include "adaptive/policy_basis.hpp"
-#include "adaptive/residual_problem.hpp"
+#include "adaptive/replanning/residual_problem.hpp"
 
 namespace smsm {
 
@@ -24,6 +25,10 @@ struct ReplanningParameters {
   double setup_passes = 10;
   /// Of one replanning, for the fixed plan when there is a guide too.
   double plan_share = 0.25;
+
+  /// Where offers are priced, each earns at least this work for renewing the prices, times the
+  /// effort.
+  double least_pricing_work = 1e6;
 
   /// All items are candidates if a run's work would pay for this many passes over them.
   double passes_for_all_items = 200;
@@ -61,7 +66,12 @@ struct ReplanningBasis {
   Items plan;
   /// Absent where no draw can fail, or where the constraint gives failures no one price.
   std::optional<CertaintyEquivalent> equivalent;
-  /// The best plan found for that problem.
+  /// Where offers are priced, these two take its place: the prices at the start, and the problem in
+  /// which every draw succeeds, without costs. The latter may be null.
+  std::optional<OfferPricing> pricing;
+  std::shared_ptr<const Expectations> successes;
+  OfferPricing::Foresight foresight = OfferPricing::Foresight::kGainsStay;
+  /// The best plan found for the problem in which every draw succeeds.
   Items guide;
   /// For local search. None means all items.
   Items candidates;
@@ -73,6 +83,10 @@ struct ReplanningBasis {
   /// The chance that a draw does not go as planned.
   double surprise_chance = 1;
 };
+
+/// What each item's success costs at these prices: its tries, and their fixed costs.
+std::vector<double> costs_of_successes(const Problem& problem, const OfferPricing& pricing,
+                                       Span<const double> chances);
 
 /// Searches as `solve` does, and for half as long again. A deadline cuts both searches short.
 ReplanningBasis replanning_basis(PolicyBasis valuation, const Options& options, Control& control);

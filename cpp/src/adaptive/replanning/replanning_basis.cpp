@@ -1,10 +1,12 @@
-#include "adaptive/replanning_basis.hpp"
+#include "adaptive/replanning/replanning_basis.hpp"
 
+#include "estimation/kernels.hpp"
 #include "model/constraint_parts.hpp"
 #include "smsm/constraints/budget.hpp"
 #include "smsm/constraints/laminar.hpp"
 #include "smsm/distributions/discrete.hpp"
 #include "solver/search.hpp"
+#include "support/checks.hpp"
 
 namespace smsm {
 namespace {
@@ -122,6 +124,39 @@ Items first_guide(ReplanningBasis& basis, const CertaintyEquivalent& equivalent,
   return searched_plan(search, kGuideTime, basis.candidates, control);
 }
 
+// Sets the prices as they are before the first offer, and finds the guide for them.
+void price_first_offer(ReplanningBasis& basis, double effort, Control& control) {
+  const Expectations& choosing = *basis.valuation.choosing;
+  const Problem& problem = choosing.problem();
+  const Distribution& outcomes = problem.outcomes();
+  OfferPricing& pricing = basis.pricing.emplace(*basis.valuation.offers);
+  if (!outcomes.independent()) return;
+  if (outcomes.has_means(1) && Kernels(problem).is_exact())
+    basis.foresight = OfferPricing::Foresight::kGainsFall;
+  const auto law = outcomes.finite() ? outcomes_given_success(problem) : nullptr;
+  if (!law || basis.plan.empty()) return;
+  const Problem sure = problem.with_outcomes(law).with_fixed_costs({});
+  basis.successes = direct_expectations(sure, choosing.options());
+
+  std::vector<double> room;
+  const PolicyState start(problem);
+  const Span<const double> chances = basis.valuation.offers->chances(start, room, control);
+  {
+    const NoTimeLimit whole(control);
+    PolicySelection selection = start.selection(control);
+    const std::unique_ptr<Evaluator> evaluator = start.evaluator(choosing, control);
+    change_plan(*evaluator, {}, problem.include(), control);
+    const OfferPricing::Standing now{*evaluator, selection, problem.include(), chances};
+    pricing.survey(now, control);
+    pricing.set_prices(now, basis.foresight, control);
+    pricing.forget();
+  }
+  const auto priced = direct_expectations(
+      sure.with_fixed_costs(costs_of_successes(problem, pricing, chances)), choosing.options());
+  Search search(*priced, {std::nullopt, effort, basis.plan});
+  basis.guide = searched_plan(search, kGuideTime, basis.candidates, control);
+}
+
 double endgame_cases(const ReplanningBasis& basis, double work) {
   const Problem& problem = basis.valuation.choosing->problem();
   if (problem.outcomes().independent() && !problem.outcomes().finite()) return 0;
@@ -146,6 +181,17 @@ double surprise_chance(const Problem& problem, const Items& plan) {
 }
 
 }  // namespace
+
+std::vector<double> costs_of_successes(const Problem& problem, const OfferPricing& pricing,
+                                       Span<const double> chances) {
+  const double most = kLargest / (2.0 * problem.size() * problem.drawing().repeats);
+  std::vector<double> costs(problem.size());
+  for (Index item = 0; item < problem.size(); ++item) {
+    const double of_a_try = problem.fixed_cost(item) + pricing.price_of_try(item);
+    costs[item] = std::min(of_a_try / std::max(chances[item], kLeastChance), most);
+  }
+  return costs;
+}
 
 // Half a success is allowed for, so that their expected number is rounded to the nearest.
 ExtraLimit CertaintyEquivalent::limit_for(const Items& tries) const {
@@ -175,10 +221,13 @@ ReplanningBasis replanning_basis(PolicyBasis valuation, const Options& options, 
   basis.endgame_cases = endgame_cases(basis, std::max(p.endgame_work * work, least_work));
   basis.surprise_chance = surprise_chance(choosing.problem(), basis.plan);
 
-  if (!basis.plan.empty()) basis.equivalent = certainty_equivalent(choosing);
-  if (basis.equivalent) {
-    const double effort = p.first_guide_work * work / search.state().default_work;
-    basis.guide = first_guide(basis, *basis.equivalent, effort, control);
+  const double guide_effort = p.first_guide_work * work / search.state().default_work;
+  if (basis.valuation.offers) {
+    price_first_offer(basis, guide_effort, control);
+  } else if (!basis.plan.empty()) {
+    basis.equivalent = certainty_equivalent(choosing);
+    if (basis.equivalent)
+      basis.guide = first_guide(basis, *basis.equivalent, guide_effort, control);
   }
   if (p.passes_for_all_items * choosing.pass_work(Use::kPolicy) <= basis.run_work)
     basis.candidates.clear();

@@ -13,10 +13,11 @@ struct ExtraLimit {
 /// What is left to choose in some state of a policy, as a problem for local search.
 ///
 /// It has the original's items. It includes the committed draws, and one draw for each item that
-/// was seen above zero, which stands for what was seen. It is of use only with `control`, and must
-/// outlive neither that nor the other arguments.
+/// was seen above zero, which stands for what was seen. Its draws cost `fixed_costs`, if any. It is
+/// of use only with `control`, and must outlive neither that nor the other arguments.
 std::shared_ptr<const Expectations> residual_problem(const Expectations& expectations,
                                                      const PolicyState& state, ExtraLimit limit,
+                                                     Span<const double> fixed_costs,
                                                      Control& control);
 
 }  // namespace smsm

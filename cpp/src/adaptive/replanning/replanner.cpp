@@ -1,112 +1,28 @@
-#include "adaptive/replanner.hpp"
+#include "adaptive/replanning/replanner.hpp"
 
-#include <numeric>
-
-#include "adaptive/endgame.hpp"
+#include "adaptive/replanning/residual_search.hpp"
 #include "greedy/lazy_queue.hpp"
-#include "search/annealing.hpp"
 
 namespace smsm {
-namespace {
-
-bool contains(const Items& items, Index item) {
-  return std::find(items.begin(), items.end(), item) != items.end();
-}
-
-bool erase_one(Items& items, Index item) {
-  const auto found = std::find(items.begin(), items.end(), item);
-  if (found == items.end()) return false;
-  items.erase(found);
-  return true;
-}
-
-Items joined(Items first, const Items& second) {
-  first.insert(first.end(), second.begin(), second.end());
-  return first;
-}
-
-// From the highest gain down.
-Items by_gain(const Items& items, Evaluator& evaluator, Control& control) {
-  const std::vector<double> gains = next_draw_gains(evaluator, items, control);
-  std::vector<std::size_t> places(items.size());
-  std::iota(places.begin(), places.end(), 0);
-  std::stable_sort(places.begin(), places.end(),
-                   [&](std::size_t a, std::size_t b) { return gains[a] > gains[b]; });
-  Items sorted;
-  sorted.reserve(items.size());
-  for (const std::size_t place : places) sorted.push_back(items[place]);
-  control.spend(50 * static_cast<Work>(items.size()));
-  return sorted;
-}
-
-// Local search on a residual problem from `start`: a descent, and then annealing if `work` allows.
-Items improved(const ReplanningBasis& basis, const Expectations& rest, const Items& candidates,
-               const Items& start, Work work, Stream stream, Control& control) {
-  const ReplanningParameters& p = basis.parameters;
-  const Items& included = rest.problem().include();
-  const Items wishes = joined(included, start);
-  const Work began = control.work();
-  const auto indexed =
-      std::make_shared<const Candidates>(rest.problem(), candidates, wishes, control);
-  RandomSequence random(stream);
-  SwapSearch search(rest, indexed, random, control);
-  search.load(wishes);
-
-  const Work loaded = control.work();
-  const Work end = loaded + std::max(work, loaded - began);
-  Annealing descent(search, {});
-  descent.resume(end, control);
-  Items best = search.items();
-  const double sweep = static_cast<double>(control.work() - loaded) /
-                       static_cast<double>(descent.moves() + 1) *
-                       static_cast<double>(search.picks().size());
-  // One sweep's worth is kept for the descent at the end.
-  const double cooling = std::min(static_cast<double>(loaded + work - control.work()) - sweep,
-                                  p.most_sweeps * basis.effort * sweep);
-  if (indexed->neighborhood() != nullptr && sweep > 0 && cooling >= p.least_sweeps * sweep) {
-    const double before = search.value();
-    Annealing annealing(search, {static_cast<Work>(cooling), p.first_temperature,
-                                 p.last_temperature, p.money_share});
-    annealing.resume(end + static_cast<Work>(2 * sweep), control);
-    if (Items passed = annealing.passed_best(); !passed.empty()) {
-      best = std::move(passed);
-    } else if (search.value() > before) {
-      best = search.items();
-    }
-  }
-  return {best.data() + included.size(), best.data() + best.size()};
-}
-
-Stream stream_for(const ReplanningBasis& basis, const PolicyState& state) {
-  // The engine's own searches take the first few branches.
-  constexpr std::uint64_t kBranch = 1'000'000;
-  const Stream all(basis.valuation.choosing->options().seed, Purpose::kPerturbation);
-  return all.fork(kBranch).fork(state.told().size());
-}
-
-Items improved_plan(const ReplanningBasis& basis, const PolicyState& state, const Items& candidates,
-                    const Items& start, Work work, Control& control) {
-  const auto rest = residual_problem(*basis.valuation.choosing, state, {}, control);
-  return improved(basis, *rest, candidates, start, work, stream_for(basis, state), control);
-}
-
-}  // namespace
 
 Replanner::Replanner(const ReplanningBasis& basis)
     : basis_(&basis),
       state_(basis.valuation.choosing->problem()),
       plan_(basis.plan),
       guide_(basis.guide),
-      work_left_(basis.run_work) {}
+      work_left_(basis.run_work),
+      pricing_(basis.pricing) {}
 
 std::optional<Index> Replanner::ask(Control& control) {
   decide(control);
-  return endgame_item_ ? endgame_item_ : ask_for_batch(control);
+  return endgame_ ? endgame_->item : ask_for_batch(control);
 }
 
 std::optional<Index> Replanner::ask_for_batch(Control& control) {
   decide(control);
   if (const std::optional<Index> included = state_.next_included()) return included;
+  if (pricing_ && endgame_) return endgame_->item;
+  if (pricing_) return offer_ ? std::optional(offer_->item) : std::nullopt;
   if (broken_) repair(control);
   return plan_.empty() ? std::nullopt : std::optional(plan_.front());
 }
@@ -114,13 +30,17 @@ std::optional<Index> Replanner::ask_for_batch(Control& control) {
 void Replanner::apply(const PolicyEvent& event, Control& control) {
   const Index item = event.item;
   decide(control);
+  if (pricing_) return apply_priced(event);
+  const Problem& problem = basis_->valuation.choosing->problem();
   switch (event.kind) {
     case PolicyEvent::Kind::kTell:
       take(item, state_.tell(item, event.outcome));
       if (broken_ || !as_planned(item, event.outcome)) earn();
+      unsettled_ = unsettled_ ||
+                   (problem.has_fixed_costs() && (surprised_ || !problem.deterministic())) ||
+                   (problem.successes() && event.outcome == 0);
       break;
     case PolicyEvent::Kind::kSkip: {
-      const Problem& problem = basis_->valuation.choosing->problem();
       const bool freed = state_.skip(item) || contains(plan_, item);
       const bool guided = contains(guide_, item);
       for (Items* items : {&plan_, &guide_})
@@ -128,7 +48,7 @@ void Replanner::apply(const PolicyEvent& event, Control& control) {
       if (freed || guided) earn();
       // What was held back for the item may now be free for others.
       broken_ = broken_ || freed || !problem.constraint().minimums().empty();
-      if (!broken_ && !guided && !endgame_item_) return;
+      if (!broken_ && !guided && !(endgame_ && endgame_->item)) return;
       break;
     }
     case PolicyEvent::Kind::kHold:
@@ -167,12 +87,18 @@ void Replanner::earn() {
 
 void Replanner::decide(Control& control) {
   if (std::exchange(decided_, true)) return;
-  endgame_item_.reset();
+  endgame_.reset();
+  offer_.reset();
   if (state_.next_included()) return;
   const Problem& problem = basis_->valuation.choosing->problem();
-  if (problem.deterministic() && !surprised_ && !broken_) return;
+  if (problem.deterministic() && !surprised_ && !broken_ && !pricing_) return;
   if (decide_by_endgame(control)) return;
+  if (pricing_) {
+    offer_ = priced_offer(control);
+    return;
+  }
   if (broken_) repair(control);
+  if (unsettled_) settle(control);
   if (plan_.empty()) return;
 
   const Work before = control.work();
@@ -192,21 +118,30 @@ void Replanner::decide(Control& control) {
 bool Replanner::decide_by_endgame(Control& control) {
   // The plan's own subsets are among the cases.
   const bool may_be_small = std::exp2(static_cast<double>(plan_.size())) <= basis_->endgame_cases;
-  if (state_.has_pending() || !may_be_small || (plan_.empty() && !broken_)) return false;
-  const std::optional<EndgameMove> move = solve_endgame(
-      basis_->valuation.choosing->problem(), state_, plan_, basis_->endgame_cases, control);
-  if (!move) return false;
-  endgame_item_ = move->item;
-  if (!endgame_gain_) endgame_gain_ = move->value - plan_value(control);
-  return true;
+  const bool is_over = plan_.empty() && !broken_ && !unsettled_ && !pricing_;
+  if (state_.has_pending() || !may_be_small || is_over) return false;
+  endgame_ = solve_endgame(basis_->valuation.choosing->problem(), state_, plan_,
+                           basis_->endgame_cases, control);
+  if (endgame_ && !final_surplus_)
+    final_surplus_ = surplus_ + (endgame_->value - plan_value(control));
+  return endgame_.has_value();
 }
 
 // Nothing is promised once the policy's advice was not or could not be taken.
 void Replanner::repair(Control& control) {
   const Work before = control.work();
-  plan_ = completed(plan_, control).items;
-  broken_ = false;
+  plan_ = completed(paying(plan_, control), control).items;
+  broken_ = unsettled_ = false;
   work_left_ -= static_cast<double>(control.work() - before);
+}
+
+// It drops what no longer pays and adds what now does, neither of which can lower the value.
+void Replanner::settle(Control& control) {
+  const double before = plan_value(control);
+  ValuedPlan settled = completed(paying(plan_, control), control);
+  surplus_ += std::max(settled.value - before, 0.0);
+  plan_ = std::move(settled.items);
+  broken_ = unsettled_ = false;
 }
 
 // After an outcome that went as planned, only the guide can call for a change, and a quick one.
@@ -233,10 +168,9 @@ void Replanner::replan(Control& control) {
   if (basis_->equivalent) {
     const Expectations& successes = *basis_->equivalent->successes;
     const auto rest =
-        residual_problem(successes, state_, basis_->equivalent->limit_for(plan_), control);
+        residual_problem(successes, state_, basis_->equivalent->limit_for(plan_), {}, control);
     const auto plan_work = static_cast<Work>(p.plan_share * static_cast<double>(work));
-    guide_ = improved(*basis_, *rest, items, guide_, work - plan_work, stream_for(*basis_, state_),
-                      control);
+    guide_ = improved(*basis_, *rest, items, guide_, work - plan_work, state_, control);
     guide_ = by_gain(guide_, *state_.evaluator(*basis_->valuation.choosing, control), control);
     follow_guide(items, value, plan_work, control);
   } else {
@@ -283,10 +217,42 @@ void Replanner::order(Control& control) {
   plan_ = joined(std::move(plan_), others);
 }
 
-// Those of `wishes` that fit, and then greedy's picks until nothing does.
+double Replanner::plan_value(Control& control) const {
+  PolicySelection selection = state_.selection(control);
+  Items draws = state_.committed();
+  for (const Index item : plan_) {
+    if (selection.try_add(item)) draws.push_back(item);
+  }
+  const auto evaluator = state_.evaluator(*basis_->valuation.choosing, control);
+  change_plan(*evaluator, {}, draws, control);
+  return evaluator->value(control);
+}
+
+// Without the draws that cost more than they add to the rest, from the last to the first. Those
+// that a minimum needs stay.
+Items Replanner::paying(Items wishes, Control& control) const {
+  const Expectations& choosing = *basis_->valuation.choosing;
+  if (!choosing.problem().has_fixed_costs()) return wishes;
+  const Items draws = joined(state_.committed(), wishes);
+  Surplus surplus(choosing.problem().constraint());
+  surplus.add(draws);
+  for (const Outcome& seen : state_.told()) surplus.add(seen.item);
+  const std::unique_ptr<Evaluator> evaluator = state_.evaluator(choosing, control);
+  change_plan(*evaluator, {}, draws, control);
+  for (auto item = wishes.end(); item != wishes.begin();) {
+    --item;
+    if (surplus.needs(*item) || evaluator->gain(*item, -1, control) < 0) continue;
+    evaluator->add_draws(*item, -1, control);
+    surplus.add(*item, -1);
+    item = wishes.erase(item);
+  }
+  return wishes;
+}
+
+// Those of `wishes` that fit, and then greedy's picks until nothing does, or nothing pays.
 ValuedPlan Replanner::completed(const Items& wishes, Control& control) const {
   const Expectations& choosing = *basis_->valuation.choosing;
-  Selection selection = state_.selection(control);
+  PolicySelection selection = state_.selection(control);
   const std::unique_ptr<Evaluator> evaluator = state_.evaluator(choosing, control);
   ValuedPlan plan;
   for (const Index item : wishes) {
@@ -297,11 +263,14 @@ ValuedPlan Replanner::completed(const Items& wishes, Control& control) const {
                   basis_->valuation.prices);
   while (!selection.full()) {
     const auto best = queue.best(*evaluator, selection, control);
-    if (!best) break;
-    selection.add(best->item);
-    evaluator->add_draws(best->item, 1, control);
+    const std::optional<Index> item =
+        if_it_pays(choosing.problem(), best ? std::optional(best->item) : std::nullopt, *evaluator,
+                   selection, control);
+    if (!item) break;
+    selection.add(*item);
+    evaluator->add_draws(*item, 1, control);
     queue.expire();
-    plan.items.push_back(best->item);
+    plan.items.push_back(*item);
   }
   plan.value = evaluator->value(control);
   return plan;
@@ -310,7 +279,7 @@ ValuedPlan Replanner::completed(const Items& wishes, Control& control) const {
 // What mends a failure may have been of no use to the first plans, but adds much to this one.
 Items Replanner::candidates(Control& control) const {
   const Expectations& choosing = *basis_->valuation.choosing;
-  Selection selection = state_.selection(control);
+  PolicySelection selection = state_.selection(control);
   Items fitting;
   for (Index item = 0; item < choosing.problem().size(); ++item) {
     if (selection.can_add(item)) fitting.push_back(item);

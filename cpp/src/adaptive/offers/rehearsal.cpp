@@ -1,0 +1,106 @@
+#include "adaptive/offers/rehearsal.hpp"
+
+#include <numeric>
+
+namespace smsm {
+namespace {
+
+// Chances that add up to a whole number must reach it in any order.
+constexpr double kRoundingOfChances = 1e-9;
+
+// Places that are left with less than this chance count as full.
+constexpr double kNegligibleChance = 1e-3;
+
+// Following the law costs this much for each offer.
+constexpr std::size_t kMostPlacesByChance = 48;
+
+}  // namespace
+
+Rehearsal::Rehearsal(const OfferTerms& terms, const PolicySelection& selection,
+                     const Items& pending, Span<const double> chances, Control& control)
+    : terms_(terms),
+      chances_(chances),
+      control_(control),
+      query_work_(selection.query_work()),
+      due_(terms.place_groups() != nullptr ? terms.place_groups()->parent.size() : 1,
+           kRoundingOfChances) {
+  const Problem& problem = terms.problem();
+  for (const Constraint* part : parts_of(*problem.tries())) {
+    tries_.push_back({part, part->tracker()});
+    for (const Index item : selection.items()) tries_.back().tracker->add(item);
+  }
+  Items succeeded;
+  for (const auto& [item, known] : as_states(difference(selection.items(), pending)))
+    succeeded.insert(succeeded.end(), static_cast<Index>(known.draws) - selection.waived(item),
+                     item);
+  const std::size_t free_places = terms.place_count().value_or(kMaxIndex) - succeeded.size();
+  if (free_places <= kMostPlacesByChance) {
+    free_places_ = free_places;
+    law_ = {1};
+  } else if (problem.successes()) {
+    places_ = problem.successes()->tracker();
+    for (const Index item : succeeded) places_->add(item);
+  }
+  for (const Index item : pending) {
+    if (succeeds(item) && places_) places_->add(item);
+  }
+  law_at_start_ = law_;
+  due_at_start_ = due_;
+  control.spend((50 + query_work_) * static_cast<Work>(selection.items().size()));
+}
+
+Rehearsal::Refusal Rehearsal::refusal(Index item) {
+  control_.spend(query_work_);
+  if (!has_place_for(item)) return Refusal::kNoPlace;
+  Refusal found = Refusal::kNone;
+  for (const auto& [constraint, tracker] : tries_) {
+    if (tracker->can_add(item)) continue;
+    if (tracker->full() || !constraint->budget_shares().empty()) return Refusal::kNoTries;
+    const bool by_group = terms_.try_groups() && constraint->nested_limits() == terms_.try_groups();
+    if (by_group || found == Refusal::kNone)
+      found = by_group ? Refusal::kNoTriesInGroup : Refusal::kOtherRule;
+  }
+  return found;
+}
+
+double Rehearsal::chance_of_a_place() const {
+  return law_.empty() ? (places_ && places_->full() ? 0 : 1)
+                      : std::accumulate(law_.begin(), law_.end(), 0.0);
+}
+
+bool Rehearsal::places_are_full() const { return chance_of_a_place() < kNegligibleChance; }
+
+void Rehearsal::fill_by_chance(double chance) {
+  if (law_.size() < free_places_) law_.push_back(0);
+  for (std::size_t k = law_.size(); k-- > 0;)
+    law_[k] += chance * ((k > 0 ? law_[k - 1] : 0) - law_[k]);
+  control_.spend(2 * static_cast<Work>(law_.size()));
+}
+
+bool Rehearsal::succeeds(Index item) {
+  if (!law_.empty()) fill_by_chance(chances_[item]);
+  double& due = due_[terms_.place_groups() != nullptr ? terms_.place_groups()->set_of(item) : 0];
+  due += chances_[item];
+  if (due < 1) return false;
+  due -= 1;
+  return true;
+}
+
+bool Rehearsal::offer(Index item) {
+  for (const TryLimit& limit : tries_) limit.tracker->add(item);
+  offered_.push_back(item);
+  if (!succeeds(item)) return false;
+  if (places_) places_->add(succeeded_.emplace_back(item));
+  return true;
+}
+
+void Rehearsal::rewind() {
+  for (; !offered_.empty(); offered_.pop_back()) {
+    for (const TryLimit& limit : tries_) limit.tracker->remove(offered_.back());
+  }
+  for (; !succeeded_.empty(); succeeded_.pop_back()) places_->remove(succeeded_.back());
+  due_ = due_at_start_;
+  law_ = law_at_start_;
+}
+
+}  // namespace smsm

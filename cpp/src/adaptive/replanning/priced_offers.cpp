@@ -1,0 +1,164 @@
+// The replanning policy where a failure frees a place, or wastes a fixed cost. Prices and the guide
+// choose the offers. The plan is then only a floor: it is brought up to date when the surplus would
+// not pay for the offer otherwise.
+
+#include "adaptive/replanning/replanner.hpp"
+#include "adaptive/replanning/residual_search.hpp"
+
+namespace smsm {
+namespace {
+
+// Those of `wishes` that fit, and what else the minimums want if that costs anything.
+Items fitting_plan(const Items& wishes, PolicySelection& selection) {
+  const auto held = static_cast<std::ptrdiff_t>(selection.items().size());
+  for (const Index item : wishes) selection.try_add(item);
+  if (selection.is_short()) selection.meet_minimums();
+  const Items plan(selection.items().begin() + held, selection.items().end());
+  for (auto item = plan.rbegin(); item != plan.rend(); ++item) selection.remove(*item);
+  return plan;
+}
+
+}  // namespace
+
+void Replanner::apply_priced(const PolicyEvent& event) {
+  const Index item = event.item;
+  const bool had_pending = state_.has_pending();
+  const bool fails = event.kind == PolicyEvent::Kind::kTell && event.outcome == 0;
+  if (event.kind == PolicyEvent::Kind::kTell || event.kind == PolicyEvent::Kind::kHold) {
+    const bool committed = event.kind == PolicyEvent::Kind::kTell ? state_.tell(item, event.outcome)
+                                                                  : state_.hold(item);
+    if (!committed && offer_ && offer_->item == item) {
+      plan_ = std::move(fails ? offer_->if_declined : offer_->if_taken);
+      surplus_ += offer_->change;
+    } else if (!committed) {
+      erase_one(plan_, item);
+    }
+    const bool guided = erase_one(guide_, item);
+    if (event.kind == PolicyEvent::Kind::kTell) guide_has_a_hole_ = fails;
+    if (event.kind == PolicyEvent::Kind::kTell && (!guided || !as_planned(item, event.outcome)))
+      earn();
+  } else if (event.kind == PolicyEvent::Kind::kSkip) {
+    state_.skip(item);
+    if (erase_one(guide_, item)) {
+      guide_has_a_hole_ = true;
+      earn();
+    }
+  } else {
+    state_.release(item);
+  }
+  // Gains were computed beside the pending draws, and rise if one of those comes to nothing.
+  const bool is_independent = basis_->valuation.choosing->problem().outcomes().independent();
+  if (event.kind != PolicyEvent::Kind::kHold && (had_pending || !is_independent))
+    pricing_->forget();
+  pricing_->expire();
+  decided_ = false;
+}
+
+std::optional<Replanner::Offer> Replanner::priced_offer(Control& control) {
+  const Expectations& choosing = *basis_->valuation.choosing;
+  PolicySelection selection = state_.selection(control);
+  const std::unique_ptr<Evaluator> evaluator = state_.evaluator(choosing, control);
+  const Items pending = state_.committed();
+  change_plan(*evaluator, {}, pending, control);
+  std::vector<double> room;
+  const OfferPricing::Standing now{*evaluator, selection, pending,
+                                   basis_->valuation.offers->chances(state_, room, control)};
+  pricing_->survey(now, control);
+  reprice(now, control);
+  if (basis_->successes && surprised_ && credit_ >= basis_->setup_work && !selection.full())
+    renew_guide(now, control);
+
+  std::optional<Index> item;
+  if (!guide_has_a_hole_) item = pricing_->best_among(guide_, now, control);
+  if (!item)
+    item = if_it_pays(choosing.problem(), pricing_->best(now, control), *evaluator, selection,
+                      control);
+  if (!item) {
+    if (!plan_.empty() && pending.empty()) settle(control);
+    return std::nullopt;
+  }
+  // Nothing is promised for offers that go out side by side.
+  if (!pending.empty()) return Offer{*item, plan_, plan_};
+  return affordable(*item, now, control);
+}
+
+// A rehearsal may cost more than an offer earns, and the prices then stay for a few offers.
+void Replanner::reprice(const OfferPricing::Standing& now, Control& control) {
+  const double earned = std::max(
+      basis_->parameters.least_pricing_work * basis_->effort,
+      basis_->surprise_chance * basis_->run_work / static_cast<double>(basis_->plan.size() + 1));
+  pricing_credit_ = std::min(pricing_credit_, 0.0) + earned;
+  if (pricing_credit_ <= 0) return;
+  const Work before = control.work();
+  pricing_->set_prices(now, basis_->foresight, control);
+  pricing_credit_ -= static_cast<double>(control.work() - before);
+}
+
+void Replanner::renew_guide(const OfferPricing::Standing& now, Control& control) {
+  const Work before = control.work();
+  const Problem& problem = basis_->valuation.choosing->problem();
+  const auto work =
+      static_cast<Work>(std::max(credit_ - basis_->setup_work, basis_->setup_work / 2));
+  const std::vector<double> costs = costs_of_successes(problem, *pricing_, now.chances);
+  const auto rest = residual_problem(*basis_->successes, state_, {}, costs, control);
+  guide_ = improved(*basis_, *rest, candidates(control), guide_, work, state_, control);
+  surprised_ = guide_has_a_hole_ = false;
+  const auto spent = static_cast<double>(control.work() - before);
+  work_left_ -= spent;
+  credit_ = std::max(credit_ - spent, 0.0);
+}
+
+// The offer of `item` if the surplus pays for it, if need be after mending the plan. Otherwise the
+// best offer from the plan.
+Replanner::Offer Replanner::affordable(Index item, const OfferPricing::Standing& now,
+                                       Control& control) {
+  Offer offer = weighed(item, now, control);
+  if (surplus_ + offer.change >= 0) return offer;
+  const Work before = control.work();
+  settle(control);
+  if (work_left_ >= basis_->setup_work * static_cast<double>(plan_.size())) {
+    double value = plan_value(control);
+    ValuedPlan found =
+        completed(improved_plan(*basis_, state_, candidates(control), plan_, 0, control), control);
+    if (found.value > value) adopt(std::move(found), value);
+  }
+  work_left_ -= static_cast<double>(control.work() - before);
+  offer = weighed(item, now, control);
+  if (surplus_ + offer.change >= 0 || plan_.empty()) return offer;
+  return weighed(pricing_->best_among(plan_, now, control).value_or(plan_.front()), now, control);
+}
+
+// The plan's least useful draws make way for the item. If it fails, its place goes back to them.
+Replanner::Offer Replanner::weighed(Index item, const OfferPricing::Standing& now,
+                                    Control& control) {
+  plan_ = by_gain(fitting_plan(plan_, now.selection), now.evaluator, control);
+  if (Items others = plan_; erase_one(others, item)) return {item, others, others};
+  Offer offer{item, {}, {}};
+  const double failure = 1 - now.chances[item];
+  now.selection.add(item);
+  offer.if_declined = offer.if_taken = fitting_plan(plan_, now.selection);
+  if (failure > 0 && basis_->valuation.choosing->problem().successes()) {
+    now.selection.waive(item);
+    offer.if_declined = fitting_plan(plan_, now.selection);
+    now.selection.waive(item, -1);
+  }
+  now.selection.remove(item);
+
+  const std::unique_ptr<Evaluator> evaluator =
+      state_.evaluator(*basis_->valuation.choosing, control);
+  Items held;
+  const auto value_of = [&](const Items& draws) {
+    change_plan(*evaluator, std::exchange(held, draws), draws, control);
+    return evaluator->value(control);
+  };
+  const double before = value_of(plan_);
+  offer.change = value_of(joined({item}, offer.if_taken)) - before;
+  if (offer.if_declined == offer.if_taken) return offer;
+  value_of(offer.if_taken);
+  evaluator->observe(item, 0, control);
+  const double without_the_place = evaluator->value(control);
+  offer.change += failure * (value_of(offer.if_declined) - without_the_place);
+  return offer;
+}
+
+}  // namespace smsm
