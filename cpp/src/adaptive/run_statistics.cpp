@@ -1,4 +1,5 @@
 #include <array>
+#include <numeric>
 
 #include "adaptive/policy_checks.hpp"
 #include "estimation/ranges.hpp"
@@ -28,6 +29,15 @@ double least_mean(Estimate mean, double at_stake, std::size_t count, double risk
   const double z = normal_tail_quantile(risk / 2);
   const double student = z * (1 + (z * z + 1) / (3 * runs));
   return mean.value - student * mean.standard_error - at_stake * std::log(2 / risk) / runs;
+}
+
+// A run may pay its fixed costs and get nothing.
+double most_paid(const Problem& problem) {
+  const Span<const double> costs = problem.fixed_costs();
+  if (costs.empty()) return 0;
+  const double dearest = *std::max_element(costs.begin(), costs.end());
+  return std::min(dearest * problem.over_tries().drawing().most_draws,
+                  std::accumulate(costs.begin(), costs.end(), 0.0) * problem.drawing().repeats);
 }
 
 // A run's surplus and its two controls, each of which has mean zero.
@@ -108,7 +118,8 @@ Estimate summarize_runs(const Problem& problem, Span<const double> values, Contr
 double least_mean_of_runs(const Problem& problem, Span<const double> values, double risk) {
   const Moments all = moments_of(values);
   if (runs_are_alike(problem)) return all.mean;
-  return least_mean({all.mean, all.standard_error()}, std::abs(all.mean), values.size(), risk);
+  return least_mean({all.mean, all.standard_error()}, std::abs(all.mean) + most_paid(problem),
+                    values.size(), risk);
 }
 
 PolicyEstimate summarize_policy(const Problem& problem, Span<const SimulatedRun> runs, double risk,

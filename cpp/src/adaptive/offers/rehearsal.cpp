@@ -25,10 +25,10 @@ Rehearsal::Rehearsal(const OfferTerms& terms, const PolicySelection& selection,
       due_(terms.place_groups() != nullptr ? terms.place_groups()->parent.size() : 1,
            kRoundingOfChances) {
   const Problem& problem = terms.problem();
-  for (const Constraint* part : parts_of(*problem.tries())) {
+  for (const Constraint* part : parts_of(*problem.tries()))
     tries_.push_back({part, part->tracker()});
-    for (const Index item : selection.items()) tries_.back().tracker->add(item);
-  }
+  if (terms.try_groups() != nullptr) group_tries_.resize(terms.try_groups()->parent.size());
+  for (const Index item : selection.items()) count_try(item, 1);
   Items succeeded;
   for (const auto& [item, known] : as_states(difference(selection.items(), pending)))
     succeeded.insert(succeeded.end(), static_cast<Index>(known.draws) - selection.waived(item),
@@ -52,15 +52,28 @@ Rehearsal::Rehearsal(const OfferTerms& terms, const PolicySelection& selection,
 Rehearsal::Refusal Rehearsal::refusal(Index item) {
   control_.spend(query_work_);
   if (!has_place_for(item)) return Refusal::kNoPlace;
+  if (group_is_full(item)) return Refusal::kNoTriesInGroup;
   Refusal found = Refusal::kNone;
   for (const auto& [constraint, tracker] : tries_) {
     if (tracker->can_add(item)) continue;
     if (tracker->full() || !constraint->budget_shares().empty()) return Refusal::kNoTries;
-    const bool by_group = terms_.try_groups() && constraint->nested_limits() == terms_.try_groups();
-    if (by_group || found == Refusal::kNone)
-      found = by_group ? Refusal::kNoTriesInGroup : Refusal::kOtherRule;
+    found = Refusal::kOtherRule;
   }
   return found;
+}
+
+bool Rehearsal::group_is_full(Index item) const {
+  for (Index set = terms_.try_group(item); set > 0; set = terms_.try_groups()->parent[set]) {
+    if (group_tries_[set] >= terms_.try_groups()->capacity[set]) return true;
+  }
+  return false;
+}
+
+void Rehearsal::count_try(Index item, Index draws) {
+  for (const TryLimit& limit : tries_)
+    draws > 0 ? limit.tracker->add(item) : limit.tracker->remove(item);
+  for (Index set = terms_.try_group(item); set > 0; set = terms_.try_groups()->parent[set])
+    group_tries_[set] += draws;
 }
 
 double Rehearsal::chance_of_a_place() const {
@@ -87,17 +100,14 @@ bool Rehearsal::succeeds(Index item) {
 }
 
 bool Rehearsal::offer(Index item) {
-  for (const TryLimit& limit : tries_) limit.tracker->add(item);
-  offered_.push_back(item);
+  count_try(offered_.emplace_back(item), 1);
   if (!succeeds(item)) return false;
   if (places_) places_->add(succeeded_.emplace_back(item));
   return true;
 }
 
 void Rehearsal::rewind() {
-  for (; !offered_.empty(); offered_.pop_back()) {
-    for (const TryLimit& limit : tries_) limit.tracker->remove(offered_.back());
-  }
+  for (; !offered_.empty(); offered_.pop_back()) count_try(offered_.back(), -1);
   for (; !succeeded_.empty(); succeeded_.pop_back()) places_->remove(succeeded_.back());
   due_ = due_at_start_;
   law_ = law_at_start_;

@@ -38,6 +38,8 @@ class Rehearsal {
     std::unique_ptr<Tracker> tracker;
   };
 
+  bool group_is_full(Index item) const;
+  void count_try(Index item, Index draws);
   bool succeeds(Index item);
   void fill_by_chance(double chance);
 
@@ -46,6 +48,7 @@ class Rehearsal {
   Control& control_;
   Work query_work_;
   std::vector<TryLimit> tries_;
+  Items group_tries_;  // Those taken, for each group that has its own.
   std::unique_ptr<Tracker> places_;
   std::vector<double> due_;  // For each group of places, the part of a success that has built up.
   std::vector<double> due_at_start_;
