@@ -212,6 +212,39 @@ def test_replanning_is_worth_at_least_the_plan_and_simulate_finds_how_much(limit
         assert_estimates(smsm.simulate(problem, method="replan", runs=100, effort=0.01), value)
 
 
+@pytest.mark.parametrize("options", [{}, {"method": "replan", "effort": 0.01}], ids=str)
+def test_workers_who_answer_late_skip_and_undo_never_overbook_a_larger_problem(options):
+    for rng in generators(12, "late answers", options):
+        points, groups = rng.random((60, 2)), np.arange(60) % 3
+        reach = np.linalg.norm(points[:, None] - points, axis=2) < 0.2
+        places, costs = pick(rng, [(2, None), (2, 1), (None, 1)])
+        laws = [smsm.Bernoulli(rng.random(60)), smsm.Scenarios(1.0 * (rng.random((30, 60)) < 0.6))]
+        problem = smsm.Problem(
+            smsm.Coverage(reach), pick(rng, laws), 9, include=[0], fixed_costs=costs,
+            successes=places and smsm.Partition(groups, places),
+        )  # fmt: skip
+        policy = smsm.AdaptivePolicy(problem, **options)
+        while policy.ask() is not None:
+            for _ in range(pick(rng, [1, 1, 2, 9])):
+                policy.reserve()
+            held = [item for item, outcome in policy.observations if outcome] + policy.pending
+            assert len(policy.items) + len(policy.pending) <= 9
+            assert np.bincount(groups[held], minlength=1).max() <= (places or 9)
+            for item in policy.pending[: pick(rng, [1, 9])]:
+                action = pick(rng, [policy.skip, policy.undo, *[policy.tell] * 4])
+                action(item, *[rng.integers(2)] * (action == policy.tell))
+            resumed = pickle.loads(pickle.dumps(policy))
+            assert (resumed.pending, resumed.ask()) == (policy.pending, policy.ask())
+
+
+def test_under_fixed_costs_one_batch_of_everything_is_the_plan():
+    points = generator("priced batch").random((60, 2))
+    reach = np.linalg.norm(points[:, None] - points, axis=2) < 0.2
+    problem = smsm.Problem(smsm.Coverage(reach), smsm.Bernoulli(0.7), fixed_costs=1.5)
+    batch = smsm.AdaptivePolicy(problem, method="replan", effort=0.02).ask(60)
+    assert sorted(batch) == sorted(smsm.solve(problem, effort=0.02).items)
+
+
 def test_a_declined_offer_frees_its_place_and_a_success_without_one_is_refused():
     problem = smsm.Problem(smsm.Linear([9, 5, 1]), smsm.Bernoulli([0.1, 0.9, 1]), successes=1)
     policy = smsm.AdaptivePolicy(problem)

@@ -203,7 +203,8 @@ class OfferPricing::PriceSearch {
       return groups != nullptr && (*groups)[terms_.try_group(item)] == 0;
     };
     bool is_short = false;
-    while (!rehearsal_.places_are_full() && !(is_short && refusal == Refusal::kNoTries)) {
+    std::size_t unmarked = groups != nullptr ? groups->size() - 1 : 0;
+    while (!rehearsal_.places_are_full() && !(rehearsal_.groups_are_full() && unmarked == 0)) {
       const std::optional<Index> item = ranking.take(matters);
       if (!item) break;
       if (refusal == Refusal::kNone) {
@@ -213,6 +214,8 @@ class OfferPricing::PriceSearch {
       if (refusal == Refusal::kNoTries && !would_pay(*item)) break;
       is_short = true;
       if (groups != nullptr) (*groups)[terms_.try_group(*item)] = 1;
+      if (refusal == Refusal::kNoTries) break;
+      --unmarked;
     }
     // Other rules refuse some items however many tries there are, so they are judged at the end.
     is_short = is_short || (!rehearsal_.places_are_full() &&

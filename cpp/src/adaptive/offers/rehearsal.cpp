@@ -27,7 +27,16 @@ Rehearsal::Rehearsal(const OfferTerms& terms, const PolicySelection& selection,
   const Problem& problem = terms.problem();
   for (const Constraint* part : parts_of(*problem.tries()))
     tries_.push_back({part, part->tracker()});
-  if (terms.try_groups() != nullptr) group_tries_.resize(terms.try_groups()->parent.size());
+  if (const NestedLimits* groups = terms.try_groups()) {
+    group_tries_.resize(groups->parent.size());
+    // Items that are in no group are never out of tries in one.
+    const Items& sets = groups->smallest_set;
+    if (static_cast<Index>(sets.size()) < problem.size() ||
+        std::count(sets.begin(), sets.end(), 0) > 0)
+      ++open_groups_;
+    for (std::size_t set = 1; set < group_tries_.size(); ++set)
+      open_groups_ += groups->capacity[set] > 0 ? 1 : 0;
+  }
   for (const Index item : selection.items()) count_try(item, 1);
   Items succeeded;
   for (const auto& [item, known] : as_states(difference(selection.items(), pending)))
@@ -72,8 +81,11 @@ bool Rehearsal::group_is_full(Index item) const {
 void Rehearsal::count_try(Index item, Index draws) {
   for (const TryLimit& limit : tries_)
     draws > 0 ? limit.tracker->add(item) : limit.tracker->remove(item);
-  for (Index set = terms_.try_group(item); set > 0; set = terms_.try_groups()->parent[set])
-    group_tries_[set] += draws;
+  for (Index set = terms_.try_group(item); set > 0; set = terms_.try_groups()->parent[set]) {
+    const Index before = std::exchange(group_tries_[set], group_tries_[set] + draws);
+    if (std::max(before, group_tries_[set]) == terms_.try_groups()->capacity[set])
+      open_groups_ -= draws;
+  }
 }
 
 double Rehearsal::chance_of_a_place() const {

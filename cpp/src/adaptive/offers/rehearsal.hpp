@@ -25,6 +25,8 @@ class Rehearsal {
   /// Returns whether this is an offer that succeeds.
   bool offer(Index item);
   bool places_are_full() const;
+  /// Whether there are groups with tries of their own, and each has had them.
+  bool groups_are_full() const { return !group_tries_.empty() && open_groups_ == 0; }
   /// That the offers so far leave a place free. On average, that is 0 or 1.
   double chance_of_a_place() const;
   bool has_place_for(Index item) { return !places_ || places_->can_add(item); }
@@ -49,6 +51,7 @@ class Rehearsal {
   Work query_work_;
   std::vector<TryLimit> tries_;
   Items group_tries_;  // Those taken, for each group that has its own.
+  Index open_groups_ = 0;
   std::unique_ptr<Tracker> places_;
   std::vector<double> due_;  // For each group of places, the part of a success that has built up.
   std::vector<double> due_at_start_;

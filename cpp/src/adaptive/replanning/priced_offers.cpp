@@ -20,42 +20,68 @@ Items fitting_plan(const Items& wishes, PolicySelection& selection) {
 
 }  // namespace
 
-void Replanner::apply_priced(const PolicyEvent& event) {
-  const Index item = event.item;
+void Replanner::apply_priced(const PolicyEvent& event, Control& control) {
+  const auto [kind, item, outcome] = event;
   const bool had_pending = state_.has_pending();
-  const bool fails = event.kind == PolicyEvent::Kind::kTell && event.outcome == 0;
-  if (event.kind == PolicyEvent::Kind::kTell || event.kind == PolicyEvent::Kind::kHold) {
-    const bool committed = event.kind == PolicyEvent::Kind::kTell ? state_.tell(item, event.outcome)
-                                                                  : state_.hold(item);
-    if (!committed && offer_ && offer_->item == item) {
-      plan_ = std::move(fails ? offer_->if_declined : offer_->if_taken);
-      surplus_ += offer_->change;
-    } else if (!committed) {
-      erase_one(plan_, item);
+  const auto go_on_from = [&](Index taken, bool committed, bool fails) {
+    if (committed) return;
+    if (!offer_ || offer_->item != taken) {
+      if (!erase_one(plan_, taken)) unsettled_ = true;
+      return;
     }
-    const bool guided = erase_one(guide_, item);
-    if (event.kind == PolicyEvent::Kind::kTell) guide_has_a_hole_ = fails;
-    if (event.kind == PolicyEvent::Kind::kTell && (!guided || !as_planned(item, event.outcome)))
-      earn();
-  } else if (event.kind == PolicyEvent::Kind::kSkip) {
-    state_.skip(item);
-    if (erase_one(guide_, item)) {
+    plan_ = std::move(fails ? offer_->if_declined : offer_->if_taken);
+    surplus_ += offer_->change;
+  };
+  switch (kind) {
+    case PolicyEvent::Kind::kTell:
+      go_on_from(item, state_.tell(item, outcome), outcome == 0);
+      guide_has_a_hole_ = outcome == 0;
+      if (!erase_one(guide_, item) || !as_planned(item, outcome)) earn();
+      break;
+    case PolicyEvent::Kind::kSkip:
+      state_.skip(item);
+      if (!erase_one(guide_, item)) break;
       guide_has_a_hole_ = true;
       earn();
-    }
-  } else {
-    state_.release(item);
+      break;
+    case PolicyEvent::Kind::kHold:
+      if (!had_pending && !basis_->valuation.choosing->problem().successes()) {
+        offer_.reset();
+        settle(control);
+      }
+      go_on_from(item, state_.hold(item), false);
+      erase_one(guide_, item);
+      break;
+    case PolicyEvent::Kind::kRelease:
+      state_.release(item);
+      break;
   }
+  unsettled_ = unsettled_ || kind != PolicyEvent::Kind::kHold;
   // Gains were computed beside the pending draws, and rise if one of those comes to nothing.
   const bool is_independent = basis_->valuation.choosing->problem().outcomes().independent();
-  if (event.kind != PolicyEvent::Kind::kHold && (had_pending || !is_independent))
-    pricing_->forget();
+  if (kind != PolicyEvent::Kind::kHold && (had_pending || !is_independent)) pricing_->forget();
   pricing_->expire();
   decided_ = false;
 }
 
+// Draws that go out side by side are a fixed plan, unless a failure among them frees a place.
+std::optional<Index> Replanner::priced_for_batch(Control& control) const {
+  if (!state_.has_pending() && !basis_->valuation.choosing->problem().successes()) {
+    const Items plan = completed(paying(plan_, control), control).items;
+    return plan.empty() ? std::nullopt : std::optional(plan.front());
+  }
+  if (endgame_) return endgame_->item;
+  return offer_ ? std::optional(offer_->item) : std::nullopt;
+}
+
 std::optional<Replanner::Offer> Replanner::priced_offer(Control& control) {
   const Expectations& choosing = *basis_->valuation.choosing;
+  if (state_.has_pending() && !choosing.problem().successes()) {
+    if (unsettled_ || plan_.empty()) settle(control);
+    if (plan_.empty()) return std::nullopt;
+    const Items rest(plan_.begin() + 1, plan_.end());
+    return Offer{plan_.front(), rest, rest};
+  }
   PolicySelection selection = state_.selection(control);
   const std::unique_ptr<Evaluator> evaluator = state_.evaluator(choosing, control);
   const Items pending = state_.committed();

@@ -15,14 +15,15 @@ Replanner::Replanner(const ReplanningBasis& basis)
 
 std::optional<Index> Replanner::ask(Control& control) {
   decide(control);
-  return endgame_ ? endgame_->item : ask_for_batch(control);
+  if (endgame_) return endgame_->item;
+  if (!pricing_ || state_.next_included()) return ask_for_batch(control);
+  return offer_ ? std::optional(offer_->item) : std::nullopt;
 }
 
 std::optional<Index> Replanner::ask_for_batch(Control& control) {
   decide(control);
   if (const std::optional<Index> included = state_.next_included()) return included;
-  if (pricing_ && endgame_) return endgame_->item;
-  if (pricing_) return offer_ ? std::optional(offer_->item) : std::nullopt;
+  if (pricing_) return priced_for_batch(control);
   if (broken_) repair(control);
   return plan_.empty() ? std::nullopt : std::optional(plan_.front());
 }
@@ -30,7 +31,7 @@ std::optional<Index> Replanner::ask_for_batch(Control& control) {
 void Replanner::apply(const PolicyEvent& event, Control& control) {
   const Index item = event.item;
   decide(control);
-  if (pricing_) return apply_priced(event);
+  if (pricing_) return apply_priced(event, control);
   const Problem& problem = basis_->valuation.choosing->problem();
   switch (event.kind) {
     case PolicyEvent::Kind::kTell:

@@ -28,7 +28,8 @@ class Replanner {
   explicit Replanner(const ReplanningBasis& basis);
 
   std::optional<Index> ask(Control& control);
-  /// The same for a draw that goes out beside others. It comes from the plan even in the endgame.
+  /// The same for a draw that goes out beside others. It comes from the plan even in the endgame,
+  /// unless successes are limited.
   std::optional<Index> ask_for_batch(Control& control);
   void apply(const PolicyEvent& event, Control& control);
 
@@ -63,7 +64,8 @@ class Replanner {
   void renew_guide(const OfferPricing::Standing& now, Control& control);
   Offer weighed(Index item, const OfferPricing::Standing& now, Control& control);
   Offer affordable(Index item, const OfferPricing::Standing& now, Control& control);
-  void apply_priced(const PolicyEvent& event);
+  void apply_priced(const PolicyEvent& event, Control& control);
+  std::optional<Index> priced_for_batch(Control& control) const;
 
   bool as_planned(Index item, double outcome) const;
   void earn();

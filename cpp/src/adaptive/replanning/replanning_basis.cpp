@@ -5,6 +5,7 @@
 #include "smsm/constraints/budget.hpp"
 #include "smsm/constraints/laminar.hpp"
 #include "smsm/distributions/discrete.hpp"
+#include "solver/report.hpp"
 #include "solver/search.hpp"
 #include "support/checks.hpp"
 
@@ -101,7 +102,10 @@ Items searched_plan(Search& search, double time_share, Items& candidates, Contro
     selection.add(state.greedy() ? state.greedy()->items : state.problem.include());
   }
   selection.fill();
-  const Items ordered = best_first(state.expectations, selection.items(), control).items;
+  GreedyPlan picks = best_first(state.expectations, selection.items(), control);
+  if (state.problem.has_fixed_costs())
+    picks = without_idle_picks(state.expectations, std::move(picks), false, control);
+  const Items& ordered = picks.items;
   candidates.insert(candidates.end(), ordered.begin(), ordered.end());
   return {ordered.data() + state.problem.include().size(), ordered.data() + ordered.size()};
 }

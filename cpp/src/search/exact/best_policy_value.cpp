@@ -21,7 +21,8 @@ double best_policy_value(const Problem& problem, Control& control) {
   BackwardInduction induction(
       problem, selection, std::move(items), [&](const Seen& seen) { return known.at(seen); }, true,
       control);
-  if (problem.successes() && !induction.has_at_most(kMostCasesWithFailures, scenarios)) {
+  if (problem.successes() && !is_quick_to_enumerate(problem.over_tries(), control) &&
+      !induction.has_at_most(kMostCasesWithFailures, scenarios)) {
     refuse(
         "this instance is too large for optimal_adaptive_value: with the tries that may fail, its ",
         problem.size(), " items make more than ", static_cast<std::int64_t>(kMostCasesWithFailures),
