@@ -3,8 +3,9 @@
 namespace smsm::bindings {
 namespace {
 
-Groups groups_of(Indices labels, const Matrix* weights) {
-  return {to_vector(labels), weights != nullptr ? std::optional(*weights) : std::nullopt};
+Groups groups_of(Indices labels, const Matrix* weights,
+                 const std::vector<std::string>& names = {}) {
+  return {to_vector(labels), weights != nullptr ? std::optional(*weights) : std::nullopt, names};
 }
 
 void bind_worst_cases(py::module_& module) {
@@ -24,14 +25,14 @@ void bind_worst_cases(py::module_& module) {
                      call.options, control);
     });
   });
-  module.def("cheapest_for_groups",
-             [](const Problem& problem, double share, Indices labels, const Matrix* weights,
-                Numbers costs, int method, Call& call) {
-               return call.run([&](Control& control) {
-                 return cheapest(problem, share, groups_of(labels, weights), to_vector(costs),
-                                 static_cast<Method>(method), call.options, control);
-               });
-             });
+  module.def("cheapest_for_groups", [](const Problem& problem, double share, Indices labels,
+                                       const Matrix* weights, const std::vector<std::string>& names,
+                                       Numbers costs, int method, Call& call) {
+    return call.run([&](Control& control) {
+      return cheapest(problem, share, groups_of(labels, weights, names), to_vector(costs),
+                      static_cast<Method>(method), call.options, control);
+    });
+  });
   module.def("risk_averse", [](const Problem& problem, double tail, int method, Call& call) {
     return call.run([&](Control& control) {
       return risk_averse(problem, tail, static_cast<Method>(method), call.options, control);

@@ -24,12 +24,13 @@ from ._solvers.running import in_own_terms, running_totals
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["convergence", "coverage_map", "frontier", "outcomes", "value_curve"]
+__all__ = ["convergence", "coverage_map", "frontier", "groups", "outcomes", "value_curve"]
 
 # These stay distinct to readers with any common colour blindness.
 _BLUE, _ORANGE, _RED, _GREY = "#0072b2", "#e69f00", "#d55e00", "#c4c4c4"
 _COLOURS = (_BLUE, _ORANGE, "#009e73", _RED, "#cc79a7")
 _MOST_NAMED = 20
+_MOST_GROUPS_NAMED = 60
 _NAME_LENGTH = 24
 
 
@@ -73,7 +74,7 @@ def value_curve(plan: Plan, ax: "Axes | None" = None) -> "Axes":
     if plan.gap is not None:
         gap = percent(plan.gap)
         title += ", the best possible" if gap == "0%" else f", within {gap} of the best"
-    ax.set(title=title, xlabel="Number of picks", ylabel=f"Expected {_measure(plan)}")
+    ax.set(title=title, xlabel="Number of picks", ylabel=_axis_of(plan))
     ax.set_ylim(bottom=min(running.min(), 0))
     _finish(ax, ax.yaxis, "lower right" if plan.cost is None else "upper right")
     return ax
@@ -104,9 +105,7 @@ def convergence(plan: Plan, ax: "Axes | None" = None) -> "Axes":
     if 0 < reach < math.inf:
         ax.set_ylim(*sorted(in_terms(values[-1] + side * reach) for side in (-1, 1)))
     gap = "no bound" if plan.gap is None else f"a gap of {percent(plan.gap)}"
-    ax.set(
-        xscale="log", xlabel="Seconds", ylabel="Spent" if spending else f"Expected {_measure(plan)}"
-    )
+    ax.set(xscale="log", xlabel="Seconds", ylabel="Spent" if spending else _axis_of(plan))
     ax.set_title(f"The search ended with {gap}")
     _finish(ax, ax.yaxis, "lower right" if plan.cost is None else "upper right")
     return ax
@@ -144,6 +143,43 @@ def frontier(plans: Iterable[Plan], ax: "Axes | None" = None) -> "Axes":
     ax.set(title=f"{measure.capitalize()} for each {limit}", xlabel=limit.capitalize())
     ax.set(ylabel=f"Expected {measure}", ylim=(min(values.min(), 0), None))
     _finish(ax, ax.yaxis, "upper right" if saving else "lower right")
+    return ax
+
+
+def groups(plan: Plan, ax: "Axes | None" = None) -> "Axes":
+    """How a plan from `maximin` or `cheapest(groups=)` serves each group, the worst first.
+
+    Up to 60 groups are named bars, and more are one curve.
+
+    >>> problem = smsm.Problem(smsm.Coverage([[1, 1, 0], [1, 0, 1]]), constraint=1)
+    >>> smsm.plot.groups(smsm.maximin(problem, ["town", "town", "farm"])).get_title()
+    '2 groups, the worst at 0.5'
+    """
+    require_type("plan", plan, Plan, "a plan from smsm.maximin")
+    if plan.by_group is None:
+        raise ValueError("plan has no groups; maximin and cheapest(groups=) give them")
+    in_costs = plan.cost is not None and plan.method == "maximin"
+    ranked = sorted(plan.by_group.items(), key=lambda pair: pair[1], reverse=in_costs)
+    names, figures = zip(*ranked, strict=True)
+    ax, count = _axes(ax), len(ranked)
+    if count <= _MOST_GROUPS_NAMED:
+        ax.bar(range(count), figures, color=_BLUE, label="This plan")
+        labels = list(map(_short, names))
+        slant: Any = {"rotation": 35 if count <= _MOST_NAMED else 90, "ha": "right"}
+        slant |= {"rotation_mode": "anchor", "va": "center", "fontsize": "small"}
+        crowded = max(map(len, labels)) * count > 65
+        ax.set_xticks(range(count), labels, parse_math=False, **(slant if crowded else {}))
+    else:
+        ax.stairs(figures, color=_BLUE, fill=True, label="This plan")
+        ax.set_xlabel("Groups, from the worst served")
+    bound = plan.cost_bound if in_costs else plan.bound
+    if bound is not None and math.isfinite(bound):
+        label = f"No plan's worst {'gets below' if in_costs else 'exceeds'} {number(bound)}"
+        ax.axhline(bound, color="0.2", ls="--", label=label)
+    measure = "Mean cost" if in_costs else "Share" if plan.method == "cheapest" else "Mean value"
+    title = f"{count:,} group{'s' * (count != 1)}, the worst at {number(figures[0])}"
+    ax.set(title=title, ylabel=measure, ylim=(None, 1.2 * ax.get_ylim()[1]))
+    _finish(ax, ax.yaxis, "upper right" if in_costs else "upper left")
     return ax
 
 
@@ -366,6 +402,11 @@ def _measure(plan: Plan) -> str:
 def _short(label: object) -> str:
     text = "".join(letter if letter.isprintable() else " " for letter in str(label))
     return text if len(text) <= _NAME_LENGTH else text[: _NAME_LENGTH - 1] + "…"
+
+
+def _axis_of(plan: Plan) -> str:
+    whose = {"maximin": "Worst groups'", "risk_averse": "Worst outcomes'"}
+    return f"{whose.get(plan.method, 'Expected')} {_measure(plan)}"
 
 
 def _axes(ax: "Axes | None") -> "Axes":

@@ -248,3 +248,9 @@ def test_a_law_whose_tail_belies_its_mean_is_sampled():
     problem = smsm.Problem(smsm.FacilityLocation([[1], [1]]), Mistaken(a=0, b=1)())
     found = smsm.evaluate(problem, [0, 1])
     assert 0 < abs(found.value - 2 / 3) <= 6 * found.stderr
+
+
+def test_an_item_that_almost_never_works_beside_a_continuous_one():
+    outcomes = [smsm.Bernoulli(1e-12), smsm.Uniform(0, 1)]
+    plan = smsm.solve(smsm.Problem(smsm.FacilityLocation([[1, 2], [3, 1]]), outcomes, 1))
+    assert (plan.labels, round(plan.value, 6)) == ([1], 2)

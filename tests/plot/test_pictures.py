@@ -136,3 +136,16 @@ def test_bad_coordinates(ax, places, message):
     problem = smsm.Problem(smsm.Coverage(np.ones((2, 3))))
     with pytest.raises(ValueError, match=message):
         plot.coverage_map(problem, smsm.solve(problem), *places, ax=ax, geographic=True)
+
+
+def test_groups_come_worst_first(ax):
+    trips = smsm.FacilityLocation.from_costs([[1, 7, 3], [9, 9, 9]], 10)
+    plan = smsm.maximin(smsm.Problem(trips, constraint=1), ["a", "$b$", "c"])
+    plot.groups(plan, ax)
+    assert [bar.get_height() for bar in ax.patches] == [7, 3, 1]
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["$b$", "c", "a"]
+    assert ax.lines[0].get_ydata()[0] == 7
+    many = smsm.maximin(smsm.Problem(smsm.FacilityLocation([np.arange(100, 0, -1)])))
+    assert plot.groups(many, Figure().subplots()).patches[0].get_data().values[0] == 1
+    with pytest.raises(ValueError, match="no groups"):
+        plot.groups(smsm.solve(smsm.Problem(trips)))

@@ -16,8 +16,6 @@ constexpr double kSampledTrialEffort = 0.25;
 constexpr double kSampledShare = 1.5;
 constexpr double kEffortGrowth = 3;
 constexpr double kDecidedShare = 0.2;
-// A first trial that ends with a wider gap shows that a bisection at its effort would tell little.
-constexpr double kWidestTrialGap = 0.02;
 
 // A bisection ends at this share of the gap that is left. One for plans goes on to the second
 // figure, a share of the best cost.
@@ -125,8 +123,9 @@ void BudgetSearch::try_budget(double budget, bool for_plan) {
     too_low = plan.bound && *plan.bound < goal_;
     decided = provable_ && (too_low || plan.worth.value >= goal_);
     effort_may_help_ |= !decided && plan.stop_reason != StopReason::kOptimal;
-    too_brief = provable_ && !decided && !effort_was_raised_ &&
-                plan.bound.value_or(kInfinity) > (1 + kWidestTrialGap) * plan.worth.value;
+    too_brief =
+        provable_ && !decided && !effort_was_raised_ &&
+        plan.bound.value_or(kInfinity) > (1 + attainment_.widest_trial_gap()) * plan.worth.value;
     if (too_low) refute(budget);
     if (plan.worth.value < goal_ &&
         (budget >= nearest_miss_budget_ || has_plan_within(nearest_miss_budget_))) {

@@ -69,6 +69,7 @@ class ValueAttainment final : public Attainment {
       : expectations_(expectations_for(problem, Use::kWholePlans, options, control)) {}
 
   const Expectations& expectations() const override { return *expectations_; }
+  double widest_trial_gap() const override { return 0.02; }
   Plan best_plan(const Problem& limited, Method method, Goal goal, const Options& options,
                  Control& control) const override {
     if (method == Method::kExact && !is_provable(*expectations_))
@@ -361,7 +362,7 @@ CheapestFairPlan cheapest(const Problem& problem, double share, const Groups& gr
   costs = checked_costs(problem, std::move(costs));
   const Problem gross = problem.with_fixed_costs({});
   const GroupedTargets grouped(gross, groups, control);
-  const GroupAttainment attainment(grouped, reduced_goal(share, 1), options, control);
+  const GroupAttainment attainment(grouped, share, reduced_goal(share, 1), options, control);
   // All of every group is all of the whole, which may be a set cover.
   const bool is_whole = share == 1 && !grouped.are_forecasts();
   CheapestPlan found = cheapest_plan(problem, goal, is_whole ? nullptr : &attainment, costs, method,

@@ -58,6 +58,10 @@ class TargetGroups:
     def native(self) -> tuple[Any, _core.Matrix | None]:
         return self._codes, None if self._weights is None else self._weights.core
 
+    @property
+    def shown_names(self) -> list[str]:
+        return list(map(shown, self._names))
+
     def figures(self, service: _core.Service) -> dict[Any, float]:
         """Each group's figure by name. It warns of the groups that nothing reaches."""
         if unreached := [self._names[group] for group in service.unreached]:
@@ -68,10 +72,8 @@ class TargetGroups:
                 f"{'s' * (len(unreached) > 1)} {names}{f' and {rest:,} more' * (rest > 0)}, so "
                 "no plan can help there; a weight of 0 leaves a target out"
             )
-        names = (
-            self._names if len(set(self._names)) == len(self._names) else range(len(self._names))
-        )
-        pairs = zip(names, service.by_group, strict=True)
+        keys = self._names if len(set(self._names)) == len(self._names) else range(len(self._names))
+        pairs = zip(keys, service.by_group, strict=True)
         return {name: figure for name, figure in pairs if not math.isnan(figure)}
 
 

@@ -95,7 +95,13 @@ def cheapest(
     else:
         grouped = TargetGroups(problem.objective, groups)
         for_groups = partial(
-            _core.cheapest_for_groups, problem._native, goal, *grouped.native, prices, number
+            _core.cheapest_for_groups,
+            problem._native,
+            goal,
+            *grouped.native,
+            grouped.shown_names,
+            prices,
+            number,
         )
         found = fair = searched(problem, for_groups, *controls)
         by_group = grouped.figures(fair.service)

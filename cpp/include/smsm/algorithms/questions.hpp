@@ -37,13 +37,15 @@ std::vector<Plan> frontier(const Problem& problem, const std::vector<double>& li
                            Control& control);
 
 /// Groups of the targets of an objective whose terms are all `OverTargets`, with the same targets.
-/// A group's weight is that of its targets in the first term. With neither member set, each target
-/// is a group.
+/// A group's weight is that of its targets in the first term. With neither labels nor weights, each
+/// target is a group.
 struct Groups {
   /// Each target's group, numbered from 0.
   Items labels = {};  // NOLINT(*-redundant-member-init): it lets braces leave it out.
   /// Groups x targets. Each row replaces the objective's weights.
   std::optional<Matrix> weights = std::nullopt;
+  /// For messages. Groups without names go by their numbers.
+  std::vector<std::string> names = {};  // NOLINT(*-redundant-member-init): as for `labels`.
 };
 
 /// How a plan serves the groups.

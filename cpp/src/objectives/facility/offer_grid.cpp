@@ -47,7 +47,8 @@ LevelRange range_of_law(const Distribution& outcomes, Index item, double draws, 
                        return level >= high || level * (positive - outcomes.survival(item, level)) >
                                                    tolerance * mean;
                      }).first;
-  return {low, high, mean};
+  // A law that is almost never above 0 has its top below the lowest level that a search tries.
+  return {std::min(low, high), high, mean};
 }
 
 // The chance of reaching a level is the mean survival over the interval below it.

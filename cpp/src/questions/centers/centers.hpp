@@ -5,12 +5,15 @@
 
 namespace smsm {
 
-/// Whether the worst group is the target whose best sure offer is lowest: the p-center problem.
-bool is_center_problem(const GroupedTargets& groups, double tail);
+/// Whether each group is one target, which takes its best offer when all picks succeed.
+bool has_lone_targets(const GroupedTargets& groups);
 
-/// Solves that as a covering problem for each level. Of the plans that reach the best level, it
-/// looks for the one with the best total.
-FairPlan best_centers(const GroupedTargets& groups, double base_cost, const Goal& goal,
+/// Whether the outcomes are also sure: the p-center problem or, with a tail, the k-centrum problem.
+bool is_center_problem(const GroupedTargets& groups);
+
+/// Solves that by the targets' levels. Of the plans that reach the best figure, it looks for the
+/// one with the best total.
+FairPlan best_centers(const GroupedTargets& groups, double tail, double base_cost, const Goal& goal,
                       const Options& options, Control& control);
 
 }  // namespace smsm

@@ -1,7 +1,8 @@
 #include "questions/centers/level_search.hpp"
 
 #include "model/selection.hpp"
-#include "questions/worst/tune.hpp"
+#include "questions/cover/cover_tree.hpp"
+#include "questions/cover/row_weighting.hpp"
 #include "smsm/objectives/coverage.hpp"
 #include "solver/solve_by_search.hpp"
 #include "support/parallel.hpp"
@@ -9,9 +10,6 @@
 namespace smsm {
 namespace {
 
-// The default work is the first figure, and so many passes over the matrix.
-constexpr double kLevelWork = 2e9;
-constexpr double kLevelPasses = 300;
 // A turn takes this share of the work so far, within these limits.
 constexpr double kLevelTurnShare = 0.01;
 constexpr double kShortestLevelTurn = 2e5;
@@ -33,24 +31,62 @@ constexpr double kCloseSets = 2;
 constexpr double kFirstLevelEffort = 0.02;
 constexpr double kLevelEffortGrowth = 4;
 
-double lowest(const std::vector<double>& levels) {
-  return *std::min_element(levels.begin(), levels.end());
-}
+class LevelSearch {
+ public:
+  LevelSearch(BestLevel& best, const Options& options, Control& control);
+  void run();
 
-}  // namespace
+ private:
+  // A search for a cover, which may aim higher than it has to.
+  struct Walker {
+    std::unique_ptr<RowWeighting> search;
+    double aim = -kInfinity;
+    double stride = 0;
+    std::optional<Items> found = std::nullopt;
+  };
 
-LevelSearch::LevelSearch(const Levels& levels, const Goal& goal, double base_cost,
-                         const Options& options, Control& control)
-    : levels_(levels),
-      problem_(levels.problem()),
-      goal_(goal),
-      base_cost_(base_cost),
+  double level() const { return best_.level(); }
+  double bound() const { return best_.bound(); }
+  void offer(const Items& wishes, const char* stage);
+  void serve_the_worst_first();
+  LevelCover cover_above(double aim, Control& control) const;
+  bool decide_by_dual(const LevelCover& asked);
+  bool decide_by_solver(const LevelCover& asked, double effort);
+  template <class Decide>
+  void bisect(bool for_bound, const Decide& decide);
+  void walk(Walker& walker, std::uint64_t branch, Work work, Control& control) const;
+  void prove(Work work, Control& control);
+  void run_round();
+
+  BestLevel& best_;
+  const Levels& levels_;
+  const Problem& problem_;
+  const Options& options_;
+  Control& control_;
+  std::vector<double> costs_;  // Empty unless the limit is a count or one budget.
+  double room_ = 0;
+  std::vector<double> included_;
+  SparseRows offers_;
+
+  std::array<Walker, 2> walkers_;
+  std::uint64_t rounds_ = 0;
+  double bisected_at_ = kInfinity;  // The distance from the level to its bound.
+  // A proof that no plan is above the level. One for a lower level would be of no use.
+  std::optional<LevelCover> proved_;
+  std::unique_ptr<CoverTree> tree_;
+  std::optional<Items> tree_found_;
+  bool tree_is_close_ = false;
+  double tree_work_ = 0;
+};
+
+LevelSearch::LevelSearch(BestLevel& best, const Options& options, Control& control)
+    : best_(best),
+      levels_(best.levels()),
+      problem_(levels_.problem()),
       options_(options),
       control_(control),
-      began_(control.work()) {
-  const double pass = static_cast<double>(problem_.objective().gain_work()) * problem_.size();
-  budget_ = goal.gap && !goal.effort ? kInfinity
-                                     : goal.effort.value_or(1) * (kLevelWork + kLevelPasses * pass);
+      included_(levels_.under(problem_.include(), control)),
+      offers_(levels_.offers_above(best.level(), control)) {
   const Constraint& constraint = problem_.constraint();
   const NestedLimits* limits = constraint.minimums().empty() ? constraint.nested_limits() : nullptr;
   if (limits != nullptr && limits->parent.size() == 1) {
@@ -61,44 +97,14 @@ LevelSearch::LevelSearch(const Levels& levels, const Goal& goal, double base_cos
     room_ = 1 + 1e-12;
   }
   for (const Index item : problem_.include()) room_ -= costs_.empty() ? 0 : costs_[item];
-
-  const NoTimeLimit needed(control);
-  included_ = levels.under(problem_.include(), control);
-  highest_ = levels.under(*all_items(problem_), control);
-  bound_ = lowest(highest_);
 }
 
-bool LevelSearch::offer(const Items& wishes, const char* stage) {
-  const NoTimeLimit needed(control_);
-  Selection selection(problem_, control_);
-  selection.add(problem_.include());
-  for (const Index item : difference(wishes, problem_.include())) selection.try_add(item);
-  if (!selection.meet_minimums()) return false;
-  const double level = lowest(levels_.under(selection.items(), control_));
-  if (level <= level_) return false;
-  items_ = selection.items();
-  level_ = level;
-  keep_above(level_, offers_, control_);
-  record(stage);
-  return true;
-}
-
-void LevelSearch::refute(double level, const char* stage) {
-  if (level >= bound_) return;
-  bound_ = level;
-  record(stage);
-}
-
-void LevelSearch::record(const char* stage) {
-  history_.push_back({control_.elapsed(), value_of(level_), value_of(bound_), stage});
-  control_.report_gap(gap_between(value_of(level_), value_of(bound_), base_cost_));
-  if (options_.search.on_milestone) options_.search.on_milestone(history_.back());
-}
-
-bool LevelSearch::done() const {
-  const double base = std::isnan(base_cost_) ? base_cost_ : 0;
-  return bound_ <= level_ || static_cast<double>(control_.work() - began_) >= budget_ ||
-         (goal_.gap && gap_between(level_, bound_, base) <= *goal_.gap);
+void LevelSearch::offer(const Items& wishes, const char* stage) {
+  const double before = level();
+  best_.offer(wishes, stage);
+  if (level() == before) return;
+  tree_.reset();
+  keep_above(level(), offers_, control_);
 }
 
 // Each pick is the best for the target that is worst off (Gonzalez 1985).
@@ -125,8 +131,8 @@ void LevelSearch::serve_the_worst_first() {
   offer(selection.items(), "worst first");
 }
 
-LevelCover LevelSearch::cover_above(double level, Control& control) const {
-  LevelCover made = smsm::cover_above(level, level_, offers_, included_, control);
+LevelCover LevelSearch::cover_above(double aim, Control& control) const {
+  LevelCover made = smsm::cover_above(aim, level(), offers_, included_, control);
   made.cover.costs = costs_;
   return made;
 }
@@ -137,11 +143,11 @@ bool LevelSearch::decide_by_dual(const LevelCover& asked) {
   const CoverDual dual =
       ascend_cover(cover, cover, first_multipliers(cover), room_, kLevelDualSteps, control_);
   if (dual.bound > room_) {
-    refute(asked.level, "cover bound");
+    best_.tighten(asked.level, "cover bound");
     return true;
   }
   offer(without_spare_sets(cover, greedy_cover(cover, dual.multipliers, control_)), "greedy cover");
-  return level_ > asked.level;
+  return level() > asked.level;
 }
 
 bool LevelSearch::decide_by_solver(const LevelCover& asked, double effort) {
@@ -155,42 +161,41 @@ bool LevelSearch::decide_by_solver(const LevelCover& asked, double effort) {
   rows.values.assign(rows.indices.size(), 1);
   const Problem covering = problem_.with_outcomes(nullptr).with_objective(
       std::make_shared<Coverage>(rows.as_matrix(cover.elements())));
-  Goal goal{0.0, effort, items_};
+  Goal goal{0.0, effort, best_.items()};
   goal.target = cover.elements() - 0.5;
   const Plan plan = solve_by_search(covering, goal, {options_.seed + rounds_++}, control_);
   offer(plan.items, "coverage");
-  if (plan.bound && *plan.bound < *goal.target) refute(asked.level, "coverage");
-  return level_ > asked.level || bound_ <= asked.level;
+  if (plan.bound && *plan.bound < *goal.target) best_.tighten(asked.level, "coverage");
+  return level() > asked.level || bound() <= asked.level;
 }
 
 // After a level that stays undecided, it goes on above it for the bound, or below it for a plan.
 template <class Decide>
 void LevelSearch::bisect(bool for_bound, const Decide& decide) {
-  double low = level_;
-  double high = bound_;
-  while (!done() && high - low > kBisectionEnd * (bound_ - level_)) {
-    control_.report("levels", 0, 0);
-    control_.poll();
+  double low = level();
+  double high = bound();
+  while (!best_.done() && high - low > kBisectionEnd * (bound() - level())) {
+    best_.report("levels");
     const double middle = low + (high - low) / 2 < high ? low + (high - low) / 2 : low;
     const LevelCover asked = cover_above(middle, control_);
     if (!decide(asked)) {
       if (middle == low) return;
       for_bound ? low = middle : high = asked.level;
     }
-    low = std::max(low, level_);
-    high = std::min(high, bound_);
+    low = std::max(low, level());
+    high = std::min(high, bound());
   }
 }
 
 // A walker that succeeds aims further the next time, and one that fails aims lower.
 void LevelSearch::walk(Walker& walker, std::uint64_t branch, Work work, Control& control) const {
-  if (!walker.search || walker.aim < level_ || walker.aim >= bound_ || walker.stride > 0) {
-    walker.aim = std::min(level_ + walker.stride, level_ + (bound_ - level_) / 2);
-    if (walker.aim >= bound_) walker.aim = level_;
+  if (!walker.search || walker.aim < level() || walker.aim >= bound() || walker.stride > 0) {
+    walker.aim = std::min(level() + walker.stride, level() + (bound() - level()) / 2);
+    if (walker.aim >= bound()) walker.aim = level();
     LevelCover asked = cover_above(walker.aim, control);
-    if (asked.level == level_) walker.stride = 0;
+    if (asked.level == level()) walker.stride = 0;
     walker.search = std::make_unique<RowWeighting>(
-        std::move(asked.cover), difference(items_, problem_.include()),
+        std::move(asked.cover), difference(best_.items(), problem_.include()),
         Stream(options_.seed, Purpose::kPerturbation).fork(branch));
   }
   walker.found = walker.search->run(room_, work, control);
@@ -199,10 +204,11 @@ void LevelSearch::walk(Walker& walker, std::uint64_t branch, Work work, Control&
 void LevelSearch::prove(Work work, Control& control) {
   const Work before = control.work();
   if (!tree_) {
-    const SetCover& cover = proved_.emplace(cover_above(level_, control)).cover;
+    const SetCover& cover = proved_.emplace(cover_above(level(), control)).cover;
     const CoverDual dual =
         ascend_cover(cover, cover, first_multipliers(cover), room_, kLevelDualSteps, control);
-    const double mean_cost = room_ / static_cast<double>(std::max<std::size_t>(items_.size(), 1));
+    const double mean_cost =
+        room_ / static_cast<double>(std::max<std::size_t>(best_.items().size(), 1));
     tree_is_close_ = dual.bound + kCloseSets * mean_cost > room_;
     tree_ = std::make_unique<CoverTree>(cover, cover, dual);
   }
@@ -222,10 +228,10 @@ void LevelSearch::prove(Work work, Control& control) {
 
 // The two turns share nothing that changes, so the result is the same on one thread or two.
 void LevelSearch::run_round() {
-  const auto used = static_cast<double>(control_.work() - began_);
+  const double used = best_.work();
   const auto work =
       static_cast<Work>(std::clamp(kLevelTurnShare * used, kShortestLevelTurn, kLongestLevelTurn));
-  control_.report("covers", used, budget_ < kInfinity ? budget_ : 0);
+  best_.report("covers");
   const bool settled = walkers_[0].stride == 0 && walkers_[0].search;
   const bool proves =
       settled && tree_work_ < (tree_ && tree_is_close_ ? kCloseTreeShare : kFarTreeShare) * used;
@@ -238,44 +244,45 @@ void LevelSearch::run_round() {
       spent[lane] = own.work();
     }
   });
-  const double before = level_;
+  const double before = level();
   for (Walker& walker : walkers_) {
     const std::optional<Items> found = std::exchange(walker.found, std::nullopt);
     if (found) {
       offer(*found, "row weighting");
       walker.search.reset();
     }
-    walker.stride = found ? 2 * (level_ - before) : walker.stride / 4;
+    walker.stride = found ? 2 * (level() - before) : walker.stride / 4;
   }
   if (const std::optional<Items> found = std::exchange(tree_found_, std::nullopt)) {
     offer(*found, "cover tree");
     tree_.reset();
   }
-  if (tree_ && tree_->bound() > room_) refute(proved_->level, "cover tree");
-  if (level_ > before) tree_.reset();
+  if (tree_ && tree_->bound() > room_) best_.tighten(proved_->level, "cover tree");
   control_.spend(spent[0] + spent[1]);
 }
 
 void LevelSearch::run() {
-  if (bound_ <= level_) return;
-  offers_ = levels_.offers_above(level_, control_);
   serve_the_worst_first();
-  for (double effort = kFirstLevelEffort; costs_.empty() && !done(); effort *= kLevelEffortGrowth) {
+  for (double effort = kFirstLevelEffort; costs_.empty() && !best_.done();
+       effort *= kLevelEffortGrowth) {
     const auto decide = [&](const LevelCover& asked) {
-      return decide_by_solver(asked, effort * std::min(goal_.effort.value_or(1), 1.0));
+      return decide_by_solver(asked, effort * std::min(options_.search.effort.value_or(1), 1.0));
     };
     for (const bool for_bound : {false, true}) bisect(for_bound, decide);
-    while (!done() && decide(cover_above(level_, control_))) control_.poll();
+    while (!best_.done() && decide(cover_above(level(), control_))) control_.poll();
   }
-  while (!done()) {
-    control_.poll();
+  while (!best_.done()) {
     run_round();
-    if (walkers_[0].stride > 0 || bound_ - level_ > kBisectionRenewal * bisected_at_) continue;
-    const double before = level_;
+    if (walkers_[0].stride > 0 || bound() - level() > kBisectionRenewal * bisected_at_) continue;
     bisect(true, [&](const LevelCover& asked) { return decide_by_dual(asked); });
-    bisected_at_ = bound_ - level_;
-    if (level_ > before) tree_.reset();
+    bisected_at_ = bound() - level();
   }
+}
+
+}  // namespace
+
+void search_lowest_level(BestLevel& best, const Options& options, Control& control) {
+  if (!best.proven()) LevelSearch(best, options, control).run();
 }
 
 }  // namespace smsm

@@ -1,5 +1,7 @@
 #include "questions/centers/levels.hpp"
 
+#include "support/memory.hpp"
+
 namespace smsm {
 
 Levels::Levels(const GroupedTargets& groups)
@@ -24,6 +26,24 @@ std::vector<double> Levels::under(const Items& plan, Control& control) const {
   std::vector<double> levels = floors_;
   for (const Index item : plan) raise(levels, item, control);
   return levels;
+}
+
+Matrix Levels::as_matrix(const std::function<double(Index, double)>& entry, double absent,
+                         Control& control) const {
+  require_memory("the targets' levels", 24 * static_cast<double>(offers_.entries()));
+  if (!offers_.is_dense()) {
+    SparseRows rows = offers_above(-kInfinity, control);
+    for (std::size_t k = 0; k < rows.values.size(); ++k)
+      rows.values[k] = entry(rows.indices[k], rows.values[k]);
+    return rows.as_matrix(size());
+  }
+  std::vector<double> entries(problem().size() * size(), absent);
+  for (Index item = 0; item < problem().size(); ++item) {
+    double* row = entries.data() + item * size();
+    for_each_offer(
+        item, [&](Index target, double level) { row[target] = entry(target, level); }, control);
+  }
+  return Matrix::dense(std::move(entries), problem().size(), size());
 }
 
 SparseRows Levels::offers_above(double level, Control& control) const {

@@ -33,7 +33,12 @@ class Levels {
   void raise(std::vector<double>& levels, Index item, Control& control) const;
   std::vector<double> under(const Items& plan, Control& control) const;
 
-  /// The offers above a level, for the targets that need one, by item.
+  /// Items x targets, with `entry(target, level)` for each offer. It is dense if the objective's
+  /// matrix is, and then has `absent` elsewhere.
+  Matrix as_matrix(const std::function<double(Index, double)>& entry, double absent,
+                   Control& control) const;
+
+  /// The offers above a level, by item.
   SparseRows offers_above(double level, Control& control) const;
 
  private:

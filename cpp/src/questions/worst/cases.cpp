@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "estimation/evaluation.hpp"
 #include "model/selection.hpp"
 #include "presolve/simplified.hpp"
 #include "smsm/constraints/laminar.hpp"
@@ -26,6 +27,17 @@ Items Case::own(Span<const Index> plan) const {
       numbers.push_back(static_cast<Index>(found - items->begin()));
   }
   return numbers;
+}
+
+Estimate Case::with_everything(const Problem& limits, Control& control) const {
+  std::vector<Move> states;
+  for (Index number = 0; number < problem().size(); ++number) {
+    if (const double draws = limits.limit((*items)[number]); draws > 0)
+      states.push_back({number, {0, draws}});
+  }
+  const Estimate worth =
+      estimate(problem(), states, expectations->options(), control, Purpose::kCheck);
+  return {scale * worth.value + offset, scale * worth.standard_error};
 }
 
 Memberships::Memberships(const std::vector<const Items*>& members, std::size_t items)

@@ -20,6 +20,8 @@ struct Case {
   const Problem& problem() const { return expectations->problem(); }
   /// The draws of a plan that matter here, by this case's own numbers.
   Items own(Span<const Index> plan) const;
+  /// The figure with every draw that `limits` allows of each item by itself.
+  Estimate with_everything(const Problem& limits, Control& control) const;
 };
 
 /// An item as one case knows it.

@@ -4,6 +4,7 @@
 #include "questions/worst/worst_plan.hpp"
 #include "smsm/objectives/covering.hpp"
 #include "solver/report.hpp"
+#include "support/checks.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
@@ -76,21 +77,30 @@ class ShortfallExpectations final : public CaseExpectations {
 // Outside a covering, a share is of the value of picking everything. Of nothing, any plan has all.
 void count_in_shares(const Problem& problem, std::vector<Case>& cases, Control& control) {
   if (dynamic_cast<const Covering*>(&problem.objective()) != nullptr) return;
-  Items everything;
-  for (Index item = 0; item < problem.size(); ++item)
-    everything.insert(everything.end(), problem.limit(item), item);
-  const std::vector<Estimate> most =
-      Cases(problem, cases, 0).figures(everything, Purpose::kCheck, control);
-  for (std::size_t c = 0; c < cases.size(); ++c) {
-    cases[c].scale = most[c].value > 0 ? cases[c].scale / most[c].value : 0;
-    cases[c].offset = most[c].value > 0 ? 0 : 1;
+  for (Case& own : cases) {
+    const double most = own.with_everything(problem, control).value;
+    own.scale = most > 0 ? own.scale / most : 0;
+    own.offset = most > 0 ? 0 : 1;
+  }
+}
+
+// Only in a covering can all items together fall short.
+void require_within_reach(const GroupedTargets& groups, const std::vector<Case>& cases,
+                          double share, double goal, Control& control) {
+  if (dynamic_cast<const Covering*>(&groups.problem().objective()) == nullptr) return;
+  for (std::size_t g = 0; g < cases.size(); ++g) {
+    const auto [most, error] = cases[g].with_everything(groups.problem(), control);
+    if (error == 0 && most < goal) {
+      refuse("share is ", share, ", but at most a share of ", most, " can be had in the group ",
+             groups.name(g));
+    }
   }
 }
 
 }  // namespace
 
-GroupAttainment::GroupAttainment(const GroupedTargets& groups, double goal, const Options& options,
-                                 Control& control)
+GroupAttainment::GroupAttainment(const GroupedTargets& groups, double share, double goal,
+                                 const Options& options, Control& control)
     : groups_(groups), options_{options.seed, options.samples} {
   const Problem& problem = groups.problem();
   const Index size = surrogate_size(groups, goal, options, control);
@@ -98,6 +108,7 @@ GroupAttainment::GroupAttainment(const GroupedTargets& groups, double goal, cons
   GroupCases made =
       group_cases(groups, options, Stream(options.seed, Purpose::kSearch), size, control);
   count_in_shares(problem, made.cases, control);
+  require_within_reach(groups, made.cases, share, goal, control);
   reached_ = made.reached;
   if (size > 0) {
     GroupCases other =
@@ -137,7 +148,7 @@ Plan GroupAttainment::best_plan(const Problem& limited, Method /*method*/, Goal 
   Plan plan;
   plan.items = search.items();
   plan.worth = tail_of(cases_->tail(), shares(plan.items, control));
-  const double bound = search.bound() + search.tolerance() / 2;
+  const double bound = search.proven() ? search.value() : search.bound() + search.tolerance() / 2;
   plan.bound = fresh_ ? with_group_margin(bound, unit_, cases_->size()) : bound;
   plan.confidence = search.confidence() - (fresh_ ? 1 - kConfidence : 0);
   plan.stop_reason = stop_reason({search.proven() && !fresh_, false, search.cut_short()});

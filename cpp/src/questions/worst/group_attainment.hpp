@@ -8,11 +8,13 @@ namespace smsm {
 /// The worst group's share, as `cheapest` means a share.
 class GroupAttainment final : public Attainment {
  public:
-  /// The groups must outlive it.
-  GroupAttainment(const GroupedTargets& groups, double goal, const Options& options,
+  /// `goal` is the `share` less what rounding may take. The groups must outlive it.
+  GroupAttainment(const GroupedTargets& groups, double share, double goal, const Options& options,
                   Control& control);
 
   const Expectations& expectations() const override { return *expectations_; }
+  /// A few percent are left here whatever the effort.
+  double widest_trial_gap() const override { return 0.15; }
   Plan best_plan(const Problem& limited, Method method, Goal goal, const Options& options,
                  Control& control) const override;
 

@@ -127,7 +127,9 @@ bool has_useful_item(const Problem& problem, const Objective& surrogate) {
 GroupedTargets::GroupedTargets(const Problem& problem, const Groups& groups, Control& control)
     : problem_(problem),
       terms_(terms_of(problem.objective())),
-      forecasts_(groups.weights.has_value()) {
+      forecasts_(groups.weights.has_value()),
+      names_(groups.names) {
+  const NoTimeLimit needed(control);
   adopt_terms();
   const std::vector<double>& weights = targets_of(0).weights();
   const std::size_t targets = weights.size();
@@ -226,6 +228,11 @@ std::vector<double> GroupedTargets::masses() const {
   for (double& share : shares)
     share = std::max(share / total_weight_, std::numeric_limits<double>::min());
   return shares;
+}
+
+std::string GroupedTargets::name(std::size_t group) const {
+  const auto number = static_cast<std::size_t>(numbers_[group]);
+  return number < names_.size() ? names_[number] : text(number);
 }
 
 Service GroupedTargets::service(const std::vector<double>& figures,

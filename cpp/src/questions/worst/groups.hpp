@@ -33,6 +33,7 @@ class GroupedTargets {
   /// cost.
   const std::vector<double>& base_costs() const { return base_costs_; }
 
+  std::string name(std::size_t group) const;
   /// By the groups' own numbers, from a figure for each position.
   Service service(const std::vector<double>& figures, const std::vector<char>& reached) const;
 
@@ -45,6 +46,7 @@ class GroupedTargets {
   std::vector<const OverTargets*> over_targets_;
   bool forecasts_;
   std::size_t stated_ = 0;
+  std::vector<std::string> names_;
   Items numbers_;
   SparseRows members_;
   std::vector<double> weights_;

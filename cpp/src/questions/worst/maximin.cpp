@@ -26,6 +26,23 @@ void add_total(const GroupedTargets& groups, const Options& options, std::vector
   total.scale = weight > 0 ? 1 / weight : 1;
 }
 
+// Where picks may fail, the best centers if none did are a good plan, and no plan does better.
+std::optional<Plan> sure_centers(const GroupedTargets& groups, double tail, double base_cost,
+                                 const Options& options, Control& control) {
+  constexpr double kShare = 0.3;
+  const Problem& problem = groups.problem();
+  for (Index item = 0; item < problem.size(); ++item) {
+    if (problem.outcomes().ceiling(item, 0) > 1) return std::nullopt;
+  }
+  if (!has_lone_targets(groups)) return std::nullopt;
+  const Problem sure = problem.with_outcomes(nullptr);
+  const Goal goal{std::nullopt, kShare * std::min(options.search.effort.value_or(1), 1.0)};
+  const Control::ScopedTimeLimit part(control, kShare * control.time_limit());
+  return best_centers(GroupedTargets(sure, {}, control), tail, base_cost, goal,
+                      {options.seed, 0, {goal.gap, goal.effort}}, control)
+      .plan;
+}
+
 FairPlan maximin_of_cases(const GroupedTargets& groups, double tail, double base_cost,
                           const Goal& goal, const Options& options, Control& control) {
   const Problem& problem = groups.problem();
@@ -58,6 +75,7 @@ FairPlan maximin_of_cases(const GroupedTargets& groups, double tail, double base
     return bound / groups.total_weight() + shift;
   };
   WorstQuestion question{problem, cases, first, base_cost, worth, by_total};
+  question.relaxed = sure_centers(groups, tail, base_cost, options, control);
   if (fresh) {
     question.with_margin = [&](double bound, double /*of_total*/) {
       return Bounds{with_group_margin(bound, made.unit, groups.size()), kInfinity, kConfidence};
@@ -87,8 +105,8 @@ FairPlan maximin(const Problem& problem, const Groups& groups, double tail, Meth
     for (double& figure : figures) figure = -figure;
     base_cost = -Tail(grouped.masses(), tail).worst(figures).figure;
   }
-  if (is_center_problem(grouped, tail))
-    return best_centers(grouped, base_cost, goal, options, control);
+  if (is_center_problem(grouped))
+    return best_centers(grouped, tail, base_cost, goal, options, control);
   return maximin_of_cases(grouped, tail, base_cost, goal, options, control);
 }
 

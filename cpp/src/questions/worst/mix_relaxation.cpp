@@ -5,7 +5,6 @@
 #include "bounds/gain_relaxation.hpp"
 #include "estimation/gain_limits.hpp"
 #include "objectives/common/native_relaxation.hpp"
-#include "questions/worst/tune.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
@@ -13,14 +12,14 @@ namespace {
 
 // A step costs about this share of a pass. Cases are left out unless the work pays for this many,
 // but never so many that the caps of the rest add up to less than this.
-const double kStepShare = 0.2;
-const double kStepsWanted = tune("STEPS", 150);
+constexpr double kStepShare = 0.2;
+constexpr double kStepsWanted = 150;
 constexpr double kFewestSteps = 3;
-const double kLeastCaps = tune("CAPS", 3);
+constexpr double kLeastCaps = 3;
 
 // A share moves this fast, in proportion to itself plus this part of an even share.
-const double kShareMobility = tune("MOB", 1);
-const double kLeastMobility = tune("LMOB", 0.1);
+constexpr double kShareMobility = 0.5;
+constexpr double kLeastMobility = 0.1;
 
 // A case without a relaxation of its own gets that of its gains at this many beginnings of a plan.
 // Sampled gains add up their risks, so only a few cases get those.
@@ -45,8 +44,12 @@ class MixedCases final : public NativeRelaxation {
     std::vector<double> weights = {};  // NOLINT(*-redundant-member-init)
   };
 
-  MixedCases(const Cases& cases, std::vector<Part> parts, double unit)
-      : cases_(cases), parts_(std::move(parts)), positions_(cases.size(), -1), unit_(unit) {
+  MixedCases(const Cases& cases, std::vector<Part> parts, double unit, const double& ceiling)
+      : cases_(cases),
+        parts_(std::move(parts)),
+        positions_(cases.size(), -1),
+        unit_(unit),
+        ceiling_(ceiling) {
     for (const Part& part : parts_) {
       positions_[part.of_case] = static_cast<Index>(ceilings_.size());
       ceilings_.push_back(cases.tail().caps()[part.of_case]);
@@ -65,7 +68,7 @@ class MixedCases final : public NativeRelaxation {
       if (!parts.emplace_back(Part{part.of_case, part.relaxation->clone()}).relaxation)
         return nullptr;
     }
-    return std::make_unique<MixedCases>(cases_, std::move(parts), unit_);
+    return std::make_unique<MixedCases>(cases_, std::move(parts), unit_, ceiling_);
   }
   const std::vector<double>& ceilings() const override { return ceilings_; }
 
@@ -106,10 +109,11 @@ class MixedCases final : public NativeRelaxation {
     }
     for (std::size_t p = 0; p < parts_.size(); ++p) {
       const Case& own = cases_[parts_[p].of_case];
-      const double factor = shares_[p] * own.scale;
+      const double room = room_of(parts_[p]);
       weigh(parts_[p], control);
       for (const Index number : parts_[p].items)
-        weights[(*own.items)[number]] += factor * parts_[p].weights[number];
+        weights[(*own.items)[number]] +=
+            shares_[p] * std::min(own.scale * parts_[p].weights[number], room);
     }
   }
 
@@ -122,8 +126,7 @@ class MixedCases final : public NativeRelaxation {
     }
     for (std::size_t p = 0; p < parts_.size(); ++p) {
       Part& part = parts_[p];
-      out[p] = figure_at_picks(part, control);
-      part.relaxation->derivatives(part.picks, out + part.first, control);
+      out[p] = differentiate(part, out + part.first, control);
       scale_own(part, out, weight_of(part));
     }
     const double level = level_of(out);
@@ -142,7 +145,10 @@ class MixedCases final : public NativeRelaxation {
  private:
   double even_share() const { return 1 / static_cast<double>(parts_.size()); }
   double mobility(double share) const { return share + kLeastMobility * even_share(); }
-  double weight_of(const Part& part) const { return cases_[part.of_case].scale * even_share(); }
+  double weight_of(const Part& part) const {
+    const double scale = cases_[part.of_case].scale;
+    return (scale > 0 ? scale : 1) * even_share();
+  }
 
   static void scale_own(const Part& part, double* all, double factor) {
     for (double& entry : Span<double>(all + part.first, part.relaxation->ceilings().size()))
@@ -155,15 +161,30 @@ class MixedCases final : public NativeRelaxation {
     part.relaxation->add_weights(part.items, part.weights.data(), control);
   }
 
-  double figure_at_picks(Part& part, Control& control) const {
+  // Draws are whole, so none need weigh more than what lifts the case to the ceiling.
+  double room_of(const Part& part) const { return std::max(ceiling_ - part.constant, 0.0); }
+
+  // Writes the derivatives of a case's own bound at its picks, and returns that bound.
+  double differentiate(Part& part, double* out, Control& control) {
     part.items.clear();
     for (const Share& pick : part.picks) part.items.push_back(pick.item);
     std::sort(part.items.begin(), part.items.end());
     part.items.erase(std::unique(part.items.begin(), part.items.end()), part.items.end());
     weigh(part, control);
-    double sum = 0;
-    for (const auto& [number, draws] : part.picks) sum += draws * part.weights[number];
-    return part.constant + cases_[part.of_case].scale * sum;
+    const double scale = cases_[part.of_case].scale;
+    const double room = room_of(part);
+    double figure = part.constant;
+    double filling = 0;  // The draws that weigh all the room, which falls as the constant rises.
+    for (auto& [number, draws] : part.picks) {
+      figure += draws * std::min(scale * part.weights[number], room);
+      if (room > 0 && scale * part.weights[number] > room) filling += std::exchange(draws, 0);
+    }
+    part.relaxation->derivatives(part.picks, out, control);
+    if (filling == 0) return figure;
+    scratch_.resize(part.relaxation->ceilings().size());
+    part.relaxation->derivatives({}, scratch_.data(), control);
+    for (std::size_t k = 0; k < scratch_.size(); ++k) out[k] -= filling * scratch_[k];
+    return figure;
   }
 
   // Shares must add up to 1, so each moves by how its figure stands beside those that are free.
@@ -211,8 +232,10 @@ class MixedCases final : public NativeRelaxation {
   std::vector<Part> parts_;
   Items positions_;  // Of each case among the parts.
   double unit_;      // The size of a figure.
+  const double& ceiling_;
   std::vector<double> ceilings_;
   std::vector<double> shares_;
+  std::vector<double> scratch_;
 };
 
 std::unique_ptr<Relaxation> relaxation_of(const Case& own, const Items& plan, double work,
@@ -244,7 +267,8 @@ std::unique_ptr<Relaxation> relaxation_of(const Case& own, const Items& plan, do
 }  // namespace
 
 MixRelaxation mix_relaxation(const Cases& cases, const Items& plan,
-                             const std::vector<double>& figures, double work, Control& control) {
+                             const std::vector<double>& figures, const double& ceiling, double work,
+                             Control& control) {
   const std::vector<double>& caps = cases.tail().caps();
   Items order(cases.size());
   std::iota(order.begin(), order.end(), 0);
@@ -263,14 +287,18 @@ MixRelaxation mix_relaxation(const Cases& cases, const Items& plan,
     if (!own) continue;
     const double pass = cases[c].expectations->pass_work() + 20.0 * cases[c].problem().size();
     control.spend(static_cast<Work>(pass));
-    step += kStepShare * pass + 15 * static_cast<double>(own->ceilings().size());
+    // A family may have several multipliers for each target, and reads a row for each.
+    const double depth = static_cast<double>(own->ceilings().size()) /
+                         std::max(cases[c].problem().objective().realization_bytes(0) / 8, 1.0);
+    step +=
+        kStepShare * pass * std::max(depth, 1.0) + 15 * static_cast<double>(own->ceilings().size());
     room.add(caps[c]);
     unit += std::abs(figures[c] - cases[c].offset);
     parts.push_back({c, std::move(own)});
   }
   if (room.value() < 1 - 1e-15) return {};
   unit = unit > 1e-300 ? unit / static_cast<double>(parts.size()) : 1;
-  mix.relaxation = std::make_unique<MixedCases>(cases, std::move(parts), unit);
+  mix.relaxation = std::make_unique<MixedCases>(cases, std::move(parts), unit, ceiling);
   return mix;
 }
 

@@ -14,7 +14,11 @@ struct MixRelaxation {
 /// any other, and move with those of the cases.
 ///
 /// If a step on all cases is too dear, it takes those whose `figures` at a good `plan` are lowest.
+///
+/// Every figure counts as at most `ceiling`, which may fall between uses and must outlive the
+/// result. That is much tighter where one pick would lift a case far above the others.
 MixRelaxation mix_relaxation(const Cases& cases, const Items& plan,
-                             const std::vector<double>& figures, double work, Control& control);
+                             const std::vector<double>& figures, const double& ceiling, double work,
+                             Control& control);
 
 }  // namespace smsm

@@ -2,6 +2,7 @@
 
 #include "estimation/sampling.hpp"
 #include "objectives/sum/terms.hpp"
+#include "questions/worst/drawn_tail.hpp"
 #include "questions/worst/worst_plan.hpp"
 #include "smsm/algorithms/evaluate.hpp"
 #include "smsm/algorithms/questions.hpp"
@@ -20,6 +21,10 @@ constexpr double kUserScenarioPassWork = 2e7;
 constexpr double kFewestScenarios = 64;
 constexpr double kDrawsInTail = 100;
 constexpr double kMostScenarios = 4096;
+
+// The work for choosing among the picks of the sample's plan and of the plan for the mean.
+constexpr double kChoiceWork = 8e9;
+constexpr double kUserChoiceWork = 1e8;
 
 // A plan is valued on runs of which so many are in the tail, if that takes no more than this work.
 constexpr double kRunsInTail = 4000;
@@ -204,7 +209,9 @@ Plan risk_averse(const Problem& problem, double tail, Method method, const Optio
   const std::optional<Outcomes> all = !outcomes.independent() ? listed_scenarios(outcomes)
                                       : tail == 0             ? lowest_outcomes(outcomes)
                                                               : joint_outcomes(problem, affordable);
-  const Plan first = plan_for_total(problem, kFirstPlanShare, {}, options, control);
+  // Against a sample, the plan for the mean is a serious rival.
+  const Plan first =
+      plan_for_total(problem, all ? kFirstPlanShare : 2 * kFirstPlanShare, {}, options, control);
   std::optional<Outcomes> searched = all;
   const bool too_many = all && static_cast<double>(all->chances.size()) > 2 * affordable;
   double draws = 0;
@@ -235,7 +242,16 @@ Plan risk_averse(const Problem& problem, double tail, Method method, const Optio
     question.with_margin = [=](double bound, double of_mean) {
       return with_sample_margin(bound, of_mean, floor, tail, draws);
     };
+    question.choose = [&](const std::vector<Items>& plans, Control& own) {
+      const double work =
+          (problem.objective().native() ? kChoiceWork : kUserChoiceWork) * goal.effort.value_or(1);
+      const Stream stream(options.seed, Purpose::kCheck);
+      return DrawnTail(problem, tail, plans.back().size(), work, stream).combined(plans, own);
+    };
   } else if (too_many) {
+    question.choose = [&](const std::vector<Items>& plans, Control& own) {
+      return worth(plans[0], own).value > worth(plans[1], own).value ? plans[0] : plans[1];
+    };
     question.with_margin = [](double bound, double /*of_mean*/) { return Bounds{bound}; };
   }
   return worst_plan(question, goal, options, control);

@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "model/constraint_parts.hpp"
-#include "questions/worst/tune.hpp"
 
 namespace smsm {
 namespace {
@@ -13,19 +12,19 @@ constexpr std::size_t kNoiseOffsets = 1024;
 
 // Over a cooling, the temperature falls between these shares of the usual move's score, and the
 // width between these shares of what a pick adds.
-const double kFirstHeat = tune("T0", 0.05);
-const double kLastHeat = tune("T1", 0.005);
-const double kFirstWidth = tune("W0", 1);
-const double kLastWidth = tune("W1", 0.2);
+constexpr double kFirstHeat = 0.01;
+constexpr double kLastHeat = 0.001;
+constexpr double kFirstWidth = 1;
+constexpr double kLastWidth = 0.2;
 constexpr double kScoreMemory = 0.98;
 
 // A case that stays short gains this share of its weight in a sweep. None weighs less than this
 // share of the heaviest.
-const double kWeightGrowth = tune("GROW", 0.3);
-const double kLeastWeight = tune("LW", 1e-3);
+constexpr double kWeightGrowth = 0.3;
+constexpr double kLeastWeight = 1e-3;
 
 // The chance that a move looks for a pick in a case that is short, and how many it tries.
-const double kFocusChance = tune("FOCUS", 0.5);
+constexpr double kFocusChance = 0.5;
 constexpr int kFocusTries = 20;
 
 // The integral of a slope that rises from 0 to 1 over `width`.
@@ -149,11 +148,11 @@ void ShortfallSearch::note_plan(Control& control) {
   control.spend((cases_.tail().is_minimum() ? 8 : 40) * static_cast<Work>(cases_.size()));
 }
 
-void ShortfallSearch::reweigh() {
+void ShortfallSearch::reweigh(double aim) {
   const double growth = kWeightGrowth / static_cast<double>(plan_.picks().size() + 1);
   double heaviest = 0;
   for (std::size_t c = 0; c < weights_.size(); ++c) {
-    if (plan_.figures()[c] < level_ - width_ / 2) weights_[c] *= 1 + growth;
+    if (plan_.figures()[c] < aim) weights_[c] *= 1 + growth;
     heaviest = std::max(heaviest, weights_[c]);
   }
   for (double& weight : weights_)
@@ -170,21 +169,25 @@ void ShortfallSearch::begin(const Items& plan, double work, Control& control) {
   work_done_ = 0;
 }
 
-void ShortfallSearch::run(double known, Work work_limit, Control& control) {
+void ShortfallSearch::run(double known, std::optional<double> target, Work work_limit,
+                          Control& control) {
   plan_.charge(control);
   // With charges, a higher level has its price, and weights would lose their meaning.
   const bool chases_best = cases_.tail().is_minimum() && !cases_.charged();
-  while (!cooled() && control.work() < work_limit) {
+  while (!cooled() && control.work() < work_limit && best_.value() < target.value_or(kInfinity)) {
     const Work before = control.work();
     const double progress = work_done_ / work_;
     const double unit = span_ / static_cast<double>(plan_.picks().size() + 1);
     width_ = unit * kFirstWidth * std::pow(kLastWidth / kFirstWidth, progress);
+    if (target) width_ = 0;
     temperature_ = usual_score_ * kFirstHeat * std::pow(kLastHeat / kFirstHeat, progress);
     const double reached = std::max(known, best_.value());
     level_ = chases_best && reached > -kInfinity ? reached + width_ : value_at_risk_ + width_ / 2;
+    // Cases often meet a target exactly, and then they must not draw picks.
+    if (target) level_ = *target;
     if (cases_.charged() && random_.uniform() < 0.2) level_ += unit * random_.gumbel();
     move(control);
-    if (chases_best) reweigh();
+    if (chases_best) reweigh(target ? *target : level_ - width_ / 2);
     control.spend(200 + 4 * static_cast<Work>(cases_.size()));
     work_done_ += static_cast<double>(control.work() - before);
   }

@@ -23,8 +23,8 @@ class ShortfallSearch {
   bool cooled() const { return work_done_ >= work_; }
 
   /// Moves until it has cooled, or the control has counted `work_limit`. `known` is the best tail
-  /// that has been found elsewhere.
-  void run(double known, Work work_limit, Control& control);
+  /// that has been found elsewhere. With a `target`, it aims at just that.
+  void run(double known, std::optional<double> target, Work work_limit, Control& control);
 
   /// Raises the total of a plan by swaps and additions that leave its tail no lower.
   Items polished(const Items& plan, Work work_limit, Control& control);
@@ -40,7 +40,7 @@ class ShortfallSearch {
   Index pick_to_drop();
   void move(Control& control);
   void note_plan(Control& control);
-  void reweigh();
+  void reweigh(double aim);
   bool add_for_total(double allowed, double least_gain, Control& control);
 
   const Problem& limits_;

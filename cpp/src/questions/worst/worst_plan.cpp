@@ -11,6 +11,9 @@ namespace {
 
 // The search ends at this share of a time limit. The rest is for ties and the report.
 constexpr double kWorstSearchTime = 0.93;
+// Where another sample has the last word, the search gets these shares of the time and the work.
+constexpr double kSampleTime = 0.6;
+constexpr double kSampleEffort = 0.4;
 
 // Picks that add nothing to any case are filled in or left out.
 Items as_filled(const Problem& problem, const Cases& cases, const Items& items, bool fill,
@@ -38,31 +41,20 @@ class WorstAnswer {
                 options.search.on_milestone) {}
 
   void search(Control& control) {
-    take(question_.first, control);
-    const double first_value = search_.value();
-    if (!goal_.start.empty()) search_.offer(goal_.start, "start", control);
-    // Where there is only one mix, the solver is the better search.
-    const bool is_total = question_.cases.tail().is_mean() && total_bound_ < kInfinity;
-    if (!is_total) {
-      const Control::ScopedTimeLimit most(control, kWorstSearchTime * control.time_limit());
-      search_.run(control);
+    if (!question_.choose) return search_cases(control);
+    {
+      const Control::ScopedTimeLimit part(control, kSampleTime * control.time_limit());
+      search_cases(control);
     }
-    if (search_.enumerated()) return;
-    if (is_total) {
-      Options own{options_.seed, options_.samples, {goal_.gap, goal_.effort, search_.items()}};
-      take(solve(question_.problem, Method::kAuto, own, control), control);
-      return;
-    }
-    if (search_.value() <= first_value + search_.tolerance() && !control.out_of_time())
-      take(plan_for_total(question_.problem, 1, search_.items(), options_, control), control);
-    search_.break_ties(control);
+    const Control::ScopedTimeLimit most(control, kWorstSearchTime * control.time_limit());
+    chosen_ = question_.choose({question_.first.items, search_.items()}, control);
   }
 
   std::optional<Plan> report(bool interrupted, Control& control) const {
     if (!search_.has_plan()) return std::nullopt;
     const Problem& problem = question_.problem;
-    const Items items =
-        as_filled(problem, question_.cases, search_.items(), options_.search.fill, control);
+    const Items items = as_filled(problem, question_.cases, chosen_.value_or(search_.items()),
+                                  options_.search.fill, control);
     Plan plan =
         ordered_plan(problem, question_.cases, items, question_.worth(items, control), control);
     const bool cut_short = interrupted || search_.cut_short() || control.out_of_time();
@@ -81,10 +73,36 @@ class WorstAnswer {
   }
 
  private:
+  void search_cases(Control& control) {
+    take(question_.first, control);
+    const double first_value = search_.value();
+    if (const std::optional<Plan>& relaxed = question_.relaxed) {
+      search_.offer(relaxed->items, "sure outcomes", control);
+      search_.tighten(relaxed->bound.value_or(kInfinity), "sure outcomes", control);
+    }
+    if (!goal_.start.empty()) search_.offer(goal_.start, "start", control);
+    // Where there is only one mix, the solver is the better search.
+    const bool is_total = question_.cases.tail().is_mean() && total_bound_ < kInfinity;
+    if (!is_total) {
+      const Control::ScopedTimeLimit most(control, kWorstSearchTime * control.time_limit());
+      search_.run(control);
+    }
+    if (search_.enumerated()) return;
+    if (is_total) {
+      Options own{options_.seed, options_.samples, {goal_.gap, goal_.effort, search_.items()}};
+      take(solve(question_.problem, Method::kAuto, own, control), control);
+      return;
+    }
+    if (search_.value() <= first_value + search_.tolerance() && !control.out_of_time())
+      take(plan_for_total(question_.problem, 1, search_.items(), options_, control), control);
+    search_.break_ties(control);
+  }
+
   // No proof on a sample can close the gap to the truth.
   Goal on_cases(Goal goal) const {
     if (question_.with_margin && goal.gap && !goal.effort)
       goal.effort = SearchParameters().effort.without_proof;
+    if (question_.choose) goal.effort = kSampleEffort * goal.effort.value_or(1);
     return goal;
   }
 
@@ -123,6 +141,7 @@ class WorstAnswer {
   const Goal& goal_;
   const Options& options_;
   WorstSearch search_;
+  std::optional<Items> chosen_;
   double total_bound_ = kInfinity;
   double total_risk_ = 0;
 };

@@ -29,6 +29,10 @@ struct WorstQuestion {
   /// If the cases are only a sample: turns a bound on them into one on the truth. It also gets the
   /// bound that comes from the total.
   std::function<Bounds(double, double)> with_margin = nullptr;
+  /// A feasible plan of an easier problem, whose bound holds here too.
+  std::optional<Plan> relaxed = std::nullopt;
+  /// If the cases may flatter their best plan: makes one plan of some, the likeliest best first.
+  std::function<Items(const std::vector<Items>&, Control&)> choose = nullptr;
 };
 
 /// The plan with the best tail, with its bound and history.

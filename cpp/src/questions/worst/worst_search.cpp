@@ -4,8 +4,9 @@
 
 #include "bounds/dualized_constraints.hpp"
 #include "estimation/gain_limits.hpp"
+#include "estimation/kernels.hpp"
+#include "estimation/ranges.hpp"
 #include "questions/worst/mix_relaxation.hpp"
-#include "questions/worst/tune.hpp"
 #include "search/exact/enumeration.hpp"
 #include "support/parallel.hpp"
 
@@ -13,23 +14,26 @@ namespace smsm {
 namespace {
 
 // The default work is that of this many solves.
-const double kDefaultSolves = tune("SOLVES", 4);
+constexpr double kDefaultSolves = 4;
+constexpr double kDefaultPasses = 10;  // On top of that.
 // A problem is enumerated if that takes no more than this share of the default work.
 constexpr double kEnumerationShare = 0.01;
 // Breaking ties may take this share of the work so far, or of the default work.
 constexpr double kTieShare = 0.1;
 
 // The first cooling takes this share of the default work, and each takes this many times the last.
-const double kFirstCooling = tune("COOL", 0.01);
-const double kCoolingGrowth = tune("CGROW", 2);
+constexpr double kFirstCooling = 0.01;
+constexpr double kCoolingGrowth = 2;
 
 // Local search sees so many candidates for each pick, or as many as make a pass of this much work.
-const double kCandidatesPerPick = tune("CPP", 5);
-const double kCandidateWork = tune("CWORK", 3e6);
+constexpr double kCandidatesPerPick = 5;
+constexpr double kCandidateWork = 3e6;
 
+// The dual makes way for the tree once a window of its steps closes this little of the gap.
+constexpr double kSettledProgress = 0.001;
 // The tree begins once the work so far is that of this many of the dual's steps.
 constexpr double kStepsBeforeTree = 300;
-// It goes on while it has had less than the default work and the gap is below this.
+// It gets a third of the work if the gap is below this, and else an eighth.
 constexpr double kWidestTreeGap = 0.3;
 
 double default_work_for(const Problem& limits, const Cases& cases,
@@ -38,7 +42,7 @@ double default_work_for(const Problem& limits, const Cases& cases,
   if (!limits.objective().native()) return std::max(p.least_user_work, p.user_passes * pass);
   return kDefaultSolves *
              std::max(p.least_work, p.passes * std::min(pass, p.largest_sampled_pass)) +
-         p.least_passes * pass;
+         kDefaultPasses * pass;
 }
 
 }  // namespace
@@ -152,7 +156,11 @@ void WorstSearch::bound_by_highest_values(Control& control) {
   std::vector<double> highest(cases_.size(), kInfinity);
   for (std::size_t c = 0; c < cases_.size(); ++c) {
     if (figures_[c] > level) continue;
-    highest[c] = cases_[c].scale * highest_value(cases_[c].problem(), control) + cases_[c].offset;
+    const Case& own = cases_[c];
+    const bool is_closed = Kernels(own.problem()).form() == Kernels::Form::kClosed;
+    highest[c] = is_closed && can_value_all(own.problem())
+                     ? own.with_everything(limits_, control).value
+                     : own.scale * highest_value(own.problem(), control) + own.offset;
     control.poll();
   }
   const double bound = cases_.tail().worst(highest).figure;
@@ -209,14 +217,14 @@ void WorstSearch::climb(Climber& climber, Work work, Control& control) {
         std::min(climber.cooling, (budget_ - work_) / 2 + 1), control);
     climber.offered = -kInfinity;
   }
-  climber.search->run(value(), std::max(limit, control.work() + work / 2), control);
+  climber.search->run(value(), goal_.target, std::max(limit, control.work() + work / 2), control);
   climber.broken = false;
 }
 
 void WorstSearch::start_dual(Control& control) {
   const double work =
       std::clamp(budget_, parameters_.effort.least_for_bounds * default_work_, 4 * default_work_);
-  MixRelaxation mix = mix_relaxation(cases_, items(), figures_, work / 2, control);
+  MixRelaxation mix = mix_relaxation(cases_, items(), figures_, ceiling_, work / 2, control);
   if (!mix.relaxation) return;
   dual_confidence_ = mix.confidence;
   dual_ = std::make_unique<LagrangianDual>(
@@ -266,7 +274,8 @@ void WorstSearch::lower_bound(Work work, Control& control) {
 void WorstSearch::run_round(Work work, Control& control) {
   const bool bounds = bounds_are_due();
   // Where candidates are few, local search waits for the dual to choose them.
-  const bool waits = !tried_dual_ && cases_.pass_work() > kCandidateWork;
+  const bool waits =
+      bounds && (!goal_.plans || (!tried_dual_ && cases_.pass_work() > kCandidateWork));
   std::array<Work, 2> done{};
   const auto turn = [&](std::size_t lane, Control& own) {
     const Work before = own.work();
@@ -290,6 +299,12 @@ void WorstSearch::run_round(Work work, Control& control) {
   work_ += static_cast<double>(std::max(done[0] + done[1], work));
 }
 
+// It keeps clear of a target, since a bound that only rounding puts under it must not count.
+void WorstSearch::lower_ceiling() {
+  if (!cases_.tail().is_minimum() || cases_.charged()) return;
+  ceiling_ = std::min(bound_, goal_.target.value_or(kInfinity)) + 2 * tolerance();
+}
+
 void WorstSearch::collect(Control& control) {
   const Work before = control.work();
   for (Climber& climber : climbers_) {
@@ -301,15 +316,17 @@ void WorstSearch::collect(Control& control) {
     if (std::exchange(climber.broken, false)) climber.search.reset();
   }
   if (dual_) {
-    if (dual_->solution().bound < bound_) confidence_ = dual_confidence_;
-    tighten(dual_->solution().bound, "dual", control);
+    if (const double bound = dual_->solution().bound; bound < std::min(bound_, ceiling_)) {
+      confidence_ = dual_confidence_;
+      tighten(bound, "dual", control);
+    }
     estimate_ = dual_->volume().primal_estimate();
     reduced_costs_ = dual_->solution().reduced_costs;
-    dual_settled_ = dual_->progress() < tune("SETTLE", 0.01) || dual_->solution().bound <= value();
+    dual_settled_ = dual_->progress() < kSettledProgress || dual_->solution().bound <= value();
   }
   if (tree_) {
     if (tree_incumbent_.items() != items()) offer(tree_incumbent_.items(), "tree", control);
-    tighten(std::max(tree_->bound(), value()), "tree", control);
+    if (tree_->bound() < ceiling_) tighten(std::max(tree_->bound(), value()), "tree", control);
   }
   work_ += static_cast<double>(control.work() - before);
 }
@@ -322,6 +339,7 @@ void WorstSearch::run(Control& control) {
     while (!reached_goal() && (work_ < budget_ || !tried_dual_) && control.violation().empty()) {
       control.report("worst cases", std::min(work_, budget_), budget_ < kInfinity ? budget_ : 0);
       control.poll();
+      lower_ceiling();
       const double turn = std::max(p.turn_share * work_, std::min(cases_.pass_work(), budget_));
       run_round(static_cast<Work>(std::clamp(turn, p.shortest_turn, p.longest_turn)), control);
       collect(control);

@@ -76,6 +76,7 @@ class WorstSearch {
   void start_dual(Control& control);
   void plant_tree(Control& control);
   void run_round(Work work, Control& control);
+  void lower_ceiling();
   void collect(Control& control);
 
   const Problem& limits_;
@@ -105,6 +106,8 @@ class WorstSearch {
 
   std::array<Climber, 2> climbers_;
   bool tried_dual_ = false;
+  // The relaxation bounds the lesser of this and the tail, so only a lower bound says anything.
+  double ceiling_ = kInfinity;
   double dual_confidence_ = 1;
   std::unique_ptr<LagrangianDual> dual_;
   std::vector<double> estimate_;  // The dual's, as of the last round.
