@@ -1,5 +1,6 @@
 """Checks of the worst group, the worst outcomes, and the next best plans."""
 
+import itertools
 import math
 from functools import partial
 
@@ -186,7 +187,7 @@ def alternatives(trial, rng):
                 if np.maximum(own - p, 0).sum() >= needed and p != tuple(own)
             }
         worths = [plan.value for plan in plans]
-        for better, worse in zip(worths, worths[1:], strict=False):
+        for better, worse in itertools.pairwise(worths):
             at_most(trial, "the best comes first", worse, better)
         require(len(plans) == count or not values, "only the last plan ends the list", plans)
 

@@ -11,7 +11,7 @@ namespace smsm {
 namespace {
 
 // A plan may turn out better than an earlier one, and then the plans after it are looked for again.
-// That ends after this many solves for each plan.
+// After this many solves for each plan, they stay if they differ from it.
 constexpr int kMostSolvesPerPlan = 3;
 
 // With repeats, a plan shares with another only as many draws of an item as that has. That is no
@@ -93,12 +93,11 @@ class Alternatives {
       const auto beaten = std::find_if(chain.begin(), chain.end(), [&](std::size_t k) {
         return Variants::beats(found_.back().plan, found_[k].plan);
       });
-      if (beaten != chain.end() && !may_revise && !can_lead(chain, beaten)) break;
-      if (beaten == chain.end() || !may_revise) {
-        chain.insert(beaten, found_.size() - 1);
-      } else {
+      if (may_revise || !can_lead(chain, beaten)) {
         chain.erase(beaten, chain.end());
         chain.push_back(found_.size() - 1);
+      } else {
+        chain.insert(beaten, found_.size() - 1);
       }
     }
     return with_bounds(chain);
