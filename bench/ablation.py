@@ -29,6 +29,7 @@ OPTIONS = {
     "Many medians": {"effort": 0.15},
     "Small coverage": {"gap": 0},
     "Medians in 12 dimensions": {"gap": 0},
+    "Market share": {"gap": 0},
 }
 
 
@@ -60,6 +61,8 @@ def problems():
     )
     medians = smsm.FacilityLocation.from_points(rng.random((400, 12)))
     yield "Medians in 12 dimensions", smsm.Problem(medians, None, 5)
+    pull = 0.3 * np.exp(-5 * np.linalg.norm(points[:100, None] - points[100:900], axis=2))
+    yield "Market share", smsm.Problem(smsm.ConcaveUtility(pull, "share"), None, 6)
 
 
 def solved(name, problem, off):

@@ -58,6 +58,7 @@ def search_options(trial, rng, method):
 def method_refusals(trial, method):
     return [
         ("matroid", method == "continuous" and not trial.is_matroid),
+        ("fixed_costs", method == "continuous" and trial.fixed_costs is not None),
         ("exact", method == "exact" and not trial.is_listable),
     ]
 
@@ -110,7 +111,7 @@ def evaluate(trial, rng):
     estimates(trial, "the value is right", trial.call("evaluate", items, **options), truth)
     y = (rng.integers(0, 4 * trial.repeats + 1, trial.n) / 4 * (rng.random(trial.n) < 0.7)).tolist()
     found = trial.call("multilinear", y, **options)
-    estimates(trial, "the value of a point is right", found, trial.world.value(y))
+    estimates(trial, "the value of a point is right", found, trial.world.value(y) - trial.spent(y))
     x = rng.integers(0, 3, (1, trial.n)) / 2
     if not trial.case.simulated:
         found = smsm.Estimate(trial.problem.objective(x[0]), 0)
@@ -122,7 +123,8 @@ def risk(trial, rng):
     items = trial.any_set(rng)
     found = trial.call("risk", items, runs=300, **options_for(rng, "seed threads"))
     estimates(trial, "the mean is right", found, trial.worth(items))
-    require(len(found.runs) == 300 and found.runs.min() >= 0, "there are runs", found.runs)
+    least = -trial.spent(trial.counts(items)) * (1 + 1e-12)
+    require(len(found.runs) == 300 and found.runs.min() >= least, "there are runs", found.runs)
 
 
 def prices_for(trial, rng):

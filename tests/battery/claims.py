@@ -50,7 +50,12 @@ def check_plan(trial, plan, values=None):
     if trial.case.cost is not None:
         base = trial.case.cost(np.zeros((1, trial.n)))[0]
         error = abs(plan.cost + plan.value - base)
-        require(error <= 1e-9 * max(base, plan.value), "the cost is what is not saved", plan, base)
+        require(
+            error <= 1e-9 * max(base, abs(plan.value), plan.cost),
+            "the cost is what is not saved",
+            plan,
+            base,
+        )
     repr(plan), plan.to_dict()
 
 
@@ -62,7 +67,7 @@ def check_bounds(trial, plan, values=None):
         at_most(trial, "no plan beats a bound in the history", best, bound)
     if not trial.independent:
         require(plan.adaptive_bound is None, "scenarios have no adaptive bound", plan)
-    elif trial.has_best_policy:
+    elif trial.has_best_policy and not (values and trial.successes):
         policy = trial.best_policy_within(values) if values else trial.best_policy
         at_most(trial, "no policy beats the adaptive bound", policy, plan.adaptive_bound)
 
@@ -79,7 +84,12 @@ def check_ending(trial, plan, options, values=None):
 
 def check_fill(trial, plan, fill):
     counts = trial.counts(plan.items)
-    if fill:
+    if trial.fixed_costs is not None:
+        require(math.isclose(plan.spent, trial.spent(counts)), "spent is right", plan.spent)
+        for item in set(plan.items) if is_exact(plan) else ():
+            less = (*counts[:item], counts[item] - 1, *counts[item + 1 :])
+            at_most(trial, "every pick pays", trial.values.get(less, plan.value), plan.value)
+    elif fill:
         room = [item for item in range(trial.n) if plus(counts, item) in trial.values]
         require(not room, "nothing more fits", plan.items, room)
     elif is_exact(plan) and trial.finite:

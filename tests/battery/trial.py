@@ -5,8 +5,9 @@ import operator
 import sys
 from functools import cached_property, reduce
 
+import numpy as np
 import smsm
-from brute_force import Independent, Rules, as_items, plus
+from brute_force import Independent, Rules, as_items, best_offering, plus
 from constraint_cases import MATROIDS
 from instances import random_rules
 from outcome_cases import Continuous, Joint
@@ -30,6 +31,8 @@ class Trial:
         self.seed, self.calls = seed, []
         self._draw_objective_and_outcomes(rng)
         self._draw_rules(rng)
+        self._draw_fixed_costs(generator("fixed costs", seed))
+        self._draw_successes(generator("successes", seed))
 
     def _draw_objective_and_outcomes(self, rng):
         """A law with many levels gets fewer items, and so comes no less often."""
@@ -60,6 +63,31 @@ class Trial:
         self.plans = sorted(filter(self.meets_minimums, self.rules.plans))
         self.is_matroid = len(self.limits) == 1 and set(self.limits) <= {*MATROIDS, "some_picks"}
 
+    def _draw_fixed_costs(self, rng):
+        """Often exactly 0, equal, or just what an item is worth alone."""
+        self.fixed_costs = None
+        if rng.random() < 0.25:
+            alone = [self.world.value(plus((0,) * self.n, item)) for item in range(self.n)]
+            alone = np.maximum(np.array(alone) - self.world.value((0,) * self.n), 0)
+            shares = pick(rng, [rng.integers(0, 6, self.n) / 4, 1.2 * rng.random(self.n), 0.5])
+            costs = shares * pick(rng, [alone, alone, np.full(self.n, alone.mean())])
+            self.fixed_costs = costs if costs.any() else None
+
+    def _draw_successes(self, rng):
+        """`rules` are then those of a fixed plan, and `tries` those of a policy."""
+        self.tries, self.successes, self.success_limit = self.rules, None, None
+        name, (limit, fits, *minimums) = next(iter(parts.limits(rng, self.n).items()))
+        if rng.random() >= 0.2 or limit is None or minimums or not fits(self.tries.include):
+            return
+        self.successes, self.success_limit, self.success_name = fits, limit, name
+        allows = lambda items: self.tries.allows(items) and fits(items)
+        self.rules = Rules(self.n, allows, self.tries.include, self.tries.exclude, self.repeats)
+        self.plans = sorted(filter(self.meets_minimums, self.rules.plans))
+        self.is_matroid = False
+
+    def spent(self, counts):
+        return 0 if self.fixed_costs is None else float(self.fixed_costs @ counts)
+
     def meets_minimums(self, counts):
         return all(test(as_items(counts)) for test in self.minimums)
 
@@ -73,6 +101,8 @@ class Trial:
             include=self.rules.include,
             exclude=self.rules.exclude,
             repeats=self.repeats,
+            fixed_costs=self.fixed_costs,
+            successes=self.success_limit,
         )
 
     def call(self, name, *arguments, **options):
@@ -96,8 +126,8 @@ class Trial:
 
     @cached_property
     def values(self):
-        """Of the feasible plans."""
-        return self.world.values(self.plans)
+        """Of the feasible plans, net of fixed costs."""
+        return {p: value - self.spent(p) for p, value in self.world.values(self.plans).items()}
 
     @cached_property
     def best_plan(self):
@@ -114,10 +144,25 @@ class Trial:
     @property
     def has_best_policy(self):
         """Whether brute force finds it quickly."""
-        return len(self.plans) * self.n <= 1500
+        if self.fixed_costs is None and self.successes is None:
+            return len(self.plans) * self.n <= 1500
+        if not self.independent:
+            return len(self.tries.plans) * len(self.law.rows) <= 2000
+        levels = np.array([len(own) for own in self.world.levels], float)
+        return sum(np.prod(levels**counts) for counts in self.tries.plans) <= 2000
 
     def best_policy_within(self, plans):
-        return self.world.best_policy(self.parts_of(plans))
+        """With a limit on successes, `plans` must be all of them."""
+        if self.fixed_costs is None and self.successes is None:
+            return self.world.best_policy(self.parts_of(plans))
+        tries = self.tries
+        if self.successes is None:
+            partial = self.parts_of(plans)
+            allows = lambda items: self.counts(items) in partial
+            tries = Rules(self.n, allows, tries.include, tries.exclude, self.repeats)
+        return best_offering(
+            self.world, tries, self.successes, self.fixed_costs, self.meets_minimums
+        )
 
     @cached_property
     def best_policy(self):
@@ -125,7 +170,7 @@ class Trial:
 
     def adds_nothing(self, item):
         """Even alone. A smaller gain than rounding leaves could not be told from none."""
-        return self.worth([item]) == self.worth([])
+        return self.world.value(self.counts([item])) == self.worth([])
 
     @cached_property
     def cutting_error(self):
@@ -138,7 +183,8 @@ class Trial:
 
     def slack(self, value):
         """How far brute force and smsm may be apart at this value, without sampling error."""
-        return self.case.precision * abs(value) + self.cutting_error + self._noise
+        spent = self.spent([self.repeats] * self.n)
+        return self.case.precision * (abs(value) + 2 * spent) + self.cutting_error + self._noise
 
     @cached_property
     def _noise(self):
@@ -150,7 +196,7 @@ class Trial:
         return self.rules.counts(items)
 
     def worth(self, items):
-        return self.world.value(self.counts(items))
+        return self.world.value(self.counts(items)) - self.spent(self.counts(items))
 
     def any_plan(self, rng):
         return shuffled(rng, pick(rng, self.plans))
@@ -161,6 +207,8 @@ class Trial:
 
     def __str__(self):
         kinds = " / ".join([self.case.name, self.law.name, ", ".join(self.limits)])
+        kinds += " / fixed costs" * (self.fixed_costs is not None)
+        kinds += f" / successes: {self.success_name}" if self.successes else ""
         return f"{kinds}; {self.n} items, repeats={self.repeats}"
 
 
