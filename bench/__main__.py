@@ -16,6 +16,7 @@ from . import (
     serving,
     slates,
     spreading,
+    worst,
 )
 from .measure import HEADER, print_case
 from .set_cover import set_cover
@@ -29,6 +30,7 @@ CASES = {
     **serving.CASES,
     **slates.CASES,
     **spreading.CASES,
+    **worst.CASES,
     **growth.CASES,
 }
 
@@ -76,7 +78,7 @@ def main():
         print_case(CASES[name])
     if options.or_library:
         print_case(lambda: plans.p_median(options.or_library))
-    for family, case in published.FAMILIES.items():
+    for family, case in (published.FAMILIES | worst.FAMILIES).items():
         if options.published and (options.published / family).is_dir():
             print_case(lambda case=case: case(options.published))
     if options.published and options.plot:

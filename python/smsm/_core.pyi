@@ -287,6 +287,7 @@ def cheapest_for_groups(
     share: float,
     labels: _Indices,
     weights: Matrix | None,
+    names: list[str],
     costs: _Floats,
     method: int,
     call: Call,

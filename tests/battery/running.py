@@ -6,7 +6,7 @@ import warnings
 import smsm
 from rounds import generator
 
-from . import policies  # noqa: F401 (It adds to the calls.)
+from . import policies, questions  # noqa: F401 (They add to the calls.)
 from .calls import CALLS
 from .trial import Trial
 
