@@ -10,49 +10,70 @@
 namespace smsm {
 namespace {
 
-// A gain is a trial on the flow itself, which is then taken back, so threads take turns.
+// A gain is a trial on the flow itself, which is then taken back, so threads take turns. Outcomes
+// wait until the first question, so that a whole plan's flow is found in one go.
 class FlowRealization final : public CostlyRealization {
  public:
-  FlowRealization(Flow flow, Work gain_work) : flow_(std::move(flow)), gain_work_(gain_work) {}
+  FlowRealization(const FlowNetwork& network, Work gain_work)
+      : network_(network), gain_work_(gain_work) {}
 
   std::unique_ptr<Realization> clone() const override {
     const std::lock_guard<std::mutex> hold(turn_);
-    return std::make_unique<FlowRealization>(flow_, gain_work_);
+    auto copy = std::make_unique<FlowRealization>(network_, gain_work_);
+    copy->waiting_ = waiting_;
+    copy->flow_ = flow_;
+    return copy;
   }
   double value() const override {
     const std::lock_guard<std::mutex> hold(turn_);
-    return flow_.value();
+    return flow().value();
   }
   bool can_lower() const override { return true; }
 
   double gain(Index item, double from, double to) const override {
     const std::lock_guard<std::mutex> hold(turn_);
-    flow_.begin_trial();
+    flow().begin_trial();
     change(item, to);
-    const double gained = flow_.ceiling();
-    flow_.end_trial();
+    const double gained = flow_->ceiling();
+    flow_->end_trial();
     return to > from ? std::max(gained, 0.0) : std::min(gained, 0.0);
   }
-  void set(Index item, double /*from*/, double to) override { change(item, to); }
+  void set(Index item, double /*from*/, double to) override {
+    flow_ ? change(item, to) : waiting_.push_back({item, to});
+  }
 
   double gain_ceiling(Index item, double from, double to) const override {
     if (from > 0) return gain(item, from, to);
     const std::lock_guard<std::mutex> hold(turn_);
-    const double ceiling = flow_.gain_ceiling(item, flow_.network().supply(item, to));
-    flow_.take_work();
+    const double ceiling = flow().gain_ceiling(item, network_.supply(item, to));
+    count_work();
     return ceiling;
   }
   Work take_work() override { return std::exchange(extra_work_, 0); }
 
  private:
-  void change(Index item, double outcome) const {
-    flow_.set_supply(item, flow_.network().supply(item, outcome));
-    flow_.settle();
-    extra_work_ += std::max<Work>(flow_.take_work() - gain_work_, 0);
+  Flow& flow() const {
+    if (flow_) return *flow_;
+    flow_.emplace(network_);
+    std::map<Index, double> supplies;
+    for (const auto& [item, outcome] : std::exchange(waiting_, {}))
+      supplies[item] = network_.supply(item, outcome);
+    flow_->open_all(supplies);
+    flow_->settle();
+    count_work();
+    return *flow_;
   }
+  void change(Index item, double outcome) const {
+    flow_->set_supply(item, network_.supply(item, outcome));
+    flow_->settle();
+    count_work();
+  }
+  void count_work() const { extra_work_ += std::max<Work>(flow_->take_work() - gain_work_, 0); }
 
-  mutable Flow flow_;
+  const FlowNetwork& network_;
   Work gain_work_;
+  mutable std::vector<Outcome> waiting_;
+  mutable std::optional<Flow> flow_;
   mutable Work extra_work_ = 0;
   mutable std::mutex turn_;
 };
@@ -99,15 +120,11 @@ CapacitatedFacilityLocation CapacitatedFacilityLocation::with_weights(
 std::vector<Shipment> CapacitatedFacilityLocation::flows(const Items& items,
                                                          Control& control) const {
   require_items("items", items, size());
-  Items sites = items;
-  std::sort(sites.begin(), sites.end());
-  sites.erase(std::unique(sites.begin(), sites.end()), sites.end());
+  std::map<Index, double> supplies;
+  for (const Index site : items) supplies[site] = network_->supply(site, 1);
   Flow flow(*network_);
-  for (const Index site : sites) {
-    flow.set_supply(site, network_->supply(site, 1));
-    flow.settle();
-    control.spend(flow.take_work());
-  }
+  flow.open_all(supplies);
+  flow.settle(control);
 
   // A cost that was stored as a float may have been rounded up.
   constexpr double kRounding = 1 + double{std::numeric_limits<float>::epsilon()} / 2;
@@ -115,7 +132,8 @@ std::vector<Shipment> CapacitatedFacilityLocation::flows(const Items& items,
   for (std::size_t t = 0; t < lacking.size(); ++t)
     lacking[t] = flow.amount(flow.outside(), static_cast<Index>(t));
   std::vector<Shipment> shipments;
-  for (const Index site : sites) {
+  for (const auto& entry : supplies) {
+    const Index site = entry.first;
     flow.for_each_shipment(site, [&](Index target, double amount, double) {
       shipments.push_back({site, target, amount});
     });
@@ -145,7 +163,7 @@ Work CapacitatedFacilityLocation::gain_work() const {
 }
 
 std::unique_ptr<Realization> CapacitatedFacilityLocation::realization() const {
-  return std::make_unique<FlowRealization>(Flow(*network_), gain_work());
+  return std::make_unique<FlowRealization>(*network_, gain_work());
 }
 
 double CapacitatedFacilityLocation::realization_bytes(Index picks) const {

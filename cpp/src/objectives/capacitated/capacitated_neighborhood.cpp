@@ -6,7 +6,7 @@ namespace smsm {
 namespace {
 
 // Random outcomes get as many worlds as have this many pairs in all, within these limits.
-constexpr double kPairsInAllWorlds = 2e6;
+constexpr double kPairsInAllWorlds = 5e5;
 constexpr double kFewestWorlds = 32;
 constexpr double kMostWorlds = 256;
 constexpr double kMostWorldBytes = 64e6;
@@ -106,7 +106,7 @@ class FlowNeighborhood final : public Neighborhood {
     bool falls_short = false;  // Then all sites are rivals.
     const double lost = mean(control, [&](PricedWorld& world, double chance) {
       const auto own = world.add_gains_without(dropped, chance, out.data(), rivals_, knapsack_);
-      falls_short = falls_short || own.shortfall > 0;
+      falls_short = falls_short || own.shortfall != 0;
       return own.total();
     });
     screened_ = falls_short ? kNone : dropped;

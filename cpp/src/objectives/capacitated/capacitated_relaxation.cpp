@@ -11,6 +11,8 @@ namespace {
 
 // A level starts this share of the way from a plan's best offer to its next.
 constexpr double kFittedDescent = 0.25;
+// Offers within this share of the usual lead of a target's best one count as equal.
+constexpr double kNearTie = 0.2;
 // A step moves a draw's reward by this share of what it moves the levels on a site's supply.
 constexpr double kRewardStep = 0.3;
 
@@ -32,6 +34,7 @@ class CapacitatedRelaxation final : public NativeRelaxation {
       ceilings_.push_back(own.corners.size() > 1 ? kInfinity : 0);
     }
     constant_derivatives_.resize(ceilings_.size());
+    steps_.resize(network.targets());
     const auto whole = [](const Atom& atom) { return atom.value == std::floor(atom.value); };
     const std::vector<Atom>& atoms = supplies_->cases[0].atoms;
     whole_ = supplies_->sure && std::all_of(atoms.begin(), atoms.end(), whole) &&
@@ -54,17 +57,17 @@ class CapacitatedRelaxation final : public NativeRelaxation {
     std::vector<double> gaps(supplies_->cases.size() * (levels_ + 1));
     for (std::size_t c = 0; c < supplies_->cases.size(); ++c) {
       Flow flow(network_);
-      for (const Index site : plan) {
-        flow.set_supply(site, supplies_->cases[c].mean_supply(site));
-        flow.settle();
-        control.spend(flow.take_work());
-      }
+      std::map<Index, double> supplies;
+      for (const Index site : plan) supplies[site] = supplies_->cases[c].mean_supply(site);
+      flow.open_all(supplies);
+      flow.settle(control);
       rank_offers(flow, multipliers + first_of(c), &gaps[first_of(c)], control);
       multipliers[first_of(c) + levels_] = 0;
     }
-    scale_ = typical_gap(gaps);
+    const double scale = typical_gap(gaps);
+    set_steps(scale, control);
     for (std::size_t k = 0; k < gaps.size(); ++k)
-      multipliers[k] -= kFittedDescent * std::min(gaps[k], 3 * scale_);
+      multipliers[k] -= kFittedDescent * std::min(gaps[k], 3 * scale);
   }
 
   double load(double* multipliers, Control& control) override {
@@ -100,13 +103,13 @@ class CapacitatedRelaxation final : public NativeRelaxation {
   void preconditioner(double* out) const override {
     for (const SupplyCase& own : supplies_->cases) {
       for (const OfferLayer& layer : supplies_->layers) {
-        for (const double demand : network_.demands()) {
-          const double size = own.chance * layer.mass * demand;
-          *out++ = size > 0 ? std::min(scale_ / size, kLargestMobility) : 0;
+        for (std::size_t t = 0; t < network_.targets(); ++t) {
+          const double size = own.chance * layer.mass * network_.demands()[t];
+          *out++ = size > 0 ? std::min(steps_[t] / size, kLargestMobility) : 0;
         }
       }
       const auto [draws, served] = own.corners.back();
-      *out++ = draws > 0 ? kRewardStep * scale_ * served / draws / own.chance : 0;
+      *out++ = draws > 0 ? kRewardStep * mean_step_ * served / draws / own.chance : 0;
     }
   }
 
@@ -145,6 +148,24 @@ class CapacitatedRelaxation final : public NativeRelaxation {
     const auto middle = gaps.begin() + static_cast<std::ptrdiff_t>(gaps.size() / 2);
     std::nth_element(gaps.begin(), middle, gaps.end());
     return *middle;
+  }
+
+  // Sites that suit a target about equally come and go together, so its level has to step finely.
+  void set_steps(double scale, Control& control) {
+    const std::vector<double>& highest = network_.highest();
+    std::vector<double> rivals(highest.size());
+    for (Index site = 0; site < network_.sites(); ++site) {
+      network_.benefits().for_each_in_row(site, [&](std::size_t t, double benefit) {
+        rivals[t] += benefit > 0 && benefit >= highest[t] - kNearTie * scale ? 1 : 0;
+      });
+      control.spend(row_work(network_.benefits(), site));
+    }
+    mean_step_ = 0;
+    for (std::size_t t = 0; t < highest.size(); ++t) {
+      steps_[t] = highest[t] > 0 ? scale / rivals[t] : 0;
+      if (network_.demands()[t] > 0 && highest[t] > 0)
+        mean_step_ += steps_[t] * (network_.demands()[t] / network_.total_demand());
+    }
   }
 
   // The point on the case's curve at which the levels paid, less the draws' rewards, are highest.
@@ -228,7 +249,8 @@ class CapacitatedRelaxation final : public NativeRelaxation {
   std::size_t levels_;  // In a case.
   std::vector<double> ceilings_;
   bool whole_ = false;
-  double scale_ = 0;  // Of a level's steps.
+  std::vector<double> steps_;  // Of each target's levels.
+  double mean_step_ = 0;
   std::vector<double> multipliers_;
   std::vector<double> constant_derivatives_;
   Knapsack knapsack_;

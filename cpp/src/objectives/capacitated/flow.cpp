@@ -1,6 +1,7 @@
 #include "objectives/capacitated/flow.hpp"
 
 #include "objectives/capacitated/path_search.hpp"
+#include "support/checks.hpp"
 
 namespace smsm {
 namespace {
@@ -116,26 +117,41 @@ void Flow::move(Index target, Index giver, Index taker, double moved) {
   work_ += 100;
 }
 
-double Flow::fill_knapsack(Index site, double supply, Knapsack& knapsack) {
+double Flow::fill_knapsack(Index site, double room, double raised, Knapsack& knapsack) {
   const double* demands = network_->demands().data();
   knapsack.clear();
   network_->benefits().for_each_in_row(site, [&](std::size_t t, double benefit) {
-    knapsack.add({benefit - level(static_cast<Index>(t)), demands[t], t});
+    knapsack.add({benefit - level(static_cast<Index>(t)) - raised, demands[t], t});
   });
-  const double profit = knapsack.fill(supply);
+  const double profit = knapsack.fill(room);
   work_ += knapsack.take_work() + 4 * static_cast<Work>(network_->benefits().row_size(site));
   return profit;
 }
 
 double Flow::gain_ceiling(Index site, double supply) {
-  return fill_knapsack(site, supply, own_knapsack());
+  const auto [lacking, price] = slight_shortage();
+  return fill_knapsack(site, supply, price, own_knapsack()) + price * std::min(lacking, supply);
 }
 
-// The site's price is the lowest at which no more than its supply is wanted.
-void Flow::open(Index site, double supply) {
+Flow::Shortage Flow::slight_shortage() const {
+  CompensatedSum lacking;
+  lacking.add(network_->total_demand());
+  double least_price = kInfinity;
+  double largest = 0;
+  for (const Index site : now_.open) {
+    lacking.add(-supply(site));
+    least_price = std::min(least_price, price(site));
+    largest = std::max(largest, supply(site));
+  }
+  const bool slight = lacking.value() > 0 && lacking.value() < largest;
+  return slight ? Shortage{lacking.value(), least_price} : Shortage{};
+}
+
+// The site's price is the lowest at which no more than `room` is wanted.
+void Flow::open(Index site, double supply, double room) {
   const double* demands = network_->demands().data();
   Knapsack& knapsack = own_knapsack();
-  fill_knapsack(site, supply, knapsack);
+  fill_knapsack(site, room, 0, knapsack);
   CompensatedSum left;
   left.add(supply);
   for (const auto& [profit, size, index] : knapsack.pieces()) {
@@ -153,7 +169,8 @@ void Flow::open(Index site, double supply) {
       left.add(-moved);
     }
   }
-  const double unused = knapsack.price() > 0 ? 0 : std::max(left.value(), 0.0);
+  const double unused = knapsack.price() > 0 ? 0 : std::max(left.value(), supply - room);
+  if (unused < 0) unsettled_.push_back(site);
   sites_.edit(site) = {supply, knapsack.price(), unused, sites_[site].first};
   if (network_->benefits().is_dense()) now_.open.push_back(site);
 }
@@ -181,25 +198,54 @@ void Flow::close(Index site) {
 void Flow::set_supply(Index site, double supply) {
   if (supply == sites_[site].supply) return;
   if (sites_[site].supply > 0) close(site);
-  if (supply > 0) open(site, supply);
+  if (supply > 0) open(site, supply, supply);
+  list_unsettled_once();
+}
+
+void Flow::list_unsettled_once() {
   std::sort(unsettled_.begin(), unsettled_.end());
   unsettled_.erase(std::unique(unsettled_.begin(), unsettled_.end()), unsettled_.end());
 }
 
+// Prices start at 0, unless much of the demand would then have to be turned away path by path.
+void Flow::open_all(const std::map<Index, double>& supplies) {
+  constexpr double kAmpleShare = 0.75;
+  double total = 0;
+  for (const auto& entry : supplies) total += entry.second;
+  const bool ample = total >= kAmpleShare * network_->total_demand();
+  for (const auto& [site, supply] : supplies) {
+    if (supply > 0) open(site, supply, ample ? kLargest : supply);
+  }
+  list_unsettled_once();
+}
+
 // Paths that shed a site's excess may end at one that lacks, so they go first.
-void Flow::settle(double floor) {
-  thread_local PathSearch thread_search;
-  PathSearch& search = thread_search;
+template <class Goes>
+void Flow::settle_while(PathSearch& search, const Goes& goes_on) {
   for (const bool shedding : {true, false}) {
     search.begin(*this, shedding);
     for (const Index site : unsettled_) {
       while (shedding ? spare(site) < 0 : spare(site) > 0 && price(site) > 0) {
-        if (floor > -kInfinity && ceiling() <= floor) return;
+        if (!goes_on()) return;
         search.augment(site);
       }
     }
   }
   unsettled_.clear();
+}
+
+void Flow::settle(double floor) {
+  thread_local PathSearch search;
+  settle_while(search, [&] { return floor == -kInfinity || ceiling() > floor; });
+}
+
+void Flow::settle(Control& control) {
+  // A listener may settle another flow on this thread, so the search cannot be the shared one.
+  PathSearch search;
+  settle_while(search, [&] {
+    control.spend(take_work());
+    return true;
+  });
 }
 
 }  // namespace smsm

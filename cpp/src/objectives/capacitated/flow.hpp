@@ -1,11 +1,15 @@
 #pragma once
 
+#include <map>
+
 #include "objectives/capacitated/flow_network.hpp"
 #include "objectives/capacitated/knapsack.hpp"
 #include "objectives/capacitated/undoable.hpp"
 #include "support/compensated_sum.hpp"
 
 namespace smsm {
+
+class PathSearch;
 
 /// A flow from sites to targets, and a price for each site's unit.
 ///
@@ -19,11 +23,23 @@ class Flow {
   explicit Flow(const FlowNetwork& network);
 
   void set_supply(Index site, double supply);
+  /// Opens many sites when none is open yet. That spares the flows in between.
+  void open_all(const std::map<Index, double>& supplies);
+  void settle(Control& control);
   /// It may give up, unsettled, once the `ceiling` is no more than `floor`.
   void settle(double floor = -kInfinity);
 
   /// What opening a site could gain at most: its knapsack of what it offers above the levels.
   double gain_ceiling(Index site, double supply);
+
+  struct Shortage {
+    double amount = 0;
+    double price = 0;
+  };
+  /// What all supplies together lack, and the part of every price that is owed to it. It is nothing
+  /// unless one more site might end it. Prices less that, and levels plus it, give tighter
+  /// ceilings.
+  Shortage slight_shortage() const;
 
   double value() const { return now_.value.value(); }
   /// What settling could bring the value to at most, less the value when the trial began.
@@ -104,9 +120,12 @@ class Flow {
     Index free_arc = kEnd;
   };
 
-  double fill_knapsack(Index site, double supply, Knapsack& knapsack);
-  void open(Index site, double supply);
+  double fill_knapsack(Index site, double room, double raised, Knapsack& knapsack);
+  void open(Index site, double supply, double room);
+  template <class Goes>
+  void settle_while(PathSearch& search, const Goes& goes_on);
   void close(Index site);
+  void list_unsettled_once();
   Index find(Index site, Index target) const;
   Index link(Index site, Index target);
   void unlink(Index arc);
@@ -120,7 +139,7 @@ class Flow {
   Undoable<Arc> arcs_;
   Totals now_;
   Totals before_trial_;
-  Items unsettled_;  // A superset, in rising order.
+  Items unsettled_;  // A superset.
   Work work_ = 0;
 };
 

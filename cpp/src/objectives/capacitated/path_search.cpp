@@ -15,7 +15,6 @@ void PathSearch::begin(Flow& flow, bool shedding) {
   shedding_ = shedding;
   for (const Index site : listed_) edges_[site].listed = false;
   listed_.clear();
-  arrivals_.clear();
   queues_in_use_ = 0;
   const std::size_t sites = std::max(edges_.size(), flow.outside() + std::size_t{1});
   edges_.resize(sites);
@@ -40,51 +39,55 @@ void PathSearch::offer(std::vector<Edge>& edges, Index far, Handover handover) {
   edge.cost = std::min(edge.cost, handover.cost);
 }
 
-void PathSearch::offer_to_others(Index giver, Index target, double benefit) {
-  std::vector<Edge>& edges = edges_[giver].list;
-  offer(edges, flow_->outside(), {benefit, target});
+// Calls `body(taker, handover)` for all that could take a target from its giver.
+template <class Body>
+void PathSearch::for_each_taker(Index giver, Index target, double benefit, const Body& body) {
+  body(flow_->outside(), Handover{benefit, target});
   flow_->for_each_offer(target, [&](Index taker, double other) {
-    if (taker != giver) offer(edges, taker, {benefit - other, target});
+    if (taker != giver) body(taker, Handover{benefit - other, target});
+  });
+}
+
+void PathSearch::list_edges(Index site, std::vector<Edge>& edges) {
+  if (shedding_) {
+    flow_->for_each_shipment(site, [&](Index target, double, double benefit) {
+      for_each_taker(site, target, benefit,
+                     [&](Index taker, Handover handover) { offer(edges, taker, handover); });
+    });
+    return;
+  }
+  const Matrix& benefits = flow_->network().benefits();
+  benefits.for_each_in_row(site, [&](std::size_t t, double benefit) {
+    if (benefit == 0) return;
+    flow_->for_each_giver(static_cast<Index>(t), [&](Index giver, double own) {
+      if (giver != site) offer(edges, giver, {own - benefit, static_cast<Index>(t)});
+    });
+  });
+  flow_->work_ += 6 * static_cast<Work>(benefits.row_size(site));
+}
+
+void PathSearch::announce_arrival(Index site, Index target) {
+  if (shedding_ && !edges_[site].listed) return;
+  const double benefit = flow_->arcs_[flow_->find(site, target)].benefit;
+  for_each_taker(site, target, benefit, [&](Index taker, Handover handover) {
+    Edges& near = edges_[shedding_ ? site : taker];
+    if (near.listed) near.news.emplace_back(shedding_ ? taker : site, handover);
   });
 }
 
 std::vector<PathSearch::Edge>& PathSearch::edges_of(Index site) {
-  const Matrix& benefits = flow_->network().benefits();
   Edges& edges = edges_[site];
-  const std::size_t heard = std::exchange(edges.arrivals, arrivals_.size());
   if (!std::exchange(edges.listed, true)) {
     listed_.push_back(site);
     edges.list.clear();
-    if (shedding_) {
-      flow_->for_each_shipment(site, [&](Index target, double, double benefit) {
-        offer_to_others(site, target, benefit);
-      });
-      return edges.list;
-    }
-    benefits.for_each_in_row(site, [&](std::size_t t, double benefit) {
-      if (benefit == 0) return;
-      flow_->for_each_giver(static_cast<Index>(t), [&](Index giver, double own) {
-        if (giver != site) offer(edges.list, giver, {own - benefit, static_cast<Index>(t)});
-      });
-    });
-    flow_->work_ += 6 * static_cast<Work>(benefits.row_size(site));
-    return edges.list;
-  }
-
-  bool slotted = false;
-  for (std::size_t k = heard; k < arrivals_.size(); ++k) {
-    const auto [giver, target, own] = arrivals_[k];
-    if (shedding_ != (giver == site)) continue;
-    const double benefit = shedding_ ? own : benefits.at(site, target);
-    if (benefit == 0) continue;
-    for (std::size_t slot = 0; !slotted && slot < edges.list.size(); ++slot)
+    list_edges(site, edges.list);
+  } else if (!edges.news.empty()) {
+    for (std::size_t slot = 0; slot < edges.list.size(); ++slot)
       slots_[edges.list[slot].far] = static_cast<Index>(slot);
-    slotted = true;
-    shedding_ ? offer_to_others(site, target, own)
-              : offer(edges.list, giver, {own - benefit, target});
+    for (const auto& [far, handover] : edges.news) offer(edges.list, far, handover);
+    flow_->work_ += static_cast<Work>(edges.list.size() + 15 * edges.news.size());
   }
-  flow_->work_ += (shedding_ ? 1 : flow_->network().lookup_work()) *
-                  static_cast<Work>(arrivals_.size() - heard);
+  edges.news.clear();
   return edges.list;
 }
 
@@ -186,8 +189,7 @@ void PathSearch::move_along_path(Index source) {
     const Index target = labels_[far].target;
     const bool arrives = taker != flow_->outside() && flow_->amount(taker, target) == 0;
     flow_->move(target, giver, taker, moved);
-    if (arrives)
-      arrivals_.push_back({taker, target, flow_->arcs_[flow_->find(taker, target)].benefit});
+    if (arrives) announce_arrival(taker, target);
   }
   flow_->add_spare(source, shedding_ ? moved : -moved);
   flow_->add_spare(end_, shedding_ ? -moved : moved);

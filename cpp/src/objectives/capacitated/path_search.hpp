@@ -39,7 +39,7 @@ class PathSearch {
   };
   struct Edges {
     std::vector<Edge> list;
-    std::size_t arrivals = 0;  // That it has heard of.
+    std::vector<std::pair<Index, Handover>> news;  // With their far sites, and not yet in the list.
     bool listed = false;
   };
   struct Waiting {
@@ -50,17 +50,15 @@ class PathSearch {
       return distance != other.distance ? distance > other.distance : turn > other.turn;
     }
   };
-  struct Arrival {
-    Index site;
-    Index target;
-    double benefit;
-  };
 
   std::pair<Index, Index> giver_and_taker(Index near, Index far) const {
     return shedding_ ? std::pair(near, far) : std::pair(far, near);
   }
   void offer(std::vector<Edge>& edges, Index far, Handover handover);
-  void offer_to_others(Index giver, Index target, double benefit);
+  template <class Body>
+  void for_each_taker(Index giver, Index target, double benefit, const Body& body);
+  void list_edges(Index site, std::vector<Edge>& edges);
+  void announce_arrival(Index site, Index target);
   std::vector<Edge>& edges_of(Index site);
   void make_queue(Index giver, Index taker, Edge& edge);
   bool renew(Index near, Edge& edge);
@@ -75,7 +73,6 @@ class PathSearch {
   Items slots_;  // Where a far site may stand in the list that is being added to.
   std::vector<std::vector<Handover>> queues_;
   std::size_t queues_in_use_ = 0;
-  std::vector<Arrival> arrivals_;
 
   std::vector<Label> labels_;
   Items reached_;

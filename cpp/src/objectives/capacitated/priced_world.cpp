@@ -15,9 +15,10 @@ void PricedWorld::outdate() {
 void PricedWorld::read_levels() {
   if (!levels_.empty()) return;
   const FlowNetwork& network = flow_.network();
+  shortage_ = flow_.slight_shortage();
   lowest_level_ = network.total_demand() > 0 ? kInfinity : 0;
   for (std::size_t t = 0; t < network.targets(); ++t) {
-    levels_.push_back(flow_.level(static_cast<Index>(t)));
+    levels_.push_back(flow_.level(static_cast<Index>(t)) + shortage_.price);
     if (network.highest()[t] > 0 && network.demands()[t] > 0)
       lowest_level_ = std::min(lowest_level_, levels_[t]);
   }
@@ -50,14 +51,15 @@ PricedWorld::Loss PricedWorld::lower_levels(Index dropped) {
   flow_.for_each_shipment(site, [&](Index target, double, double) {
     double next = 0;
     flow_.for_each_offer(target, [&](Index other, double benefit) {
-      if (other != site) next = std::max(next, benefit - flow_.price(other));
+      if (other != site) next = std::max(next, benefit - (flow_.price(other) - shortage_.price));
     });
     detours += flow_.network().demands()[target] * (levels_[target] - next);
     lowered_lowest_ = std::min(lowered_lowest_, next);
     lowered_.emplace_back(target, std::exchange(levels_[target], next));
   });
   lowered_shortfall_ = std::max(shortfall_ + flow_.supply(site), 0.0);
-  return {detours, flow_.price(site) * flow_.supply(site), lowered_lowest_ * lowered_shortfall_};
+  return {detours, (flow_.price(site) - shortage_.price) * flow_.supply(site),
+          lowered_lowest_ * lowered_shortfall_ - shortage_.price * shortage_.amount};
 }
 
 void PricedWorld::restore_levels() {
@@ -93,7 +95,11 @@ void PricedWorld::mark_rivals(Index open, Marks& rivals) {
 
 void PricedWorld::add_gains(double scale, double* gains, Knapsack& knapsack) {
   fill_knapsacks(knapsack);
-  for (Index c = 0; c < candidates(); ++c) gains[c] += scale * knapsacks_[c];
+  for (Index c = 0; c < candidates(); ++c) {
+    if (flow_.supply(all_->sites[c]) > 0) continue;
+    gains[c] +=
+        scale * (knapsacks_[c] + shortage_.price * std::min(shortage_.amount, (*supplies_)[c]));
+  }
   work_ += candidates();
 }
 

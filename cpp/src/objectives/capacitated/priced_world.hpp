@@ -65,6 +65,7 @@ class PricedWorld {
   std::vector<double> knapsacks_;
   double lowest_level_ = 0;
   double shortfall_ = 0;
+  Flow::Shortage shortage_;  // Its price is taken off the prices, and is in the levels.
 
   // While a site's targets stand at their next offers.
   std::vector<std::pair<Index, double>> lowered_;  // With their own levels.
