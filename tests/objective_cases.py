@@ -191,6 +191,40 @@ def ranked(rng, n, storage=None):
     return Case(smsm.FacilityLocation(given, given_w, ranks=ranks), f)
 
 
+def dual_corners(b):
+    """The targets' prices at every corner of a flow's dual. Each is 0, one of its benefits, or
+    what leaves some item torn between it and a target that already has its price."""
+    corners = []
+    for order in itertools.permutations(range(b.shape[1])):
+        prices = np.zeros((1, b.shape[1]))
+        for k, t in enumerate(order):
+            own = np.tile(np.r_[0, b[:, t]], (len(prices), 1))
+            tied = np.hstack([own, *(b[:, t] - (b[:, s] - prices[:, [s]]) for s in order[:k])])
+            prices = prices.repeat(tied.shape[1], axis=0)
+            prices[:, t] = np.maximum(tied.ravel(), 0)
+            prices = np.unique(prices, axis=0)
+        corners.append(prices)
+    return np.unique(np.vstack(corners), axis=0)
+
+
+def capacitated(rng, n, storage=None):
+    """Its targets are few, so that the least value of the dual can be found by trying."""
+    given, b = matrix(rng, n, storage, unit(rng))
+    targets = min(b.shape[1], 3 if n <= 6 else 2)
+    given, b = given[:, :targets], b[:, :targets]
+    given_w, w = weights(rng, targets)
+    shares = pick(rng, [np.full(n, 0.4), rng.random(n), rng.choice([0, 0.25, 0.5, np.inf], n)])
+    capacities, prices = shares * (w.sum() or 1), dual_corners(b)
+    margins = np.maximum(b - prices[:, None], 0).max(axis=2).T
+
+    def f(x):
+        supplies = np.minimum(np.where(x > 0, capacities, 0) * x, w.sum())
+        parts = np.array_split(supplies, len(x) // 256 + 1)
+        return np.concatenate([(prices @ w + part @ margins).min(axis=1) for part in parts])
+
+    return Case(smsm.CapacitatedFacilityLocation(given, capacities, given_w), f)
+
+
 def custom(vectorized, rng, n, storage=None):
     a, offset, size = entries(rng, (n, 3)), pick(rng, [0, 0, 2]), unit(rng)
     f = lambda x: size * (offset + np.sqrt(x @ a[:, 0]) + (x * a[:, 1]).max(axis=-1) + x @ a[:, 2])
@@ -221,6 +255,7 @@ OBJECTIVES = {
     "linear": linear,
     **{name: partial(concave, name) for name in UTILITIES},
     "ranked": ranked,
+    "capacitated": capacitated,
     "information": information,
     "cascade": partial(influence, "ic"),
     "threshold": partial(influence, "lt"),
