@@ -216,8 +216,13 @@ std::size_t Sum::batch_size() const {
 
 double Sum::base_cost() const {
   CompensatedSum total;
-  for (const Term& term : terms_) total.add(term.scale * term.objective->base_cost());
-  return total.value();
+  bool counts = false;
+  for (const Term& term : terms_) {
+    if (term.scale == 0) continue;
+    total.add(term.scale * term.objective->base_cost());
+    counts = true;
+  }
+  return counts ? total.value() : std::numeric_limits<double>::quiet_NaN();
 }
 
 std::unique_ptr<Realization> Sum::realization() const {
