@@ -51,7 +51,8 @@ class Independent:
         return float(table[0])
 
     def atoms(self, item, seen):
-        return [(x, p) for x, p in zip(self.levels[item], self.redraw[item][0], strict=True) if p]
+        pairs = zip(self.levels[item].tolist(), self.redraw[item][0].tolist(), strict=True)
+        return [(x, p) for x, p in pairs if p]
 
     def realized(self, seen):
         best = [0] * len(self.levels)
@@ -181,17 +182,27 @@ def best_offering(world, tries, fits=None, costs=None, meets=lambda counts: True
     costs = np.zeros(tries.n) if costs is None else costs
 
     @cache
-    def worth(seen):
-        told = [item for item, _ in seen]
+    def choices(shape):
+        """Whether it may stop, and what it may try. Only failures matter of the outcomes."""
+        told = [item for item, _ in shape]
         owed = [item for item in tries.include if told.count(item) < tries.include.count(item)]
-        options = []
-        if not owed and meets(tries.counts(told)):
-            options.append(world.realized(seen))
-        for item in owed[:1] or [j for j in range(tries.n) if game.allows(seen, [j])]:
-            after = (
-                p * worth(tuple(sorted([*seen, (item, x)]))) for x, p in world.atoms(item, seen)
-            )
-            options.append(sum(after) - costs[item])
+        items = owed[:1] or [item for item in range(tries.n) if game.allows(shape, [item])]
+        return not owed and meets(tries.counts(told)), items
+
+    def after(seen, item, outcome):
+        """Only an item's best success counts, so all of them are listed as that."""
+        if any(other == item for other, _ in seen) and outcome > 0:
+            outcome = max(outcome, *(x for other, x in seen if other == item))
+            seen = [(other, outcome if other == item and x > 0 else x) for other, x in seen]
+        return tuple(sorted([*seen, (item, outcome)]))
+
+    @cache
+    def worth(seen):
+        may_stop, items = choices(tuple((item, x > 0) for item, x in seen))
+        options = [world.realized(seen)] if may_stop else []
+        for item in items:
+            later = sum(p * worth(after(seen, item, x)) for x, p in world.atoms(item, seen))
+            options.append(later - costs[item])
         return max(options)
 
     return float(worth(()))

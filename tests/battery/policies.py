@@ -1,12 +1,14 @@
 """The checks of the calls about policies."""
 
+import copy
+import json
 import math
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import smsm
-from brute_force import plus
+from brute_force import Offering, plus
 from rounds import pick
 
 from .calls import SAMPLING, checks, options_for
@@ -56,7 +58,7 @@ class Walk:
         self.trial, self.rng = trial, rng
         self.policy = trial.call("AdaptivePolicy", **policy_options(rng))
         self.seen, self.skipped = [], set()
-        self.partial_plans = trial.parts_of(trial.plans)
+        self.game = Offering(trial.tries, trial.successes, trial.meets_minimums)
         if not trial.independent:
             self.row = pick(rng, trial.law.rows[trial.law.chances > 0])
 
@@ -66,13 +68,15 @@ class Walk:
 
     def fits(self, more):
         """Whether the items told and `more` leave room for those included."""
-        trial = self.trial
-        counts = trial.counts([*(item for item, _ in self.seen), *more])
-        owed = trial.counts([item for item in trial.rules.include if item not in self.skipped])
-        counts = tuple(np.maximum(counts, owed).tolist())
-        if self.skipped & set(more):
-            return False
-        return trial.rules.fits(counts) if self.skipped else counts in self.partial_plans
+        if not self.skipped:
+            return self.game.allows(self.seen, more)
+        tries = copy.copy(self.trial.tries)
+        tries.include = [item for item in tries.include if item not in self.skipped]
+        allowed = Offering(tries, self.trial.successes).allows(self.seen, more)
+        return allowed and not self.skipped & set(more)
+
+    def spent(self, more=()):
+        return self.trial.spent(self.trial.counts([*(item for item, _ in self.seen), *more]))
 
     def open_items(self):
         return [item for item in range(self.trial.n) if self.fits([item])]
@@ -92,7 +96,12 @@ class Walk:
 
     def follow(self):
         item = self.do("ask")
-        if item is None:
+        if item is None and self.trial.fixed_costs is not None:
+            met = self.trial.meets_minimums(self.trial.counts([item for item, _ in self.seen]))
+            require(met or self.skipped, "it stops only once the minimums are met", self.seen)
+            best = self.do("gains").max()
+            at_most(self.trial, "nothing more pays", self.policy.value + best, self.policy.value)
+        elif item is None:
             require(not (self.is_sure() and self.open_items()), "nothing more fits", self.seen)
         else:
             require(self.fits([item]), "the offer fits", item)
@@ -114,6 +123,25 @@ class Walk:
         require(len(items) <= count and self.fits(items), "the batch fits", items)
         require(items[: len(pending)] == pending[:count], "pending items lead", items, pending)
 
+    def reserve(self):
+        pending, item = self.policy.pending, self.do("reserve")
+        after = pending + [item] * (item is not None)
+        require(self.policy.pending == after and self.fits(after), "the reserved item fits", after)
+
+    def undo(self):
+        if self.seen and not self.skipped:
+            item, _ = self.seen[-1]
+            told = self.policy.observations
+            for _ in range(self.policy.pending.count(item) + 1):
+                if self.policy.observations == told:
+                    self.do("undo", item)
+            self.seen.pop()
+
+    def store(self):
+        self.trial.calls.append("policy = smsm.AdaptivePolicy.from_dict(policy.to_dict(), problem)")
+        state = json.loads(json.dumps(self.policy.to_dict()))
+        self.policy = smsm.AdaptivePolicy.from_dict(state, self.trial.problem, threads=1)
+
     def resume(self):
         with tempfile.TemporaryDirectory() as folder:
             self.policy.save(path := Path(folder, "policy.json"))
@@ -125,22 +153,26 @@ class Walk:
     def inspect(self):
         trial, gains = self.trial, self.do("gains")
         require(self.fits(self.policy.pending), "pending items fit", self.policy.pending)
-        require(list(self.policy.items) == [j for j, _ in self.seen], "it keeps what it was told")
+        require(self.policy.observations == self.seen, "it keeps what it was told")
         x = np.zeros((1, trial.n))
         for item, outcome in self.seen:
             x[0, item] = max(x[0, item], outcome)
         if trial.case.simulated:
             return
         now = trial.case.f(x)[0]
-        estimates(trial, "the value is right", smsm.Estimate(self.policy.value, 0), now)
+        estimates(
+            trial, "the value is right", smsm.Estimate(self.policy.value + self.spent(), 0), now
+        )
         if trial.is_exact and self.is_sure():
             for item, gain in enumerate(gains):
                 after = trial.world.value(plus((0,) * trial.n, item), self.seen)
                 truth = after if self.fits([item]) else now
+                gain += (self.spent([item]) - self.spent()) * self.fits([item])
                 estimates(trial, f"gain {item} is right", smsm.Estimate(now + gain, 0), truth)
 
 
-STEPS = [*[Walk.follow] * 3, Walk.overrule, Walk.skip, Walk.batch, Walk.resume, Walk.inspect]
+STEPS = [*[Walk.follow] * 4, Walk.overrule, Walk.skip, Walk.batch, Walk.reserve]
+STEPS += [Walk.undo, Walk.store, Walk.resume, Walk.inspect]
 
 
 @checks

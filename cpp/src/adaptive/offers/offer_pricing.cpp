@@ -76,12 +76,9 @@ class OfferPricing::Ranking {
   };
 
   bool enter(Index item, double gain, Index changes) {
-    const OfferTerms& terms = *pricing_.terms_;
-    const double net = gain - pricing_.price_of_try(item);
-    if (score_ == Score::kIndex && !(net > 0)) return false;
-    const double chance = std::max(now_.chances[item], kLeastOfferChance);
-    heap_.push_back({score_ == Score::kGain ? gain / terms.try_size(item)
-                                            : net / (chance * terms.place_size(item)),
+    if (score_ == Score::kIndex && !(gain > pricing_.price_of_try(item))) return false;
+    heap_.push_back({score_ == Score::kGain ? gain / pricing_.terms_->try_size(item)
+                                            : pricing_.index(item, gain, now_.chances[item]),
                      item, changes});
     return true;
   }
@@ -271,6 +268,11 @@ class OfferPricing::PriceSearch {
 OfferPricing::OfferPricing(const OfferTerms& terms)
     : terms_(&terms),
       prices_(terms.try_groups() != nullptr ? terms.try_groups()->parent.size() : 1) {}
+
+double OfferPricing::index(Index item, double gain, double chance) const {
+  return (gain - price_of_try(item)) /
+         (std::max(chance, kLeastOfferChance) * terms_->place_size(item));
+}
 
 void OfferPricing::survey(const Standing& now, Control& control) {
   const Index size = terms_->problem().size();

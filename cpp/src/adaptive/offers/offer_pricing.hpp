@@ -43,6 +43,8 @@ class OfferPricing {
   /// The one of `items` that fits and has the highest index, if that is above 0.
   std::optional<Index> best_among(const Items& items, const Standing& now, Control& control);
 
+  /// The index of an item with this gain.
+  double index(Index item, double gain, double chance) const;
   double price_of_try(Index item) const {
     return prices_[terms_->try_group(item)] * terms_->try_size(item);
   }

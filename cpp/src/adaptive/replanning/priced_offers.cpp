@@ -94,11 +94,10 @@ std::optional<Replanner::Offer> Replanner::priced_offer(Control& control) {
   if (basis_->successes && surprised_ && credit_ >= basis_->setup_work && !selection.full())
     renew_guide(now, control);
 
-  std::optional<Index> item;
-  if (!guide_has_a_hole_) item = pricing_->best_among(guide_, now, control);
-  if (!item)
-    item = if_it_pays(choosing.problem(), pricing_->best(now, control), *evaluator, selection,
-                      control);
+  std::optional<Index> item =
+      if_it_pays(choosing.problem(), pricing_->best(now, control), *evaluator, selection, control);
+  const auto guided = guide_has_a_hole_ ? std::nullopt : pricing_->best_among(guide_, now, control);
+  if (guided && guided != item && !(item && betters_guide(*item, now, control))) item = guided;
   if (!item) {
     if (!plan_.empty() && pending.empty()) settle(control);
     return std::nullopt;
@@ -134,35 +133,68 @@ void Replanner::renew_guide(const OfferPricing::Standing& now, Control& control)
   credit_ = std::max(credit_ - spent, 0.0);
 }
 
+// Whether the item would outrank one of the guide's even if all of those succeeded. The guide has
+// then left it out for its prices, which have changed since.
+bool Replanner::betters_guide(Index item, const OfferPricing::Standing& now,
+                              Control& control) const {
+  const std::vector<double> gains = next_draw_gains(now.evaluator, guide_, control);
+  double lowest = kInfinity;
+  for (std::size_t k = 0; k < guide_.size(); ++k)
+    lowest = std::min(lowest, pricing_->index(guide_[k], gains[k], now.chances[guide_[k]]));
+  const std::unique_ptr<Evaluator> sure = state_.evaluator(*basis_->successes, control);
+  change_plan(*sure, {}, guide_, control);
+  const double gain = now.chances[item] * sure->gain(item, 1, control) -
+                      basis_->valuation.choosing->problem().fixed_cost(item);
+  return pricing_->index(item, gain, now.chances[item]) > std::max(lowest, 0.0);
+}
+
 // The offer of `item` if the surplus pays for it, if need be after mending the plan. Otherwise the
 // best offer from the plan.
 Replanner::Offer Replanner::affordable(Index item, const OfferPricing::Standing& now,
                                        Control& control) {
-  Offer offer = weighed(item, now, control);
+  plan_ = by_gain(fitting_plan(plan_, now.selection), now.evaluator, control);
+  Offer offer = weighed(item, plan_, now, control);
   if (surplus_ + offer.change >= 0) return offer;
   const Work before = control.work();
   settle(control);
-  if (work_left_ >= basis_->setup_work * static_cast<double>(plan_.size())) {
-    double value = plan_value(control);
-    ValuedPlan found =
-        completed(improved_plan(*basis_, state_, candidates(control), plan_, 0, control), control);
-    if (found.value > value) adopt(std::move(found), value);
-  }
+  const bool may_search = work_left_ >= basis_->setup_work * static_cast<double>(plan_.size());
+  double value = plan_value(control);
+  ValuedPlan found = completed(
+      may_search ? improved_plan(*basis_, state_, candidates(control), plan_, 0, control) : Items(),
+      control);
+  if (found.value > value) adopt(std::move(found), value);
+  plan_ = by_gain(plan_, now.evaluator, control);
+  offer = weighed(item, plan_beside(item, now.chances[item], control), now, control);
   work_left_ -= static_cast<double>(control.work() - before);
-  offer = weighed(item, now, control);
   if (surplus_ + offer.change >= 0 || plan_.empty()) return offer;
-  return weighed(pricing_->best_among(plan_, now, control).value_or(plan_.front()), now, control);
+  return weighed(pricing_->best_among(plan_, now, control).value_or(plan_.front()), plan_, now,
+                 control);
 }
 
-// The plan's least useful draws make way for the item. If it fails, its place goes back to them.
-Replanner::Offer Replanner::weighed(Index item, const OfferPricing::Standing& now,
-                                    Control& control) {
-  plan_ = by_gain(fitting_plan(plan_, now.selection), now.evaluator, control);
+// The plan's draws by what each adds to all the others if the item succeeds, from the most down.
+Items Replanner::plan_beside(Index item, double chance, Control& control) const {
+  const auto evaluator = state_.evaluator(*basis_->valuation.choosing, control);
+  change_plan(*evaluator, {}, plan_, control);
+  std::vector<std::pair<double, Index>> ranked;
+  for (const Index draw : plan_)
+    ranked.emplace_back((chance - 1) * evaluator->gain(draw, -1, control), draw);
+  evaluator->add_draws(item, 1, control);
+  for (auto& [change, draw] : ranked) change += evaluator->gain(draw, -1, control);
+  std::sort(ranked.begin(), ranked.end());
+  Items sorted;
+  for (const auto& entry : ranked) sorted.push_back(entry.second);
+  return sorted;
+}
+
+// The last draws of `beside`, which is the plan in some order, make way for the item. If it fails,
+// its place goes back to the plan.
+Replanner::Offer Replanner::weighed(Index item, const Items& beside,
+                                    const OfferPricing::Standing& now, Control& control) {
   if (Items others = plan_; erase_one(others, item)) return {item, others, others};
   Offer offer{item, {}, {}};
   const double failure = 1 - now.chances[item];
   now.selection.add(item);
-  offer.if_declined = offer.if_taken = fitting_plan(plan_, now.selection);
+  offer.if_declined = offer.if_taken = fitting_plan(beside, now.selection);
   if (failure > 0 && basis_->valuation.choosing->problem().successes()) {
     now.selection.waive(item);
     offer.if_declined = fitting_plan(plan_, now.selection);

@@ -62,7 +62,10 @@ class Replanner {
   std::optional<Offer> priced_offer(Control& control);
   void reprice(const OfferPricing::Standing& now, Control& control);
   void renew_guide(const OfferPricing::Standing& now, Control& control);
-  Offer weighed(Index item, const OfferPricing::Standing& now, Control& control);
+  bool betters_guide(Index item, const OfferPricing::Standing& now, Control& control) const;
+  Items plan_beside(Index item, double chance, Control& control) const;
+  Offer weighed(Index item, const Items& beside, const OfferPricing::Standing& now,
+                Control& control);
   Offer affordable(Index item, const OfferPricing::Standing& now, Control& control);
   void apply_priced(const PolicyEvent& event, Control& control);
   std::optional<Index> priced_for_batch(Control& control) const;
