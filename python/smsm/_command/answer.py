@@ -199,6 +199,7 @@ def _add_sizes(asker: Asker, answer: Answer) -> Answer:
             plan = replace(asker.best(goal, choice.problem, **settings), limit=size)
             answer.sizes.append(_graded(asker, goal, problem, choice, plan))
     else:
+        Limits(options, goal, sizes[0])  # It says what does not fit the smallest.
         plans = frontier(problem, sizes, **asker.settings(share))
         answer.sizes = [graded(options, goal, problem, plan) for plan in plans]
     assert answer.grade.plan is not None

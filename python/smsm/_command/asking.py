@@ -93,7 +93,7 @@ class Asker:
         options = self.options
         if not re.search("can be had|found|reach", cause):
             return cause
-        shares = r"a share of (\S+) \(a value of \S+\)"
+        shares = r"a share of (\S+)( \(a value of \S+\))?"
         cause = re.sub(shares, lambda found: share_of(float(found[1]), 1), cause)
         if options.mean_trip is None:
             cause = re.sub(r"^(share|value) is \S+", f"--reach is {100 * options.reach:g}%,", cause)

@@ -96,7 +96,9 @@ def _of_questions(flags: _Flags) -> Iterator[str]:
             yield f"--{flag} cannot go with a --reach in each group of --by"
     if flags["method"] in ("greedy", "continuous") and "fairest" in flags:
         yield f"--method {flags['method']} cannot go with --fairest; auto and exact can"
-    if flags["method"] == "continuous" and (flag := flags.first("alternatives", "explain")):
+    if flags["method"] == "continuous" and (
+        flag := flags.first("alternatives", "explain", "fixed-cost")
+    ):
         yield f"--method continuous cannot go with --{flag}; the other methods can"
 
 

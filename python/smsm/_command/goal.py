@@ -18,7 +18,8 @@ from .._solvers.results import number
 from .market import pull_on_targets
 from .messages import Noun, counted, note, regular
 from .readers.cells import Measure, measure_of
-from .readers.study import Items, Study, read_network, read_study
+from .readers.items import Items
+from .readers.study import Study, read_network, read_study
 
 _UNITS = {"km": "km|kilomet(er|re)s", "mi": "mi|miles", "m": "met(er|re)s", "min": "min(ute)?s?"}
 # Times the longest trip. More would leave too few digits to tell plans apart.

@@ -22,9 +22,9 @@ from .._solvers.results import number
 from .files.names import same_spelling
 from .goal import Goal
 from .messages import counted, note, suggestion
+from .readers.items import Items
 from .readers.places import Coordinates
 from .readers.points import distances_between
-from .readers.study import Items
 from .sizes import MOST_REPEATS
 
 
@@ -75,8 +75,6 @@ class Limits:
             goal.objective, items, rules, self._include, self._exclude, self._repeats
         )
         self.assumptions = self._assumptions()
-        if options.smallest is not None and options.smallest < len(self._include):
-            raise ValueError(f"--pick starts at {options.smallest}, and --include has more")
 
     def _assumptions(self) -> list[str]:
         options, goal, items = self._options, self._goal, self._goal.items

@@ -9,7 +9,7 @@ from ..._data.arrays import Floats
 from ..._solvers.running import running_values
 from ..answer import Answer
 from ..readers.places import Coordinates
-from . import wording
+from . import proofs, wording
 
 Columns = dict[str, list[Any]]
 """Each holds text, numbers, or `None` for a blank."""
@@ -160,13 +160,13 @@ def target_places(answer: Answer) -> Coordinates | None:
 
 def findings(answer: Answer) -> list[str]:
     """All that the report says of the plan, in whole sentences."""
-    adaptive = wording.adaptive(answer)
+    adaptive = proofs.adaptive(answer)
     return [
         *wording.distances(answer),
         *wording.worth(answer),
-        *wording.fairness(answer),
+        *proofs.fairness(answer),
         *wording.missed(answer),
-        *wording.proof(answer),
+        *proofs.proof(answer),
         *wording.current(answer),
         *([" ".join(adaptive)] if adaptive else []),
     ]

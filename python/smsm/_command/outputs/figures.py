@@ -10,13 +10,11 @@ from ..._data.arrays import Floats
 from ..._solvers.running import in_own_terms
 from ..answer import Answer
 from ..goal import Goal
-from ..service import Graded, Links, Service, levels
+from ..service import Graded, Links, Service
 from . import wording
 from .columns import Columns, Share, add
 
-_LONGEST_TRIPS = 10
-_LARGEST_CHANGES = 5
-_LEVELS = {"coverage": "cover", "share": "our share", "facility": "benefit"}
+LEVELS = {"coverage": "cover", "share": "our share", "facility": "benefit"}
 
 Figures = dict[str, Any]
 
@@ -48,7 +46,7 @@ def key_figures(answer: Answer, grade: Graded) -> Figures:
         figures["cost"] = float(items.costs[grade.items].sum())
     if grade.by_group and (answer.options.fairest or not goal.minimizes):
         worst = (max if goal.minimizes else min)(grade.by_group.values())
-        figures[f"in the worst {answer.options.by}"] = _level(goal, worst)
+        figures[f"in the worst {answer.options.by}"] = level(goal, worst)
     return figures
 
 
@@ -56,7 +54,7 @@ def _share_title(goal: Goal) -> str:
     return "market share" if goal.kind == "share" else f"share of {goal.measure}"
 
 
-def _level(goal: Goal, value: float) -> float:
+def level(goal: Goal, value: float) -> float:
     return float(value) if goal.kind == "facility" else Share(value)
 
 
@@ -173,7 +171,7 @@ def _harm_title(answer: Answer) -> str:
         return f"added mean {amount}" if wording.shows_means(goal) else "added cost"
     if goal.items.fixed_costs is not None:
         return "lost"
-    return f"{goal.whom if goal.kind == 'share' else _LEVELS.get(goal.kind, 'nodes')} lost"
+    return f"{goal.whom if goal.kind == 'share' else LEVELS.get(goal.kind, 'nodes')} lost"
 
 
 def _harm(answer: Answer, amount: float | None, strands: bool = False) -> float | None:
@@ -186,7 +184,7 @@ def _harm(answer: Answer, amount: float | None, strands: bool = False) -> float 
         return None
     amount *= abs(amount) > 1e-12 * abs(answer.found.value)
     if fair or not goal.minimizes:
-        return _level(goal, amount) if fair else weighed(goal, amount)
+        return level(goal, amount) if fair else weighed(goal, amount)
     return amount / goal.total if goal.total and wording.shows_means(goal) else amount
 
 
@@ -222,7 +220,7 @@ def groups(answer: Answer) -> Columns:
         for when, grade in (("", answer.grade), (" today", answer.current)):
             if grade is not None:
                 title = _share_title(goal) if goal.kind != "facility" else "mean benefit"
-                own = {title: _level(goal, grade.by_group[name])}
+                own = {title: level(goal, grade.by_group[name])}
                 own = (
                     _trips(goal, grade.service, among, answer.is_random) if goal.minimizes else own
                 )
@@ -274,95 +272,3 @@ def moves(answer: Answer) -> Columns:
     else:
         columns["in the plan"] = ["opens" if planned[item] else "closes" for item in moved]
     return columns if moved else {}
-
-
-def experience(goal: Goal, service: Service) -> Floats:
-    """What each target notices, where more is better. To be unserved is worse than any trip."""
-    if not goal.minimizes:
-        return levels(goal, service)
-    trips = levels(goal, service)
-    return np.where(service.reached, -trips, -np.inf)
-
-
-def winners_and_losers(answer: Answer) -> tuple[Columns, Columns]:
-    """How many gain and lose against today, and those who do so most."""
-    goal, today = answer.goal, answer.current
-    if today is None or today.service is None or answer.service is None or goal.study is None:
-        return {}, {}
-    before, after = experience(goal, today.service), experience(goal, answer.service)
-    weights, same = goal.study.targets.weights, np.isclose(before, after, rtol=1e-9, atol=1e-12)
-    kinds = {"better off": ~same & (after > before), "worse off": ~same & (after < before)}
-    everyone = [*kinds.values(), same]
-    counts: Columns = {
-        "who are": [*kinds, "the same"],
-        goal.place.many: [int(k.sum()) for k in everyone],
-    }
-    if goal.weight is not None and not goal.weighs_shares:
-        add(counts, goal.weight, [float(weights[kind].sum()) for kind in everyone])
-    add(counts, "share of all", [Share(weights[k].sum() / (weights.sum() or 1)) for k in everyone])
-
-    with np.errstate(invalid="ignore"):
-        change = np.nan_to_num(weights * np.abs(after - before))
-    chosen = {
-        word: np.flatnonzero(kind)[np.lexsort((-weights[kind], -change[kind]))[:_LARGEST_CHANGES]]
-        for word, kind in kinds.items()
-    }
-    rows = np.concatenate(list(chosen.values()))
-    most = _places(goal, rows)
-    add(most, "is", [word for word, own in chosen.items() for _ in own])
-    title = goal.trip_title if goal.minimizes else _LEVELS[goal.kind]
-    for when, values in ((" today", before), (" in the plan", after)):
-        cells = [_level(goal, abs(v)) if v > -np.inf else "unserved" for v in values[rows]]
-        add(most, title + when, cells)
-    return counts, most if len(rows) else {}
-
-
-def _places(goal: Goal, rows: Any) -> Columns:
-    assert goal.study is not None
-    targets = goal.study.targets
-    columns: Columns = {goal.place.one: [targets.names[row] for row in rows]}
-    if goal.weight is not None:
-        add(columns, goal.weight, [weighed(goal, weight) for weight in targets.weights[rows]])
-    return columns
-
-
-def _with_trips(answer: Answer, rows: Any, items: Any, values: Floats) -> Columns:
-    goal, columns = answer.goal, _places(answer.goal, rows)
-    if goal.has_distances and (np.asarray(items) >= 0).any():
-        names: list[str | None] = [*goal.items.names, None]
-        which = "nearest " * (not goal.splits)
-        add(columns, which + goal.site.one, [names[item] for item in items])
-        add(columns, goal.trip_title, values)
-    return columns if len(rows) else {}
-
-
-def all_places(answer: Answer) -> Columns:
-    goal, service = answer.goal, answer.service
-    assert service is not None
-    columns = _with_trips(answer, np.arange(len(service.pick)), service.pick, service.values)
-    if not goal.minimizes:
-        add(columns, _LEVELS[goal.kind], [_level(goal, level) for level in levels(goal, service)])
-    return columns
-
-
-def longest_trips(answer: Answer) -> Columns:
-    goal, service = answer.goal, answer.service
-    if service is None or goal.study is None or not goal.has_distances or goal.kind == "share":
-        return {}
-    links = service.links
-    order = np.argsort(-links.values, kind="stable")
-    order = order[goal.study.targets.weights[links.targets[order]] > 0][:_LONGEST_TRIPS]
-    return _with_trips(answer, links.targets[order], links.items[order], links.values[order])
-
-
-def missed(answer: Answer) -> Columns:
-    """From the weightiest on."""
-    goal, service = answer.goal, answer.service
-    if service is None or goal.study is None:
-        return {}
-    rows = np.flatnonzero(~service.reached)
-    rows = rows[np.argsort(-goal.study.targets.weights[rows], kind="stable")]
-    columns = _with_trips(answer, rows, service.pick[rows], service.values[rows])
-    if service.served[rows].any():
-        add(columns, "served in part", [Share(share) for share in service.served[rows]])
-    return columns

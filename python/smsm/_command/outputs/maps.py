@@ -15,7 +15,7 @@ from ..messages import capitalized, printable
 from ..readers.context import moved
 from ..readers.places import METRES, Coordinates, in_system
 from . import columns as tables
-from . import figures
+from . import figures, people
 from .charts import Chart, hover, plain, short
 
 _INK, _GREY, _RED = "#1b2733", "#7b8794", "#c62828"
@@ -181,7 +181,7 @@ class _Map:
         weights = weights if weights.any() else np.ones(len(xy))
         usual = np.clip(130 / math.sqrt(len(xy)), 3, 10) * (0.5 if has_areas else 1)
         sizes = np.minimum(usual * np.sqrt(0.5 + 0.5 * weights / weights.mean()), 24).round(1)
-        texts = np.array(hover(figures.all_places(answer)), object)
+        texts = np.array(hover(people.all_places(answer)), object)
         catchments = self._catchments(colours)
         if self._sites is not None and not has_areas and service.reached.sum() <= _MOST_LINES:
             for colour, rows in catchments:

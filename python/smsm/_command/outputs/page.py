@@ -9,7 +9,7 @@ from string import Template
 from ..answer import Answer
 from ..messages import capitalized, printable
 from . import columns as tables
-from . import figures, wording
+from . import figures, people, proofs, wording
 from .charts import Chart, gains_chart
 from .maps import map_chart
 
@@ -29,13 +29,13 @@ def as_page(answer: Answer, notes: list[str]) -> bytes:
         "Beside today": _today(answer),
         f"By {options.by}": _table(figures.groups(answer)),
         "Who is missed": _missed(answer),
-        "The longest trips": _table(figures.longest_trips(answer)),
+        "The longest trips": _table(people.longest_trips(answer)),
         f"With fewer {goal.noun.many}": _table(figures.sizes(answer)),
         "Alternatives": _alternatives(answer),
         f"The {goal.site.many} that were not chosen": _table(figures.near_misses(answer)),
         f"What each further {goal.noun.one} is worth": charts["gains"] and _gains(answer),
-        "Deciding one at a time": _paragraph(wording.adaptive(answer)),
-        "How good this is": _paragraph(wording.proof(answer) + wording.proof_explained(answer)),
+        "Deciding one at a time": _paragraph(proofs.adaptive(answer)),
+        "How good this is": _paragraph(proofs.proof(answer) + proofs.proof_explained(answer)),
         "What was assumed": _list(answer.assumptions),
         "Notes on the input": _list(notes),
     }
@@ -100,7 +100,7 @@ def _sites(answer: Answer) -> str:
 
 
 def _today(answer: Answer) -> str:
-    counts, most = figures.winners_and_losers(answer)
+    counts, most = people.winners_and_losers(answer)
     parts = {
         "What moves": figures.moves(answer),
         "Who gains and who loses": counts if most else {},
@@ -112,7 +112,7 @@ def _today(answer: Answer) -> str:
 
 
 def _missed(answer: Answer) -> str:
-    goal, columns = answer.goal, figures.missed(answer)
+    goal, columns = answer.goal, people.missed(answer)
     if columns:
         return _paragraph(wording.missed(answer, False)) + _table(columns, _MOST_MISSED)
     if goal.study is None or goal.kind == "share":

@@ -9,7 +9,7 @@ from ..._solvers.results import number
 from ..._solvers.running import running_values
 from ..answer import Answer
 from ..messages import counted, printable
-from . import figures, wording
+from . import figures, proofs, wording
 from .columns import Columns, as_texts, gain_title, gains_as_shown, number_style
 
 _ROWS_SHOWN = 50
@@ -30,15 +30,15 @@ def as_text(answer: Answer) -> str:
         wording.distances(answer),
         *([[title], picks] if len(plan.items) else [[wording.headline(answer)]]),
         wording.worth(answer)
-        + wording.fairness(answer)
+        + proofs.fairness(answer)
         + wording.missed(answer)
-        + wording.proof(answer),
+        + proofs.proof(answer),
         wording.current(answer),
         *(
             _table(table(answer))
             for table in (figures.groups, figures.sizes, figures.alternatives, figures.near_misses)
         ),
-        wording.adaptive(answer),
+        proofs.adaptive(answer),
         answer.assumptions,
     ]
     return "\n\n".join("\n".join(map(printable, lines)) for lines in paragraphs if lines)

@@ -21,6 +21,7 @@ _NARROWEST_COLUMN = 13
 _SUMMARY_WIDTHS = (46, 16, 16, 16)
 _LINE_HEIGHT = 15
 _A4 = 9
+_OF_PLACES = {"longitude": "0.00000", "latitude": "0.00000", "x": "0.0#", "y": "0.0#"}
 
 
 def as_workbook(answer: Answer, notes: list[str]) -> bytes:
@@ -95,14 +96,18 @@ class _Book:
                 indent=int(side == "left" and column > 0),
             )
             _write_text(sheet, first, column, title, head)
-            text = self._style(align=side, indent=int(side == "left" and column > 0))
-            formats = {s: self._style(num_format=_number_format(s)) for s in set(styles[column])}
+            text = self._style(
+                text_wrap=True, align=side, indent=int(side == "left" and column > 0)
+            )
+            formats = {
+                style: self._style(num_format=_OF_PLACES.get(title) or _number_format(style))
+                for style in set(styles[column])
+            }
             for row, (cell, style) in enumerate(zip(cells, styles[column], strict=True), first + 1):
                 if isinstance(cell, str):
                     _write_text(sheet, row, column, cell, text)
                 elif cell is not None:
-                    is_place = title in ("longitude", "latitude", "x", "y")
-                    sheet.write_number(row, column, cell, None if is_place else formats[style])
+                    sheet.write_number(row, column, cell, formats[style])
 
     def add_summary(self, answer: Answer, notes: list[str]) -> None:
         sheet, last = self._sheet("Summary"), len(_SUMMARY_WIDTHS) - 1

@@ -1,7 +1,6 @@
 """All of the input files, read and matched to each other by name."""
 
 from argparse import Namespace
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,10 +12,10 @@ from ..._model.objectives.influence import Influence
 from ..files.names import note_lookalikes
 from ..messages import note
 from ..option_types import ending_of, saves_features, saves_layers
-from ..sizes import MOST_REPEATS
 from .cells import Measure, measure_of
 from .context import read_borders
 from .edges import read_influence
+from .items import Items, describe_items, item_columns, open_items, read_items, set_amounts
 from .long import read_long
 from .one_set import note_missing_diagonal, with_implied_pairs
 from .pairs import PairTable
@@ -24,33 +23,6 @@ from .places import METRES, Coordinates, on_one_map
 from .points import distances_between
 from .roster import Roster, note_unused
 from .wide import read_wide
-
-_SUCCESS_COLUMNS = ("success", "success probability", "probability", "p")
-# The flags that give a number for all items or a column, and where those go.
-_AMOUNTS = {"fixed_cost": "fixed_costs", "capacity": "capacities", "size": "sizes"}
-
-
-@dataclass
-class Items:
-    """What may be picked. Each array is in the order of `names`, or `None` if it is not used."""
-
-    names: list[str]
-    source: str
-    success: Floats | None = None
-    success_origin: str = ""
-    groups: Any = None
-    costs: Floats | None = None
-    fixed_costs: Floats | None = None
-    capacities: Floats | None = None
-    sizes: Floats | None = None
-    repeats: Codes | None = None
-    places: Coordinates | None = None
-    roster: Roster | None = None
-
-    def take(self, rows: Any) -> "Items":
-        taken: Any = {k: v[rows] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
-        places = None if self.places is None else self.places.take(rows)
-        return replace(self, names=[self.names[row] for row in rows], places=places, **taken)
 
 
 @dataclass
@@ -99,12 +71,12 @@ def read_network(options: Namespace) -> Network:
     objective, assumptions = read_influence(options)
     items = Items(list(objective.labels), options.file)
     if options.items is not None:
-        roster = _open_items(options)
-        _read_items(roster, options, items.names)
+        roster = open_items(options)
+        read_items(roster, options, items.names)
         if strangers := sorted(set(roster.names) - set(items.names), key=roster.names.index):
             raise ValueError(f"{roster.source}: {strangers[0]!r} is in no edge of {options.file}")
         roster.merged_with(items.names, options.file, "item", may_select=False)
-        _describe_items(items, roster, options)
+        describe_items(items, roster, options)
         note_unused([roster], options)
     return Network(items, objective, assumptions)
 
@@ -116,7 +88,7 @@ def read_study(options: Namespace) -> Study:
         needed = [*per_target, options.target, options.by]
         of_targets = Roster(options, "targets", [options.target, "target"], per_target, needed)
     if options.items is not None:
-        of_items = _open_items(options)
+        of_items = open_items(options)
     if options.rivals is not None:
         sizes = [options.size] if options.size else []
         of_rivals = Roster(options, "rivals", [options.item, "item"], sizes, sizes)
@@ -133,10 +105,8 @@ def read_study(options: Namespace) -> Study:
         study = _from_table(options, of_items, of_targets, of_rivals, per_target)
     items, study.targets.roster = study.items, of_targets
     if items.roster is not None:
-        _describe_items(items, items.roster, options)
-    for flag, name in _AMOUNTS.items():
-        if isinstance(amount := getattr(options, flag), float):
-            setattr(items, name, np.full(len(items.names), amount))
+        describe_items(items, items.roster, options)
+    set_amounts(items, options)
     if options.boundaries is not None and (places := study.targets.places or items.places):
         study.borders = read_borders(options, places)
     note_lookalikes(items.source, items.names)
@@ -183,7 +153,7 @@ def _from_table(
     if of_rivals is not None:
         item_names = _without_rivals(options, of_rivals, pairs)
     if of_items is not None:
-        _read_items(of_items, options, item_names)
+        read_items(of_items, options, item_names)
         if of_rivals is not None and (both := set(of_items.names) & set(of_rivals.names)):
             raise ValueError(f"{min(both)!r} is in both --items and --rivals")
         item_names = of_items.merged_with(item_names, pairs.source, "item", may_select)
@@ -235,11 +205,11 @@ def _from_points(
             roster.require(column)
     by = [options.by] * (options.by is not None)
     if of_items is None:  # Each target is a candidate, and the one file describes both.
-        of_items, (numbers, texts) = of_targets, _item_columns(of_targets, options)
+        of_items, (numbers, texts) = of_targets, item_columns(of_targets, options)
         of_targets.read(per_target + numbers, texts + by, None)
     else:
         of_targets.read(per_target, by, None)
-        _read_items(of_items, options, None)
+        read_items(of_items, options, None)
     if of_rivals is not None:
         of_rivals.require_axes()
         of_rivals.read([options.size] if options.size else [], [], None)
@@ -320,60 +290,3 @@ def _locate(
             f"{needs[0]} needs coordinates: give --items a file with the columns latitude and "
             "longitude, or x and y"
         )
-
-
-def _open_items(options: Namespace) -> Roster:
-    amounts = list(_amount_columns(options).values())
-    others = [*_chance_columns(options), options.group or "group", options.cost or "cost", *amounts]
-    needed = [options.item, options.group, options.cost, *amounts]
-    return Roster(options, "items", [options.item, "item"], others, needed)
-
-
-def _amount_columns(options: Namespace) -> dict[str, str]:
-    columns = {name: getattr(options, flag) for flag, name in _AMOUNTS.items()}
-    columns["repeats"] = options.repeats
-    return {name: column for name, column in columns.items() if isinstance(column, str)}
-
-
-def _chance_columns(options: Namespace) -> Sequence[str]:
-    return [options.success] if isinstance(options.success, str) else _SUCCESS_COLUMNS
-
-
-def _columns(roster: Roster, options: Namespace) -> tuple[str | None, str | None, str | None]:
-    """The columns of chances, costs and groups that are in use."""
-    success = options.success if isinstance(options.success, str) else None
-    if options.success is None:
-        success = next(filter(roster.has, _SUCCESS_COLUMNS), None)
-    cost = options.cost
-    has_goal = options.reach is not None or options.mean_trip is not None
-    if options.budget is not None or (has_goal and roster.has("cost")):
-        cost = cost or "cost"
-    by_group = options.per_group is not None or options.min_per_group is not None
-    return success, cost, (options.group or "group") if by_group else None
-
-
-def _item_columns(roster: Roster, options: Namespace) -> tuple[list[str], list[str]]:
-    success, cost, group = _columns(roster, options)
-    numbers = [*filter(None, (success, cost)), *_amount_columns(options).values()]
-    return numbers, [group] if group else []
-
-
-def _read_items(roster: Roster, options: Namespace, known: list[str] | None) -> None:
-    roster.read(*_item_columns(roster, options), known)
-
-
-def _describe_items(items: Items, roster: Roster, options: Namespace) -> None:
-    success, cost, group = _columns(roster, options)
-    if success:
-        items.success = roster.numbers(success, items.names, most=1)
-        items.success_origin = f"{success!r} of {roster.source}"
-    if cost:
-        items.costs = roster.numbers(cost, items.names)
-    for name, column in _amount_columns(options).items():
-        if name == "repeats":
-            items.repeats = roster.whole_numbers(column, items.names, MOST_REPEATS)
-        else:
-            setattr(items, name, roster.numbers(column, items.names))
-    if group:
-        items.groups = roster.texts(group, items.names)
-        note_lookalikes(roster.source, list(dict.fromkeys(items.groups)))
