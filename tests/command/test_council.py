@@ -280,3 +280,12 @@ def test_a_price_that_the_user_never_named_is_no_saving(command):
     command.write("t", "name,x,y\nAsh,0,0\nBirch,4,0\n")
     printed = command.report("facility --targets t --fixed-cost 3 --capacity 1 --current Ash")
     assert "with 1 place not fully served.\nThe plan adds Birch.\n" in printed
+
+
+def test_the_next_pick_stops_when_nothing_more_pays(command):
+    command.write("t", "item,target,n\nA,x,20\nB,x,20\nC,z,5\n")
+    line = "next coverage t --weight n --success 0.5 --fixed-cost 3 --seen s"
+    for outcome, labels, value in ((0, ["B"], -3), (1, [], 17)):
+        command.write("s", f"item,outcome\nA,{outcome}\n")
+        answer = command.plan(line)
+        assert (answer["labels"], answer["value"]) == (labels, value)
