@@ -61,7 +61,7 @@ def _centers_by_highs(distances, p):
     low, high, ones = 0, len(radii) - 1, np.ones(len(distances))
     while low <= high:
         middle = (low + high) // 2
-        covers = LinearConstraint(sp.csr_array(distances.T <= radii[middle]), lb=1)
+        covers = LinearConstraint(sp.csr_array(np.transpose(distances <= radii[middle])), lb=1)
         limits = [covers, LinearConstraint(ones, ub=p)]
         found = milp(0 * ones, constraints=limits, integrality=ones, bounds=(0, 1)).x
         if found is None:

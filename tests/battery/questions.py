@@ -189,7 +189,8 @@ def alternatives(trial, rng):
         worths = [plan.value for plan in plans]
         for better, worse in itertools.pairwise(worths):
             at_most(trial, "the best comes first", worse, better)
-        require(len(plans) == count or not values, "only the last plan ends the list", plans)
+        is_whole = len(plans) == count or not values or plans[-1].stop_reason == "time_limit"
+        require(is_whole, "only the last plan ends the list", plans)
 
 
 @checks

@@ -5,6 +5,7 @@
 #include "questions/variants.hpp"
 #include "smsm/algorithms/questions.hpp"
 #include "smsm/constraints/laminar.hpp"
+#include "solver/report.hpp"
 #include "support/checks.hpp"
 
 namespace smsm {
@@ -13,6 +14,8 @@ namespace {
 // A plan may turn out better than an earlier one, and then the plans after it are looked for again.
 // After this many solves for each plan, they stay if they differ from it.
 constexpr int kMostSolvesPerPlan = 3;
+// Each plan takes a greedy run whatever the deadline, so the list ends this many seconds past it.
+constexpr double kMostOvertime = 0.25;
 
 // With repeats, a plan shares with another only as many draws of an item as that has. That is no
 // matroid, so bounds see it only in the tree.
@@ -82,6 +85,10 @@ class Alternatives {
   std::vector<Plan> run(Control& control) {
     std::vector<std::size_t> chain;
     for (std::int64_t solves = 0; chain.size() < count_; ++solves) {
+      if (!chain.empty() && control.elapsed() > wrap_up_limit(control) + kMostOvertime) {
+        found_[chain.back()].plan.stop_reason = StopReason::kTimeLimit;
+        break;
+      }
       const double left = static_cast<double>(count_ - chain.size());
       std::optional<Plan> plan =
           solve_after(chain, solves == 0 ? std::max(1 / left, 0.3) : 1 / left);

@@ -36,7 +36,7 @@ def alternatives(
     threads: IntLike | None = None,
     progress: Progress = None,
 ) -> list[Plan]:
-    """Up to `count` plans, best first. There are fewer if no more are allowed.
+    """Up to `count` plans, best first. There are fewer if no more are allowed, or time runs out.
 
     Each leaves out at least `differ` picks of every earlier one, or all of them if that has fewer.
     Its `bound` is for the plans that do.

@@ -5,7 +5,8 @@
 
 namespace smsm {
 
-CasePlan::CasePlan(const Problem& limits, const Cases& cases, Items candidates, Control& control)
+CasePlan::CasePlan(const Problem& limits, const Cases& cases, Items candidates, const Items& plan,
+                   Control& control)
     : limits_(limits),
       cases_(cases),
       candidates_(std::move(candidates)),
@@ -25,11 +26,10 @@ CasePlan::CasePlan(const Problem& limits, const Cases& cases, Items candidates, 
     View& view = views_[c];
     const Case& own = cases[c];
     members.push_back(&view.members);
-    view.empty_figure = own.scale * own.expectations->evaluator()->value(control) + own.offset;
     control.spend(1000 + 20 * Work{own.problem().size()});
     if (view.members.empty()) continue;
-    // Without a plan to go by, a neighbourhood leaves nothing out.
-    view.neighborhood = Kernels(own.problem()).neighborhood({view.numbers, {}}, control);
+    const Items picks = own.own(plan);
+    view.neighborhood = Kernels(own.problem()).neighborhood({view.numbers, picks}, control);
     if (view.neighborhood) continue;
     view.selection = std::make_unique<Selection>(own.problem(), control);
     view.neighborhood =
@@ -50,10 +50,9 @@ void CasePlan::load(const Items& wishes) {
   selection_.clear();
   surplus_ = Surplus(limits_.constraint());
   charges_ = 0;
-  for (std::size_t c = 0; c < views_.size(); ++c) {
-    if (views_[c].selection) views_[c].selection->clear();
-    if (views_[c].neighborhood) views_[c].neighborhood->clear(*control_);
-    figures_[c] = views_[c].empty_figure;
+  for (const View& view : views_) {
+    if (view.selection) view.selection->clear();
+    if (view.neighborhood) view.neighborhood->clear(*control_);
   }
   const auto position = [&](Index item) {
     return static_cast<Index>(std::lower_bound(candidates_.begin(), candidates_.end(), item) -
@@ -71,6 +70,14 @@ void CasePlan::load(const Items& wishes) {
       add(position(item));
     }
   }
+  // A neighbourhood knows only changes, and only near good plans.
+  for (std::size_t c = 0; c < views_.size(); ++c) {
+    const Case& own = cases_[c];
+    const std::unique_ptr<Evaluator> evaluator = own.expectations->evaluator();
+    change_plan(*evaluator, {}, own.own(items()), *control_);
+    figures_[c] = own.scale * evaluator->value(*control_) + own.offset;
+    control_->spend(1000 + 5 * Work{own.problem().size()} + 20 * static_cast<Work>(items().size()));
+  }
 }
 
 void CasePlan::add(Index candidate) {
@@ -84,7 +91,7 @@ void CasePlan::add(Index candidate) {
     if (view.selection) view.selection->add(view.numbers[position]);
     figures_[c] += cases_[c].scale * view.neighborhood->add(position, *control_);
   }
-  control_->spend(30 + 20 * static_cast<Work>(cases_of(candidate).size()));
+  control_->spend(30 + kCaseCallWork * static_cast<Work>(cases_of(candidate).size()));
 }
 
 void CasePlan::drop(Index candidate) {
@@ -99,7 +106,8 @@ void CasePlan::drop(Index candidate) {
     if (view.selection) view.selection->remove(view.numbers[position]);
     figures_[c] -= cases_[c].scale * view.neighborhood->drop(position, *control_);
   }
-  control_->spend(30 + static_cast<Work>(picks_.size() + 20 * cases_of(candidate).size()));
+  control_->spend(30 + static_cast<Work>(picks_.size()) +
+                  kCaseCallWork * static_cast<Work>(cases_of(candidate).size()));
 }
 
 }  // namespace smsm

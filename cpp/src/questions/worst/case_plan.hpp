@@ -11,8 +11,10 @@ namespace smsm {
 /// by their position. Its figures only steer a search.
 class CasePlan {
  public:
-  /// `candidates` are in rising order, and hold the included items.
-  CasePlan(const Problem& limits, const Cases& cases, Items candidates, Control& control);
+  /// `candidates` are in rising order, and hold the included items. Other plans will be of about
+  /// the size and quality of `plan`.
+  CasePlan(const Problem& limits, const Cases& cases, Items candidates, const Items& plan,
+           Control& control);
 
   /// For a plan that outlives the call that made it.
   void charge(Control& control);
@@ -48,14 +50,13 @@ class CasePlan {
     } else {
       for (std::size_t k = 0; k < size; ++k) scores[view.members[k]] += worth(scale * gains[k]);
     }
-    control_->spend(30 + 2 * static_cast<Work>(size));
+    control_->spend(2 * kCaseCallWork + 2 * static_cast<Work>(size));
   }
 
  private:
   struct View {
-    Items members;  // The candidates that matter to the case,
-    Items numbers;  // and its own numbers for them.
-    double empty_figure = 0;
+    Items members;                         // The candidates that matter to the case,
+    Items numbers;                         // and its own numbers for them.
     std::unique_ptr<Selection> selection;  // Only if the neighbourhood is an evaluator's.
     std::unique_ptr<Neighborhood> neighborhood;
   };

@@ -8,6 +8,9 @@
 
 namespace smsm {
 
+/// What it costs to turn to a case at all, which is mostly waiting for memory.
+inline constexpr Work kCaseCallWork = 100;
+
 struct Case {
   /// Of a problem over `items` alone, with no limits but a count.
   std::shared_ptr<const Expectations> expectations;

@@ -95,6 +95,19 @@ SparseRows spread_over(SparseRows rows, const Items& own, const Items& all) {
   return rows;
 }
 
+// Some families have quicker ways with a dense matrix.
+Matrix as_stored(const SparseRows& rows, std::size_t columns) {
+  const std::size_t cells = rows.rows() * columns;
+  if (cells == 0 || 2 * rows.values.size() < cells) return rows.as_matrix(columns);
+  std::vector<double> entries(cells);
+  for (Index item = 0; item < rows.rows(); ++item) {
+    const SparseRow<double> row = rows.row(item);
+    for (std::size_t k = 0; k < row.size; ++k)
+      entries[item * columns + row.target(k)] = row.value(k);
+  }
+  return Matrix::dense(std::move(entries), rows.rows(), columns);
+}
+
 std::shared_ptr<const Objective> part_of(const GroupedTargets& groups, std::size_t term,
                                          std::size_t group, const SparseRows& rows) {
   const OverTargets& whole = groups.targets_of(term);
@@ -102,7 +115,8 @@ std::shared_ptr<const Objective> part_of(const GroupedTargets& groups, std::size
   std::vector<double> weights = groups.weights_in(term, group);
   if (whole.offers() == nullptr) return whole.part({members, std::move(weights), nullptr});
   if (!shares_matrix(groups, group)) {
-    const Matrix offers = rows.as_matrix(members.size());
+    const Matrix offers = whole.offers()->is_dense() ? as_stored(rows, members.size())
+                                                     : rows.as_matrix(members.size());
     return whole.part({members, std::move(weights), &offers});
   }
   Items all(whole.weights().size());

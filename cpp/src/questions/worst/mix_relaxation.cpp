@@ -94,7 +94,7 @@ class MixedCases final : public NativeRelaxation {
           own.scale * part.relaxation->load(multipliers + part.first, control) + own.offset;
       constant.add(shares_[p] * part.constant);
     }
-    control.spend(200 * static_cast<Work>(parts_.size()));
+    control.spend(10 * kCaseCallWork * static_cast<Work>(parts_.size()));
     return constant.value();
   }
 
@@ -105,7 +105,7 @@ class MixedCases final : public NativeRelaxation {
         if (positions_[c] >= 0 && shares_[positions_[c]] > 0)
           parts_[positions_[c]].items.push_back(number);
       }
-      control.spend(5 * static_cast<Work>(cases_.of(item).size()));
+      control.spend(12 * static_cast<Work>(cases_.of(item).size()));
     }
     for (std::size_t p = 0; p < parts_.size(); ++p) {
       const Case& own = cases_[parts_[p].of_case];

@@ -39,10 +39,10 @@ double half_rate_of(double width) { return width > 1e-300 ? 0.5 / width : 0; }
 }  // namespace
 
 ShortfallSearch::ShortfallSearch(const Problem& limits, const Cases& cases, Items candidates,
-                                 double span, Stream stream, Control& control)
+                                 const Items& plan, double span, Stream stream, Control& control)
     : limits_(limits),
       cases_(cases),
-      plan_(limits, cases, std::move(candidates), control),
+      plan_(limits, cases, std::move(candidates), plan, control),
       random_(stream),
       span_(span),
       swaps_suffice_(limits.constraint().is_matroid() && !cases.charged()),
@@ -145,7 +145,7 @@ void ShortfallSearch::note_plan(Control& control) {
   const Tail::Mix mix = cases_.tail().worst(plan_.figures());
   value_at_risk_ = mix.level;
   if (plan_.surplus().met()) best_.offer(plan_.items(), mix.figure - plan_.charges());
-  control.spend((cases_.tail().is_minimum() ? 8 : 40) * static_cast<Work>(cases_.size()));
+  control.spend((cases_.tail().is_minimum() ? 8 : 120) * static_cast<Work>(cases_.size()));
 }
 
 void ShortfallSearch::reweigh(double aim) {

@@ -14,9 +14,9 @@ namespace smsm {
 /// is the plan's own value at risk.
 class ShortfallSearch {
  public:
-  /// `span` is about how much a good plan adds to the empty one.
-  ShortfallSearch(const Problem& limits, const Cases& cases, Items candidates, double span,
-                  Stream stream, Control& control);
+  /// `span` is about how much a good `plan` adds to the empty one.
+  ShortfallSearch(const Problem& limits, const Cases& cases, Items candidates, const Items& plan,
+                  double span, Stream stream, Control& control);
 
   /// Begins a new cooling from a plan, which takes about this much work.
   void begin(const Items& plan, double work, Control& control);

@@ -206,7 +206,8 @@ void WorstSearch::climb(Climber& climber, Work work, Control& control) {
       const double reached = value() > empty_value_ ? value() : std::min(bound_, total_);
       climber.search.reset();
       climber.search = std::make_unique<ShortfallSearch>(
-          limits_, cases_, choose_candidates(control), std::max(reached - empty_value_, 0.0),
+          limits_, cases_, choose_candidates(control), items(),
+          std::max(reached - empty_value_, 0.0),
           stream_.fork(lane).fork(static_cast<std::uint64_t>(work_)), control);
     }
     climber.cooling = std::max({kCoolingGrowth * climber.cooling, work_ / 8,
@@ -359,7 +360,7 @@ void WorstSearch::break_ties(Control& control) {
     if (cases_.pass_work() > kCandidateWork || !climbers_[0].search) {
       climbers_ = {};
       climbers_[0].search = std::make_unique<ShortfallSearch>(
-          limits_, cases_, choose_candidates(control), 0, stream_, control);
+          limits_, cases_, choose_candidates(control), items(), 0, stream_, control);
     }
     offer(climbers_[0].search->polished(items(), control.work() + work, control), "ties", control);
   } catch (const TimeIsUp&) {
