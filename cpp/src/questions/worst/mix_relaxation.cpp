@@ -281,8 +281,9 @@ MixRelaxation mix_relaxation(const Cases& cases, const Items& plan,
   double unit = std::numeric_limits<double>::min();
   for (const Index c : order) {
     if (caps[c] == 0) continue;
-    if (room.value() >= kLeastCaps && step * kStepsWanted > work) break;
-    if (step * kFewestSteps > work && parts.size() > 1) break;
+    mix.leaves_cases_out = (room.value() >= kLeastCaps && step * kStepsWanted > work) ||
+                           (step * kFewestSteps > work && parts.size() > 1);
+    if (mix.leaves_cases_out) break;
     auto own = relaxation_of(cases[c], plan, work, mix.confidence, control);
     if (!own) continue;
     const double pass = cases[c].expectations->pass_work() + 20.0 * cases[c].problem().size();
@@ -296,7 +297,7 @@ MixRelaxation mix_relaxation(const Cases& cases, const Items& plan,
     unit += std::abs(figures[c] - cases[c].offset);
     parts.push_back({c, std::move(own)});
   }
-  if (room.value() < 1 - 1e-15) return {};
+  if (room.value() < 1 - 1e-15) return {nullptr, 1, mix.leaves_cases_out};
   unit = unit > 1e-300 ? unit / static_cast<double>(parts.size()) : 1;
   mix.relaxation = std::make_unique<MixedCases>(cases, std::move(parts), unit, ceiling);
   return mix;

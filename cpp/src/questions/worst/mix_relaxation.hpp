@@ -7,6 +7,7 @@ namespace smsm {
 struct MixRelaxation {
   std::unique_ptr<Relaxation> relaxation;  ///< Null if `work` pays for too few steps.
   double confidence = 1;
+  bool leaves_cases_out = false;
 };
 
 /// Linear bounds on the tail of some cases, before fixed costs. No plan's tail is above any mix of

@@ -29,6 +29,10 @@ constexpr double kCoolingGrowth = 2;
 constexpr double kCandidatesPerPick = 5;
 constexpr double kCandidateWork = 3e6;
 
+// A dual that leaves out cases is sized for this pace under a time limit, and each has this many
+// times the work of the last.
+constexpr double kWorkPerSecond = 1e9;
+constexpr double kDualGrowth = 3;
 // The dual makes way for the tree once a window of its steps closes this little of the gap.
 constexpr double kSettledProgress = 0.001;
 // The tree begins once the work so far is that of this many of the dual's steps.
@@ -222,10 +226,20 @@ void WorstSearch::climb(Climber& climber, Work work, Control& control) {
   climber.broken = false;
 }
 
+// It is sized for the default work at most, since a search may end at any time. If that leaves out
+// cases, a larger one follows, with those that are the worst by then.
 void WorstSearch::start_dual(Control& control) {
-  const double work =
-      std::clamp(budget_, parameters_.effort.least_for_bounds * default_work_, 4 * default_work_);
-  MixRelaxation mix = mix_relaxation(cases_, items(), figures_, ceiling_, work / 2, control);
+  const double first =
+      std::clamp(std::min(budget_, kWorkPerSecond * seconds_),
+                 parameters_.effort.least_for_bounds * default_work_, default_work_);
+  dual_allowance_ = tried_dual_ ? kDualGrowth * dual_allowance_ : first;
+  tried_dual_ = true;
+  renewal_ = kInfinity;
+  dual_.reset();
+  dual_settled_ = false;
+  MixRelaxation mix =
+      mix_relaxation(cases_, items(), figures_, ceiling_, dual_allowance_ / 2, control);
+  if (mix.leaves_cases_out && mix.confidence == 1) renewal_ = work_ + kDualGrowth * dual_allowance_;
   if (!mix.relaxation) return;
   dual_confidence_ = mix.confidence;
   dual_ = std::make_unique<LagrangianDual>(
@@ -247,7 +261,7 @@ void WorstSearch::plant_tree(Control& control) {
 }
 
 bool WorstSearch::bounds_are_due() const {
-  if (!tried_dual_ || (dual_ && !dual_settled_)) return true;
+  if (!tried_dual_ || work_ > renewal_ || (dual_ && !dual_settled_)) return true;
   if (!cases_.exact()) return false;
   const bool affordable = !dual_ || kStepsBeforeTree * dual_->step_work() < work_;
   const bool promising = gap() < kWidestTreeGap || budget_ == kInfinity || !dual_;
@@ -256,7 +270,7 @@ bool WorstSearch::bounds_are_due() const {
 
 void WorstSearch::lower_bound(Work work, Control& control) {
   const Work before = control.work();
-  if (!std::exchange(tried_dual_, true)) start_dual(control);
+  if (!tried_dual_ || work_ > renewal_) start_dual(control);
   if (dual_ && !dual_settled_) {
     dual_->run(value(), goal_.target.value_or(value()), control.work() + work, control);
     return;
@@ -334,6 +348,7 @@ void WorstSearch::collect(Control& control) {
 
 void WorstSearch::run(Control& control) {
   const SearchParameters::Rounds& p = parameters_.rounds;
+  seconds_ = control.time_limit() - control.elapsed();
   try {
     if (enumerate(control)) return;
     bound_by_highest_values(control);

@@ -90,6 +90,7 @@ class WorstSearch {
   double default_work_;
   double budget_;
   double work_ = 0;
+  double seconds_ = kInfinity;  // That were left when it began.
   double largest_offset_ = 0;
 
   std::unique_ptr<CaseEvaluator> evaluator_;
@@ -106,6 +107,8 @@ class WorstSearch {
 
   std::array<Climber, 2> climbers_;
   bool tried_dual_ = false;
+  double dual_allowance_ = 0;   // The work that the dual was sized for.
+  double renewal_ = kInfinity;  // The work after which one with more cases is due.
   // The relaxation bounds the lesser of this and the tail, so only a lower bound says anything.
   double ceiling_ = kInfinity;
   double dual_confidence_ = 1;
@@ -113,7 +116,6 @@ class WorstSearch {
   std::vector<double> estimate_;  // The dual's, as of the last round.
   std::vector<double> reduced_costs_;
   bool dual_settled_ = false;
-  double dual_work_ = 0;
   std::unique_ptr<BranchAndBound> tree_;
   Incumbent tree_incumbent_;
   double tree_work_ = 0;
