@@ -237,6 +237,15 @@ def test_workers_who_answer_late_skip_and_undo_never_overbook_a_larger_problem(o
             assert (resumed.pending, resumed.ask()) == (policy.pending, policy.ask())
 
 
+def test_a_greedy_batch_is_that_of_a_policy_resumed_after_each_reservation():
+    for rng in generators(40, "offer batches"):
+        problem = Offers(rng, most_draws=12).problem
+        policy = smsm.AdaptivePolicy(problem)
+        while policy.reserve() is not None:
+            policy = smsm.AdaptivePolicy.from_dict(policy.to_dict(), problem)
+        assert policy.pending == smsm.AdaptivePolicy(problem).ask(99)
+
+
 def test_under_fixed_costs_one_batch_of_everything_is_the_plan():
     points = generator("priced batch").random((60, 2))
     reach = np.linalg.norm(points[:, None] - points, axis=2) < 0.2

@@ -1,14 +1,17 @@
 """A policy in a server: reserved by workers, corrected, kept in a database, and carried on."""
 
+import asyncio
 import copy
 import datetime
 import enum
 import json
 import os
 import pickle
+import re
 import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -302,3 +305,21 @@ def test_a_worker_killed_as_it_saves_holds_up_nobody_and_leaves_nothing(tmp_path
         waiting.result()
     assert AdaptivePolicy.load(path, problem).observations == [(0, 1), (2, 1)]
     assert os.listdir(tmp_path) == ["policy.json"]
+
+
+def test_the_manuals_asyncio_task_keeps_its_plan_when_it_is_cancelled(caplog):
+    page, names = (Path(__file__).parents[2] / "docs/production.md").read_text(), {}
+    exec(re.search(r"```python\n(import asyncio.*?)```", page, re.DOTALL)[1], names)
+    reach = np.random.default_rng(0).random((2000, 2000)) < 0.01
+    problem = smsm.Problem(smsm.Coverage(reach), constraint=100)  # No proof is within reach.
+
+    async def cancel_after_the_first_plan():
+        task = asyncio.create_task(names["solve_until_cancelled"](problem))
+        while "value" not in caplog.text:
+            await asyncio.sleep(0.005)
+        task.cancel()
+        return await task
+
+    with caplog.at_level("INFO", "smsm"):
+        plan = asyncio.run(cancel_after_the_first_plan())
+    assert plan.value == reach[plan.items].any(axis=0).sum() > 1000

@@ -126,7 +126,8 @@ Items AdaptivePolicy::greedy_batch(std::size_t count, Control& control) {
       }
       ahead->learn_gains(run);
       while (batch.size() < count) {
-        const std::optional<Index> item = ahead->ask_if_clear(control);
+        ahead->expect_offers(batch, count, control);
+        const auto item = batch.size() < count ? ahead->ask_if_clear(control) : std::nullopt;
         if (!item) break;
         ahead->expect(batch.emplace_back(*item), control);
       }

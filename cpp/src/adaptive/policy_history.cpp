@@ -41,25 +41,24 @@ Index pending_draws(Index item, Span<const PolicyEvent> events) {
 
 }  // namespace
 
-// Releases are passed over, since `tell` makes them anew.
+// Releases are passed over, since `tell` makes them anew. A replanning policy decides anew at each
+// event, so its pending draws must fit all along. A greedy one needs that only at the end.
 void AdaptivePolicy::follow(const std::vector<PolicyEvent>& events, Control& control) {
-  Items held;
-  const auto hold = [&] {
-    if (held.empty()) return;
-    held.insert(held.begin(), pending_.begin(), pending_.end());
-    set_pending(std::exchange(held, {}), control);
-  };
-  for (const auto& [kind, item, outcome] : events) {
-    if (kind == EventKind::kHold) {
-      held.push_back(item);
+  bool has_new_holds = false;
+  for (const PolicyEvent& event : events) {
+    control.spend(100);
+    if (event.kind == EventKind::kHold) {
+      pending_.push_back(event.item);
+      events_.push_back(event);
+      has_new_holds = true;
       continue;
     }
-    hold();
-    if (kind == EventKind::kTell) tell(item, outcome, control);
-    if (kind == EventKind::kSkip) skip(item, control);
-    control.spend(100);
+    if (method_ == PolicyMethod::kReplan && std::exchange(has_new_holds, false))
+      set_pending(Items(pending_), control);
+    if (event.kind == EventKind::kTell) tell(event.item, event.outcome, control);
+    if (event.kind == EventKind::kSkip) skip(event.item, control);
   }
-  hold();
+  if (has_new_holds) set_pending(Items(pending_), control);
 }
 
 // It follows the events to the letter if it can, and else keeps only the outcomes and skips.

@@ -22,20 +22,25 @@ PolicyRun::PolicyRun(const PolicyBasis& basis, Control& control)
 
 std::optional<Index> PolicyRun::ask(Control& control) {
   if (const auto included = state_.next_included()) return included;
-  return if_it_pays(problem_, best_offer(control), *evaluator_, selection_, control);
+  return if_it_pays(problem_, best_offer(true, control), *evaluator_, selection_, control);
 }
 
-std::optional<Index> PolicyRun::best_offer(Control& control) {
+OfferPricing::Standing PolicyRun::surveyed(Control& control) {
+  selection_.charge(control);
+  const OfferPricing::Standing now{*evaluator_, selection_, state_.owed(),
+                                   offers_->chances(state_, chances_, control)};
+  pricing_->survey(now, control);
+  return now;
+}
+
+std::optional<Index> PolicyRun::best_offer(bool sets_prices, Control& control) {
   selection_.charge(control);
   if (!pricing_) {
     const auto best = queue_.best(*evaluator_, selection_, control);
     return best ? std::optional(best->item) : std::nullopt;
   }
-  std::vector<double> room;
-  const OfferPricing::Standing now{*evaluator_, selection_, expected_,
-                                   offers_->chances(state_, room, control)};
-  pricing_->survey(now, control);
-  pricing_->set_prices(now, OfferPricing::Foresight::kGainsStay, control);
+  const OfferPricing::Standing now = surveyed(control);
+  if (sets_prices) pricing_->set_prices(now, OfferPricing::Foresight::kGainsStay, control);
   return pricing_->best(now, control);
 }
 
@@ -74,9 +79,17 @@ void PolicyRun::expect(Index item, Control& control) {
   state_.catch_up(selection_, changes_heard_);
   evaluator_->add_draws(item, 1, control);
   queue_.expire();
-  if (!pricing_) return;
-  pricing_->expire();
-  expected_.push_back(item);
+  if (pricing_) pricing_->expire();
+}
+
+void PolicyRun::expect_offers(Items& batch, std::size_t count, Control& control) {
+  if (!pricing_ || state_.next_included() || batch.size() >= count) return;
+  const auto take = [&](Index item) {
+    if (if_it_pays(problem_, item, *evaluator_, selection_, control) != item) return false;
+    expect(batch.emplace_back(item), control);
+    return batch.size() < count;
+  };
+  pricing_->offer_in_turn(surveyed(control), take, control);
 }
 
 void PolicyRun::settle(Index item, double outcome, Control& control) {
@@ -85,7 +98,9 @@ void PolicyRun::settle(Index item, double outcome, Control& control) {
 }
 
 std::optional<Index> PolicyRun::ask_if_clear(Control& control) {
-  if (state_.next_included() || pricing_) return ask(control);
+  if (const auto included = state_.next_included()) return included;
+  if (pricing_)
+    return if_it_pays(problem_, best_offer(false, control), *evaluator_, selection_, control);
   selection_.charge(control);
   const auto best = queue_.best(*evaluator_, selection_, control);
   if (!best) return std::nullopt;
@@ -143,6 +158,6 @@ void PolicyRun::learn_gains(const PolicyRun& other) {
   if (pricing_) pricing_->expire();
 }
 
-void PolicyRun::warm_up(Control& control) { best_offer(control); }
+void PolicyRun::warm_up(Control& control) { best_offer(true, control); }
 
 }  // namespace smsm

@@ -30,6 +30,9 @@ class PolicyRun {
   /// Like `ask`, for a draw that will be taken, in a problem without repeats. It gives none also if
   /// those errors could decide between two items.
   std::optional<Index> ask_if_clear(Control& control);
+  /// Where offers are priced, it expects draws until `batch` has `count`, or `ask_if_clear` must
+  /// decide. The prices are those learned, so pending draws do not move them.
+  void expect_offers(Items& batch, std::size_t count, Control& control);
   /// Whether the last answer of `ask_if_clear` was none for that reason.
   bool met_a_tie() const { return met_a_tie_; }
   void skip(Index item);
@@ -44,7 +47,7 @@ class PolicyRun {
 
   /// Goes back to the start, with the gains that `start` knows there.
   void restart(const PolicyRun& start, Control& control);
-  /// Takes over what a run with the same observations knows of the gains.
+  /// Takes over what a run with the same observations knows of the gains and prices.
   void learn_gains(const PolicyRun& other);
   /// Computes every gain, so that runs restarted from this one need not.
   void warm_up(Control& control);
@@ -57,7 +60,8 @@ class PolicyRun {
   Evaluator& evaluator() { return *evaluator_; }
 
  private:
-  std::optional<Index> best_offer(Control& control);
+  std::optional<Index> best_offer(bool sets_prices, Control& control);
+  OfferPricing::Standing surveyed(Control& control);
 
   const Problem& problem_;
   std::unique_ptr<Evaluator> evaluator_;
@@ -65,7 +69,7 @@ class PolicyRun {
   LazyQueue queue_;
   const OfferTerms* offers_;
   std::optional<OfferPricing> pricing_;  // If there is one, it takes the queue's place.
-  Items expected_;
+  std::vector<double> chances_;          // Room for those of scenarios.
   PolicyState state_;
   std::size_t changes_heard_ = 0;  // By the selection.
   bool settled_any_ = false;

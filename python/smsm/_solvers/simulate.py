@@ -210,6 +210,7 @@ def _bracket(
         upper = 1.0
     elif plan.adaptive_bound is not None:
         upper = plan.adaptive_bound / least_plan if least_plan > 0 else math.inf
-        if problem._native.is_matroid() and problem.fixed_costs is problem.successes is None:
+        as_in_the_paper = problem.fixed_costs is None and problem.successes is None
+        if as_in_the_paper and problem._native.is_matroid():
             upper = min(upper, math.e / (math.e - 1))  # Asadpour and Nazerzadeh's Theorem 1.
     return AdaptivityGap(plan, adaptive, min(lower, upper), upper, method)

@@ -29,7 +29,7 @@ class History(NamedTuple):
     def items(self) -> set[int]:
         """All that it names."""
         rows = (*self.observations, *self.skips, *self.batches)
-        return {*self.pending, *(row[0] for row in rows)}
+        return {*self.pending, *(int(row[0]) for row in rows)}
 
 
 def oldest_version(history: History, problem: Problem) -> int:

@@ -20,9 +20,9 @@ def saved_labels(problem: Problem, items: Iterable[int]) -> list[list[Any]] | No
 
 def saved_label(label: Any) -> Any:
     """Text and numbers stay, a tuple becomes a list, and anything else `{"text": ...}`."""
-    label = as_plain(label)
-    if label is None or type(label) is str:
+    if label is None or type(label) in (str, int):
         return label
+    label = as_plain(label)
     if isinstance(label, str):
         return str.__str__(label)
     if isinstance(label, int):

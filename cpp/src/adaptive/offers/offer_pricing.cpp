@@ -308,9 +308,29 @@ std::optional<Index> OfferPricing::best_among(const Items& items, const Standing
   });
 }
 
+void OfferPricing::offer_in_turn(const Standing& now, const std::function<bool(Index)>& take,
+                                 Control& control) {
+  for (const Ranking::Score score : {Ranking::Score::kIndex, Ranking::Score::kGain}) {
+    Ranking ranking(*this, fitting_, now, score, control);
+    while (!now.selection.full()) {
+      const auto item = ranking.take([&](Index next) { return now.selection.can_add(next); });
+      if (!item) break;
+      if (!take(*item)) return;
+      expire();
+      ranking.note_change();
+      ranking.put_back(*item);
+    }
+  }
+}
+
 std::optional<Index> OfferPricing::best(const Standing& now, Control& control) {
-  const std::optional<Index> item = best_among(fitting_, now, control);
-  return item ? item : Ranking(*this, fitting_, now, Ranking::Score::kGain, control).take();
+  std::optional<Index> first;
+  const auto keep = [&](Index item) {
+    first = item;
+    return false;
+  };
+  offer_in_turn(now, keep, control);
+  return first;
 }
 
 }  // namespace smsm

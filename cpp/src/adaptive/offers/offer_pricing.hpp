@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "adaptive/offers/rehearsal.hpp"
 
 namespace smsm {
@@ -40,6 +42,9 @@ class OfferPricing {
   void set_prices(const Standing& now, Foresight foresight, Control& control);
   /// The item with the highest index if that is above 0, and else the one with the highest gain.
   std::optional<Index> best(const Standing& now, Control& control);
+  /// Gives `take` what `best` would, again and again at these prices, until it returns false. It
+  /// must otherwise have added a draw of the item. Each further item costs only a few gains.
+  void offer_in_turn(const Standing& now, const std::function<bool(Index)>& take, Control& control);
   /// The one of `items` that fits and has the highest index, if that is above 0.
   std::optional<Index> best_among(const Items& items, const Standing& now, Control& control);
 
