@@ -9,6 +9,7 @@ from . import (
     applications,
     growth,
     limits,
+    offers,
     outcomes,
     plans,
     prototyping,
@@ -30,6 +31,7 @@ CASES = {
     **serving.CASES,
     **slates.CASES,
     **spreading.CASES,
+    **offers.CASES,
     **worst.CASES,
     **growth.CASES,
 }

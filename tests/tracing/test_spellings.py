@@ -264,6 +264,11 @@ def test_logarithms_that_are_undone(function):
     require_equal(smsm.trace(function, N), function)
 
 
+def test_one_item_that_is_added_up_many_times():
+    objective = smsm.trace(lambda x: 1 + np.sqrt(np.sum(x * [1, 3, 5])), 1)
+    assert objective([1]) == pytest.approx(4)
+
+
 def test_frames_and_series():
     pull, people = pd.DataFrame(A, index=list("abcdef")), pd.Series(W)
     for function in (

@@ -189,7 +189,7 @@ class Graph:
     def totals(self, values: Ids) -> tuple[Any, Any]:
         """Items x values of amounts, and which of the values are such sums of outcomes."""
         node = self.only_node(values)
-        if isinstance(node, Fold) and node.kind == "sum":
+        if isinstance(node, Fold) and node.kind == "sum" and node.terms.shape[0] == self.n_items:
             items = node.terms.source
             if items.shape == (self.n_items, 1) and (np.arange(self.n_items) == items.T).all():
                 matrix = node.terms.arrays()[1]
