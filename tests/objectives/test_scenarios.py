@@ -128,3 +128,11 @@ def test_a_bound_whose_parts_cancel_is_not_below_zero():
         reach = 0.1 * smsm.Coverage(rng.random((3, 30)) < 0.5) + smsm.Linear([0, 0, 0])
         problem = smsm.Problem(reach, smsm.Scenarios(rng.random((70, 3)) < 0.5), 0)
         assert smsm.certify(problem, [], effort=1e-6).bound >= 0
+
+
+def test_a_bound_whose_parts_cancel_is_not_below_zero():
+    rng = np.random.default_rng(0)
+    for rows in 49, 70, 333:
+        outcomes = smsm.Scenarios(1.0 * (rng.random((rows, 2)) < 0.5))
+        problem = smsm.Problem(smsm.Coverage(rng.random((2, 35)) < 0.5), outcomes, 0)
+        assert smsm.certify(problem, [], effort=1e-6).bound >= 0

@@ -121,14 +121,16 @@ Terms as_ranked(const ConcaveUtility& concave, double scale, Control& control) {
   Terms terms;
   for (const double amount : distinct) {
     std::vector<double> ranks{g(amount)};
-    for (double count = 1; g(count * amount) < most; ++count) {
+    while (g(static_cast<double>(ranks.size()) * amount) < most) {
+      const auto count = static_cast<double>(ranks.size());
       if (ranks.size() == kMostRanks) return {};
       ranks.push_back(std::min(g((count + 1) * amount) - g(count * amount), ranks.back()));
     }
     const auto is_own = [&](std::size_t t, double) { return amounts[t] == amount ? 1.0 : 0.0; };
-    terms.push_back({std::make_shared<RankedFacilityLocation>(*converted(*reach, is_own, control),
-                                                              ranks, concave.weights()),
-                     scale});
+    const std::optional<Matrix> own = converted(*reach, is_own, control);
+    if (!own) return {};
+    terms.push_back(
+        {std::make_shared<RankedFacilityLocation>(*own, ranks, concave.weights()), scale});
   }
   return terms;
 }

@@ -87,7 +87,7 @@ Bounds independent_bounds(const Search& first, bool by_default, bool& cut_short,
   if (by_default && compact && state.problem.deterministic()) goal.gap = kMergedBoundGap;
   if (const double value = state.incumbent().value(); state.hurried() && value > 0) {
     const double margin = copy->with_margin({value, value, 1}, control).fixed / value;
-    const double left = 1 - (1 - *state.goal.gap) * margin - kSurrogateSlack;
+    const double left = 1 - (1 - state.goal.gap.value_or(0)) * margin - kSurrogateSlack;
     if (left > 0) goal.gap = left;
   }
   Search search(compact ? *compact : *copy, goal);

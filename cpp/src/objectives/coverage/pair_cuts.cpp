@@ -27,6 +27,8 @@ constexpr std::array<double, 4> kFirstShares{0.2, 0.8, 0.7, 0.2};
 constexpr double kShareStep = 2;
 constexpr double kInterceptStep = 0.5;
 
+constexpr double kChanceRounding = 1e-12;
+
 // What the cuts of one problem share. It takes long to build, so it waits for a call that can be
 // stopped.
 class PairTables {
@@ -158,7 +160,9 @@ class PairCuts final : public NativeRelaxation {
       constant.add(weights_[t] * cut.share * (cut.intercept - 1));
     }
     control.spend(static_cast<Work>(thresholds_.size() + 5 * weights_.size()));
-    return sum_at_most(constant.value(), inner_->load(thresholds_.data(), control));
+    // What cancels this is weighed by the scenarios' chances, whose total is 1 only up to rounding.
+    const double rounding = kChanceRounding * std::abs(constant.value());
+    return sum_at_most(constant.value(), inner_->load(thresholds_.data(), control)) + rounding;
   }
 
   void add_weights(Span<const Index> items, double* weights, Control& control) override {

@@ -21,7 +21,8 @@ namespace smsm {
 struct TargetModel {
   const Matrix& matrix;
   const std::vector<double>& weights;
-  Span<const double> rates = {};  ///< A factor on each target's offers, if there is one.
+  /// A factor on each target's offers, if there is one.
+  Span<const double> rates = {};  // NOLINT(*-redundant-member-init): it lets braces leave it out.
 
   double amount(std::size_t target, double entry) const {
     return rates.empty() ? entry : entry * rates[target];

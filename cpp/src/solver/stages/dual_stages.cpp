@@ -173,7 +173,7 @@ class RoundingStage final : public Stage {
       const double draws = std::ceil(estimate[item] - kLeastEstimate);
       support.insert(support.end(), static_cast<std::size_t>(std::max(draws, 0.0)), item);
     }
-    run_.emplace(state.expectations, std::vector<double>{}, control);
+    run_ = std::make_unique<GreedyRun>(state.expectations, std::vector<double>{}, control);
     run_->restrict_to(support);
     run_->begin_with(rounded_estimate(estimate, volume.region().items()));
     return {};
@@ -197,7 +197,7 @@ class RoundingStage final : public Stage {
 
   double rounded_at_ = 0;
   int windows_ = 0;
-  std::optional<GreedyRun> run_;
+  std::unique_ptr<GreedyRun> run_;
   GreedyPlan plan_;
 };
 

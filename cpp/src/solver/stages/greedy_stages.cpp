@@ -72,7 +72,8 @@ class GreedyStage : public Stage {
   Findings publish(const SearchState& state) override {
     Findings found;
     if (!plan_) return found;
-    GreedyPlan plan = *std::exchange(plan_, std::nullopt);
+    GreedyPlan plan = std::move(*plan_);
+    plan_.reset();
     ++runs_;
     learn_from(plan.items);
     const std::optional<GreedyPlan>& known = state.greedy();

@@ -13,8 +13,10 @@ VolumeAlgorithm another_volume(const SearchState& state, Control& control) {
   const VolumeParameters& parameters = state.parameters.dual.volume;
   if (auto copy = state.dual()->volume().relaxation().clone())
     return {state.problem, std::move(copy), parameters};
-  LinearBounds linear = linear_bounds(state.expectations, BoundTarget::kFixedPlans,
-                                      state.greedy()->items, state.work_for_bounds(), control);
+  const std::optional<GreedyPlan>& greedy = state.greedy();
+  LinearBounds linear =
+      linear_bounds(state.expectations, BoundTarget::kFixedPlans, greedy ? greedy->items : Items{},
+                    state.work_for_bounds(), control);
   VolumeAlgorithm volume(
       state.problem, priced_relaxation(state.problem, std::move(linear.relaxation)), parameters);
   volume.fit(state.incumbent().items(), control);
@@ -195,7 +197,8 @@ class GainTreeStage final : public Stage {
     incumbent_ = state.incumbent();
     search_work_ = state.work();
     if (!tree_) {
-      tree_.emplace(state.expectations, std::nullopt, state.parameters.tree);
+      tree_ =
+          std::make_unique<BranchAndBound>(state.expectations, std::nullopt, state.parameters.tree);
       tree_->add_root(state.region(control), {}, kInfinity);
     }
     tree_->narrow(state.region(control));
@@ -236,7 +239,7 @@ class GainTreeStage final : public Stage {
   const SearchParameters::Proof& parameters_;
   double pass_work_;
   double search_work_ = 0;
-  std::optional<BranchAndBound> tree_;
+  std::unique_ptr<BranchAndBound> tree_;
   Incumbent incumbent_;
   double work_ = 0;
   Mark earlier_;
