@@ -16,7 +16,7 @@ PolicyRun::PolicyRun(const PolicyBasis& basis, Control& control)
       queue_(problem_.size(), LazyQueue::Weight::kNextDraw, basis.prices),
       offers_(basis.offers.get()),
       state_(problem_) {
-  if (offers_ != nullptr && problem_.successes()) pricing_.emplace(*offers_);
+  if (offers_ != nullptr && problem_.successes()) pricing_ = OfferPricing(*offers_);
   selection_.add(problem_.include());
 }
 
@@ -29,7 +29,7 @@ OfferPricing::Standing PolicyRun::surveyed(Control& control) {
   selection_.charge(control);
   const OfferPricing::Standing now{*evaluator_, selection_, state_.owed(),
                                    offers_->chances(state_, chances_, control)};
-  pricing_->survey(now, control);
+  pricing_.survey(now, control);
   return now;
 }
 
@@ -40,8 +40,8 @@ std::optional<Index> PolicyRun::best_offer(bool sets_prices, Control& control) {
     return best ? std::optional(best->item) : std::nullopt;
   }
   const OfferPricing::Standing now = surveyed(control);
-  if (sets_prices) pricing_->set_prices(now, OfferPricing::Foresight::kGainsStay, control);
-  return pricing_->best(now, control);
+  if (sets_prices) pricing_.set_prices(now, OfferPricing::Foresight::kGainsStay, control);
+  return pricing_.best(now, control);
 }
 
 bool PolicyRun::can_take(Index item, Control& control) {
@@ -67,7 +67,7 @@ void PolicyRun::tell(Index item, double outcome, Control& control) {
   state_.catch_up(selection_, changes_heard_);
   // News about one of correlated items can raise the gains of the others.
   const bool gains_may_rise = evaluator_->observe(item, outcome, control);
-  if (pricing_) return gains_may_rise ? pricing_->forget() : pricing_->expire();
+  if (pricing_) return gains_may_rise ? pricing_.forget() : pricing_.expire();
   if (gains_may_rise) queue_.forget();
   if (outcome == 0 && problem_.successes()) queue_.reopen();
   queue_.expire();
@@ -79,7 +79,7 @@ void PolicyRun::expect(Index item, Control& control) {
   state_.catch_up(selection_, changes_heard_);
   evaluator_->add_draws(item, 1, control);
   queue_.expire();
-  if (pricing_) pricing_->expire();
+  if (pricing_) pricing_.expire();
 }
 
 void PolicyRun::expect_offers(Items& batch, std::size_t count, Control& control) {
@@ -89,7 +89,7 @@ void PolicyRun::expect_offers(Items& batch, std::size_t count, Control& control)
     expect(batch.emplace_back(item), control);
     return batch.size() < count;
   };
-  pricing_->offer_in_turn(surveyed(control), take, control);
+  pricing_.offer_in_turn(surveyed(control), take, control);
 }
 
 void PolicyRun::settle(Index item, double outcome, Control& control) {
@@ -155,7 +155,7 @@ void PolicyRun::learn_gains(const PolicyRun& other) {
   queue_ = other.queue_;
   queue_.expire();
   pricing_ = other.pricing_;
-  if (pricing_) pricing_->expire();
+  if (pricing_) pricing_.expire();
 }
 
 void PolicyRun::warm_up(Control& control) { best_offer(true, control); }

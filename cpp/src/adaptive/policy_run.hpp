@@ -68,8 +68,8 @@ class PolicyRun {
   PolicySelection selection_;  // Holds the included items from the start, so none is crowded out.
   LazyQueue queue_;
   const OfferTerms* offers_;
-  std::optional<OfferPricing> pricing_;  // If there is one, it takes the queue's place.
-  std::vector<double> chances_;          // Room for those of scenarios.
+  OfferPricing pricing_;         // If offers are priced, it takes the queue's place.
+  std::vector<double> chances_;  // Room for those of scenarios.
   PolicyState state_;
   std::size_t changes_heard_ = 0;  // By the selection.
   bool settled_any_ = false;

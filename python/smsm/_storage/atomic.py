@@ -20,7 +20,7 @@ def write_atomically(
     devices = [path for path in files if os.path.exists(path) and not os.path.isfile(path)]
     try:
         for path in (path for path in files if path not in devices):
-            folder = os.path.dirname(os.path.realpath(path))
+            folder = os.path.dirname(os.path.realpath(os.fsdecode(path)))
             random = os.path.join(folder, f".smsm-{os.urandom(8).hex()}.tmp")
             temporaries[path] = by_way_of[path] if by_way_of else random
             with naming(path), open(temporaries[path], "xb") as file:
@@ -34,7 +34,7 @@ def write_atomically(
                 device.write(files[path])
         for path, temporary in temporaries.items():
             with naming(path):
-                os.replace(temporary, os.path.realpath(path))
+                os.replace(temporary, os.path.realpath(os.fsdecode(path)))
     except BaseException:
         for temporary in temporaries.values():
             with contextlib.suppress(OSError):

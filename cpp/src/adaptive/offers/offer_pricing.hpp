@@ -30,7 +30,10 @@ class OfferPricing {
     kGainsFall,  ///< A rehearsal enters its successes in the evaluator, and takes them out again.
   };
 
+  /// For a policy that prices no offers. It tests as false, and is of no other use.
+  OfferPricing() = default;
   explicit OfferPricing(const OfferTerms& terms);
+  explicit operator bool() const { return terms_ != nullptr; }
 
   /// Gains may have fallen.
   void expire() { ++round_; }
@@ -58,7 +61,7 @@ class OfferPricing {
   class Ranking;
   class PriceSearch;
 
-  const OfferTerms* terms_;
+  const OfferTerms* terms_ = nullptr;
   std::vector<double> gains_;  // For each item; or more, unless it is of this round.
   std::vector<std::uint32_t> rounds_;
   std::uint32_t round_ = 1;

@@ -59,8 +59,8 @@ void Replanner::apply_priced(const PolicyEvent& event, Control& control) {
   unsettled_ = unsettled_ || kind != PolicyEvent::Kind::kHold;
   // Gains were computed beside the pending draws, and rise if one of those comes to nothing.
   const bool is_independent = basis_->valuation.choosing->problem().outcomes().independent();
-  if (kind != PolicyEvent::Kind::kHold && (had_pending || !is_independent)) pricing_->forget();
-  pricing_->expire();
+  if (kind != PolicyEvent::Kind::kHold && (had_pending || !is_independent)) pricing_.forget();
+  pricing_.expire();
   decided_ = false;
 }
 
@@ -89,14 +89,14 @@ std::optional<Replanner::Offer> Replanner::priced_offer(Control& control) {
   std::vector<double> room;
   const OfferPricing::Standing now{*evaluator, selection, pending,
                                    basis_->valuation.offers->chances(state_, room, control)};
-  pricing_->survey(now, control);
+  pricing_.survey(now, control);
   reprice(now, control);
   if (basis_->successes && surprised_ && credit_ >= basis_->setup_work && !selection.full())
     renew_guide(now, control);
 
   std::optional<Index> item =
-      if_it_pays(choosing.problem(), pricing_->best(now, control), *evaluator, selection, control);
-  const auto guided = guide_has_a_hole_ ? std::nullopt : pricing_->best_among(guide_, now, control);
+      if_it_pays(choosing.problem(), pricing_.best(now, control), *evaluator, selection, control);
+  const auto guided = guide_has_a_hole_ ? std::nullopt : pricing_.best_among(guide_, now, control);
   if (guided && guided != item && !(item && betters_guide(*item, now, control))) item = guided;
   if (!item) {
     if (!plan_.empty() && pending.empty()) settle(control);
@@ -115,7 +115,7 @@ void Replanner::reprice(const OfferPricing::Standing& now, Control& control) {
   pricing_credit_ = std::min(pricing_credit_, 0.0) + earned;
   if (pricing_credit_ <= 0) return;
   const Work before = control.work();
-  pricing_->set_prices(now, basis_->foresight, control);
+  pricing_.set_prices(now, basis_->foresight, control);
   pricing_credit_ -= static_cast<double>(control.work() - before);
 }
 
@@ -124,7 +124,7 @@ void Replanner::renew_guide(const OfferPricing::Standing& now, Control& control)
   const Problem& problem = basis_->valuation.choosing->problem();
   const auto work =
       static_cast<Work>(std::max(credit_ - basis_->setup_work, basis_->setup_work / 2));
-  const std::vector<double> costs = costs_of_successes(problem, *pricing_, now.chances);
+  const std::vector<double> costs = costs_of_successes(problem, pricing_, now.chances);
   const auto rest = residual_problem(*basis_->successes, state_, {}, costs, control);
   guide_ = improved(*basis_, *rest, candidates(control), guide_, work, state_, control);
   surprised_ = guide_has_a_hole_ = false;
@@ -140,12 +140,12 @@ bool Replanner::betters_guide(Index item, const OfferPricing::Standing& now,
   const std::vector<double> gains = next_draw_gains(now.evaluator, guide_, control);
   double lowest = kInfinity;
   for (std::size_t k = 0; k < guide_.size(); ++k)
-    lowest = std::min(lowest, pricing_->index(guide_[k], gains[k], now.chances[guide_[k]]));
+    lowest = std::min(lowest, pricing_.index(guide_[k], gains[k], now.chances[guide_[k]]));
   const std::unique_ptr<Evaluator> sure = state_.evaluator(*basis_->successes, control);
   change_plan(*sure, {}, guide_, control);
   const double gain = now.chances[item] * sure->gain(item, 1, control) -
                       basis_->valuation.choosing->problem().fixed_cost(item);
-  return pricing_->index(item, gain, now.chances[item]) > std::max(lowest, 0.0);
+  return pricing_.index(item, gain, now.chances[item]) > std::max(lowest, 0.0);
 }
 
 // The offer of `item` if the surplus pays for it, if need be after mending the plan. Otherwise the
@@ -167,7 +167,7 @@ Replanner::Offer Replanner::affordable(Index item, const OfferPricing::Standing&
   offer = weighed(item, plan_beside(item, now.chances[item], control), now, control);
   work_left_ -= static_cast<double>(control.work() - before);
   if (surplus_ + offer.change >= 0 || plan_.empty()) return offer;
-  return weighed(pricing_->best_among(plan_, now, control).value_or(plan_.front()), plan_, now,
+  return weighed(pricing_.best_among(plan_, now, control).value_or(plan_.front()), plan_, now,
                  control);
 }
 

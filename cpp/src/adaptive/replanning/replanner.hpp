@@ -94,7 +94,7 @@ class Replanner {
   std::optional<EndgameMove> endgame_;
   std::optional<double> final_surplus_;  // With the endgame's gain over the plan, where it began.
 
-  std::optional<OfferPricing> pricing_;
+  OfferPricing pricing_;
   std::optional<Offer> offer_;
   double pricing_credit_ = 0;
   bool guide_has_a_hole_ =

@@ -133,7 +133,7 @@ void price_first_offer(ReplanningBasis& basis, double effort, Control& control) 
   const Expectations& choosing = *basis.valuation.choosing;
   const Problem& problem = choosing.problem();
   const Distribution& outcomes = problem.outcomes();
-  OfferPricing& pricing = basis.pricing.emplace(*basis.valuation.offers);
+  OfferPricing& pricing = basis.pricing = OfferPricing(*basis.valuation.offers);
   if (!outcomes.independent()) return;
   if (outcomes.has_means(1) && Kernels(problem).is_exact())
     basis.foresight = OfferPricing::Foresight::kGainsFall;

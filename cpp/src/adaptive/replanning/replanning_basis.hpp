@@ -68,7 +68,7 @@ struct ReplanningBasis {
   std::optional<CertaintyEquivalent> equivalent;
   /// Where offers are priced, these two take its place: the prices at the start, and the problem in
   /// which every draw succeeds, without costs. The latter may be null.
-  std::optional<OfferPricing> pricing;
+  OfferPricing pricing;
   std::shared_ptr<const Expectations> successes;
   OfferPricing::Foresight foresight = OfferPricing::Foresight::kGainsStay;
   /// The best plan found for the problem in which every draw succeeds.
