@@ -2,7 +2,7 @@
 
 import itertools
 import pickle
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -24,7 +24,7 @@ def best_flow(b, supplies, demands):
     return -linprog(-b.ravel(), A_ub=rows, b_ub=np.r_[supplies, demands]).fun
 
 
-def best_plan(b, supplies, demands, costs, count):
+def best_plan(b, supplies, demands, costs, count, whole=True):
     """The highest net value, with a row of supplies for each of some equally likely scenarios."""
     (n, m), cases = b.shape, len(supplies)
     gives, takes = (sp.kron(sp.eye(cases), rows) for rows in sums_of_flows(n, m))
@@ -35,7 +35,7 @@ def best_plan(b, supplies, demands, costs, count):
         constraints=LinearConstraint(
             rows, ub=np.r_[np.zeros(cases * n), np.tile(demands, cases), count]
         ),
-        integrality=np.arange(rows.shape[1]) < n,
+        integrality=np.arange(rows.shape[1]) < n * whole,
         bounds=(0, np.r_[np.ones(n), np.full(cases * n * m, np.inf)]),
         options={"mip_rel_gap": 0},
     )
@@ -103,6 +103,26 @@ def test_the_tree_proves_what_a_mip_solver_finds(scenarios):
         plan = smsm.solve(problem, gap=0)
         assert plan.stop_reason == "optimal"
         assert plan.value == pytest.approx(best, abs=1e-5)
+
+
+def test_cuts_on_regions_hold_and_close_most_of_the_gap():
+    """Each of some cities is out of the others' reach, and fills a site and a part."""
+    closed = []
+    for rng in generators(6, "regions"):
+        city = np.arange(5).repeat(4)
+        b = (city[:, None] == city) * rng.uniform(0.9, 1, (20, 20))
+        demands = rng.uniform(0.25, 0.45, 20)
+        capacities = pick(rng, [np.ones(20), rng.uniform(0.9, 1.1, 20)])
+        problem = smsm.Problem(Capacitated(stored(rng, b), capacities, demands), constraint=7)
+        best, loose = (
+            best_plan(b, capacities[None], demands, np.zeros(20), 7, whole) for whole in (1, 0)
+        )
+        plan, _ = smsm._core.experiment(
+            {"branch and bound"}, partial(smsm.solve, problem, effort=0.05)
+        )
+        assert plan.bound >= best - 1e-6
+        closed.append((loose - plan.bound) / (loose - best))
+    assert np.mean(closed) > 0.5
 
 
 def test_bounds_hold_where_sites_fail():

@@ -15,13 +15,18 @@ constexpr double kFittedDescent = 0.25;
 constexpr double kNearTie = 0.2;
 // A step moves a draw's reward by this share of what it moves the levels on a site's supply.
 constexpr double kRewardStep = 0.3;
+// A cut's price steps this many times as far as its region's levels.
+constexpr double kCutStep = 2;
+constexpr Index kMostCuts = 1024;
 
 // Each target is paid a level for a unit, which leaves each site a continuous knapsack of what it
 // offers above the levels. The levels are paid only on the demand that the plan's number of draws
 // could serve, so that 6.4 sites' worth of demand takes 7. A further multiplier, a reward for each
 // draw, keeps that linear.
 //
-// Each case has its levels, layer by layer, and then its reward.
+// With sure supplies, cuts do the same for regions, such as a city of 1.4 sites' worth.
+//
+// Each case has its levels, layer by layer, and then its reward. The cuts' prices come last.
 class CapacitatedRelaxation final : public NativeRelaxation {
  public:
   CapacitatedRelaxation(const FlowNetwork& network, const Drawing& drawing, BoundTarget bounded)
@@ -33,6 +38,12 @@ class CapacitatedRelaxation final : public NativeRelaxation {
         ceilings_.insert(ceilings_.end(), network.highest().begin(), network.highest().end());
       ceilings_.push_back(own.corners.size() > 1 ? kInfinity : 0);
     }
+    first_price_ = ceilings_.size();
+    if (supplies_->sure) {
+      cuts_.slots.resize(std::min({drawing.most_draws, network.sites(), kMostCuts}));
+      cuts_.slot_of.assign(network.targets(), RegionCuts::kNone);
+      ceilings_.resize(first_price_ + cuts_.slots.size(), kInfinity);
+    }
     constant_derivatives_.resize(ceilings_.size());
     steps_.resize(network.targets());
     const auto whole = [](const Atom& atom) { return atom.value == std::floor(atom.value); };
@@ -41,8 +52,11 @@ class CapacitatedRelaxation final : public NativeRelaxation {
              all_whole(network.benefits(), network.demands());
   }
 
+  // A clone keeps the cuts as they are.
   std::unique_ptr<Relaxation> clone() const override {
-    return std::make_unique<CapacitatedRelaxation>(*this);
+    auto copy = std::make_unique<CapacitatedRelaxation>(*this);
+    copy->separation_.reset();
+    return copy;
   }
   const std::vector<double>& ceilings() const override { return ceilings_; }
   bool whole_values() const override { return whole_; }
@@ -64,6 +78,8 @@ class CapacitatedRelaxation final : public NativeRelaxation {
       rank_offers(flow, multipliers + first_of(c), &gaps[first_of(c)], control);
       multipliers[first_of(c) + levels_] = 0;
     }
+    std::fill_n(multipliers + first_price_, cuts_.slots.size(), 0);
+    if (!cuts_.slots.empty()) separation_.emplace(network_);
     const double scale = typical_gap(gaps);
     set_steps(scale, control);
     for (std::size_t k = 0; k < gaps.size(); ++k)
@@ -71,8 +87,16 @@ class CapacitatedRelaxation final : public NativeRelaxation {
   }
 
   double load(double* multipliers, Control& control) override {
+    if (std::exchange(cuts_are_due_, false) && separation_) {
+      separation_->renew(cuts_, multipliers + first_price_, control);
+      has_cuts_ = std::any_of(cuts_.slots.begin(), cuts_.slots.end(),
+                              [](const RegionCut& cut) { return cut.room > 0; });
+    }
     multipliers_.assign(multipliers, multipliers + ceilings_.size());
     CompensatedSum constant;
+    for (std::size_t k = first_price_; k < ceilings_.size(); ++k)
+      constant.add(multipliers[k] *
+                   (constant_derivatives_[k] = cuts_.slots[k - first_price_].room));
     for (std::size_t c = 0; c < supplies_->cases.size(); ++c) {
       constant.add(supplies_->cases[c].chance * pay_levels(c));
       control.spend(knapsack_.take_work() + 10 * static_cast<Work>(levels_));
@@ -93,11 +117,19 @@ class CapacitatedRelaxation final : public NativeRelaxation {
 
   void derivatives(Span<const Share> picks, double* out, Control& control) override {
     std::copy(constant_derivatives_.begin(), constant_derivatives_.end(), out);
+    const bool is_heard = separation_ && separation_->listens();
     for (const Share& pick : picks) {
+      const double supply = supplies_->cases[0].mean_supply(pick.item);
       weigh(pick.item, knapsack_,
             [&](double derivative, std::size_t k) { out[k] += pick.draws * derivative; });
       control.spend(knapsack_.take_work());
+      if (!is_heard || supply == 0) continue;
+      separation_->hear_pick(pick, supply);
+      for (const Knapsack::Piece& piece : knapsack_.pieces())
+        separation_->hear_flow(static_cast<Index>(piece.index % first_price_), piece.size);
+      control.spend(30 * static_cast<Work>(knapsack_.pieces().size()));
     }
+    cuts_are_due_ = separation_ && separation_->end_step();
   }
 
   void preconditioner(double* out) const override {
@@ -111,10 +143,27 @@ class CapacitatedRelaxation final : public NativeRelaxation {
       const auto [draws, served] = own.corners.back();
       *out++ = draws > 0 ? kRewardStep * mean_step_ * served / draws / own.chance : 0;
     }
+    precondition_prices(out);
   }
 
  private:
   static constexpr double kLargestMobility = 1e300;
+
+  // A price follows the mean step of its region's levels.
+  void precondition_prices(double* out) const {
+    std::vector<double> demands(cuts_.slots.size());
+    std::fill_n(out, demands.size(), 0);
+    for (std::size_t t = 0; has_cuts_ && t < network_.targets(); ++t) {
+      const Index slot = cuts_.slot_of[t];
+      if (slot == RegionCuts::kNone) continue;
+      demands[slot] += network_.demands()[t];
+      out[slot] += (steps_[t] - out[slot]) * (network_.demands()[t] / demands[slot]);
+    }
+    for (std::size_t slot = 0; slot < demands.size(); ++slot) {
+      const double room = cuts_.slots[slot].room;
+      out[slot] = room > 0 ? std::min(kCutStep * out[slot] / room, kLargestMobility) : 0;
+    }
+  }
 
   std::size_t first_of(std::size_t c) const { return c * (levels_ + 1); }
 
@@ -233,10 +282,17 @@ class CapacitatedRelaxation final : public NativeRelaxation {
                          layer.share, first);
         first += network_.targets();
       }
+      if (has_cuts_) {
+        knapsack.charge_beyond_allowances(cuts_, &multipliers_[first_price_], own.mean_supply(site),
+                                          first_price_);
+      }
       for (const auto& [supply, chance] : own.law(site)) {
         weight.add(own.chance * chance * knapsack.fill(supply));
-        for (const Knapsack::Piece& piece : knapsack.pieces())
-          hear(-own.chance * chance * piece.size, piece.index);
+        for (const auto& [profit, size, index] : knapsack.pieces()) {
+          const bool is_charged = index >= first_price_;
+          hear(-own.chance * chance * size, is_charged ? index - first_price_ : index);
+          if (is_charged) hear(-size, first_price_ + cuts_.slot_of[index - first_price_]);
+        }
       }
       weight.add(own.chance * multipliers_[first]);
       hear(own.chance, first);
@@ -254,6 +310,12 @@ class CapacitatedRelaxation final : public NativeRelaxation {
   std::vector<double> multipliers_;
   std::vector<double> constant_derivatives_;
   Knapsack knapsack_;
+
+  std::size_t first_price_ = 0;
+  RegionCuts cuts_;
+  bool has_cuts_ = false;
+  std::optional<CutSeparation> separation_;
+  bool cuts_are_due_ = false;
 };
 
 }  // namespace

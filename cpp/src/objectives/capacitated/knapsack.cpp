@@ -13,7 +13,7 @@ std::pair<Piece*, double> bring_forward(Piece* first, const Piece* last, const T
   double size = 0;
   for (Piece* next = first; next != last; ++next) {
     const Piece piece = *next;
-    const bool passed = passes(piece.profit);
+    const bool passed = passes(piece);
     *next = *first;
     *first = piece;
     first += static_cast<int>(passed);
@@ -48,34 +48,64 @@ void Knapsack::add_row(const Matrix& benefits, Index site, const double* levels,
   });
 }
 
-double Knapsack::fill(double room) {
-  Piece* first = pieces_.data();         // All before it are in,
-  Piece* last = first + pieces_.size();  // and all from here on are out.
-  double left = room;
-  double all = 0;
-  for (const Piece& piece : pieces_) all += piece.size;
-  price_ = 0;
-  if (all <= room) first = last;
+// A quickselect. A piece that fits only in part is the last before the boundary.
+Knapsack::Boundary Knapsack::select(Piece* first, Piece* last, double room) {
+  double price = 0;
   while (first != last) {
     const double pivot = median_profit(first, last);
     work_ += 20 + 4 * (last - first);
-    const auto [tied, above] = bring_forward(first, last, [=](double p) { return p > pivot; });
-    if (above > left) {
+    const auto [tied, above] =
+        bring_forward(first, last, [=](const Piece& piece) { return piece.profit > pivot; });
+    if (above > room) {
       last = tied;
-      price_ = pivot;
+      price = pivot;
       continue;
     }
-    left -= above;
+    room -= above;
     const Piece* const below =
-        bring_forward(tied, last, [=](double p) { return p == pivot; }).first;
-    for (first = tied; first != below && first->size <= left; ++first) left -= first->size;
+        bring_forward(tied, last, [=](const Piece& piece) { return piece.profit == pivot; }).first;
+    for (first = tied; first != below && first->size <= room; ++first) room -= first->size;
     if (first == below) continue;
-    price_ = pivot;
-    first->size = left;
-    first += left > 0 ? 1 : 0;
-    break;
+    if (room == 0) return {first, pivot, 0};
+    return {first + 1, pivot, std::exchange(first->size, room) - room};
   }
-  pieces_.resize(static_cast<std::size_t>(first - pieces_.data()));
+  return {first, price, 0};
+}
+
+void Knapsack::charge_beyond_allowances(const RegionCuts& cuts, const double* prices, double supply,
+                                        std::size_t mark) {
+  const auto slot_of = [&](const Piece& piece) { return cuts.slot_of[piece.index]; };
+  const auto is_free = [&](const Piece& piece) { return slot_of(piece) == RegionCuts::kNone; };
+  const std::size_t size = pieces_.size();
+  pieces_.reserve(2 * size);  // Pieces are split, and the pointers must last.
+  Piece* const last = pieces_.data() + size;
+  work_ += 5 * static_cast<Work>(size);
+  for (Piece* first = bring_forward(pieces_.data(), last, is_free).first; first != last;) {
+    const Index slot = slot_of(*first);
+    work_ += 30 + 5 * (last - first);
+    const auto [end, all] =
+        bring_forward(first, last, [&](const Piece& piece) { return slot_of(piece) == slot; });
+    if (const double allowance = cuts.slots[slot].allowance(supply); all > allowance) {
+      const auto [beyond, price, cut_off] = select(first, end, allowance);
+      if (cut_off > 0) pieces_.push_back({price - prices[slot], cut_off, beyond[-1].index + mark});
+      for (Piece* piece = beyond; piece != end; ++piece)
+        *piece = {piece->profit - prices[slot], piece->size, piece->index + mark};
+    }
+    first = end;
+  }
+  const auto gains = [](const Piece& piece) { return piece.profit > 0; };
+  keep_until(bring_forward(pieces_.data(), pieces_.data() + pieces_.size(), gains).first);
+}
+
+double Knapsack::fill(double room) {
+  double all = 0;
+  for (const Piece& piece : pieces_) all += piece.size;
+  price_ = 0;
+  if (all > room) {
+    const Boundary boundary = select(pieces_.data(), pieces_.data() + pieces_.size(), room);
+    price_ = boundary.price;
+    keep_until(boundary.end);
+  }
 
   // In this dual form the profit is a bound at any price, however the sizes were rounded.
   CompensatedSum profit;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "smsm/support/matrix.hpp"
+#include "objectives/capacitated/region_cuts.hpp"
 
 namespace smsm {
 
@@ -24,6 +24,11 @@ class Knapsack {
   void add_row(const Matrix& benefits, Index site, const double* levels, const double* demands,
                double share = 1, std::size_t first = 0);
 
+  /// In each region, all but the best units of a site's allowance pay the cut's price, and have
+  /// `mark` added to their indices. Those must be targets.
+  void charge_beyond_allowances(const RegionCuts& cuts, const double* prices, double supply,
+                                std::size_t mark);
+
   /// Keeps the best `room` units, in time that is linear on average, and returns their profit. It
   /// may be called again with less room.
   double fill(double room);
@@ -35,6 +40,17 @@ class Knapsack {
   Work take_work() { return std::exchange(work_, 0); }
 
  private:
+  struct Boundary {
+    Piece* end;      // Of the pieces that fit.
+    double price;    // The best profit that does not.
+    double cut_off;  // From the last piece.
+  };
+
+  Boundary select(Piece* first, Piece* last, double room);
+  void keep_until(const Piece* end) {
+    pieces_.resize(static_cast<std::size_t>(end - pieces_.data()));
+  }
+
   std::vector<Piece> pieces_;
   Items gainful_;
   double price_ = 0;
