@@ -180,6 +180,12 @@ def test_spare_room_serves_a_target_at_the_cost_of_going_unserved():
     assert f.flows([]).nnz == 0
 
 
+def test_a_tiny_capacity_keeps_its_digits():
+    for order in [0, 1], [1, 0]:
+        f = Capacitated(np.array([[1e13], [1]])[order], np.array([1e-13, 5])[order])
+        assert f([1, 1]) == pytest.approx(2, rel=1e-12)
+
+
 def test_without_limits_it_is_facility_location():
     b, x = generator().random((6, 9)), [1, 0, 1, 1, 0, 0]
     assert Capacitated(b, np.inf)(x) == pytest.approx(smsm.FacilityLocation(b)(x))

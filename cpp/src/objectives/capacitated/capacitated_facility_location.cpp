@@ -34,8 +34,8 @@ class FlowRealization final : public CostlyRealization {
     const std::lock_guard<std::mutex> hold(turn_);
     flow().begin_trial();
     change(item, to);
-    const double gained = flow_->ceiling();
-    flow_->end_trial();
+    const double gained = flow().ceiling();
+    flow().end_trial();
     return to > from ? std::max(gained, 0.0) : std::min(gained, 0.0);
   }
   void set(Index item, double /*from*/, double to) override {
@@ -46,7 +46,7 @@ class FlowRealization final : public CostlyRealization {
     if (from > 0) return gain(item, from, to);
     const std::lock_guard<std::mutex> hold(turn_);
     const double ceiling = flow().gain_ceiling(item, network_.supply(item, to));
-    count_work();
+    count_work(flow());
     return ceiling;
   }
   Work take_work() override { return std::exchange(extra_work_, 0); }
@@ -60,15 +60,17 @@ class FlowRealization final : public CostlyRealization {
       supplies[item] = network_.supply(item, outcome);
     flow_->open_all(supplies);
     flow_->settle();
-    count_work();
+    count_work(*flow_);
     return *flow_;
   }
   void change(Index item, double outcome) const {
-    flow_->set_supply(item, network_.supply(item, outcome));
-    flow_->settle();
-    count_work();
+    flow().set_supply(item, network_.supply(item, outcome));
+    flow().settle();
+    count_work(flow());
   }
-  void count_work() const { extra_work_ += std::max<Work>(flow_->take_work() - gain_work_, 0); }
+  void count_work(Flow& own) const {
+    extra_work_ += std::max<Work>(own.take_work() - gain_work_, 0);
+  }
 
   const FlowNetwork& network_;
   Work gain_work_;

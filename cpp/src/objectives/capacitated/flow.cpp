@@ -207,14 +207,17 @@ void Flow::list_unsettled_once() {
   unsettled_.erase(std::unique(unsettled_.begin(), unsettled_.end()), unsettled_.end());
 }
 
-// Prices start at 0, unless much of the demand would then have to be turned away path by path.
+// Prices start at 0, unless much of the demand would then have to be turned away path by path. A
+// tiny supply would lose its digits under a large excess.
 void Flow::open_all(const std::map<Index, double>& supplies) {
   constexpr double kAmpleShare = 0.75;
+  constexpr double kTinyShare = 1e-4;
   double total = 0;
   for (const auto& entry : supplies) total += entry.second;
   const bool ample = total >= kAmpleShare * network_->total_demand();
   for (const auto& [site, supply] : supplies) {
-    if (supply > 0) open(site, supply, ample ? kLargest : supply);
+    const bool is_free = ample && supply >= kTinyShare * network_->total_demand();
+    if (supply > 0) open(site, supply, is_free ? kLargest : supply);
   }
   list_unsettled_once();
 }

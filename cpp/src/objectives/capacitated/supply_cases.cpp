@@ -109,12 +109,13 @@ std::vector<OfferLayer> layers_after_failures(double chance, Index most_draws) {
   const auto width = static_cast<Index>(std::ceil(0.5 / chance));
   std::vector<OfferLayer> layers;
   double reached = 1;
-  for (Index rank = 1; rank <= most_draws && reached > 1e-20; ++rank, reached *= 1 - chance) {
+  for (Index rank = 1; rank <= most_draws && reached > 1e-20; ++rank) {
     if ((rank - 1) % width == 0 && layers.size() < kMostLayers && reached > 1e-3)
       layers.push_back({0, 0, 0});
     const double share = rank < most_draws ? reached * chance : reached;
     layers.back().share += share;
     layers.back().mass += chance * share * rank;
+    reached *= 1 - chance;
   }
   for (OfferLayer& layer : layers) layer.rank = layer.mass / (chance * layer.share);
   return layers;
