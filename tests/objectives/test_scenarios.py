@@ -130,7 +130,7 @@ def test_a_bound_whose_parts_cancel_is_not_below_zero():
         assert smsm.certify(problem, [], effort=1e-6).bound >= 0
 
 
-def test_a_bound_whose_parts_cancel_is_not_below_zero():
+def test_chances_that_add_up_to_nearly_one_leave_no_bound_below_zero():
     rng = np.random.default_rng(0)
     for rows in 49, 70, 333:
         outcomes = smsm.Scenarios(1.0 * (rng.random((rows, 2)) < 0.5))
