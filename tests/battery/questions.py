@@ -160,8 +160,11 @@ def risk_averse(trial, rng):
 def _check_among(trial, plan, values, method, options):
     check_plan(trial, plan, values)
     check_ending(trial, plan, options, values)
-    if method != "greedy":
+    # Brute force cannot tell a policy that may stop, or try again, to keep to these plans.
+    if method != "greedy" and trial.fixed_costs is None and trial.successes is None:
         check_bounds(trial, plan, values)
+    elif method != "greedy":
+        at_most(trial, "no plan beats the bound", max(values.values()), plan.bound)
     if method == "exact" and not {"effort", "time_limit"} & set(options) and not options.get("gap"):
         at_most(trial, "exact finds the best", max(values.values()), trial.worth(plan.items))
 

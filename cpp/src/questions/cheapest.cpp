@@ -268,10 +268,10 @@ class Cheapest {
   void refuse_unless_reached(const Plan& most) const {
     if (has_plan()) return;
     const bool exact = is_provable(attainment_.expectations());
-    const std::string at_most = most.bound.value_or(kInfinity) < kInfinity
-                                    ? text("at most ", described(*most.bound), " can be had")
-                                    : "no bound is known";
-    if (most.bound && *most.bound < goal_) refuse_goal(at_most);
+    const double bound = most.bound.value_or(kInfinity);
+    const std::string at_most =
+        bound < kInfinity ? text("at most ", described(bound), " can be had") : "no bound is known";
+    if (bound < goal_) refuse_goal(at_most);
     refuse_goal(text("no plan was found that ", exact ? "" : "surely ", "reaches it: the best has ",
                      described(most.worth.value), ", and ", at_most,
                      exact ? "; more effort may settle it" : "; more samples may settle it"));

@@ -34,11 +34,12 @@ void keep_if_better(const Plan& known, Plan& plan) {
 void inherit_bounds(const Plan& wider, Plan& plan) {
   if (wider.confidence != 1.0 || plan.confidence != 1.0) return;
   for (const auto bound : {&Plan::bound, &Plan::adaptive_bound}) {
-    if (!(plan.*bound && wider.*bound && *(wider.*bound) < *(plan.*bound))) continue;
-    // The two values may differ by rounding or by noise, so neither may pass its bound.
-    plan.*bound = *(wider.*bound) + (Variants::beats(plan, wider) && plan.worth.standard_error == 0
-                                         ? 0
-                                         : std::max(plan.worth.value - *(wider.*bound), 0.0));
+    std::optional<double>& own = plan.*bound;
+    const double known = (wider.*bound).value_or(kInfinity);
+    if (!own || known >= *own) continue;
+    // Only rounding or noise may lift a value above a bound, and then the bound follows it.
+    const bool excused = plan.worth.standard_error > 0 || !Variants::beats(plan, wider);
+    own = excused ? std::max(known, plan.worth.value) : known;
   }
 }
 

@@ -72,7 +72,7 @@ class LevelSearch {
   std::uint64_t rounds_ = 0;
   double bisected_at_ = kInfinity;  // The distance from the level to its bound.
   // A proof that no plan is above the level. One for a lower level would be of no use.
-  std::optional<LevelCover> proved_;
+  LevelCover proved_{};
   std::unique_ptr<CoverTree> tree_;
   std::optional<Items> tree_found_;
   bool tree_is_close_ = false;
@@ -204,7 +204,7 @@ void LevelSearch::walk(Walker& walker, std::uint64_t branch, Work work, Control&
 void LevelSearch::prove(Work work, Control& control) {
   const Work before = control.work();
   if (!tree_) {
-    const SetCover& cover = proved_.emplace(cover_above(level(), control)).cover;
+    const SetCover& cover = (proved_ = cover_above(level(), control)).cover;
     const CoverDual dual =
         ascend_cover(cover, cover, first_multipliers(cover), room_, kLevelDualSteps, control);
     const double mean_cost =
@@ -217,7 +217,7 @@ void LevelSearch::prove(Work work, Control& control) {
   while (tree->bound() <= room_ && !tree_found_ && control.work() < before + work) {
     const std::optional<Items> found = tree->step(room_, control);
     if (!found) continue;
-    const Items sets = without_spare_sets(proved_->cover, *found);
+    const Items sets = without_spare_sets(proved_.cover, *found);
     double cost = 0;
     for (const Index set : sets) cost += costs_[set];
     if (cost <= room_) tree_found_ = sets;
@@ -257,7 +257,7 @@ void LevelSearch::run_round() {
     offer(*found, "cover tree");
     tree_.reset();
   }
-  if (tree_ && tree_->bound() > room_) best_.tighten(proved_->level, "cover tree");
+  if (tree_ && tree_->bound() > room_) best_.tighten(proved_.level, "cover tree");
   control_.spend(spent[0] + spent[1]);
 }
 

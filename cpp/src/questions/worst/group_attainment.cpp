@@ -118,9 +118,9 @@ GroupAttainment::GroupAttainment(const GroupedTargets& groups, double share, dou
       other.cases[g].offset = made.cases[g].offset;
       unit_ = std::max(unit_, made.unit * made.cases[g].scale * groups.weights()[g]);
     }
-    fresh_.emplace(problem, std::move(other.cases), 0);
+    fresh_ = std::make_unique<Cases>(problem, std::move(other.cases), 0);
   }
-  cases_.emplace(problem, std::move(made.cases), 0);
+  cases_ = std::make_unique<Cases>(problem, std::move(made.cases), 0);
   expectations_ = std::make_unique<ShortfallExpectations>(problem, *cases_, *this, goal, options_);
 }
 

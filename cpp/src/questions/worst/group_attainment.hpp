@@ -25,8 +25,8 @@ class GroupAttainment final : public Attainment {
  private:
   const GroupedTargets& groups_;
   Options options_;
-  std::optional<Cases> cases_;
-  std::optional<Cases> fresh_;  // Only if the objective is simulated.
+  std::unique_ptr<Cases> cases_;
+  std::unique_ptr<Cases> fresh_;  // Only if the objective is simulated.
   double unit_ = 0;
   std::vector<char> reached_;
   std::unique_ptr<Expectations> expectations_;

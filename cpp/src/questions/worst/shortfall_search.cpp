@@ -40,8 +40,7 @@ double half_rate_of(double width) { return width > 1e-300 ? 0.5 / width : 0; }
 
 ShortfallSearch::ShortfallSearch(const Problem& limits, const Cases& cases, Items candidates,
                                  const Items& plan, double span, Stream stream, Control& control)
-    : limits_(limits),
-      cases_(cases),
+    : cases_(cases),
       plan_(limits, cases, std::move(candidates), plan, control),
       random_(stream),
       span_(span),

@@ -43,7 +43,6 @@ class ShortfallSearch {
   void reweigh(double aim);
   bool add_for_total(double allowed, double least_gain, Control& control);
 
-  const Problem& limits_;
   const Cases& cases_;
   CasePlan plan_;
   RandomSequence random_;

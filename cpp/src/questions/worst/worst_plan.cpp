@@ -219,7 +219,10 @@ Plan with_plan_at_interrupt(const std::function<void()>& search,
   try {
     search();
     const Control::ScopedTimeLimit wrap_up(control, wrap_up_limit(control));
-    return report(control, false).value();
+    std::optional<Plan> plan = report(control, false);
+    if (!plan)
+      refuse("the limits are too tight to search: no plan was found that meets the minimums");
+    return std::move(*plan);
   } catch (...) {
     if (!options.search.on_interrupt) throw;
     options.search.on_interrupt([&]() -> std::optional<Plan> {
