@@ -231,7 +231,13 @@ void SampledEvaluator::refresh(Control& control) {
     if (world.stale && world.weight > 0) stale.push_back(&world);
   }
   std::vector<double> values(stale.size());
-  if (origin_) {
+  if (has_ceilings_) {  // Such a realization may have put off its changes.
+    const auto work = objective_.gain_work() * static_cast<Work>(stale.size() * columns_.size());
+    run(control, stale.size(), work, [&](std::size_t begin, std::size_t end, int) {
+      for (std::size_t k = begin; k < end; ++k) values[k] = stale[k]->realization->value();
+    });
+    spend_extra_work(control);
+  } else if (origin_) {
     for (std::size_t k = 0; k < stale.size(); ++k) {
       values[k] = stale[k]->realization->value();
       control.spend(objective_.native() ? 10 : objective_.gain_work());

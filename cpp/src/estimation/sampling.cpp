@@ -157,7 +157,11 @@ std::unique_ptr<Evaluator> unchecked_evaluator(const Problem& problem, Use use,
           ? scenario_sample(problem.outcomes(), 0, scenarios,
                             use == Use::kFractions ? std::max(count / scenarios, 1) : 1, stream)
           : random_sample(problem, stream, count, copies);
-  return std::make_unique<SampledEvaluator>(problem.objective(), problem.objective().realization(),
+  std::unique_ptr<Realization> origin = problem.objective().realization();
+  // A costly one puts off its changes until it is first asked, and a policy's last digits must not
+  // depend on when that was.
+  if (use == Use::kPolicy && origin && has_ceilings(*origin)) origin->value();
+  return std::make_unique<SampledEvaluator>(problem.objective(), std::move(origin),
                                             problem.outcomes(), std::move(sample));
 }
 

@@ -34,6 +34,10 @@ class GreedyRun {
   /// Takes those of these draws that fit, whatever they gain. Call it before `resume`.
   void begin_with(const Items& items);
 
+  /// For a plan that is only a start: where gains are costly, a pick that gains nearly most will
+  /// do.
+  void allow_slack() { queue_.allow_slack(kSlack); }
+
   /// Picks until it is done, and then returns true, or until the control has counted `work_limit`.
   bool resume(Work work_limit, Control& control);
 
@@ -44,6 +48,8 @@ class GreedyRun {
   GreedyPlan complete(Control& control);
 
  private:
+  static constexpr double kSlack = 0.1;
+
   std::optional<LazyQueue::Candidate> next(Control& control);
   void record(Index item, double gain, Control& control);
 

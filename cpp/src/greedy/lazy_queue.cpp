@@ -236,7 +236,12 @@ std::optional<Candidate> LazyQueue::best(Evaluator& evaluator, Selection& select
     } else {
       score_as_if_in_turn(evaluator, control);
     }
+    const bool will_do = screens && slack_ > 0 && batch_.size() == 1 && !heap_.empty() &&
+                         batch_[0].priority > (1 - slack_) * std::abs(heap_.front().priority) &&
+                         selection.can_add(batch_[0].item);
+    const std::optional<Candidate> found = will_do ? std::optional(batch_[0]) : std::nullopt;
     file_batch();
+    if (found) return found;
   }
 }
 

@@ -34,6 +34,9 @@ class LazyQueue {
   /// The same by the gains known so far, however stale.
   std::optional<Index> best_guess(Selection& selection);
 
+  /// Where gains are costly, `best` may from now on fall short of the best by this share.
+  void allow_slack(double share) { slack_ = share; }
+
   /// Gains may have fallen.
   void expire() { ++round_; }
   /// Gains may have risen.
@@ -63,6 +66,7 @@ class LazyQueue {
   Span<const double> prices_;
   bool scored_ = false;
   bool cheap_ = false;
+  double slack_ = 0;
   std::uint32_t round_ = 1;
 
   // Where gains are cheap, one large heap would cost more than they do. Items then wait unordered

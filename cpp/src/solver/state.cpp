@@ -146,6 +146,8 @@ bool SearchState::may_anneal() const {
   if (!candidates_ || incumbent_.items().size() == problem.include().size()) return false;
   if (candidates_->neighborhood() == nullptr)
     return idle_sweeps_ < p.evaluator_sweeps * (effort() - 1);
+  if (!exact && candidates_->neighborhood()->estimates())
+    return idle_sweeps_ < p.evaluator_sweeps * effort();
   const double choices = static_cast<double>(candidates_->items().size()) /
                          static_cast<double>(incumbent_.items().size());
   return idle_sweeps_ < effort() * std::min(p.sweeps_per_choice * choices, p.most_sweeps);

@@ -174,6 +174,7 @@ class RoundingStage final : public Stage {
       support.insert(support.end(), static_cast<std::size_t>(std::max(draws, 0.0)), item);
     }
     run_ = std::make_unique<GreedyRun>(state.expectations, std::vector<double>{}, control);
+    run_->allow_slack();
     run_->restrict_to(support);
     run_->begin_with(rounded_estimate(estimate, volume.region().items()));
     return {};

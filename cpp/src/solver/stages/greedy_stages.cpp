@@ -52,9 +52,10 @@ class GreedyStage : public Stage {
     return phase == Phase::kOpening && runs_ == 0 ? 1 : 0;
   }
 
-  Findings prepare(const SearchState& /*state*/, Control& control) override {
+  Findings prepare(const SearchState& state, Control& control) override {
     const NoTimeLimit brief(control);
     if (!run_) run_ = std::make_unique<GreedyRun>(expectations_, prices_, control);
+    if (state.work() > state.parameters.effort.least_work / 4) run_->allow_slack();
     return {};
   }
 
