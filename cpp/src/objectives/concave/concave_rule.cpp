@@ -82,7 +82,7 @@ std::unique_ptr<Neighborhood> ConcaveUtility::neighborhood(const Drawing& drawin
                                               outcomes, scope.candidates, control);
     if (over_cases || !outcomes.independent() || !outcomes.has_tails()) return over_cases;
     const TotalLaws laws(outcomes, scope.candidates, static_cast<Index>(scope.candidates.size()),
-                         Resolution::for_search(amounts_.entries()));
+                         Resolution::for_search(*this));
     return target_neighborhood(model_of(*this), total_expectation(*this, g, laws), scope.candidates,
                                drawing.repeats, control);
   });
@@ -98,7 +98,7 @@ std::unique_ptr<Relaxation> ConcaveUtility::relaxation(const Drawing& drawing,
 }
 
 std::unique_ptr<Relaxation> ConcaveUtility::scenario_relaxation(const Drawing& drawing) const {
-  const std::size_t atoms = 2 * Resolution::for_search(amounts_.entries()).outcomes;
+  const std::size_t atoms = 2 * Resolution::for_search(*this).outcomes;
   return visit_utility(*this, [&](auto g) {
     return target_relaxation(model_of(*this), ConcaveRule<decltype(g)>{g, atoms}, drawing,
                              value_at_zero(*this));

@@ -13,6 +13,10 @@ namespace {
 // A table needs room in a float64's range on both sides of the largest total.
 constexpr double kLeastReach = 1e-280;
 
+double sum_of_all(const std::vector<double>& terms) {
+  return compensated_lane_sum(terms.size(), [own = terms.data()](std::size_t k) { return own[k]; });
+}
+
 template <class G>
 class ConcaveRealization final : public Realization {
  public:
@@ -50,6 +54,25 @@ class ConcaveRealization final : public Realization {
 
   void set(Index item, double from, double to) override {
     if (to < from) peaks_.resize(totals_.size());
+    const double change =
+        objective_.matrix().is_dense() ? set_dense(item, from, to) : set_sparse(item, from, to);
+    record(item, from, to);
+    value_.add(change);
+    if (!value_.cancelled()) return;
+    value_ = {};
+    value_.add(value_at_zero(objective_));
+    for (std::size_t t = 0; t < totals_.size(); ++t)
+      value_.add(objective_.weights()[t] * utilities_[t]);
+  }
+
+ private:
+  struct Lowered {
+    double total;
+    double peak;  // The highest since it was last added up from its amounts.
+  };
+
+  // Each of these two returns the change in the value.
+  double set_sparse(Index item, double from, double to) {
     CompensatedSum change;
     objective_.matrix().for_each_in_row(item, [&](std::size_t t, double a) {
       if (!(a > 0)) return;
@@ -64,20 +87,44 @@ class ConcaveRealization final : public Realization {
       change.add(objective_.weights()[t] * (utilities_[t] - before));
       givers_[t] += (from == 0 ? 1 : 0) - (to == 0 ? 1 : 0);
     });
-    record(item, from, to);
-    value_.add(change.value());
-    if (!value_.cancelled()) return;
-    value_ = {};
-    value_.add(value_at_zero(objective_));
-    for (std::size_t t = 0; t < totals_.size(); ++t)
-      value_.add(objective_.weights()[t] * utilities_[t]);
+    return change.value();
   }
 
- private:
-  struct Lowered {
-    double total;
-    double peak;  // The highest since it was last added up from its amounts.
-  };
+  double set_dense(Index item, double from, double to) {
+    const double* amounts = model_of(objective_).dense_amounts(item);
+    const std::size_t size = totals_.size();
+    for (std::size_t t = 0; to < from && t < size; ++t) {
+      const double peak = std::max(totals_[t], peaks_[t]);
+      const double left = totals_[t] - amounts[t] * (from - to);
+      if (amounts[t] == 0) continue;
+      const Lowered after = givers_[t] > 1 && left >= kCancelledShare * peak
+                                ? Lowered{left, peak}
+                                : lowered(t, objective_.matrix().at(item, t), item, from, to);
+      totals_[t] = after.total;
+      peaks_[t] = after.peak;
+    }
+    vectorized([=, totals = totals_.data(), givers = givers_.data(),
+                rise = std::max(to - from, 0.0), more = (from == 0 ? 1 : 0) - (to == 0 ? 1 : 0)] {
+      for (std::size_t t = 0; t < size; ++t) totals[t] += amounts[t] * rise;
+      for (std::size_t t = 0; t < size; ++t) givers[t] += amounts[t] > 0 ? more : 0;
+    });
+    thread_local std::vector<double> changes;
+    changes.resize(size);
+    vectorized([=, g = g_, totals = totals_.data(), utilities = utilities_.data(),
+                weights = objective_.weights().data(), out = changes.data()] {
+      SMSM_INDEPENDENT_TURNS
+      for (std::size_t t = 0; t < size; ++t) {
+        if (std::is_same_v<G, TabulatedUtility> && amounts[t] == 0) {
+          out[t] = 0;
+          continue;
+        }
+        const double after = g.at(totals[t]);
+        out[t] = weights[t] * (after - utilities[t]);
+        utilities[t] = after;
+      }
+    });
+    return sum_of_all(changes);
+  }
 
   Lowered lowered(std::size_t t, double a, Index item, double from, double to) const {
     const double rate = objective_.rates()[t];
@@ -277,14 +324,14 @@ std::unique_ptr<Evaluator> ConcaveUtility::closed_form(const Drawing& drawing) c
   if (is_a_product(*this, drawing))
     return std::make_unique<ExponentialEvaluator>(*this, drawing.outcomes);
   return visit_utility(*this, [&](auto g) -> std::unique_ptr<Evaluator> {
-    const TotalLaws laws(drawing.outcomes, {}, size(), Resolution::for_search(amounts_.entries()));
+    const TotalLaws laws(drawing.outcomes, {}, size(), Resolution::for_search(*this));
     return std::make_unique<TargetEvaluator<TotalExpectation<decltype(g)>>>(
         model_of(*this), total_expectation(*this, g, laws));
   });
 }
 
 double ConcaveUtility::closed_form_passes(const Drawing& drawing) const {
-  const Resolution resolution = Resolution::for_search(amounts_.entries());
+  const Resolution resolution = Resolution::for_search(*this);
   const std::size_t atoms = size() > 0 ? drawing.outcomes.atoms(0).size() : 1;
   if (is_a_product(*this, drawing)) return 4 * static_cast<double>(std::max<std::size_t>(atoms, 2));
   return atoms == 1 || atoms == 2

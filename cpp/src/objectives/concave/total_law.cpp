@@ -32,11 +32,14 @@ Resolution close_resolution(const Matrix& columns, const Distribution& outcomes,
 
 }  // namespace
 
-Resolution Resolution::for_search(std::size_t entries) {
-  const double values = kValuesInAPass / static_cast<double>(entries + 1);
+Resolution Resolution::for_search(const ConcaveUtility& objective) {
+  const double values = kValuesInAPass / static_cast<double>(objective.matrix().entries() + 1);
+  // A corner needs more of a total's law than its first few moments.
+  const bool is_smooth = objective.utility() != Utility::kCapped && objective.table() == nullptr;
+  const double fewest = is_smooth && values < 1 ? 0 : 1;
   const double outcomes = std::clamp(std::sqrt(values / 2), 3.0, 16.0);
   return {static_cast<std::size_t>(outcomes),
-          static_cast<std::size_t>(std::clamp(values / outcomes / 4, 1.75, 16.0)) * 4 + 3,
+          static_cast<std::size_t>(std::clamp(values / outcomes / 4, fewest, 16.0)) * 4 + 3,
           static_cast<std::size_t>(std::max(values / 2, 8.0)), Merging::kToMean};
 }
 

@@ -15,8 +15,8 @@ struct Resolution {
   std::size_t picks;     ///< Past so many at a target, the smallest count with their means.
   Merging merging;
 
-  /// For a search: as fine as keeps a pass over so many entries quick, and never too low.
-  static Resolution for_search(std::size_t entries);
+  /// For a search: as fine as keeps a pass over the matrix quick, and never too low.
+  static Resolution for_search(const ConcaveUtility& objective);
 };
 
 /// The laws of some items, from which those of totals are made.
