@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.sparse
 import smsm
 from objective_cases import UTILITIES
 from scipy import integrate, signal, stats
@@ -67,3 +68,15 @@ def test_covering_twice_is_bounded_closely():
     truth = sum((stats.binom.sf(k, counts, 0.8) * (k < needed) / needed).sum() for k in range(3))
     assert plan.value == pytest.approx(truth, rel=1e-12)
     assert plan.gap < 0.015
+
+
+@pytest.mark.parametrize("utility", ["share", "sqrt", "capped"])
+def test_a_large_dense_matrix_gives_what_the_sparse_one_does(utility):
+    rng = np.random.default_rng(0)
+    amounts = rng.random((700, 1000)) ** 8
+    plans = [
+        smsm.solve(smsm.Problem(smsm.ConcaveUtility(a, utility), smsm.Bernoulli(0.7), 6), "greedy")
+        for a in (amounts, scipy.sparse.csr_array(amounts))
+    ]
+    assert plans[0].labels == plans[1].labels
+    assert plans[0].gains == pytest.approx(plans[1].gains)

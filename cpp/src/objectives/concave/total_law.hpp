@@ -79,6 +79,34 @@ class TotalExpectation {
     return sum;
   }
 
+  /// Each atom has three: its total, that total's utility, and its weighted chance.
+  std::size_t table_rows() const {
+    const std::size_t atoms = laws_.resolution().totals + 1;
+    return atoms <= 2 * kWidth ? 3 * atoms : 0;
+  }
+  void tabulate(const Summary& summary, double weight, double* column, std::size_t stride) const {
+    const std::size_t size = summary.size() / 2;
+    for (std::size_t k = 0; 3 * k < table_rows(); ++k, column += 3 * stride) {
+      column[0] = k < size ? summary[k] : 0;
+      column[stride] = g_.at(column[0]);
+      column[2 * stride] = k < size ? weight * summary[size + k] : 0;
+    }
+  }
+  double gain_by_table(const double* table, Index item, Span<const double> amounts) const {
+    const std::size_t size = amounts.size();
+    double sum = 0;
+    for (const Atom& atom : laws_.of_item(item)) {
+      for (std::size_t row = 0; row < table_rows() && atom.value > 0; row += 3) {
+        const double* totals = table + row * size;
+        sum += atom.probability *
+               lane_sum(size, [=, g = g_, own = amounts.data(), x = atom.value](std::size_t t) {
+                 return totals[2 * size + t] * (g.at(totals[t] + own[t] * x) - totals[size + t]);
+               });
+      }
+    }
+    return sum;
+  }
+
  private:
   static constexpr std::size_t kWidth = 4;
 

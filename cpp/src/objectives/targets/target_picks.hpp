@@ -135,6 +135,14 @@ double value_of_states(const TargetModel& model, const Matrix& columns,
                               [&](std::size_t t) { return model.weights[t] * values[t]; });
 }
 
+/// An expectation whose summaries are short may lay them side by side, a column for each target,
+/// so that a dense row's gain runs in vector instructions. It then has `table_rows`, `tabulate` and
+/// `gain_by_table`.
+template <class Expectation, class = void>
+struct HasTable : std::false_type {};
+template <class Expectation>
+struct HasTable<Expectation, std::void_t<decltype(&Expectation::table_rows)>> : std::true_type {};
+
 /// For an expectation that was built for all items, and takes any states.
 template <class Expectation>
 class TargetEvaluator final : public Evaluator {
@@ -143,7 +151,13 @@ class TargetEvaluator final : public Evaluator {
       : Evaluator(model.matrix.rows()),
         model_(model),
         picks_(model, std::make_shared<const Expectation>(std::move(expectation))),
-        changed_(model.weights.size()) {}
+        changed_(model.weights.size()) {
+    if constexpr (HasTable<Expectation>::value) {
+      if (model.matrix.is_dense())
+        table_.resize(picks_.expectation()->table_rows() * model.weights.size());
+      TargetEvaluator::clear();
+    }
+  }
 
   bool exact() const override { return Expectation::kExact; }
   std::size_t batch_size() const override { return row_batch_size(model_.matrix); }
@@ -165,12 +179,21 @@ class TargetEvaluator final : public Evaluator {
     parallel_for(control, behind_.size(), work, [&](std::size_t begin, std::size_t end, int) {
       for (std::size_t k = begin; k < end; ++k) picks_.summarize(behind_[k]);
     });
+    for (std::size_t k = 0; k < behind_.size() && !table_.empty(); ++k) tabulate(behind_[k]);
     behind_.clear();
+  }
+
+  void tabulate(std::size_t t) {
+    if constexpr (HasTable<Expectation>::value) {
+      picks_.expectation()->tabulate(picks_.summary(t), model_.weights[t], &table_[t],
+                                     model_.weights.size());
+    }
   }
 
   void clear() override {
     picks_.clear();
     behind_.clear();
+    for (std::size_t t = 0; t < model_.weights.size() && !table_.empty(); ++t) tabulate(t);
   }
   double compute_value(Control& control) override {
     catch_up(control);
@@ -192,6 +215,13 @@ class TargetEvaluator final : public Evaluator {
       from = {};
       move.to = {0, 1};
     }
+    if constexpr (HasTable<Expectation>::value) {
+      if (!table_.empty() && from.absent() && move.to.seen == 0 && move.to.draws <= 1) {
+        const Span<const double> amounts(model_.dense_amounts(move.item), model_.weights.size());
+        return move.to.draws *
+               picks_.expectation()->gain_by_table(table_.data(), move.item, amounts);
+      }
+    }
     double sum = 0;
     model_.for_each_amount(move.item, [&](std::size_t t, double amount) {
       sum += picks_.gain(t, {move.item, amount, move.to}, from);
@@ -203,6 +233,7 @@ class TargetEvaluator final : public Evaluator {
   TargetPicks<Expectation> picks_;
   ChangedTargets changed_;
   std::vector<std::size_t> behind_;
+  std::vector<double> table_;
 };
 
 }  // namespace smsm

@@ -195,11 +195,19 @@ void BranchAndBound::split_by_gains(Node node, Incumbent& incumbent, Control& co
   const auto lighter = [&](const Region::Slot& a, const Region::Slot& b) {
     return weights_[a.item] < weights_[b.item];
   };
+  std::optional<Node> best_child;
+  // Following the best child at once meets good plans early, and costs few changes.
+  const auto plunge = [&] {
+    if (best_child) stack_.push_back(std::move(*best_child));
+  };
   for (;;) {
     const LinearOptimum optimum = oracle_.maximize(node.region, weights_, control);
     const double bound = sum_at_most(constant, optimum.value);
     node.bound = std::min(node.bound, bound);
-    if (close(node.bound, incumbent)) return;
+    if (close(node.bound, incumbent)) {
+      plunge();
+      return;
+    }
     // An item that adds nothing here adds nothing to a larger plan, but a minimum may have to pay.
     const auto is_out = [&](const Region::Slot& slot) {
       const double weight = weights_[slot.item];
@@ -213,10 +221,18 @@ void BranchAndBound::split_by_gains(Node node, Incumbent& incumbent, Control& co
     const Index item = std::max_element(open.begin(), open.end(), lighter)->item;
     auto [without, with] = branch(std::move(node), item);
     node = std::move(without);
-    if (volume_) push(Node(node));
-    push(std::move(with));
-    if (volume_) return;
+    if (volume_) {
+      push(std::move(node));
+      push(std::move(with));
+      return;
+    }
+    if (best_child) {
+      push(std::move(with));
+    } else {
+      best_child = std::move(with);
+    }
   }
+  plunge();
   double value = constant;  // Of the forced draws, which are all that is left.
   for (const Index item : node.region.forced) value += weights_[item];
   if (!is_short) closed_bound_ = std::max(closed_bound_, std::min(value, node.bound));
