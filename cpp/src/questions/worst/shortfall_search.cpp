@@ -16,6 +16,8 @@ constexpr double kFirstHeat = 0.01;
 constexpr double kLastHeat = 0.001;
 constexpr double kFirstWidth = 1;
 constexpr double kLastWidth = 0.2;
+// Without changing weights to drive it on, the search needs this many times the heat.
+constexpr double kUnweightedHeat = 8;
 constexpr double kScoreMemory = 0.98;
 
 // A case that stays short gains this share of its weight in a sweep. None weighs less than this
@@ -180,6 +182,7 @@ void ShortfallSearch::run(double known, std::optional<double> target, Work work_
     width_ = unit * kFirstWidth * std::pow(kLastWidth / kFirstWidth, progress);
     if (target) width_ = 0;
     temperature_ = usual_score_ * kFirstHeat * std::pow(kLastHeat / kFirstHeat, progress);
+    if (!chases_best) temperature_ *= kUnweightedHeat;
     const double reached = std::max(known, best_.value());
     level_ = chases_best && reached > -kInfinity ? reached + width_ : value_at_risk_ + width_ / 2;
     // Cases often meet a target exactly, and then they must not draw picks.
