@@ -17,6 +17,7 @@ from . import (
     serving,
     slates,
     spreading,
+    warehouses,
     worst,
 )
 from .measure import HEADER, print_case
@@ -32,6 +33,7 @@ CASES = {
     **slates.CASES,
     **spreading.CASES,
     **offers.CASES,
+    **warehouses.CASES,
     **worst.CASES,
     **growth.CASES,
 }

@@ -78,7 +78,7 @@ def answer(shard: Objective, request: Request) -> Floats | None:
     if request.drawing is not None:
         problem, applied = request.drawing.problem(shard), 0
         evaluator = _core.ShardEvaluator(problem._native)
-    if applied != request.applied:
+    if evaluator is None or applied != request.applied:
         return None
     with Call(progress=False) as call:
         numbers: Floats = evaluator.answer(request.changes, request.questions, call)
