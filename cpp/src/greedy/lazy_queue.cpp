@@ -24,6 +24,7 @@ constexpr std::int64_t kBands = 256;
 constexpr unsigned kBitsWithinBand = 49;
 
 constexpr std::size_t kSmallHeap = 256;
+constexpr double kTriesPerSlack = 4;
 
 // Gains up to this cost are cheaper to compute in bulk than to keep in order.
 constexpr Work kCheapGain = 600;
@@ -212,6 +213,8 @@ std::optional<Candidate> LazyQueue::best(Evaluator& evaluator, Selection& select
   };
   // Where gains are costly, a stale top first comes down to its ceiling.
   const bool screens = weight_ == Weight::kNextDraw && has_ceilings(evaluator);
+  Candidate best_tried{};
+  double tries = 0;
   for (std::size_t size = first_size, asked = 0;;) {
     while (!heap_.empty() && !stays(heap_.front())) set_aside_.push_back(pop());
     if (heap_.empty()) {
@@ -236,12 +239,14 @@ std::optional<Candidate> LazyQueue::best(Evaluator& evaluator, Selection& select
     } else {
       score_as_if_in_turn(evaluator, control);
     }
-    const bool will_do = screens && slack_ > 0 && batch_.size() == 1 && !heap_.empty() &&
-                         batch_[0].priority > (1 - slack_) * std::abs(heap_.front().priority) &&
-                         selection.can_add(batch_[0].item);
-    const std::optional<Candidate> found = will_do ? std::optional(batch_[0]) : std::nullopt;
+    const bool settles = screens && slack_ > 0 && batch_.size() == 1;
+    if (settles && batch_[0].priority > best_tried.priority && selection.can_add(batch_[0].item))
+      best_tried = batch_[0];
     file_batch();
-    if (found) return found;
+    if (!settles || heap_.empty()) continue;
+    // Where all ceilings are far too high, the slack grows with each gain that falls short.
+    const double enough = std::pow(1 - slack_, 1 + tries++ / kTriesPerSlack);
+    if (best_tried.priority > enough * std::abs(heap_.front().priority)) return best_tried;
   }
 }
 

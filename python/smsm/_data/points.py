@@ -48,7 +48,7 @@ class Geometry:
     def __init__(self, points: Any, targets: Any, metric: str) -> None:
         if not isinstance(metric, str) or metric not in _METRICS:
             raise ValueError(f"metric is {shown(metric)}; it must be one of {_METRICS}")
-        self._metric = metric
+        self._metric, self._radius = metric, _EARTH_RADIUS_KM
         on_sphere = metric == "great_circle"
         places = read_places("points", points, plane=on_sphere)
         others = places if targets is None else read_places("targets", targets, plane=on_sphere)
@@ -65,7 +65,7 @@ class Geometry:
             elif metric == "euclidean" and _is_stretched(places.system, np.vstack([items, ends])):
                 items, ends = (converted(xy, places.system)[:, ::-1] for xy in (items, ends))
                 self._metric = "great_circle"
-                _EARTH_RADIUS_KM = 1000 * _EARTH_RADIUS_KM / metres_per_unit(places.system)
+                self._radius = 1000 * _EARTH_RADIUS_KM / metres_per_unit(places.system)
         self._items = self._embed("points", items)
         self._targets = self._items if targets is None else self._embed("targets", ends)
         self._shape = (len(self._items), len(self._targets))
@@ -88,7 +88,7 @@ class Geometry:
 
     def _chord(self, distance: float) -> float:
         if self._metric == "great_circle":
-            return float(2 * np.sin(min(distance / _EARTH_RADIUS_KM, np.pi) / 2))
+            return float(2 * np.sin(min(distance / self._radius, np.pi) / 2))
         return float(np.sqrt(2 * distance)) if self._metric == "cosine" else distance
 
     def _distances(self, chords: Floats) -> Floats:
@@ -97,7 +97,7 @@ class Geometry:
             np.multiply(np.square(chords, out=chords), 0.5, out=chords)
         if self._metric == "great_circle":
             np.arcsin(np.minimum(np.multiply(chords, 0.5, out=chords), 1, out=chords), out=chords)
-            chords *= 2 * _EARTH_RADIUS_KM
+            chords *= 2 * self._radius
         return chords
 
     def distances(
