@@ -37,7 +37,7 @@ def worst_state():
     compare("The worst US state, 200 depots that fail", entries, worst_share)
 
 
-def storms():
+def worst_storms():
     """A storm takes out each state one time in ten, and each other depot one time in twenty."""
     reach, people, states, *_ = data.us_towns()
     rng = np.random.default_rng(0)
@@ -138,5 +138,5 @@ def contamination(folder):
         print_row(f"Net3 with 5 sensors: {name}", "smsm", seconds, note=note)
 
 
-CASES = {case.__name__: case for case in (worst_state, storms, centers, replacements)}
+CASES = {case.__name__: case for case in (worst_state, worst_storms, centers, replacements)}
 FAMILIES = {"pcenter": published_centers, "water": contamination}

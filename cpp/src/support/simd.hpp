@@ -21,8 +21,16 @@ bool avx2_usable();
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32) && !defined(__CYGWIN__)
 #define SMSM_HAS_AVX2_KERNELS
 
+// With sanitizers, inlining whole kernels takes many minutes to compile.
+#ifdef SMSM_SELF_CHECK
+#define SMSM_KERNEL_FOR(features) __attribute__((target(features)))
+#else
+#define SMSM_KERNEL_FOR(features) __attribute__((target(features), flatten))
+#endif
+
 template <class Kernel>
-__attribute__((target("avx2,fma"), flatten)) auto run_with_avx2(const Kernel& kernel) {
+SMSM_KERNEL_FOR("avx2,fma")
+auto run_with_avx2(const Kernel& kernel) {
   return kernel();
 }
 

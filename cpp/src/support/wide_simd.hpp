@@ -6,7 +6,8 @@ namespace smsm {
 
 #ifdef SMSM_HAS_AVX2_KERNELS
 template <class Kernel>
-__attribute__((target("avx512f,avx2,fma"), flatten)) auto run_with_avx512(const Kernel& kernel) {
+SMSM_KERNEL_FOR("avx512f,avx2,fma")
+auto run_with_avx512(const Kernel& kernel) {
   return kernel();
 }
 #endif
