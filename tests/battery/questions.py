@@ -72,7 +72,9 @@ def maximin(trial, rng):
     slack = (1e-9 if trial.finite else 0.02) * (most.max() + unserved.max()) + 1e-280
     _check_worst(trial, plan, values, options, slack)
     require(list(plan.by_group) == names, "each group has a figure", plan.by_group)
-    if plan.stderr == 0 and trial.is_listable:
+    # The worst figure may be a sure 0 while the others are sampled.
+    total = smsm.solve(problem, effort=1e-9, samples=64, threads=1)
+    if plan.stderr == total.stderr == 0 and total.confidence == 1 and trial.is_listable:
         own = figures[trial.counts(plan.items)]
         truth = unserved - own if case.has_costs else own
         found = np.array(list(plan.by_group.values()))

@@ -73,24 +73,24 @@ class Bonus final : public NativeObjective {
 }  // namespace
 
 TEST_CASE("a family made from a target rule is solved, and bounded closely") {
-  constexpr Index kItems = 40;
-  constexpr std::size_t kTargets = 30;
+  constexpr Index kSites = 40;
+  constexpr std::size_t kTowns = 30;
   RandomSequence random(Stream(1, Purpose::kCheck));
-  std::vector<double> offers(kItems * kTargets);
+  std::vector<double> offers(kSites * kTowns);
   for (double& offer : offers) offer = random.uniform() < 0.3 ? random.uniform() : 0;
   double best = 0;
-  for (std::size_t a = 0; a < kItems; ++a) {
+  for (std::size_t a = 0; a < kSites; ++a) {
     for (std::size_t b = 0; b < a; ++b) {
       double value = 0;
-      for (std::size_t t = 0; t < kTargets; ++t) {
-        const auto [low, high] = std::minmax(offers[a * kTargets + t], offers[b * kTargets + t]);
+      for (std::size_t t = 0; t < kTowns; ++t) {
+        const auto [low, high] = std::minmax(offers[a * kTowns + t], offers[b * kTowns + t]);
         value += low + 4 * high;
       }
       best = std::max(best, value);
     }
   }
-  const Problem problem(std::make_shared<Bonus>(Matrix::dense(offers, kItems, kTargets), 3),
-                        nullptr, std::make_shared<Laminar>(Laminar::cardinality(2)));
+  const Problem problem(std::make_shared<Bonus>(Matrix::dense(offers, kSites, kTowns), 3), nullptr,
+                        std::make_shared<Laminar>(Laminar::cardinality(2)));
   const Plan plan = solve(problem);
   CHECK(plan.worth.value == doctest::Approx(best));
   CHECK(plan.bound.value_or(0) == doctest::Approx(best));

@@ -31,7 +31,7 @@ TEST_CASE("subset sums are the rows' sums, from fewer reads") {
   for (const double radius : {0.2, 0.5, 2.0}) {
     const Matrix pattern = discs(501, radius, random);
     const auto sums = SubsetSums::of(pattern, control);
-    REQUIRE(sums != nullptr);
+    REQUIRE(sums.get() != nullptr);
     std::vector<double> numbers(pattern.columns());
     for (double& number : numbers) number = static_cast<double>(random.below(1U << 30U));
     std::vector<double> table;
@@ -46,7 +46,7 @@ TEST_CASE("subset sums are the rows' sums, from fewer reads") {
     }
     CHECK(2 * reads < pattern.entries());
   }
-  CHECK(SubsetSums::of(discs(501, 0.05, random), control) == nullptr);
+  CHECK(SubsetSums::of(discs(501, 0.05, random), control).get() == nullptr);
 }
 
 TEST_CASE("rows are sorted by value, however their values crowd") {

@@ -37,7 +37,7 @@ Resolution Resolution::for_search(const ConcaveUtility& objective) {
   // A corner needs more of a total's law than its first few moments.
   const bool is_smooth = objective.utility() != Utility::kCapped && objective.table() == nullptr;
   const double fewest = is_smooth && values < 1 ? 0 : 1;
-  const double outcomes = std::clamp(std::sqrt(values / 2), 3.0, 16.0);
+  const double outcomes = std::clamp(std::sqrt(values / 2), 3.0, 32.0);
   return {static_cast<std::size_t>(outcomes),
           static_cast<std::size_t>(std::clamp(values / outcomes / 4, fewest, 16.0)) * 4 + 3,
           static_cast<std::size_t>(std::max(values / 2, 8.0)), Merging::kToMean};

@@ -124,8 +124,10 @@ class WorstAnswer {
     const double value = plan.worth.value;
     const bool exact = plan.worth.standard_error == 0 && question_.problem.objective().native();
     const double rounding = exact ? 1e-8 : 1e-6;
-    if (bound <
-        value - 10 * plan.worth.standard_error - rounding * std::abs(value) - search_.tolerance()) {
+    // A saving is what is left of a cost, and has that cost's rounding.
+    const double base = std::isnan(question_.base_cost) ? 0 : std::abs(question_.base_cost);
+    const double tolerance = search_.tolerance() + Incumbent::kRounding * base;
+    if (bound < value - 10 * plan.worth.standard_error - rounding * std::abs(value) - tolerance) {
       control.report_violation(text(exact ? "internal error" : "the objective is not submodular",
                                     ": a plan is worth ", value, ", but its bound came to ",
                                     bound));
@@ -133,7 +135,7 @@ class WorstAnswer {
       return false;
     }
     const bool met = bound <= value + 2 * search_.tolerance();
-    plan.bound = met ? value : bound + search_.tolerance();
+    plan.bound = met ? value : bound + tolerance;
     return met && plan.worth.standard_error == 0 && plan.confidence == 1.0;
   }
 
