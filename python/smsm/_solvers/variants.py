@@ -83,11 +83,11 @@ def replacements(
     site, or to insist on one.
 
     The options are those of `solve`. All plans share `time_limit` and the work of about four
-    solves, which `effort` multiplies; `gap` is for each of them.
+    solves, which `effort` multiplies; `gap` is for each of them. An item that is forced in leads.
 
     >>> problem = smsm.Problem(smsm.Linear([5, 4, 2]), constraint=2)
     >>> [other.labels for other in smsm.replacements(problem, [0, 1], [0, 1, 2])]
-    [[1, 2], [0, 2], [0, 2]]
+    [[1, 2], [0, 2], [2, 0]]
     """
     began = time.perf_counter()
     problem = spread_over(require_problem(problem), executor)
