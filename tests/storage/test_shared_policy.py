@@ -178,7 +178,7 @@ class Colour(str, enum.Enum):
         [frozenset("abc"), frozenset("abd")],
         list(Colour),
     ],
-    ids=ascii,
+    ids=lambda labels: type(labels[0]).__name__,
 )
 def test_labels_of_any_kind_survive_json(labels):
     policy = AdaptivePolicy(campaign([1, 2], labels=labels))

@@ -32,7 +32,8 @@ inline bool has_ceilings(const Realization& realization) {
 
 inline double gain_ceiling(const Realization& realization, Index item, double from, double to) {
   const auto* costly = dynamic_cast<const CostlyRealization*>(&realization);
-  return costly != nullptr ? costly->gain_ceiling(item, from, to) : realization.gain(item, from, to);
+  return costly != nullptr ? costly->gain_ceiling(item, from, to)
+                           : realization.gain(item, from, to);
 }
 
 inline Work take_work(Realization& realization) {

@@ -67,7 +67,8 @@ class ConstantRelaxation final : public NativeRelaxation {
   const std::vector<double>& ceilings() const override { return none_; }
   void fit(Span<const Index> /*plan*/, double* /*multipliers*/, Control& /*control*/) override {}
   double load(double* /*multipliers*/, Control& /*control*/) override { return amount_; }
-  void add_weights(Span<const Index> /*items*/, double* /*weights*/, Control& /*control*/) override {}
+  void add_weights(Span<const Index> /*items*/, double* /*weights*/,
+                   Control& /*control*/) override {}
   void derivatives(Span<const Share> /*picks*/, double* /*out*/, Control& /*control*/) override {}
   void preconditioner(double* /*out*/) const override {}
 
