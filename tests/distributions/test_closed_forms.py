@@ -26,7 +26,9 @@ SCORES = np.linspace(-9, 12, 8001)
 
 @cache
 def quantiles(law):
-    return np.where(SCORES < 0, law.ppf(stats.norm.cdf(SCORES)), law.isf(stats.norm.sf(SCORES)))
+    found = np.where(SCORES < 0, law.ppf(stats.norm.cdf(SCORES)), law.isf(stats.norm.sf(SCORES)))
+    # Older scipy takes some from 1 - q, and so gives infinity far out in a tail.
+    return np.minimum(found, found[np.isfinite(found)].max())
 
 
 def expect_best(g, law, draws):
