@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "objectives/sum/terms.hpp"
 #include "support/checks.hpp"
 
 namespace smsm {
@@ -10,8 +11,14 @@ namespace {
 
 class CheckedEvaluator final : public Evaluator {
  public:
-  CheckedEvaluator(Index n_items, EvaluatorFactory make)
-      : Evaluator(n_items), n_items_(n_items), make_(std::move(make)), inner_(make_()) {}
+  CheckedEvaluator(const Objective& objective, EvaluatorFactory make)
+      : Evaluator(objective.size()),
+        n_items_(objective.size()),
+        make_(std::move(make)),
+        inner_(make_()) {
+    for (const Sum::Term& term : terms_of(objective))
+      rounding_ = std::max(rounding_, term.objective->rounding());
+  }
 
   std::size_t batch_size() const override { return inner_->batch_size(); }
   bool exact() const override { return inner_->exact(); }
@@ -72,7 +79,7 @@ class CheckedEvaluator final : public Evaluator {
 
   void require_close(const std::string& what, double kept, double recomputed) {
     largest_ = std::max({largest_, std::abs(kept), std::abs(recomputed)});
-    if (std::abs(kept - recomputed) <= 1e-8 * largest_) return;
+    if (std::abs(kept - recomputed) <= rounding_ * largest_) return;
     throw std::logic_error(
         text("self-check failed: ", what, " is ", kept, ", but ", recomputed, " when recomputed"));
   }
@@ -81,6 +88,7 @@ class CheckedEvaluator final : public Evaluator {
   EvaluatorFactory make_;
   std::unique_ptr<Evaluator> inner_;
   std::vector<Outcome> observed_;
+  double rounding_ = 1e-8;
   std::int64_t calls_ = 0;
   std::int64_t next_check_ = 0;
   double largest_ = std::numeric_limits<double>::min();  // Below this, floats lose digits.
@@ -88,8 +96,8 @@ class CheckedEvaluator final : public Evaluator {
 
 }  // namespace
 
-std::unique_ptr<Evaluator> checked_evaluator(Index n_items, EvaluatorFactory make) {
-  return std::make_unique<CheckedEvaluator>(n_items, std::move(make));
+std::unique_ptr<Evaluator> checked_evaluator(const Objective& objective, EvaluatorFactory make) {
+  return std::make_unique<CheckedEvaluator>(objective, std::move(make));
 }
 
 }  // namespace smsm

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "smsm/objectives/evaluator.hpp"
+#include "smsm/objectives/objective.hpp"
 
 namespace smsm {
 
@@ -12,6 +12,6 @@ using EvaluatorFactory = std::function<std::unique_ptr<Evaluator>()>;
 ///
 /// Its value and gains are compared with those of a new evaluator that is put straight into the
 /// same states, and a mismatch throws `std::logic_error`. Builds with SMSM_SELF_CHECK use it.
-std::unique_ptr<Evaluator> checked_evaluator(Index n_items, EvaluatorFactory make);
+std::unique_ptr<Evaluator> checked_evaluator(const Objective& objective, EvaluatorFactory make);
 
 }  // namespace smsm

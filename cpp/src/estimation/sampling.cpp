@@ -314,7 +314,7 @@ std::unique_ptr<Evaluator> search_evaluator(const Problem& problem, Use use,
 #ifdef SMSM_SELF_CHECK
   // Checking user code would change how often it is called.
   if (problem.objective().native()) {
-    return checked_evaluator(problem.size(), [&problem, use, options] {
+    return checked_evaluator(problem.objective(), [&problem, use, options] {
       return unchecked_evaluator(problem, use, options);
     });
   }

@@ -18,6 +18,7 @@ struct SearchParameters {
     double least_passes = 30;           ///< However large they are.
     double least_user_work = 2e7;       ///< User code gets this, or `user_passes`.
     double user_passes = 3;
+    double user_form_passes = 20;  ///< In their place if it brings a closed form, as shards do.
     /// A gap below this shortens the work in proportion, but not below `work_for_small_gap`.
     double small_gap = 0.002;
     double work_for_small_gap = 5e8;

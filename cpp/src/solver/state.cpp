@@ -11,8 +11,10 @@ namespace {
 
 double default_work_of(const Expectations& expectations, const SearchParameters::Effort& p) {
   const double pass = expectations.pass_work();
-  if (!expectations.problem().objective().native())
-    return std::max(p.least_user_work, p.user_passes * pass);
+  if (!expectations.problem().objective().native()) {
+    const double passes = expectations.exact(Use::kFractions) ? p.user_form_passes : p.user_passes;
+    return std::max(p.least_user_work, passes * pass);
+  }
   const Problem& problem = expectations.problem();
   double largest = expectations.exact(Use::kFractions) ? p.largest_pass : p.largest_sampled_pass;
   if (Kernels(problem).form() == Kernels::Form::kQuadrature) largest = p.largest_sampled_pass;
