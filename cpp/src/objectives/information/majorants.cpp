@@ -98,6 +98,7 @@ class TangentRelaxation final : public NativeRelaxation {
     }
     std::fill_n(multipliers, ceilings_.size(), 0);
     for (const Index item : plan) ++multipliers[item];
+    if (majorants_.size() > 1) climb(static_cast<double>(plan.size()), multipliers, control);
   }
 
   // A covariance that proves indefinite leaves only the sum of what each site tells alone.
@@ -144,6 +145,51 @@ class TangentRelaxation final : public NativeRelaxation {
  private:
   static constexpr int kLoadsInARace = 24;
   static constexpr double kCurvature = 0.5;  // As a share of a pick's mean weight.
+
+  static constexpr double kMostClimbingSteps = 60;
+  static constexpr double kMostClimbingWork = 5e8;
+
+  // With many picks the best point lies far from any plan, and no short step toward it lowers the
+  // bound. So this climbs the majorants first, among all points with so many `draws`.
+  void climb(double draws, double* point, Control& control) {
+    const double steps =
+        std::min(kMostClimbingSteps, std::min(most_work_, kMostClimbingWork) /
+                                         static_cast<double>(majorants_.back()->tangent_work()));
+    std::vector<double> previous(point, point + ceilings_.size());
+    double curvature = 0;
+    for (int step = 0; step + 1 <= steps; ++step) {
+      load(point, control);
+      double magnitude = 0;
+      double slope = 0;
+      for (std::size_t site = 0; site < previous.size(); ++site) {
+        magnitude += point[site] * std::abs(weights_[site]);
+        slope += weights_[site] * (point[site] - previous[site]);
+      }
+      if (!(magnitude > 0 && magnitude < kInfinity)) return;
+      // It stiffens after a move that went too far.
+      curvature = step == 0 ? kCurvature * magnitude / draws : curvature * (slope < 0 ? 1.6 : 0.85);
+      previous = point_;
+      move_up(curvature, draws, point);
+    }
+  }
+
+  // The top of a model that bends like a logarithm along each site. Bisection finds a draw's price.
+  void move_up(double curvature, double draws, double* point) const {
+    constexpr int kHalvings = 50;
+    constexpr double kLeastDraws = 0.05;
+    double low = *std::min_element(weights_.begin(), weights_.end());
+    double high = *std::max_element(weights_.begin(), weights_.end());
+    if (!std::isfinite((high - low) / curvature)) return;
+    for (int halving = 0; halving < kHalvings; ++halving) {
+      const double price = (low + high) / 2;
+      double total = 0;
+      for (std::size_t site = 0; site < point_.size(); ++site) {
+        const double move = (weights_[site] - price) / curvature * (point_[site] + kLeastDraws);
+        total += point[site] = std::clamp(point_[site] + move, 0.0, ceilings_[site]);
+      }
+      (total > draws ? low : high) = price;
+    }
+  }
 
   void adopt(const Sensors& sensors) {
     majorants_ = majorants_of(sensors, drawing_, bounded_);
